@@ -1,0 +1,53 @@
+"""What the rounds of one solve share: the sparsity analysis and the tally of work."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pfbench.arrays import Vector
+from pfbench.grid.network import Network
+from pfbench.linalg.matrix import BlockMatrix, Pattern
+from pfbench.linalg.normal import normal_pattern
+from pfbench.linalg.solvers import LINEAR_SOLVERS, Factors, LinearSolverName
+
+
+@dataclass
+class Counts:
+    factorizations: int = 0
+    solves: int = 0
+    mismatch_evaluations: int = 0
+    jacobian_evaluations: int = 0
+    fallbacks: int = 0
+    """Factorisations redone with pivoting. Each counts once under `factorizations`."""
+
+
+class Workspace:
+    """Serves any network with the same branches: bus types, loads and impedances may differ."""
+
+    def __init__(self, network: Network, linear_solver: LinearSolverName = "block") -> None:
+        ybus = network.ybus
+        self.pattern = Pattern(ybus.indptr.astype(np.uint32), ybus.indices.astype(np.uint32))
+        self.counts = Counts()
+        self._solver = LINEAR_SOLVERS[linear_solver]()
+
+    @cached_property
+    def normal_pattern(self) -> Pattern:
+        return normal_pattern(self.pattern)
+
+    def factorize(self, matrix: BlockMatrix) -> Factors:
+        self.counts.factorizations += 1
+        return _CountedFactors(self._solver.factorize(matrix), self.counts)
+
+    def tally(self) -> Counts:
+        self.counts.fallbacks = self._solver.fallbacks
+        return self.counts
+
+
+class _CountedFactors:
+    def __init__(self, factors: Factors, counts: Counts) -> None:
+        self._factors, self._counts = factors, counts
+
+    def solve(self, b: Vector) -> Vector:
+        self._counts.solves += 1
+        return self._factors.solve(b)

@@ -1,0 +1,29 @@
+"""The one exception that means "the input is wrong", and help in wording it."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """A spec, case, results folder or argument cannot be used.
+
+    The message names the file, the place and the cause, and is meant to be shown as it is.
+    """
+
+
+def nearest(word: object, valid: Iterable[str]) -> str | None:
+    """The valid word that `word` most resembles, if any does."""
+    by_lower = {choice.lower(): choice for choice in valid}
+    close = difflib.get_close_matches(str(word).lower(), by_lower, n=1, cutoff=0.5)
+    return by_lower[close[0]] if close else None
+
+
+def unknown(what: str, word: object, valid: Iterable[str]) -> str:
+    """Say that `word` is not a known `what`, with the nearest valid word or else the choices."""
+    choices = list(valid)
+    message = f"unknown {what} {word!r}"
+    if close := nearest(word, choices):
+        return f"{message}; did you mean {close!r}?"
+    if 0 < len(choices) <= 25:
+        return f"{message}; choose from {', '.join(choices)}"
+    return message

@@ -1,0 +1,5 @@
+"""A small, safe subset of MATLAB: enough for case files, and never `eval`.
+
+`scanner` cuts the text into tokens, `parser` builds the `syntax` tree and `interpreter` runs it.
+Anything outside the subset is refused with its position; nothing is skipped.
+"""

@@ -1,0 +1,239 @@
+"""Runs a parsed case file. Values are matrices, strings, lists (cells) and dicts (structs).
+
+No value is changed in place, so two variables can share one.
+"""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from pfbench.arrays import Integers
+from pfbench.errors import unknown
+from pfbench.formats.matlab import library, syntax
+from pfbench.formats.matlab.library import Matrix
+from pfbench.formats.matlab.syntax import MatlabError, Node, Reference
+
+# All the numbers that a file's statements may compute or copy, which bounds time and memory.
+MAX_COMPUTED = 200_000_000
+
+
+class Interpreter:
+    def __init__(self) -> None:
+        self.variables: dict[str, Any] = {}
+        self.origins: dict[tuple[str, ...], Node] = {}
+        """The expression last assigned to each whole variable or field."""
+        self._computed = 0
+        self._ends: list[int] = []
+
+    def run(self, statements: tuple[Node, ...]) -> bool:
+        """Return False once a `return` is reached."""
+        for statement in statements:
+            match statement:
+                case syntax.Assign(_, target, value):
+                    self._assign(target, value)
+                case syntax.Unpack():
+                    self._unpack(statement)
+                case syntax.If(_, branches):
+                    taken = (body for test, body in branches if test is None or self._holds(test))
+                    if not self.run(next(taken, ())):
+                        return False
+                case syntax.Return():
+                    return False
+        return True
+
+    def _holds(self, condition: Node) -> bool:
+        value = self._matrix(condition)
+        return bool(value.size and value.all())
+
+    def _unpack(self, statement: syntax.Unpack) -> None:
+        functions = library.INDEX_FUNCTIONS
+        if statement.function == "define_constants":
+            named = {name: value for table in functions.values() for name, value in table.items()}
+        elif statement.function not in functions:
+            raise MatlabError(statement.at, unknown("function", statement.function, functions))
+        elif len(statement.names) > len(values := functions[statement.function].values()):
+            raise MatlabError(statement.at, f"{statement.function} has only {len(values)} outputs")
+        else:
+            named = dict(zip(statement.names, values, strict=False))
+        self.variables |= {name: np.array([[float(value)]]) for name, value in named.items()}
+
+    def _assign(self, target: Reference, expression: Node) -> None:
+        if target.arguments is None:
+            value = self._value(expression)
+            self.origins[target.path] = expression
+        else:
+            value = self._with_part_replaced(target, self._matrix(expression))
+        holder = self.variables
+        for name in target.path[:-1]:
+            if not isinstance(inner := holder.get(name, {}), dict):
+                raise MatlabError(target.at, f"{name!r} is not a struct")
+            self._charge(target, len(inner))
+            holder[name] = inner = dict(inner)
+            holder = inner
+        holder[target.path[-1]] = value
+
+    def _with_part_replaced(self, target: Reference, part: Matrix) -> Matrix:
+        whole = self._matrix(Reference(target.at, target.path, None))
+        places = self._places(target, whole)
+        self._charge(target, whole.size)
+        if part.size != 1 and part.squeeze().shape != places.squeeze().shape:
+            raise MatlabError(
+                target.at, f"cannot put {_shape(part)} values in {_shape(places)} places"
+            )
+        flat = whole.astype(float).ravel(order="F")
+        flat[places.ravel()] = part.ravel()
+        return flat.reshape(whole.shape, order="F")
+
+    def _value(self, node: Node) -> Any:
+        match node:
+            case syntax.Constant(_, value):
+                return np.array([[value]]) if isinstance(value, float) else value
+            case Reference():
+                return self._reference(node)
+            case syntax.Rows(_, rows, cell=True):
+                cells = [[self._cell(element) for element in row] for row in rows]
+                return [row[0] if len(row) == 1 else row for row in cells]
+            case syntax.Rows():
+                return self._concatenated(node)
+            case syntax.Operation():
+                return self._operation(node)
+        raise MatlabError(node.at, "a lone ':' can only be an index")
+
+    def _cell(self, node: Node) -> Any:
+        value = self._value(node)
+        if isinstance(value, list | dict):
+            raise MatlabError(node.at, "a cell array may hold only numbers and strings")
+        return value.item() if isinstance(value, np.ndarray) and value.size == 1 else value
+
+    def _matrix(self, node: Node) -> Matrix:
+        value = self._value(node)
+        if not isinstance(value, np.ndarray):
+            raise MatlabError(node.at, "expected numbers, found text, a cell array or a struct")
+        return value
+
+    def _reference(self, node: Reference) -> Any:
+        name = node.path[0]
+        if name not in self.variables and len(node.path) == 1:
+            return self._built_in(node)
+        value: Any = self.variables
+        for part in node.path:
+            if not isinstance(value, dict) or part not in value:
+                known = value if isinstance(value, dict) else ()
+                raise MatlabError(node.at, unknown("variable or field", part, known))
+            value = value[part]
+        if node.arguments is None:
+            return value
+        if not isinstance(value, np.ndarray):
+            raise MatlabError(node.at, "only a matrix can be indexed")
+        places = self._places(node, value)
+        return value[places % max(1, len(value)), places // max(1, len(value))]
+
+    def _built_in(self, node: Reference) -> Matrix:
+        name = node.path[0]
+        if name == "end" and self._ends and node.arguments is None:
+            return np.array([[float(self._ends[-1])]])
+        if name in library.CONSTANTS and not node.arguments:
+            return np.array([[library.CONSTANTS[name]]])
+        if node.arguments is None:
+            raise MatlabError(node.at, unknown("variable", name, self.variables))
+        if name not in library.FUNCTIONS:
+            allowed = ", ".join(library.FUNCTIONS)
+            raise MatlabError(node.at, f"cannot call {name!r}; a case file may call {allowed}")
+        if len(node.arguments) != 1:
+            raise MatlabError(node.at, f"{name} takes one argument")
+        return self._apply(node, library.FUNCTIONS[name], self._matrix(node.arguments[0]))
+
+    def _places(self, node: Reference, matrix: Matrix) -> Integers:
+        """The column-major positions that the indices select, in the shape of the selection."""
+        arguments = node.arguments or ()
+        if len(arguments) == 1:
+            places = self._index(arguments[0], matrix.size)
+            if isinstance(arguments[0], syntax.Everything):
+                return places[:, None]
+            if 1 not in matrix.shape and len(places) > 1:
+                raise MatlabError(node.at, "index a table by row and column")
+            return places[None, :] if len(matrix) == 1 else places[:, None]
+        if len(arguments) != 2:
+            raise MatlabError(node.at, "expected one or two indices")
+        rows, columns = map(self._index, arguments, matrix.shape)
+        self._charge(node, len(rows) * len(columns))
+        return rows[:, None] + len(matrix) * columns
+
+    def _index(self, node: Node, extent: int) -> Integers:
+        if isinstance(node, syntax.Everything):
+            self._charge(node, extent)
+            return np.arange(extent)
+        self._ends.append(extent)
+        index = self._matrix(node).ravel(order="F")
+        self._ends.pop()
+        self._charge(node, len(index))
+        if index.dtype == bool:
+            index = np.flatnonzero(index) + 1
+        if (bad := ~((index >= 1) & (index <= extent) & (index == np.floor(index)))).any():
+            raise MatlabError(node.at, f"index {index[bad][0]:g} is not in 1 to {extent}")
+        return index.astype(np.int64) - 1
+
+    def _concatenated(self, node: syntax.Rows) -> Matrix:
+        rows: list[tuple[Node, Matrix]] = []
+        for row in node.rows:
+            parts = [part for part in map(self._matrix, row) if part.size]
+            self._charge(row[0], sum(part.size for part in parts))
+            if len({len(part) for part in parts}) > 1:
+                raise MatlabError(row[0].at, "the parts of this row differ in height")
+            if parts:
+                rows.append((row[0], np.concatenate(parts, axis=1)))
+        if not rows:
+            return np.empty((0, 0))
+        usual = Counter(row.shape[1] for _, row in rows).most_common(1)[0][0]
+        for first, values in rows:
+            if (width := values.shape[1]) != usual:
+                raise MatlabError(first.at, f"this row has {width} values; others have {usual}")
+        return np.concatenate([values for _, values in rows])
+
+    def _operation(self, node: syntax.Operation) -> Matrix:
+        operator, operands = node.operator, [self._matrix(operand) for operand in node.operands]
+        if operator == "'":
+            return operands[0].T
+        if operator == ":":
+            return self._range(node, operands)
+        if len(operands) == 1:
+            return self._apply(node, library.UNARY[operator], *operands)
+        a, b = operands
+        elementwise = {"*": 1 in (a.size, b.size), "/": b.size == 1, "^": a.size == b.size == 1}
+        if not elementwise.get(operator, True):
+            raise MatlabError(
+                node.at, f"{operator!r} on matrices is not supported; for each entry, '.{operator}'"
+            )
+        return self._apply(node, library.BINARY[operator], a, b)
+
+    def _range(self, node: Node, operands: list[Matrix]) -> Matrix:
+        bounds = [float(operand.item()) for operand in operands if operand.size == 1]
+        if len(bounds) != len(operands) or not all(bound.is_integer() for bound in bounds):
+            raise MatlabError(node.at, "a range needs single whole numbers")
+        first, step, last = bounds if len(bounds) == 3 else (bounds[0], 1.0, bounds[1])
+        count = max(0.0, (last - first) // step + 1) if step else 0.0
+        self._charge(node, count)
+        return (first + step * np.arange(count))[None, :]
+
+    def _apply(self, node: Node, function: Any, *operands: Matrix) -> Matrix:
+        try:
+            rows, columns = np.broadcast_shapes(*(operand.shape for operand in operands))
+        except ValueError:
+            sizes = " and ".join(map(_shape, operands))
+            raise MatlabError(node.at, f"sizes {sizes} do not agree") from None
+        self._charge(node, rows * columns)
+        try:
+            with np.errstate(all="ignore", invalid="raise"):
+                return function(*(operand.astype(float) for operand in operands))
+        except FloatingPointError:
+            raise MatlabError(node.at, "the result is not a real number") from None
+
+    def _charge(self, node: Node, count: float) -> None:
+        if not count <= MAX_COMPUTED - self._computed:
+            raise MatlabError(node.at, f"the file computes more than {MAX_COMPUTED:,} numbers")
+        self._computed += int(count)
+
+
+def _shape(matrix: Matrix) -> str:
+    return "x".join(map(str, matrix.shape))

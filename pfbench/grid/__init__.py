@@ -1,0 +1,1 @@
+"""The network model: cases, admittances, islands, scalings, starts and flows."""

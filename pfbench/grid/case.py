@@ -1,0 +1,149 @@
+"""The immutable case: MATPOWER's three tables in the file's own units and numbering."""
+
+import copy
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from pfbench.arrays import Integers, Vector
+
+PQ, PV, SLACK, ISOLATED = 1, 2, 3, 4
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Named, read-only columns, declared by subclasses in MATPOWER's column order."""
+
+    INTEGER_COLUMNS: ClassVar[tuple[str, ...]] = ()
+
+    extra: Vector
+    """The columns after the named ones. No power flow reads them; they are kept for export."""
+
+    def __post_init__(self) -> None:
+        for column in fields(self):
+            getattr(self, column.name).flags.writeable = False
+
+    def __len__(self) -> int:
+        return len(self.extra)
+
+    @classmethod
+    def columns(cls) -> list[str]:
+        return [column.name for column in fields(cls)][1:]
+
+    @classmethod
+    def from_matrix(cls, matrix: Vector) -> Self:
+        names = cls.columns()
+        named = {
+            name: matrix[:, k].astype(np.int64 if name in cls.INTEGER_COLUMNS else np.float64)
+            for k, name in enumerate(names)
+        }
+        return cls(extra=matrix[:, len(names) :].copy(), **named)
+
+    def to_matrix(self) -> Vector:
+        return np.column_stack([*(getattr(self, name) for name in self.columns()), self.extra])
+
+
+@dataclass(frozen=True, eq=False)
+class Buses(Table):
+    INTEGER_COLUMNS = ("id", "type")
+
+    id: Integers
+    type: Integers
+    pd: Vector
+    qd: Vector
+    gs: Vector
+    bs: Vector
+    area: Vector
+    vm: Vector
+    va: Vector
+    base_kv: Vector
+    zone: Vector
+    vmax: Vector
+    vmin: Vector
+
+    def rows_of(self, ids: Integers) -> Integers:
+        """The rows that hold these bus numbers, all of which must exist."""
+        by_id = np.argsort(self.id)
+        return by_id[np.searchsorted(self.id, ids, sorter=by_id)]
+
+
+@dataclass(frozen=True, eq=False)
+class Generators(Table):
+    INTEGER_COLUMNS = ("bus",)
+
+    bus: Integers
+    pg: Vector
+    qg: Vector
+    qmax: Vector
+    qmin: Vector
+    vg: Vector
+    mbase: Vector
+    status: Vector
+    pmax: Vector
+    pmin: Vector
+
+
+@dataclass(frozen=True, eq=False)
+class Branches(Table):
+    INTEGER_COLUMNS = ("from_bus", "to_bus")
+
+    from_bus: Integers
+    to_bus: Integers
+    r: Vector
+    x: Vector
+    b: Vector
+    rate_a: Vector
+    rate_b: Vector
+    rate_c: Vector
+    tap: Vector
+    shift: Vector
+    status: Vector
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Case:
+    """A power network as its file describes it. Get one from `pfbench.load_case`.
+
+    `name`, `base_mva` and `to_ppc` are public; the other attributes are internal.
+    """
+
+    name: str
+    base_mva: float
+    buses: Buses
+    generators: Generators
+    branches: Branches
+    source: str
+    """The file, as error messages should name it."""
+    other_fields: Mapping[str, Any] = field(default_factory=dict)
+    """Costs, names, DC lines and whatever else the file held."""
+
+    def __repr__(self) -> str:
+        return f"<Case {self.name}: {len(self.buses)} buses, {len(self.branches)} branches>"
+
+    def to_ppc(self) -> dict[str, Any]:
+        """A new PYPOWER case dict, which `pfbench.load_case` also accepts."""
+        # PYPOWER takes a generator table of under 21 columns for a version 1 case.
+        gen = self.generators.to_matrix()
+        gen = np.pad(gen, ((0, 0), (0, max(0, 21 - gen.shape[1]))))
+        branch = self.branches.to_matrix()
+        if branch.shape[1] == 11:
+            branch = np.column_stack([branch, np.tile([-360.0, 360.0], (len(branch), 1))])
+        return {
+            **copy.deepcopy(dict(self.other_fields)),
+            "version": "2",
+            "baseMVA": self.base_mva,
+            "bus": self.buses.to_matrix(),
+            "gen": gen,
+            "branch": branch,
+        }
+
+    def digest(self) -> str:
+        """A hash of the power-flow data, whatever file or layout it came from."""
+        sha = hashlib.sha256(repr(self.base_mva).encode())
+        for table in (self.buses, self.generators, self.branches):
+            for name in table.columns():
+                sha.update(getattr(table, name).astype("<f8").tobytes())
+        return sha.hexdigest()[:16]

@@ -1,0 +1,35 @@
+"""Powers that follow from a set of voltages, in plain SciPy and apart from the solver kernels."""
+
+import numpy as np
+
+from pfbench.arrays import Phasors
+from pfbench.grid.case import PQ, SLACK
+from pfbench.grid.network import Network
+
+
+def bus_injections(network: Network, v: Phasors) -> Phasors:
+    return v * np.conj(network.ybus @ v)
+
+
+def branch_flows(network: Network, v: Phasors) -> tuple[Phasors, Phasors]:
+    """The power entering each in-service branch at its from end and at its to end."""
+    ports = network.branches
+    v_from, v_to = v[ports.start], v[ports.end]
+    return (
+        v_from * np.conj(ports.y_ff * v_from + ports.y_ft * v_to),
+        v_to * np.conj(ports.y_tf * v_from + ports.y_tt * v_to),
+    )
+
+
+def loss_mw(network: Network, v: Phasors) -> float:
+    """Active power lost in the branches. What bus shunts draw is not counted, as in MATPOWER."""
+    at_from, at_to = branch_flows(network, v)
+    return float((at_from + at_to).real.sum() * network.case.base_mva)
+
+
+def largest_mismatch(network: Network, v: Phasors) -> float:
+    """The worst error, in p.u., in any prescribed P, Q or voltage magnitude."""
+    error = bus_injections(network, v) - network.injection
+    p = np.where(network.types == SLACK, 0.0, error.real)
+    q_or_vm = np.where(network.types == PQ, error.imag, np.abs(v) - network.v_set)
+    return float(np.abs([p, q_or_vm]).max())

@@ -1,0 +1,149 @@
+"""The problem that a method solves: the in-service part of a case, in per unit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from pfbench.arrays import Integers, Mask, Phasors, Vector
+from pfbench.errors import InputError
+from pfbench.grid.admittance import TwoPorts, admittance_matrix, two_ports
+from pfbench.grid.case import ISOLATED, PQ, PV, SLACK, Case
+from pfbench.grid.islands import label_islands, replacement_slacks
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Arrays over the energised buses, in file order."""
+
+    case: Case
+    rows: Integers
+    """Each bus's row in the case."""
+    types: Integers
+    island: Integers
+    branches: TwoPorts
+    ybus: sparse.csr_array
+    generation: Phasors
+    load: Phasors
+    v_set: Vector
+    """The magnitude held at PV and slack buses."""
+    stored: Phasors
+    q_min: Vector
+    q_max: Vector
+    """The reactive limits of a bus's generators, summed."""
+    notes: tuple[str, ...] = ()
+    """What was ignored or reinterpreted on the way from the case."""
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def ids(self) -> Integers:
+        return self.case.buses.id[self.rows]
+
+    @property
+    def injection(self) -> Phasors:
+        return self.generation - self.load
+
+
+def build_network(case: Case) -> Network:
+    """Drop what is out of service, settle each bus's type, and convert to per unit."""
+    buses, gens, branches = case.buses, case.generators, case.branches
+    notes: list[str] = []
+    gen_row = buses.rows_of(gens.bus)
+    from_row, to_row = buses.rows_of(branches.from_bus), buses.rows_of(branches.to_bus)
+
+    live = buses.type != ISOLATED
+    closed = (branches.status != 0) & live[from_row] & live[to_row]
+    running = (gens.status > 0) & live[gen_row]
+    has_generator = np.bincount(gen_row[running], minlength=len(buses)) > 0
+    island = label_islands(len(buses), from_row[closed], to_row[closed])
+    types = np.where(has_generator, buses.type, PQ)
+    live &= _energised(case, live, types, island, has_generator, notes)
+    closed &= live[from_row]
+
+    rows = np.flatnonzero(live)
+    position = np.cumsum(live) - 1
+    types, island = types[rows], np.unique(island[rows], return_inverse=True)[1]
+    for bus in replacement_slacks(types, island):
+        types[bus] = SLACK
+        notes.append(
+            f"bus {buses.id[rows[bus]]} takes over as slack: its island has no slack bus "
+            "with a generator in service"
+        )
+
+    at = position[gen_row[running]]
+
+    def summed(values: Vector) -> Vector:
+        return np.bincount(at, values[running], len(rows)) / case.base_mva
+
+    ports = two_ports(
+        branches, np.flatnonzero(closed), position[from_row[closed]], position[to_row[closed]]
+    )
+    # A file with no solved state may leave magnitudes at 0, where polar equations are singular.
+    vm = np.where(buses.vm[rows] > 0, buses.vm[rows], 1.0)
+    v_set = _set_points(case, rows, types, at, gens.vg[running], notes)
+    if dc_lines := len(case.other_fields.get("dcline", ())):
+        notes.append(f"DC lines are ignored ({dc_lines} in the file)")
+    return Network(
+        case=case,
+        rows=rows,
+        types=types,
+        island=island,
+        branches=ports,
+        ybus=admittance_matrix(ports, (buses.gs + 1j * buses.bs)[rows] / case.base_mva),
+        generation=summed(gens.pg) + 1j * summed(gens.qg),
+        load=(buses.pd + 1j * buses.qd)[rows] / case.base_mva,
+        v_set=v_set,
+        stored=vm * np.exp(1j * np.deg2rad(buses.va[rows])),
+        q_min=summed(gens.qmin),
+        q_max=summed(gens.qmax),
+        notes=tuple(notes),
+    )
+
+
+def _energised(
+    case: Case, live: Mask, types: Integers, island: Integers, has_generator: Mask, notes: list[str]
+) -> Mask:
+    """Buses whose island has a voltage source. Any other must carry no power to be dropped."""
+    buses = case.buses
+    fed = np.isin(island, island[live & ((types == PV) | (types == SLACK))])
+    dead = live & ~fed
+    stranded = dead & ((buses.pd != 0) | (buses.qd != 0) | has_generator)
+    if not fed.any():
+        raise InputError(f"{case.source}: no slack or PV bus has a generator in service")
+    if stranded.any():
+        members = buses.id[island == island[np.argmax(stranded)]]
+        raise InputError(
+            f"{case.source}: the island of {_named(members)} has load or generation, but no slack "
+            "or PV bus with a generator in service; connect it, or give its buses type 4 (isolated)"
+        )
+    if dead.any():
+        notes.append(f"left out, with no load and no path to a generator: {_named(buses.id[dead])}")
+    return fed
+
+
+def _set_points(
+    case: Case, rows: Integers, types: Integers, at: Integers, vg: Vector, notes: list[str]
+) -> Vector:
+    """The magnitude that each bus holds: that of its last generator, as in MATPOWER."""
+    v_set = np.ones(len(rows))
+    buses, last = np.unique(at[::-1], return_index=True)
+    v_set[buses] = vg[::-1][last]
+    ids = case.buses.id[rows]
+    if (unset := (types != PQ) & (v_set <= 0)).any():
+        raise InputError(
+            f"{case.source}: the voltage set-point (Vg) must be positive at {_named(ids[unset])}"
+        )
+    if (at_odds := (types[at] != PQ) & (vg != v_set[at])).any():
+        notes.append(
+            f"generators have different voltage set-points at {_named(np.unique(ids[at[at_odds]]))}"
+            "; the last one in the file holds"
+        )
+    return v_set
+
+
+def _named(ids: Integers) -> str:
+    listed = ", ".join(str(bus) for bus in ids[:5])
+    more = f" and {len(ids) - 5} more" if len(ids) > 5 else ""
+    return f"{'bus' if len(ids) == 1 else 'buses'} {listed}{more}"

@@ -1,0 +1,1 @@
+"""Ordering and sparse factorisation of matrices of 2x2 blocks. Nothing here knows of power."""

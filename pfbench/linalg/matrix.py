@@ -1,0 +1,92 @@
+"""A sparse matrix stored as 2x2 blocks on a symmetric pattern."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from pfbench.arrays import Indices, Vector
+from pfbench.linalg.blocks import entries, load
+from pfbench.linalg.compiled import compiled
+
+
+class SingularMatrixError(ArithmeticError):
+    """Even a pivoting factorisation found no pivot."""
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """Compressed rows of a symmetric pattern with a full diagonal and sorted columns."""
+
+    indptr: Indices
+    indices: Indices
+
+    def __len__(self) -> int:
+        return len(self.indptr) - 1
+
+
+@dataclass(frozen=True, eq=False)
+class BlockMatrix:
+    """The square matrix found in rows and columns `slots` of a matrix of 2x2 blocks.
+
+    Block row i holds scalar rows 2i and 2i + 1. Rows and columns outside `slots` are padding and
+    must be those of the identity, so one pattern serves any choice of unknowns.
+    """
+
+    pattern: Pattern
+    values: Vector
+    """One row of four per entry of the pattern: a, b, c, d of [[a, b], [c, d]]."""
+    slots: Indices
+
+    def __matmul__(self, vector: Vector) -> Vector:
+        return self._times(vector, transposed=False)
+
+    def transposed_times(self, vector: Vector) -> Vector:
+        return self._times(vector, transposed=True)
+
+    def _times(self, vector: Vector, *, transposed: bool) -> Vector:
+        vector = as_vector(vector, len(self.slots))
+        pattern = self.pattern
+        return _product(
+            pattern.indptr, pattern.indices, self.values, self.slots, vector, transposed
+        )
+
+    def to_scipy(self) -> sparse.csc_array:
+        """The matrix without its padding."""
+        size = 2 * len(self.pattern)
+        blocks = self.values.reshape(-1, 2, 2)
+        indices, indptr = self.pattern.indices.astype(int), self.pattern.indptr.astype(int)
+        padded = sparse.bsr_array((blocks, indices, indptr), shape=(size, size)).tocsr()
+        return padded[self.slots].tocsc()[:, self.slots]
+
+
+def as_vector(values: Vector, size: int) -> Vector:
+    """Contiguous doubles of the right length. Kernels do not check bounds, so their callers do."""
+    vector = np.ascontiguousarray(values, dtype=np.float64)
+    if vector.shape != (size,):
+        raise ValueError(f"expected a vector of {size} entries, got shape {vector.shape}")
+    return vector
+
+
+@compiled
+def _product(
+    indptr: Indices, indices: Indices, values: Vector, slots: Indices, x: Vector, transposed: bool
+) -> Vector:
+    size = len(indptr) - 1
+    padded, y = np.zeros(2 * size), np.zeros(2 * size)
+    for k in range(len(slots)):
+        padded[slots[k]] = x[k]
+    for i in range(size):
+        for e in range(indptr[i], indptr[i + 1]):
+            j = indices[e]
+            a, b, c, d = entries(load(values, e))
+            if transposed:
+                y[2 * j] += a * padded[2 * i] + c * padded[2 * i + 1]
+                y[2 * j + 1] += b * padded[2 * i] + d * padded[2 * i + 1]
+            else:
+                y[2 * i] += a * padded[2 * j] + b * padded[2 * j + 1]
+                y[2 * i + 1] += c * padded[2 * j] + d * padded[2 * j + 1]
+    result = np.empty(len(slots))
+    for k in range(len(slots)):
+        result[k] = y[slots[k]]
+    return result

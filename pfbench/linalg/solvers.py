@@ -1,0 +1,106 @@
+"""The linear solvers that a method can be run on, behind one interface."""
+
+from collections.abc import Callable
+from typing import Literal, Protocol
+
+import numpy as np
+
+from pfbench.arrays import Vector
+from pfbench.linalg import block_lu
+from pfbench.linalg.matrix import BlockMatrix, Pattern, SingularMatrixError, as_vector
+
+LinearSolverName = Literal["block", "superlu"]
+
+# Threshold pivoting, as in KLU and UMFPACK, accepts multipliers up to this size. Beyond it the
+# static pivots may still be good enough, so the residual of each solve decides.
+TRUSTED_GROWTH = 1e3
+BACKWARD_ERROR_LIMIT = 1e-12
+
+
+class Factors(Protocol):
+    def solve(self, b: Vector) -> Vector: ...
+
+
+class LinearSolver(Protocol):
+    fallbacks: int
+    """How many factorisations had to be redone with pivoting."""
+
+    def factorize(self, matrix: BlockMatrix) -> Factors: ...
+
+
+class SuperLU:
+    """SciPy's SuperLU: partial pivoting, and a new ordering and analysis for every matrix."""
+
+    fallbacks = 0
+
+    def factorize(self, matrix: BlockMatrix) -> Factors:
+        from scipy.sparse.linalg import splu  # slow to import, and rarely needed
+
+        if not np.isfinite(matrix.values).all():
+            raise FloatingPointError("the matrix has entries that are not finite")
+        try:
+            return splu(matrix.to_scipy())
+        except RuntimeError as error:
+            raise SingularMatrixError(str(error)) from error
+
+
+class BlockLU:
+    """Static 2x2 pivots with one analysis per pattern. Falls back on SuperLU when they fail."""
+
+    def __init__(self) -> None:
+        self.fallbacks = 0
+        self._structures: dict[Pattern, block_lu.Structure] = {}
+
+    def factorize(self, matrix: BlockMatrix) -> Factors:
+        pattern = matrix.pattern
+        if (structure := self._structures.get(pattern)) is None:
+            structure = self._structures[pattern] = block_lu.analyse(pattern)
+        lu = block_lu.decompose(pattern, structure, matrix.values)
+        factors = _StaticFactors(structure, lu, matrix)
+        if lu.growth <= TRUSTED_GROWTH:
+            return factors
+        if lu.growth < np.inf:
+            return _CheckedFactors(factors, matrix, self._fall_back)
+        return self._fall_back(matrix)
+
+    def _fall_back(self, matrix: BlockMatrix) -> Factors:
+        self.fallbacks += 1
+        return SuperLU().factorize(matrix)
+
+
+class _StaticFactors:
+    def __init__(
+        self, structure: block_lu.Structure, lu: block_lu.Decomposition, matrix: BlockMatrix
+    ) -> None:
+        self._structure, self._lu, self._slots = structure, lu, matrix.slots
+
+    def solve(self, b: Vector) -> Vector:
+        b = as_vector(b, len(self._slots))
+        return block_lu.substitute(self._structure, self._lu, self._slots, b)
+
+
+class _CheckedFactors:
+    """Doubtful factors, replaced for good at the first solve with a large backward error."""
+
+    def __init__(
+        self, doubtful: Factors, matrix: BlockMatrix, redo: Callable[[BlockMatrix], Factors]
+    ) -> None:
+        self._doubtful, self._matrix, self._redo = doubtful, matrix, redo
+        self._redone: Factors | None = None
+        self._largest_entry = np.abs(matrix.values).max()
+
+    def solve(self, b: Vector) -> Vector:
+        if self._redone is None:
+            x = self._doubtful.solve(b)
+            residual = np.abs(self._matrix @ x - b).max()
+            scale = self._largest_entry * np.abs(x).max() + np.abs(b).max()
+            if residual <= BACKWARD_ERROR_LIMIT * scale:
+                return x
+            self._redone = self._redo(self._matrix)
+        return self._redone.solve(b)
+
+
+LINEAR_SOLVERS: dict[LinearSolverName, Callable[[], LinearSolver]] = {
+    "block": BlockLU,
+    "superlu": SuperLU,
+}

@@ -1,0 +1,29 @@
+"""A method with all its choices made, and the rule for when it stops."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from pfbench.linalg.solvers import LinearSolverName
+from pfbench.methods.registry import Coordinates, Method
+
+DEFAULT_TOLERANCE = 1e-8
+DEFAULT_MAX_ITERATIONS = 500
+
+
+@dataclass(frozen=True)
+class Solver:
+    method: Method
+    coordinates: Coordinates
+    linear_solver: LinearSolverName = "block"
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Limits:
+    tolerance: float = DEFAULT_TOLERANCE
+    max_iterations: int = DEFAULT_MAX_ITERATIONS
+    """For each Q-limit round."""
+    timeout: float = math.inf
+    """Seconds for the whole solve."""

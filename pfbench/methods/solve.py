@@ -1,0 +1,43 @@
+"""One whole solve, from an admittance matrix and a start. This is what the runner times."""
+
+import time
+
+from pfbench.arrays import Phasors
+from pfbench.equations.workspace import Workspace
+from pfbench.grid.network import Network
+from pfbench.methods.loop import iterate
+from pfbench.methods.outcome import Outcome, Status
+from pfbench.methods.q_limits import (
+    InfeasibleError,
+    QRule,
+    with_limits_enforced,
+    with_original_angles,
+)
+from pfbench.methods.settings import Limits, Solver
+
+
+def solve_network(
+    network: Network, start: Phasors, solver: Solver, limits: Limits, q_rule: QRule | None = None
+) -> Outcome:
+    """Solve once, or in rounds until Q limits hold. Iterations and counts add up over rounds."""
+    deadline = time.perf_counter() + limits.timeout
+    workspace = Workspace(network, solver.linear_solver)
+    outcome = iterate(network, start, solver, limits, workspace, deadline)
+    while q_rule and outcome.status is Status.CONVERGED:
+        try:
+            limited = with_limits_enforced(outcome.network, outcome.voltages, q_rule)
+        except InfeasibleError as error:
+            outcome.status, outcome.detail = Status.NOT_APPLICABLE, str(error)
+            break
+        if limited is None:
+            break
+        earlier = outcome
+        v = start if q_rule.restart else earlier.voltages
+        outcome = iterate(limited, v, solver, limits, workspace, deadline)
+        outcome.iterations += earlier.iterations
+        outcome.history = earlier.history + outcome.history
+        outcome.rounds += earlier.rounds
+    if outcome.rounds > 1 and outcome.status is Status.CONVERGED:
+        outcome.voltages = with_original_angles(network, outcome.voltages)
+    outcome.counts = workspace.tally()
+    return outcome
