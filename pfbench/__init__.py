@@ -1,1 +1,51 @@
+"""Benchmark AC power-flow solvers and reproduce published comparison tables.
+
+The names in `__all__` are public and keep working in later releases. All submodules are internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from pfbench.errors import InputError
+
+if TYPE_CHECKING:
+    from pfbench.api.results import Results, load_results
+    from pfbench.api.running import run
+    from pfbench.api.solving import Solution, solve
+    from pfbench.formats.load import load_case
+    from pfbench.grid.case import Case
+
 __version__ = "0.1.0"
+
+__all__ = [
+    "Case",
+    "InputError",
+    "Results",
+    "Solution",
+    "__version__",
+    "load_case",
+    "load_results",
+    "run",
+    "solve",
+]
+
+# Imported on first use, so that `pfbench --help` loads no numerical library.
+_HOMES = {
+    "Case": "grid.case",
+    "Results": "api.results",
+    "Solution": "api.solving",
+    "load_case": "formats.load",
+    "load_results": "api.results",
+    "run": "api.running",
+    "solve": "api.solving",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'pfbench' has no attribute {name!r}")
+    return getattr(import_module(f"pfbench.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -77,7 +77,7 @@ class Equations(ABC):
 
     @abstractmethod
     def _set_up(self, start: Phasors) -> None:
-        """Set `slots` and `start`, and hold the known variables."""
+        """Set `slots` and `start`, and hold the slack angles of `start` and the set-points."""
 
     @abstractmethod
     def _place(self, x: Vector) -> None:

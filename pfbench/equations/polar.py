@@ -19,7 +19,8 @@ from pfbench.linalg.compiled import compiled
 
 class PolarEquations(Equations):
     def _set_up(self, start: Phasors) -> None:
-        self.slots, self.start, self._state = _unknowns(self.network.types, start)
+        network = self.network
+        self.slots, self.start, self._state = _unknowns(network.types, network.v_set, start)
         self._unit, self._v = np.empty_like(start), np.empty_like(start)
 
     def _place(self, x: Vector) -> None:
@@ -40,13 +41,14 @@ class PolarEquations(Equations):
 
 
 @compiled
-def _unknowns(types: Integers, v: Phasors) -> tuple[Indices, Vector, Vector]:
+def _unknowns(types: Integers, v_set: Vector, v: Phasors) -> tuple[Indices, Vector, Vector]:
     """The slots, their values, and the state: θ and |V| in turn for each bus."""
     state = np.empty(2 * len(v))
     slots, x = np.empty(2 * len(v), np.uint32), np.empty(2 * len(v))
     count = 0
     for i in range(len(v)):
-        state[2 * i], state[2 * i + 1] = math.atan2(v[i].imag, v[i].real), abs(v[i])
+        state[2 * i] = math.atan2(v[i].imag, v[i].real)
+        state[2 * i + 1] = abs(v[i]) if types[i] == PQ else v_set[i]
         if types[i] != SLACK:
             slots[count], x[count] = 2 * i, state[2 * i]
             count += 1

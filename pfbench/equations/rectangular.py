@@ -12,13 +12,14 @@ from pfbench.arrays import Indices, Integers, Phasors, Vector
 from pfbench.equations.base import Equations
 from pfbench.equations.power import pick, power_errors
 from pfbench.grid.case import PQ, PV, SLACK
+from pfbench.grid.starts import with_set_points
 from pfbench.linalg.blocks import block, store
 from pfbench.linalg.compiled import compiled
 
 
 class RectangularEquations(Equations):
     def _set_up(self, start: Phasors) -> None:
-        self._v = start.copy()
+        self._v = with_set_points(self.network, start)
         self._state = self._v.view(np.float64)
         self.slots = np.flatnonzero(np.repeat(self.network.types != SLACK, 2)).astype(np.uint32)
         self.start = self._state[self.slots]

@@ -47,7 +47,9 @@ def find_experiment(name: str) -> Path:
     experiments = named_experiments()
     if name in experiments:
         return experiments[name]
-    return _file_or_error("experiment", name, Path(), experiments, "`pfbench experiments` lists them")
+    return _file_or_error(
+        "experiment", name, Path(), experiments, "`pfbench experiments` lists them"
+    )
 
 
 def _file_or_error(what: str, name: str, base: Path, named: dict[str, Path], hint: str) -> Path:

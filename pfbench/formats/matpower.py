@@ -1,5 +1,6 @@
 """Reads a MATPOWER `.m` case file."""
 
+from itertools import islice
 from pathlib import Path
 
 from pfbench.errors import InputError
@@ -38,3 +39,12 @@ def read_matpower(path: Path) -> Case:
         return None
 
     return case_from_ppc(fields, path.stem, str(path), line_of)
+
+
+def first_comment(path: Path) -> str:
+    """MATLAB's one-line description of a file, without the name that it starts with."""
+    with path.open(encoding="utf-8", errors="replace") as file:
+        comments = (line.strip("% \t\n") for line in islice(file, 10) if line.startswith("%"))
+        text = next(comments, "")
+    name, _, rest = text.partition(" ")
+    return rest.strip() if name.lower().startswith("case") else text

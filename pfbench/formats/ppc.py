@@ -87,7 +87,11 @@ class _Checker:
         repeated = np.ones(len(buses), bool)
         repeated[np.unique(buses.id, return_index=True)[1]] = False
         self._refuse("bus", repeated, "bus number {} is used twice", buses.id)
-        for key, ids in ("gen", gens.bus), ("branch", branches.from_bus), ("branch", branches.to_bus):
+        for key, ids in (
+            ("gen", gens.bus),
+            ("branch", branches.from_bus),
+            ("branch", branches.to_bus),
+        ):
             self._refuse(key, ~np.isin(ids, buses.id), "bus {} is not in the bus table", ids)
         self._refuse(
             "branch",

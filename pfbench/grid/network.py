@@ -77,6 +77,9 @@ def build_network(case: Case) -> Network:
     def summed(values: Vector) -> Vector:
         return np.bincount(at, values[running], len(rows)) / case.base_mva
 
+    def per_unit(real: Vector, imaginary: Vector) -> Phasors:
+        return np.asarray((real + 1j * imaginary)[rows] / case.base_mva, dtype=complex)
+
     ports = two_ports(
         branches, np.flatnonzero(closed), position[from_row[closed]], position[to_row[closed]]
     )
@@ -91,9 +94,9 @@ def build_network(case: Case) -> Network:
         types=types,
         island=island,
         branches=ports,
-        ybus=admittance_matrix(ports, (buses.gs + 1j * buses.bs)[rows] / case.base_mva),
+        ybus=admittance_matrix(ports, per_unit(buses.gs, buses.bs)),
         generation=summed(gens.pg) + 1j * summed(gens.qg),
-        load=(buses.pd + 1j * buses.qd)[rows] / case.base_mva,
+        load=per_unit(buses.pd, buses.qd),
         v_set=v_set,
         stored=vm * np.exp(1j * np.deg2rad(buses.va[rows])),
         q_min=summed(gens.qmin),

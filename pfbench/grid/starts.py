@@ -1,4 +1,8 @@
-"""Initial voltages. Every start keeps the generators' set-points and the slack's angle."""
+"""Initial voltages.
+
+A start has the slack's own angle, but only a guess at each magnitude. `with_set_points` completes
+it for the bus types in force, so a bus that loses its set-point to a Q limit restarts at the guess.
+"""
 
 from typing import Literal
 
@@ -19,7 +23,7 @@ def named_start(network: Network, name: StartName) -> Phasors:
         vm, va = np.ones_like(vm), va[slack[network.island]]
     elif name == "flat-zero":
         vm, va = np.ones_like(vm), np.zeros_like(va)
-    return with_known_values(network, vm, va)
+    return _with_slack_angles(network, vm, va)
 
 
 def perturbed_start(
@@ -34,13 +38,14 @@ def perturbed_start(
     noise[np.argsort(network.ids)] = np.random.RandomState([seed, draw]).normal(
         0, sigma, noise.shape
     )
-    return with_known_values(
-        network, np.abs(solution) + noise[:, 1], np.angle(solution) + noise[:, 0]
-    )
+    vm = np.abs(solution) + np.where(network.types == PQ, noise[:, 1], 0)
+    return _with_slack_angles(network, vm, np.angle(solution) + noise[:, 0])
 
 
-def with_known_values(network: Network, vm: Vector, va: Vector) -> Phasors:
-    """These voltages, except where the network prescribes a magnitude or an angle."""
-    vm = np.where(network.types == PQ, vm, network.v_set)
+def with_set_points(network: Network, v: Phasors) -> Phasors:
+    return np.where(network.types == PQ, v, v * (network.v_set / np.abs(v)))
+
+
+def _with_slack_angles(network: Network, vm: Vector, va: Vector) -> Phasors:
     va = np.where(network.types == SLACK, np.angle(network.stored), va)
     return vm * np.exp(1j * va)

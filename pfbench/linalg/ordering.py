@@ -113,7 +113,7 @@ def minimum_degree(indptr: Indices, indices: Indices) -> tuple[Indices, Indices,
 
 
 @compiled
-def _grown(array: Indices, needed: int) -> Indices:
+def _grown(array: Indices, needed: int | np.int64) -> Indices:
     larger = np.empty(2 * needed, np.uint32)
     for k in range(len(array)):
         larger[k] = array[k]

@@ -23,10 +23,10 @@ class RungeKutta:
     """Classical fourth-order steps (Eq. 14), with the step size h adapted by Eq. 15."""
 
     def __init__(self, slope: Slope, h: float) -> None:
-        self._slope, self._h = slope, h
+        self.slope, self._h = slope, h
 
     def step(self, x: Vector) -> Vector:
-        f, h = self._slope, self._h
+        f, h = self.slope, self._h
         k1 = f(x)
         k2 = f(x + h / 2 * k1)
         k3 = f(x + h / 2 * k2)
@@ -76,10 +76,18 @@ def scheme1(
 
 
 @method("scheme2", label="Scheme 2")
-def scheme2(eq: Equations, x: Vector, *, step: Positive = 1.0) -> Iterator[Vector]:
-    """RK4B with a Newton step before each of its steps but the first (Eq. 25)."""
+def scheme2(
+    eq: Equations, x: Vector, *, step: Positive = 1.0, restart: bool = True
+) -> Iterator[Vector]:
+    """RK4B with a Newton step before each of its steps but the first (Eq. 25).
+
+    The paper does not say whether Broyden's inverse restarts from each new factorisation. Its
+    counts on the IEEE systems allow both; that on the 11-bus system needs the restart.
+    """
     integrator = RungeKutta(broyden_slope(eq, x), step)
     while True:
         x = integrator.step(x)
         yield x
-        x = x + eq.newton_step(x)
+        if restart:
+            integrator.slope = broyden_slope(eq, x)
+        x = x + (integrator.slope(x) if restart else eq.newton_step(x))

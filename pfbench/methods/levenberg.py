@@ -45,7 +45,7 @@ def holm(
     while True:
         g = eq.mismatch(x)
         jacobian = eq.jacobian(x)
-        weight = scale * (g @ g) ** (exponent / 2) if damping == "norm" else scale
+        weight = scale * float(g @ g) ** (exponent / 2) if damping == "norm" else scale
         factors = eq.factorize_normal(jacobian, weight)
         for _ in range(steps):
             x = x - factors.solve(jacobian.transposed_times(eq.mismatch(x)))

@@ -1,0 +1,28 @@
+# Tostado-Véliz, Kamel and Jurado (2018), doi 10.1049/iet-gtd.2018.5633.
+title: "broyden2018 Tables 1-3: well-conditioned IEEE systems"
+cases:
+  - {name: case_ieee30, label: IEEE 30-bus}
+  - {name: case57, label: IEEE 57-bus}
+  - {name: case118, label: IEEE 118-bus}
+  - {name: case300, label: IEEE 300-bus}
+methods: [nr, iwamoto, lm, holm, rk4, rk4b, scheme1, scheme2]
+tolerances: [1e-7]
+starts: [flat-zero]
+max_iterations: 2000
+repeats: 100
+tables:
+  - name: table1
+    title: "Table 1: Jacobian factorisations"
+    show: factorizations
+    where: {method: [nr, rk4, rk4b, scheme1, scheme2]}
+    note: >
+      For K iterations the paper gives K (NR), 4K (RK4), 1 (RK4B), 1 + the Newton iterations
+      (Scheme 1) and K (Scheme 2).
+  - name: table2
+    title: "Table 2: computation time, well-conditioned systems"
+    show: time
+    note: &fitted The damping of LM and HOLM is fitted; the paper does not state its own.
+  - name: table3
+    title: "Table 3: iterations, well-conditioned systems"
+    show: iterations
+    note: *fitted

@@ -1,0 +1,98 @@
+"""One power flow."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, get_args
+
+import numpy as np
+from pydantic import ValidationError
+
+from pfbench.arrays import Integers, Vector
+from pfbench.bench.problem import Problem
+from pfbench.bench.spec.base import explained
+from pfbench.bench.spec.method_entry import MethodEntry
+from pfbench.bench.verify import verify
+from pfbench.errors import InputError, unknown
+from pfbench.formats.load import CaseSource, load_case
+from pfbench.grid.starts import StartName, named_start
+from pfbench.methods.q_limits import QRule
+from pfbench.methods.settings import DEFAULT_MAX_ITERATIONS, DEFAULT_TOLERANCE, Limits
+from pfbench.methods.solve import solve_network
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Solution:
+    """The result of `pfbench.solve`. Unless it converged, the voltages are its last iterate."""
+
+    case: str
+    method: str
+    status: str
+    detail: str
+    iterations: int
+    factorizations: int
+    mismatch: float | None
+    """Recomputed from the voltages, in p.u.; None if it is not finite."""
+    loss_mw: float | None
+    """None unless the tolerance was met."""
+    bus_ids: Integers = field(repr=False)
+    """The file's numbers of the energised buses, in its order."""
+    vm: Vector = field(repr=False)
+    va_deg: Vector = field(repr=False)
+    history: list[float] = field(repr=False)
+    """The largest mismatch at the start and after each iteration."""
+    notes: tuple[str, ...]
+    """What was ignored or reinterpreted in the case."""
+
+    @property
+    def converged(self) -> bool:
+        return self.status == "converged"
+
+
+def solve(
+    case: CaseSource,
+    method: str = "nr",
+    *,
+    start: str = "stored",
+    tol: float = DEFAULT_TOLERANCE,
+    max_iterations: int = DEFAULT_MAX_ITERATIONS,
+    q_limits: bool = False,
+    **options: Any,
+) -> Solution:
+    """Solve a case (a name, path, PYPOWER dict or `Case`) and check the answer.
+
+    `options` are the method's, as in a spec. Bad input raises `InputError`; a method that fails
+    raises nothing, and says so in `Solution.status`.
+    """
+    try:
+        solver = MethodEntry.model_validate({**options, "name": method}).solver
+    except ValidationError as error:
+        location, cause = next(explained(error))
+        raise InputError(": ".join([*map(str, location), cause])) from None
+    starts: dict[str, StartName] = {name: name for name in get_args(StartName)}
+    if start not in starts:
+        raise InputError(unknown("start", start, starts))
+    if not 0 < tol < math.inf:
+        raise InputError(f"the tolerance must be a positive number, not {tol}")
+    if max_iterations < 0:
+        raise InputError(f"the iteration limit cannot be negative, as {max_iterations} is")
+
+    problem = Problem.of(load_case(case))
+    network, rule = problem.network, QRule() if q_limits else None
+    initial = named_start(network, starts[start])
+    outcome = solve_network(network, initial, solver, Limits(tol, max_iterations), rule)
+    verdict = verify(outcome, problem, tol, rule)
+    return Solution(
+        case=network.case.name,
+        method=solver.method.name,
+        status=str(verdict.status),
+        detail=verdict.detail,
+        iterations=outcome.iterations,
+        factorizations=outcome.counts.factorizations,
+        mismatch=verdict.mismatch,
+        loss_mw=verdict.loss_mw,
+        bus_ids=network.ids,
+        vm=np.abs(outcome.voltages),
+        va_deg=np.angle(outcome.voltages, deg=True),
+        history=outcome.history,
+        notes=network.notes,
+    )

@@ -1,0 +1,17 @@
+"""What a run tells its caller along the way."""
+
+
+class Progress:
+    """Ignores it all. The command line shows it in a subclass."""
+
+    def note(self, message: str) -> None:
+        """Something that the user should know, though it stops nothing."""
+
+    def begin(self, cells: int) -> None:
+        pass
+
+    def working_on(self, what: str) -> None:
+        pass
+
+    def advance(self) -> None:
+        """One more cell is stored."""

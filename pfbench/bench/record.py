@@ -1,0 +1,62 @@
+"""What is kept of one cell. A field added later needs a default, so that old stores still open."""
+
+from dataclasses import dataclass, field, fields
+
+
+@dataclass(kw_only=True)
+class Record:
+    """docs/results.md explains each field. All but the last two are the columns of `runs.csv`."""
+
+    case: str
+    method: str
+    tolerance: float
+    r_scale: float
+    x_scale: float
+    loading: float | None
+    start: str
+    q_limits: bool
+    status: str
+    iterations: int | None = None
+    factorizations: int | None = None
+    mismatch: float | None = None
+    time_s: float | None = None
+
+    solves: int | None = None
+    mismatch_evaluations: int | None = None
+    jacobian_evaluations: int | None = None
+    fallbacks: int | None = None
+    rounds: int | None = None
+    repeats: int = 0
+    time_mean_s: float | None = None
+    time_min_s: float | None = None
+    time_iqr_s: float | None = None
+    distance: float | None = None
+    vm_min: float | None = None
+    reference_vm_min: float | None = None
+    loss_mw: float | None = None
+    detail: str = ""
+
+    cell: int
+    part: str
+    case_label: str
+    case_digest: str = ""
+    buses: int | None = None
+    method_label: str
+    method_settings: str
+    of_max: float | None
+    loading_rule: str
+    sigma: float | None
+    seed: int | None
+    draw: int | None
+    q_rule: str
+    max_iterations: int
+
+    samples: list[float] = field(default_factory=list)
+    history: list[float | None] = field(default_factory=list)
+
+    @property
+    def met_tolerance(self) -> bool:
+        return self.status in ("converged", "wrong_solution")
+
+
+COLUMNS = [column.name for column in fields(Record) if column.name not in ("samples", "history")]

@@ -1,0 +1,1 @@
+"""The experiment spec: its schema, and reading one with every mistake located."""

@@ -1,0 +1,103 @@
+"""What every part of the schema shares: strictness, shorthands and the wording of mistakes."""
+
+import re
+from collections.abc import Iterator
+from typing import Annotated, Any, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    model_validator,
+)
+from pydantic_core import PydanticCustomError
+
+from pfbench.errors import unknown
+from pfbench.formats.yaml_file import Location
+
+
+def mistake(message: str, *below: str | int) -> PydanticCustomError:
+    """An error for a validator to raise, optionally about something inside the value it has."""
+    return PydanticCustomError("mistake", "{message}", {"message": message, "below": below})
+
+
+class Model(BaseModel):
+    model_config = ConfigDict(
+        strict=True, frozen=True, allow_inf_nan=False, defer_build=True, extra="forbid"
+    )
+
+    @classmethod
+    def expand(cls, shorthand: Any) -> Any:
+        """The mapping that a shorthand stands for."""
+        return shorthand
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if isinstance(data, cls):
+            return data
+        data = cls.expand(data)
+        if not isinstance(data, dict):
+            keys = ", ".join(cls.model_fields)
+            raise mistake(f"expected a mapping with keys among {keys}; found {shown(data)}")
+        # `explained` needs the valid keys for a suggestion, so they stand in for a stray's value.
+        valid = tuple(cls.model_fields)
+        return {str(key): value if key in valid else valid for key, value in data.items()}
+
+
+def shown(value: Any) -> str:
+    if value is None:
+        return "nothing"
+    if isinstance(value, list | dict):
+        return "a list" if isinstance(value, list) else "a mapping"
+    return str(value).lower() if isinstance(value, bool) else repr(value)[:60]
+
+
+def _as_list(value: Any) -> Any:
+    if value is None or value == []:
+        raise mistake("needs at least one entry")
+    return value if isinstance(value, list) else [value]
+
+
+def _no_repeats(values: list[Any]) -> list[Any]:
+    seen = set()
+    for position, value in enumerate(values):
+        if repr(value) in seen:
+            raise mistake("this entry is listed twice", position)
+        seen.add(repr(value))
+    return values
+
+
+def _as_text(value: Any) -> Any:
+    return str(value) if type(value) in (int, float) else value
+
+
+_Item = TypeVar("_Item")
+Several = Annotated[list[_Item], BeforeValidator(_as_list), AfterValidator(_no_repeats)]
+"""A list, for which a single value may stand."""
+Text = Annotated[str, BeforeValidator(_as_text), Field(min_length=1)]
+Positive = Annotated[float, Field(gt=0)]
+Count = Annotated[int, Field(gt=0)]
+
+
+def explained(error: ValidationError) -> Iterator[tuple[Location, str]]:
+    """Each of pydantic's findings as a place and a sentence."""
+    for finding in error.errors(include_url=False):
+        location, context = finding["loc"], finding.get("ctx", {})
+        if finding["type"] == "mistake":
+            yield (*location, *context["below"]), context["message"]
+        elif finding["type"] == "extra_forbidden":
+            yield location, unknown("key", location[-1], finding["input"])
+        elif finding["type"] == "missing":
+            yield location[:-1], f"the key {location[-1]!r} is required"
+        elif finding["type"] == "literal_error":
+            choices = re.findall(r"'([^']*)'", context["expected"])
+            yield location, unknown("value", finding["input"], choices)
+        else:
+            wanted = re.sub(r"^\w+ should", "should", finding["msg"]).replace("a valid ", "a ")
+            wanted = wanted.replace("a integer", "a whole number")
+            wanted = wanted.replace("a boolean", "true or false")
+            yield location, f"{wanted}; found {shown(finding['input'])}"

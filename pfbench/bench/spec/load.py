@@ -1,0 +1,78 @@
+"""Reads a spec and everything that it names, so that no mistake waits until the run."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from pfbench.bench.spec.base import explained
+from pfbench.bench.spec.consistency import Findings, inconsistencies
+from pfbench.bench.spec.schema import Part, Spec
+from pfbench.errors import InputError
+from pfbench.formats.load import read_case
+from pfbench.formats.locate import NotFoundError, find_case
+from pfbench.formats.yaml_file import Location, YamlFile, read_yaml
+from pfbench.grid.case import Case
+from pfbench.grid.network import build_network
+
+
+@dataclass(frozen=True)
+class Experiment:
+    name: str
+    spec: Spec
+    parts: list[Part]
+    cases: dict[str, Case]
+    """By the name written in the spec. An optional case with no file is absent."""
+    notes: list[str]
+
+    def cell_count(self) -> int:
+        return sum(part.cell_count() for part in self.parts)
+
+    def resolved(self) -> dict[str, Any]:
+        """A spec that gives the same cells, with every default written out."""
+        whole = self.spec.model_dump(mode="json", include={"title", "tables"}, exclude_none=True)
+        parts = [part.model_dump(mode="json", exclude_none=True) for part in self.parts]
+        return whole | {"parts": parts}
+
+
+def load_experiment(path: Path, repeats: int | None = None) -> Experiment:
+    file = read_yaml(path)
+    try:
+        spec = Spec.model_validate(file.data)
+    except ValidationError as error:
+        raise _located(file, explained(error)) from None
+    parts = spec.resolved_parts()
+    if repeats is not None:
+        parts = [part.model_copy(update={"repeats": repeats}) for part in parts]
+    experiment = Experiment(path.stem, spec, parts, {}, [])
+    if findings := [*inconsistencies(spec), *_read_cases(experiment, path.parent)]:
+        raise _located(file, findings)
+    return experiment
+
+
+def _read_cases(experiment: Experiment, base: Path) -> Findings:
+    cases, notes = experiment.cases, experiment.notes
+    for index, part in enumerate(experiment.parts):
+        for position, entry in enumerate(part.cases):
+            location = (*experiment.spec.location(index, "cases"), position)
+            try:
+                if entry.name not in cases:
+                    case = read_case(find_case(entry.name, base))
+                    notes += [f"{case.name}: {note}" for note in build_network(case).notes]
+                    cases[entry.name] = case
+                branches = cases[entry.name].branches
+                lossless = any(scaling.r == 0 for scaling in part.rx_scalings)
+                if lossless and ((branches.x == 0) & (branches.status != 0)).any():
+                    yield location, "with r: 0, its branches of zero reactance have no impedance"
+            except InputError as error:
+                if not (entry.optional and isinstance(error, NotFoundError)):
+                    yield location, str(error)
+
+
+def _located(file: YamlFile, findings: Iterable[tuple[Location, str]]) -> InputError:
+    ordered = sorted(findings, key=lambda finding: file.line_of(finding[0]))
+    messages = list(dict.fromkeys(file.message(*finding) for finding in ordered))
+    more = [f"and {len(messages) - 20} more"] if len(messages) > 20 else []
+    return InputError("\n".join(messages[:20] + more))

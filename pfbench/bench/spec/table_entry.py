@@ -1,0 +1,59 @@
+"""Which slice of the results a table prints, and how."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from pfbench.bench.spec.base import Model, Several, Text, mistake
+
+Dimension = Literal["method", "case", "tolerance", "rx", "loading", "start", "q_limits"]
+Quantity = Literal[
+    "time_iterations",
+    "time",
+    "iterations",
+    "factorizations",
+    "solves",
+    "mismatch_evaluations",
+    "mismatch",
+]
+
+
+class Where(Model):
+    """Keeps the records whose columns of these names hold one of the given values."""
+
+    part: Several[Text] | None = None
+    case: Several[Text] | None = None
+    method: Several[Text] | None = None
+    tolerance: Several[float] | None = None
+    r_scale: Several[float] | None = None
+    x_scale: Several[float] | None = None
+    loading: Several[float] | None = None
+    of_max: Several[float] | None = None
+    start: Several[Text] | None = None
+    sigma: Several[float] | None = None
+    q_limits: Several[bool] | None = None
+
+
+class TableEntry(Model):
+    name: Annotated[Text, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$")] | None = None
+    """Names its files, and picks it in `pfbench table --table`."""
+    title: Text | None = None
+    note: Text | None = None
+    show: Quantity = "time_iterations"
+    rows: Several[Dimension] = Field(default=["method"])
+    columns: Several[Dimension] = Field(default=["case"])
+    where: Where = Where()
+
+    @classmethod
+    def expand(cls, shorthand: Any) -> Any:
+        if isinstance(shorthand, dict) and "columns" not in shorthand:
+            rows = shorthand.get("rows")
+            if rows == "case" or (isinstance(rows, list) and "case" in rows):
+                return {**shorthand, "columns": ["method"]}
+        return shorthand
+
+    @model_validator(mode="after")
+    def _axes_differ(self) -> Self:
+        if both := [name for name in self.columns if name in self.rows]:
+            raise mistake(f"{both[0]!r} cannot be both down and across", "columns")
+        return self

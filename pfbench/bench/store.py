@@ -1,0 +1,77 @@
+"""A run's folder: `run.json` describes it, and `cells.jsonl` gains a line as each cell finishes."""
+
+import json
+import re
+from array import array
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from pfbench.bench.record import Record
+from pfbench.errors import InputError
+
+FORMAT_VERSION = 1
+MANIFEST, CELLS = "run.json", "cells.jsonl"
+_CELL_NUMBER = re.compile(rb'[{,] ?"cell": ?(\d+)')
+
+
+@dataclass(frozen=True)
+class Store:
+    """Read access to a stored run, finished or not."""
+
+    path: Path
+    manifest: dict[str, Any]
+
+    @classmethod
+    def open(cls, path: Path) -> "Store":
+        file = path / MANIFEST
+        try:
+            manifest = json.loads(file.read_text(encoding="utf-8"))
+        except (FileNotFoundError, NotADirectoryError):
+            raise InputError(f"{path}: not a pfbench run: it has no {MANIFEST}") from None
+        except (OSError, ValueError) as error:
+            raise InputError(f"{file}: cannot be read: {error}") from None
+        version = manifest.get("format") if isinstance(manifest, dict) else None
+        if isinstance(version, int) and version > FORMAT_VERSION:
+            raise InputError(f"{file}: format {version} needs a newer pfbench")
+        if version != FORMAT_VERSION or not {"name", "spec", "cells"} <= manifest.keys():
+            raise InputError(f"{file}: not the description of a pfbench run")
+        return cls(path, manifest)
+
+    @property
+    def finished(self) -> bool:
+        return bool(self.manifest.get("finished"))
+
+    def records(self) -> Iterator[Record]:
+        """In the order of the cells. A last line that an interruption cut short is no record."""
+        file = self.path / CELLS
+        try:
+            with file.open("rb") as lines:
+                for offset in self._offsets(lines):
+                    lines.seek(offset)
+                    try:
+                        yield Record(**json.loads(lines.readline()))
+                    except (ValueError, TypeError) as error:
+                        raise _damaged(lines, offset, str(error)) from None
+        except OSError as error:
+            raise InputError(f"{file}: cannot be read: {error.strerror}") from None
+
+    def _offsets(self, lines: BinaryIO) -> Iterator[int]:
+        """Where each cell's line starts, found without holding the records in memory."""
+        offsets = array("q", [-1]) * self.manifest["cells"]
+        offset = 0
+        for line in lines:
+            if line.endswith(b"\n") or self.finished:
+                found = _CELL_NUMBER.search(line)
+                if not found or int(found[1]) >= len(offsets):
+                    raise _damaged(lines, offset, "it names no cell of this run")
+                offsets[int(found[1])] = offset
+            offset += len(line)
+        return (offset for offset in offsets if offset >= 0)
+
+
+def _damaged(lines: BinaryIO, offset: int, cause: str) -> InputError:
+    lines.seek(0)
+    number = lines.read(offset).count(b"\n") + 1
+    return InputError(f"{lines.name}, line {number}: damaged record: {cause}")

@@ -1,0 +1,51 @@
+"""The runner's own check of an answer. It shares no code with the solver kernels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pfbench.bench.problem import SAME_SOLUTION_PU, Problem
+from pfbench.grid.flows import largest_mismatch, loss_mw
+from pfbench.methods.outcome import Outcome, Status
+from pfbench.methods.q_limits import QRule
+
+
+@dataclass
+class Verdict:
+    status: Status
+    detail: str
+    mismatch: float | None
+    """None when it is not finite."""
+    distance: float | None = None
+    vm_min: float | None = None
+    reference_vm_min: float | None = None
+    loss_mw: float | None = None
+
+
+def verify(outcome: Outcome, problem: Problem, tolerance: float, q_rule: QRule | None) -> Verdict:
+    v = outcome.voltages
+    with np.errstate(all="ignore"):
+        mismatch = largest_mismatch(outcome.network, v)
+    verdict = Verdict(outcome.status, outcome.detail, mismatch if mismatch < np.inf else None)
+    if outcome.status is not Status.CONVERGED:
+        return verdict
+    if not mismatch <= tolerance:
+        verdict.status = Status.ERROR
+        verdict.detail = f"it stopped as converged, but its mismatch is {mismatch:.3g}"
+        if mismatch < 1e-14 * np.abs(problem.network.ybus.data).max():
+            verdict.detail += "; the tolerance is within the rounding error of this network"
+        return verdict
+
+    verdict.vm_min, verdict.loss_mw = float(np.abs(v).min()), loss_mw(problem.network, v)
+    if (reference := problem.reference(q_rule)) is None:
+        verdict.detail = "no reference solution was found to compare it with"
+        return verdict
+    verdict.distance = float(np.abs(v - reference).max())
+    verdict.reference_vm_min = float(np.abs(reference).min())
+    if verdict.distance > SAME_SOLUTION_PU:
+        verdict.status = Status.WRONG_SOLUTION
+        verdict.detail = (
+            f"{verdict.distance:.3f} p.u. from the high-voltage solution; its lowest voltage is "
+            f"{verdict.vm_min:.4f}, against {verdict.reference_vm_min:.4f}"
+        )
+    return verdict

@@ -1,0 +1,1 @@
+"""The commands: parse, call, print. Each imports what it needs when it runs, to start quickly."""

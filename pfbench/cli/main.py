@@ -1,0 +1,60 @@
+"""The `pfbench` command, and the mapping from failures to exit statuses."""
+
+import io
+import os
+import sys
+import traceback
+from typing import Any
+
+import click
+
+from pfbench import __version__
+from pfbench.cli import listing, run, solve
+from pfbench.errors import InputError
+
+BAD_INPUT, TOOL_FAILED, INTERRUPTED = 2, 3, 130
+
+
+class _Group(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
+            raise
+        except InputError as error:
+            status, message = BAD_INPUT, f"error: {error}"
+        except KeyboardInterrupt:
+            status, message = INTERRUPTED, "interrupted"
+        except OSError as error:
+            status, message = TOOL_FAILED, f"error: {error}"
+        except Exception as error:
+            status = TOOL_FAILED
+            message = f"pfbench failed: {error!r}\nSet PFBENCH_DEBUG=1 to see where."
+            if os.environ.get("PFBENCH_DEBUG"):
+                message = traceback.format_exc()
+        click.echo(message, err=True)
+        raise click.exceptions.Exit(status)
+
+
+@click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="pfbench", message="%(prog)s %(version)s")
+def main() -> None:
+    """Benchmark AC power-flow solvers and reproduce published comparison tables.
+
+    Start with `pfbench run ill_conditioned`.
+
+    Exit status: 0 success, 1 a negative finding, 2 bad input, 3 pfbench itself failed.
+    """
+    if isinstance(sys.stdout, io.TextIOWrapper):  # tables hold † and σ, whatever the locale
+        sys.stdout.reconfigure(encoding="utf-8")
+
+
+for command in (
+    run.run,
+    run.table,
+    solve.solve,
+    listing.cases,
+    listing.methods,
+    listing.experiments,
+):
+    main.add_command(command)

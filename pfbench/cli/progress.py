@@ -1,0 +1,51 @@
+"""The progress bar, on stderr."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich import progress as bars
+from rich.console import Console
+from rich.table import Column
+
+from pfbench.bench.progress import Progress
+
+
+class _Bar(Progress):
+    """Redrawn only between cells, since a drawing thread would disturb the timings."""
+
+    def __init__(self, bar: bars.Progress) -> None:
+        self._bar = bar
+        self._task = bar.add_task("reading the spec and its cases", total=None)
+        self._drawn = 0.0
+
+    def note(self, message: str) -> None:
+        self._bar.console.print(f"note: {message}", markup=False, highlight=False, soft_wrap=True)
+
+    def begin(self, cells: int) -> None:
+        self._bar.reset(self._task, total=cells)
+
+    def working_on(self, what: str) -> None:
+        if time.monotonic() - self._drawn > 0.1:
+            self._bar.update(self._task, description=what, refresh=True)
+            self._drawn = time.monotonic()
+
+    def advance(self) -> None:
+        self._bar.advance(self._task)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    console = Console(stderr=True)
+    with bars.Progress(
+        bars.TextColumn("{task.description}", markup=False, table_column=Column(width=32)),
+        bars.BarColumn(),
+        bars.MofNCompleteColumn(),
+        bars.TimeElapsedColumn(),
+        console=console,
+        auto_refresh=False,
+        transient=True,
+        redirect_stdout=False,
+        disable=not console.is_terminal,
+    ) as bar:
+        yield _Bar(bar)

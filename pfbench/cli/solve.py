@@ -1,0 +1,64 @@
+"""`pfbench solve`."""
+
+import click
+
+
+@click.command()
+@click.argument("case")
+@click.option("--method", default="nr", show_default=True, help="See `pfbench methods`.")
+@click.option(
+    "--start",
+    type=click.Choice(["stored", "flat", "flat-zero"], case_sensitive=False),
+    default="stored",
+    show_default=True,
+)
+@click.option("--tol", default=1e-8, show_default=True, help="Largest mismatch allowed, in p.u.")
+@click.option("--max-iterations", type=click.IntRange(0), help="[default: 500]")
+@click.option("--q-limits", is_flag=True, help="Enforce generator reactive limits.")
+@click.option(
+    "--linear-solver",
+    type=click.Choice(["block", "superlu"], case_sensitive=False),
+    default="block",
+    show_default=True,
+)
+@click.option(
+    "--format",
+    "style",
+    type=click.Choice(["text", "json", "csv"], case_sensitive=False),
+    default="text",
+    show_default=True,
+)
+def solve(
+    case: str,
+    method: str,
+    start: str,
+    tol: float,
+    max_iterations: int | None,
+    q_limits: bool,
+    linear_solver: str,
+    style: str,
+) -> None:
+    """Solve one case. Exits 1 unless it reaches the high-voltage solution.
+
+    CASE is a name from `pfbench cases`, or the path of a case file.
+    """
+    from pfbench.api import solving
+    from pfbench.cli.solution_output import STYLES
+    from pfbench.methods.settings import DEFAULT_MAX_ITERATIONS
+
+    solution = solving.solve(
+        case,
+        method,
+        start=start,
+        tol=tol,
+        max_iterations=DEFAULT_MAX_ITERATIONS if max_iterations is None else max_iterations,
+        q_limits=q_limits,
+        linear_solver=linear_solver,
+    )
+    for note in solution.notes:
+        click.echo(f"note: {note}", err=True)
+    click.echo(STYLES[style](solution))
+    if not solution.converged:
+        if style == "csv":
+            click.echo(f"{solution.status}: {solution.detail or 'not a solution'}", err=True)
+        raise click.exceptions.Exit(1)

@@ -1,0 +1,1 @@
+"""Stored records as tables. Nothing here runs a solver."""

@@ -1,0 +1,47 @@
+"""The ways in which cells differ, and the words for each value."""
+
+from collections.abc import Callable
+
+from pfbench.bench.record import Record
+
+
+def number(value: float) -> str:
+    """Exact to ten digits and short: 0.5, 2, 1e-7."""
+    return f"{value:.10g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
+
+
+def _loading(record: Record) -> str:
+    what = "load" if record.loading_rule == "loads" else "load and generation"
+    if record.of_max is None:
+        return f"{number(100 * (record.loading or 0))} % {what}"
+    return f"max {what}" if record.of_max == 1 else f"{number(100 * record.of_max)} % of max {what}"
+
+
+def _start(record: Record) -> str:
+    if record.sigma is None:
+        return f"{record.start} start"
+    return f"σ = {number(record.sigma)} (seed {record.seed})"
+
+
+DIMENSIONS: dict[str, Callable[[Record], str]] = {
+    "case": lambda record: record.case_label,
+    "method": lambda record: record.method_label,
+    "rx": lambda record: f"{number(record.r_scale)}R, {number(record.x_scale)}X",
+    "loading": _loading,
+    "start": _start,
+    "q_limits": lambda record: f"Q limits ({record.q_rule})" if record.q_limits else "no Q limits",
+    "tolerance": lambda record: f"tolerance {number(record.tolerance)}",
+}
+
+HEADINGS = {
+    "case": "System",
+    "method": "Method",
+    "rx": "R/X",
+    "loading": "Loading",
+    "start": "Start",
+    "q_limits": "Q limits",
+    "tolerance": "Tolerance",
+}
+
+# Values that go without saying in a caption.
+UNREMARKABLE = {"rx": "1R, 1X", "loading": "100 % load", "q_limits": "no Q limits"}

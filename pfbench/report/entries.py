@@ -1,0 +1,100 @@
+"""The text of one table entry, from the record or the draws behind it."""
+
+import math
+import statistics
+from array import array
+from collections import Counter
+
+from pfbench.bench.record import Record
+
+# What each quantity reads from a record, and what its caption calls it.
+QUANTITIES = {
+    "time_iterations": (("time_s", "iterations"), "Median time in ms (iterations)"),
+    "time": (("time_s",), "Median time in ms"),
+    "iterations": (("iterations",), "Iterations"),
+    "factorizations": (("factorizations",), "Factorisations"),
+    "solves": (("solves",), "Linear solves"),
+    "mismatch_evaluations": (("mismatch_evaluations",), "Mismatch evaluations"),
+    "mismatch": (("mismatch",), "Final mismatch in p.u."),
+}
+
+_FAILURES = {
+    "diverged": "diverge",
+    "max_iterations": "fail",
+    "singular": "fail",
+    "timeout": "timeout",
+    "error": "error",
+    "no_data": "no data",
+    "not_applicable": "n/a",
+}
+
+LOW, OTHER, UNCHECKED = "†", "‡", "§"
+FOOTNOTES = {
+    LOW: "Met the tolerance at a low-voltage solution, over 0.1 p.u. from the high-voltage one.",
+    OTHER: "Met the tolerance at another solution, over 0.1 p.u. from the high-voltage one.",
+    UNCHECKED: "Met the tolerance, but no exact solution was found to check it against.",
+}
+
+
+class Entry:
+    """Gathers the records of one place in a table: one, or all the draws of a perturbed start."""
+
+    def __init__(self, quantity: str) -> None:
+        self._values = {column: array("d") for column in QUANTITIES[quantity][0]}
+        self._statuses: Counter[str] = Counter()
+        self._marks: set[str] = set()
+        self.reasons: dict[str, str] = {}
+        """For `error` and `n/a`, the first cause met."""
+        self.repeats: set[int] = set()
+        self.drawn = False
+
+    def add(self, record: Record) -> None:
+        self._statuses[record.status] += 1
+        self.drawn = record.draw is not None
+        if record.status in ("error", "not_applicable"):
+            self.reasons.setdefault(_FAILURES[record.status], record.detail)
+        # Among draws, only those that reach the right solution count as solved.
+        if record.status == "converged" or (record.met_tolerance and not self.drawn):
+            self.repeats.add(record.repeats)
+            self._marks.add(_mark(record))
+            for column, values in self._values.items():
+                if (value := getattr(record, column)) is not None:
+                    values.append(value)
+
+    @property
+    def marks(self) -> list[str]:
+        return [mark for mark in FOOTNOTES if mark in self._marks]
+
+    def __str__(self) -> str:
+        commonest = self._statuses.most_common(1)[0][0]
+        if commonest in ("no_data", "not_applicable") and len(self._statuses) == 1:
+            return _FAILURES[commonest]
+        share = f" [{self._statuses['converged']}/{self._statuses.total()}]" if self.drawn else ""
+        if not self._marks:
+            return _FAILURES.get(commonest, "fail") + share
+        first, *rest = (_shown(column, values) for column, values in self._values.items())
+        return first + "".join(f" ({text})" for text in rest) + "".join(self.marks) + share
+
+
+def _mark(record: Record) -> str:
+    if record.vm_min is None or record.reference_vm_min is None:
+        return UNCHECKED
+    if record.status == "converged":
+        return ""
+    return LOW if record.vm_min < record.reference_vm_min - 0.01 else OTHER
+
+
+def _shown(column: str, values: "array[float]") -> str:
+    if not values:
+        return "–"
+    value = statistics.median(values)
+    if column == "time_s":
+        return significant(1000 * value)
+    return f"{value:.1e}" if column == "mismatch" else f"{value:.10g}"
+
+
+def significant(value: float, digits: int = 3) -> str:
+    """Fixed notation with at least `digits` significant digits."""
+    rounded = float(f"{value:.{digits}g}")
+    decimals = digits - 1 - math.floor(math.log10(abs(rounded))) if rounded else 0
+    return f"{value:.{max(0, decimals)}f}"

@@ -1,0 +1,142 @@
+"""Lays stored records out as tables. Conditions are never averaged: they split a table in two."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from pfbench.bench.record import Record
+from pfbench.bench.store import Store
+from pfbench.report.dimensions import DIMENSIONS, HEADINGS, UNREMARKABLE
+from pfbench.report.entries import FOOTNOTES, QUANTITIES, Entry
+
+Labels = tuple[str, ...]
+"""A cell's value in each of `DIMENSIONS`."""
+_NAMES = list(DIMENSIONS)
+_WIDEST = 10
+
+
+@dataclass
+class Table:
+    name: str
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    notes: list[str]
+    """The legend, then footnotes and the spec's own note."""
+
+
+@dataclass
+class _Slice:
+    """The records that one entry of the spec's `tables` selects."""
+
+    layout: dict[str, Any]
+    entries: dict[Labels, Entry] = field(default_factory=dict)
+
+    def offer(self, record: Record, labels: Labels) -> None:
+        if all(_matches(record, *test) for test in self.layout.get("where", {}).items()):
+            if labels not in self.entries:
+                self.entries[labels] = Entry(self.layout["show"])
+            self.entries[labels].add(record)
+
+
+def build_tables(store: Store) -> list[Table]:
+    spec = store.manifest["spec"]
+    slices = [_Slice(layout) for layout in spec.get("tables") or _default_layouts(store)]
+    stored = 0
+    for record in store.records():
+        stored += 1
+        labels = tuple(label(record) for label in DIMENSIONS.values())
+        for piece in slices:
+            piece.offer(record, labels)
+    tables = []
+    for number, piece in enumerate(slices, 1):
+        tables += _tables_of(piece, piece.layout.get("name") or f"table{number}", store)
+    if stored < (planned := store.manifest["cells"]):
+        for table in tables:
+            table.notes.append(f"Unfinished run: {stored} of {planned} cells are stored.")
+    return tables
+
+
+def _default_layouts(store: Store) -> list[dict[str, Any]]:
+    parts = store.manifest["spec"]["parts"]
+    title = store.manifest["spec"].get("title") or store.manifest["name"]
+    return [
+        {
+            "title": f"{title}: {part['name']}" if len(parts) > 1 else title,
+            "show": "time_iterations",
+            "where": {"part": [part["name"]]},
+        }
+        for part in parts
+    ]
+
+
+def _matches(record: Record, column: str, wanted: list[Any]) -> bool:
+    label = getattr(record, f"{column}_label", None)
+    return getattr(record, column) in wanted or (label is not None and label in wanted)
+
+
+def _tables_of(piece: _Slice, name: str, store: Store) -> list[Table]:
+    cells = list(piece.entries)
+    sizes = {dimension: len(_distinct(cells, [dimension])) for dimension in _NAMES}
+    rows, columns = _axes(piece.layout, sizes)
+    splitting = [d for d in _NAMES if sizes[d] > 1 and d not in rows + columns]
+    groups: dict[Labels, dict[Labels, Entry]] = {}
+    for labels in cells:
+        groups.setdefault(_pick(labels, splitting), {})[labels] = piece.entries[labels]
+
+    title = piece.layout.get("title") or store.manifest["spec"].get("title") or name
+    tables = []
+    for number, (condition, entries) in enumerate(groups.items(), 1):
+        across = _distinct(entries, columns)
+        grid = {(_pick(at, rows), _pick(at, columns)): str(entry) for at, entry in entries.items()}
+        fixed = [d for d in _NAMES if d not in rows + columns + splitting]
+        tables.append(
+            Table(
+                name=f"{name}-{number}" if splitting else name,
+                title=f"{title} ({', '.join(condition)})" if splitting else title,
+                header=[", ".join(HEADINGS[d] for d in rows), *map(", ".join, across)],
+                rows=[
+                    [", ".join(down), *(grid.get((down, column), "") for column in across)]
+                    for down in _distinct(entries, rows)
+                ],
+                notes=_notes(piece.layout, entries, fixed),
+            )
+        )
+    return tables
+
+
+def _axes(layout: dict[str, Any], sizes: dict[str, int]) -> tuple[list[str], list[str]]:
+    """As the spec says; else methods down and systems across, where that makes a good table."""
+    if "rows" in layout:
+        return layout["rows"], layout["columns"]
+    if sizes["case"] > max(_WIDEST, sizes["method"]):
+        return ["case"], ["method"]
+    varying = [d for d in _NAMES if d not in ("case", "method") and sizes[d] > 1]
+    return ["method"], varying[:1] if sizes["case"] == 1 and varying else ["case"]
+
+
+def _notes(layout: dict[str, Any], entries: dict[Labels, Entry], fixed: list[str]) -> list[str]:
+    columns, legend = QUANTITIES[layout["show"]]
+    repeats = sorted({count for entry in entries.values() for count in entry.repeats})
+    if "time_s" in columns and repeats:
+        legend += f" of {' or '.join(map(str, repeats))} repeat{'s' * (repeats != [1])}"
+    values = zip(fixed, _pick(next(iter(entries)), fixed), strict=True)
+    conditions = [value for dimension, value in values if value != UNREMARKABLE.get(dimension)]
+    notes = ["; ".join([legend, *conditions]) + "."]
+    if any(entry.drawn for entry in entries.values()):
+        notes.append(
+            "[k/n] means that k of n draws reached the right solution; medians are over those k."
+        )
+    marks = {mark for entry in entries.values() for mark in entry.marks}
+    notes += [f"{mark} {text}" for mark, text in FOOTNOTES.items() if mark in marks]
+    reasons = (pair for entry in entries.values() for pair in entry.reasons.items())
+    notes += [f"{word}: {reason}." for word, reason in list(dict.fromkeys(reasons))[:5]]
+    return [*notes, layout["note"].strip()] if layout.get("note") else notes
+
+
+def _pick(labels: Labels, dimensions: list[str]) -> Labels:
+    return tuple(labels[_NAMES.index(dimension)] for dimension in dimensions)
+
+
+def _distinct(cells: Iterable[Labels], dimensions: list[str]) -> list[Labels]:
+    return list(dict.fromkeys(_pick(labels, dimensions) for labels in cells))
