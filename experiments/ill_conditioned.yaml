@@ -20,7 +20,7 @@ parts:
     repeats: 3
 tables:
   - name: table5
-    title: "Table 5: ill-conditioned systems"
+    title: "broyden2018 Table 5: ill-conditioned systems"
     columns: [case, loading]
     where: {part: [eleven_bus, others]}
     note: >

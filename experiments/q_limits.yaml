@@ -18,13 +18,13 @@ parts:
     q_limits: [{rounds: continue, slack: limited}]
 tables:
   - name: table4a
-    title: "Table 4a: reactive limits, each round from a flat start"
+    title: "broyden2018 Table 4a: reactive limits, each round from a flat start"
     where: {part: restart}
     note: >
       The paper's 30-, 57- and 118-bus columns follow this rule; its 300-bus column does not.
       The damping of LM and HOLM is fitted; the paper does not state its own.
   - name: table4b
-    title: "Table 4b: reactive limits, as MATPOWER enforces them"
+    title: "broyden2018 Table 4b: reactive limits, as MATPOWER enforces them"
     where: {part: continue}
     note: >
       The paper's 300-bus column follows this rule; its 30- and 118-bus columns do not.

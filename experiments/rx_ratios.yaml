@@ -13,22 +13,24 @@ max_iterations: 2000
 repeats: 100
 tables:
   - name: table6
-    title: "Table 6: IEEE 30-bus with large R/X ratios"
+    title: "broyden2018 Table 6: IEEE 30-bus with large R/X ratios"
     columns: [rx]
     where: {case: case_ieee30}
     note: &fitted The damping of LM and HOLM is fitted; the paper does not state its own.
   - name: table7
-    title: "Table 7: IEEE 57-bus with large R/X ratios"
+    title: "broyden2018 Table 7: IEEE 57-bus with large R/X ratios"
     columns: [rx]
     where: {case: case57}
     note: *fitted
   - name: table8
-    title: "Table 8: IEEE 118-bus with large R/X ratios"
+    title: "broyden2018 Table 8: IEEE 118-bus with large R/X ratios"
     columns: [rx]
     where: {case: case118}
     note: *fitted
   - name: table9
-    title: "Table 9: IEEE 300-bus with large R/X ratios"
+    title: "broyden2018 Table 9: IEEE 300-bus with large R/X ratios"
     columns: [rx]
     where: {case: case300}
     note: *fitted
+figures:
+  - {kind: means, name: figures3-4, title: "Mean time and iterations, large R/X ratios"}

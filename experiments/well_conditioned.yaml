@@ -12,17 +12,26 @@ max_iterations: 2000
 repeats: 100
 tables:
   - name: table1
-    title: "Table 1: Jacobian factorisations"
+    title: "broyden2018 Table 1: Jacobian factorisations"
     show: factorizations
     where: {method: [nr, rk4, rk4b, scheme1, scheme2]}
     note: >
       For K iterations the paper gives K (NR), 4K (RK4), 1 (RK4B), 1 + the Newton iterations
       (Scheme 1) and K (Scheme 2).
   - name: table2
-    title: "Table 2: computation time, well-conditioned systems"
+    title: "broyden2018 Table 2: computation time, well-conditioned systems"
     show: time
     note: &fitted The damping of LM and HOLM is fitted; the paper does not state its own.
   - name: table3
-    title: "Table 3: iterations, well-conditioned systems"
+    title: "broyden2018 Table 3: iterations, well-conditioned systems"
     show: iterations
     note: *fitted
+measure: [phases]
+figures:
+  - kind: phases
+    name: figure1
+    title: Where the time of a Newton solve goes
+    where: {method: nr}
+  - kind: means
+    name: figures3-4
+    title: Mean time and iterations, well-conditioned systems

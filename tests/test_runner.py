@@ -8,7 +8,8 @@ from conftest import ROOT, network_of, rows_of
 
 import pfbench
 from pfbench.bench import measure
-from pfbench.bench.cells import Preparer, cells_of
+from pfbench.bench.cells import cells_of
+from pfbench.bench.preparer import Preparer
 from pfbench.bench.problem import Problem
 from pfbench.bench.spec.load import load_experiment
 from pfbench.bench.verify import verify
@@ -63,7 +64,7 @@ def test_a_failing_cell_runs_once_and_repeats_are_interleaved(monkeypatch, write
     monkeypatch.setattr(measure, "solve_network", spy)
     text = "{cases: case9, methods: [nr, rk4, holm, iwamoto], max_iterations: 9, repeats: 2}"
     experiment = load_experiment(write("spec.yaml", text))
-    records = measure.measure(cells_of(experiment.parts), Preparer(experiment.cases))
+    records = measure.measure(cells_of(experiment.parts), Preparer(experiment.cases, {}))
     statuses = {record.method: record.status for record in records}
     assert calls == ["nr", "rk4", "holm", "iwamoto", "nr", "iwamoto", "nr", "iwamoto"]
     assert statuses == {

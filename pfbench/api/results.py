@@ -1,10 +1,11 @@
 """A stored run."""
 
 import os
+from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pfbench.bench.record import COLUMNS
+from pfbench.bench.record import Record
 from pfbench.bench.store import MANIFEST, Store
 from pfbench.errors import InputError, unknown
 from pfbench.report.render import render
@@ -31,11 +32,11 @@ class Results:
         return self._store.path
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row per cell: the columns of `runs.csv`, then the lists `samples` and `history`."""
+        """A row per cell: the columns of `runs.csv`, then the lists such as `samples`."""
         import pandas as pd
 
         return pd.DataFrame(
-            map(vars, self._store.records()), columns=[*COLUMNS, "samples", "history"]
+            map(vars, self._store.records()), columns=[f.name for f in fields(Record)]
         )
 
     def tables(self, format: str = "markdown", *, name: str | None = None) -> str:

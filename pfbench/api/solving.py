@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, get_args
 
 import numpy as np
@@ -14,6 +15,7 @@ from pfbench.bench.spec.method_entry import MethodEntry
 from pfbench.bench.verify import verify
 from pfbench.errors import InputError, unknown
 from pfbench.formats.load import CaseSource, load_case
+from pfbench.formats.start_file import read_start
 from pfbench.grid.starts import StartName, named_start
 from pfbench.methods.q_limits import QRule
 from pfbench.methods.settings import DEFAULT_MAX_ITERATIONS, DEFAULT_TOLERANCE, Limits
@@ -60,8 +62,8 @@ def solve(
 ) -> Solution:
     """Solve a case (a name, path, PYPOWER dict or `Case`) and check the answer.
 
-    `options` are the method's, as in a spec. Bad input raises `InputError`; a method that fails
-    raises nothing, and says so in `Solution.status`.
+    `start` is `stored`, `flat`, `flat-zero` or a file's path, and `options` are the method's, as in
+    a spec. Bad input raises `InputError`; a method that fails says so in `Solution.status`.
     """
     try:
         solver = MethodEntry.model_validate({**options, "name": method}).solver
@@ -69,7 +71,7 @@ def solve(
         location, cause = next(explained(error))
         raise InputError(": ".join([*map(str, location), cause])) from None
     starts: dict[str, StartName] = {name: name for name in get_args(StartName)}
-    if start not in starts:
+    if start not in starts and not Path(start).suffix:
         raise InputError(unknown("start", start, starts))
     if not 0 < tol < math.inf:
         raise InputError(f"the tolerance must be a positive number, not {tol}")
@@ -78,9 +80,11 @@ def solve(
 
     problem = Problem.of(load_case(case))
     network, rule = problem.network, QRule() if q_limits else None
-    initial = named_start(network, starts[start])
+    initial = (
+        named_start(network, starts[start]) if start in starts else read_start(Path(start), network)
+    )
     outcome = solve_network(network, initial, solver, Limits(tol, max_iterations), rule)
-    verdict = verify(outcome, problem, tol, rule)
+    verdict = verify(outcome, problem, tol, rule, solver.stop)
     return Solution(
         case=network.case.name,
         method=solver.method.name,

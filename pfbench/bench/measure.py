@@ -5,7 +5,6 @@ rounds, and the drift falls on all of them alike.
 """
 
 import gc
-import math
 import statistics
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -13,10 +12,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 
-from pfbench.bench.cells import CannotRunError, Cell, Preparer
+from pfbench.bench.cells import Cell
+from pfbench.bench.extras import add_details, add_extras
+from pfbench.bench.preparer import Preparer
 from pfbench.bench.record import Record
 from pfbench.bench.verify import verify
-from pfbench.methods.outcome import Outcome, Status
+from pfbench.methods.outcome import CannotRunError, Outcome, Status
 from pfbench.methods.solve import solve_network
 
 ROUNDS = 10
@@ -67,18 +68,19 @@ def _failures_into(record: Record) -> Iterator[None]:
 
 
 def _first_run(cell: Cell, record: Record, preparer: Preparer) -> _Solved:
-    problem, record.loading = preparer.problem(cell)
-    record.case_digest, record.buses = preparer.digest(cell.case), len(problem.network)
-    start = preparer.start(problem, cell.start, cell.draw)
+    problem, start, facts = preparer.prepare(cell)
+    vars(record).update(facts)
     solve = partial(solve_network, problem.network, start, cell.solver, cell.limits, cell.q_rule)
 
     began = time.perf_counter()
     outcome = solve()
     seconds = time.perf_counter() - began
-    verdict = verify(outcome, problem, cell.limits.tolerance, cell.q_rule)
+    verdict = verify(outcome, problem, cell.limits.tolerance, cell.q_rule, cell.solver.stop)
     vars(record).update(vars(verdict), **vars(outcome.counts))
     record.iterations, record.rounds = outcome.iterations, outcome.rounds
-    record.history = [float(f"{g:.4g}") if g < math.inf else None for g in outcome.history]
+    add_details(record, cell, outcome)
+    if record.met_tolerance:
+        add_extras(record, cell, problem.network, solve)
     return _Solved(cell, record, solve, seconds)
 
 

@@ -53,6 +53,12 @@ class Problem:
             self._limited[q_rule.slack] = _newton(self.network, self._high_voltage, rule)
         return self._limited[q_rule.slack]
 
+    def newton_solves_from(self, start: Phasors) -> bool:
+        v, reference = _newton(self.network, start), self.reference()
+        if v is None or reference is None:
+            return False
+        return bool(np.abs(v - reference).max() <= SAME_SOLUTION_PU)
+
     def loadability(self, rule: LoadingRule, r: float = 1.0, x: float = 1.0) -> float | None:
         """The highest loading level that has a solution, Q limits aside.
 

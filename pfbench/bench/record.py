@@ -1,11 +1,11 @@
 """What is kept of one cell. A field added later needs a default, so that old stores still open."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import MISSING, dataclass, field, fields
 
 
 @dataclass(kw_only=True)
 class Record:
-    """docs/results.md explains each field. All but the last two are the columns of `runs.csv`."""
+    """docs/results.md explains each field. The single values are the columns of `runs.csv`."""
 
     case: str
     method: str
@@ -41,22 +41,31 @@ class Record:
     case_label: str
     case_digest: str = ""
     buses: int | None = None
+    branches: int | None = None
+    generators: int | None = None
+    load_mw: float | None = None
+    load_mvar: float | None = None
+    unknowns: int | None = None
     method_label: str
     method_settings: str
     of_max: float | None
+    to_max: float | None
     loading_rule: str
     sigma: float | None
     seed: int | None
     draw: int | None
+    hard_sigma: float | None = None
     q_rule: str
     max_iterations: int
 
     samples: list[float] = field(default_factory=list)
     history: list[float | None] = field(default_factory=list)
+    vm: list[float] = field(default_factory=list)
+    phases: dict[str, float] = field(default_factory=dict)
 
     @property
     def met_tolerance(self) -> bool:
         return self.status in ("converged", "wrong_solution")
 
 
-COLUMNS = [column.name for column in fields(Record) if column.name not in ("samples", "history")]
+COLUMNS = [column.name for column in fields(Record) if column.default_factory is MISSING]

@@ -4,9 +4,10 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from pfbench.bench.cells import Preparer, cells_of
+from pfbench.bench.cells import cells_of
 from pfbench.bench.machine import describe_machine, library_versions
 from pfbench.bench.measure import measure
+from pfbench.bench.preparer import Preparer
 from pfbench.bench.progress import Progress
 from pfbench.bench.spec.load import Experiment
 from pfbench.bench.store import Store
@@ -33,7 +34,7 @@ def run_experiment(experiment: Experiment, out: Path, progress: Progress) -> Sto
             for entry in part.methods:
                 progress.working_on(f"compiling {entry.name}")
                 warm_up(entry.solver)
-        preparer = Preparer(experiment.cases)
+        preparer = Preparer(experiment.cases, experiment.starts)
         with threadpool_limits(1):
             for record in measure(cells_of(experiment.parts), preparer):
                 writer.add(record)

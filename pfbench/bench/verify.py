@@ -8,6 +8,7 @@ from pfbench.bench.problem import SAME_SOLUTION_PU, Problem
 from pfbench.grid.flows import largest_mismatch, loss_mw
 from pfbench.methods.outcome import Outcome, Status
 from pfbench.methods.q_limits import QRule
+from pfbench.methods.settings import StopRule
 
 
 @dataclass
@@ -22,14 +23,21 @@ class Verdict:
     loss_mw: float | None = None
 
 
-def verify(outcome: Outcome, problem: Problem, tolerance: float, q_rule: QRule | None) -> Verdict:
+def verify(
+    outcome: Outcome,
+    problem: Problem,
+    tolerance: float,
+    q_rule: QRule | None,
+    stop: StopRule = "mismatch",
+) -> Verdict:
+    """A method that stops on its step size makes no claim about the mismatch."""
     v = outcome.voltages
     with np.errstate(all="ignore"):
         mismatch = largest_mismatch(outcome.network, v)
     verdict = Verdict(outcome.status, outcome.detail, mismatch if mismatch < np.inf else None)
     if outcome.status is not Status.CONVERGED:
         return verdict
-    if not mismatch <= tolerance:
+    if stop == "mismatch" and not mismatch <= tolerance:
         verdict.status = Status.ERROR
         verdict.detail = f"it stopped as converged, but its mismatch is {mismatch:.3g}"
         if mismatch < 1e-14 * np.abs(problem.network.ybus.data).max():

@@ -7,13 +7,14 @@ import numpy as np
 from pfbench.formats.ppc import case_from_ppc
 from pfbench.grid.network import Network, build_network
 from pfbench.grid.starts import named_start
+from pfbench.methods.q_limits import QRule
 from pfbench.methods.settings import Limits, Solver
 from pfbench.methods.solve import solve_network
 
 
 def warm_up(solver: Solver) -> None:
     network = _toy_network()
-    solve_network(network, named_start(network, "flat"), solver, Limits(max_iterations=5))
+    solve_network(network, named_start(network, "flat"), solver, Limits(1e-4, 30), QRule())
 
 
 @cache

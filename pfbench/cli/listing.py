@@ -21,13 +21,15 @@ def cases() -> None:
 @click.command()
 def methods() -> None:
     """List the methods, with their options and defaults."""
-    from pfbench.methods.registry import all_methods
+    from pfbench.methods.registry import all_methods, as_written
 
     rows = []
     for method in all_methods().values():
         rows.append([method.name, method.summary])
         if method.defaults:
-            options = (f"{key}: {str(value).lower()}" for key, value in method.defaults.items())
+            options = (
+                f"{key}: {str(as_written(value)).lower()}" for key, value in method.defaults.items()
+            )
             rows.append(["", f"  {{{', '.join(options)}}}"])
     _print(rows)
 

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from pfbench import __version__
-from pfbench.cli import listing, run, solve
+from pfbench.cli import listing, plot, reproduce, run, solve
 from pfbench.errors import InputError
 
 BAD_INPUT, TOOL_FAILED, INTERRUPTED = 2, 3, 130
@@ -52,6 +52,8 @@ def main() -> None:
 for command in (
     run.run,
     run.table,
+    plot.plot,
+    reproduce.reproduce,
     solve.solve,
     listing.cases,
     listing.methods,

@@ -8,7 +8,7 @@ import click
 @click.option("--method", default="nr", show_default=True, help="See `pfbench methods`.")
 @click.option(
     "--start",
-    type=click.Choice(["stored", "flat", "flat-zero"], case_sensitive=False),
+    metavar="[stored|flat|flat-zero|FILE]",
     default="stored",
     show_default=True,
 )

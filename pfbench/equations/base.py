@@ -27,7 +27,7 @@ class Equations(ABC):
     def __init__(self, network: Network, start: Phasors, workspace: Workspace) -> None:
         self.network = network
         self._workspace = workspace
-        self._pattern = workspace.pattern
+        self.pattern = workspace.pattern
         self._injection = network.injection
         self._point: bytes | None = None
         self._evaluated: tuple[Vector, float] | None = None
@@ -43,7 +43,8 @@ class Equations(ABC):
     def jacobian(self, x: Vector) -> BlockMatrix:
         self._move_to(x)
         self._workspace.counts.jacobian_evaluations += 1
-        return BlockMatrix(self._pattern, self._jacobian_values(), self.slots)
+        values = self._workspace.phase("jacobian", self._jacobian_values)()
+        return BlockMatrix(self.pattern, values, self.slots)
 
     def factorize(self, x: Vector) -> Factors:
         """Factors of J(x). They stay valid while others are made."""
@@ -66,13 +67,13 @@ class Equations(ABC):
         self._move_to(x)
         if self._evaluated is None:
             self._workspace.counts.mismatch_evaluations += 1
-            self._evaluated = self._mismatch()
+            self._evaluated = self._workspace.phase("mismatch", self._mismatch)()
         return self._evaluated
 
     def _move_to(self, x: Vector) -> None:
         point = np.asarray(x).tobytes()
         if point != self._point:
-            self._place(as_vector(x, len(self.slots)))
+            self._workspace.phase("mismatch", self._place)(as_vector(x, len(self.slots)))
             self._point, self._evaluated = point, None
 
     @abstractmethod

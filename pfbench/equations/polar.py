@@ -27,12 +27,12 @@ class PolarEquations(Equations):
         _place(x, self.slots, self._state, self._unit, self._v)
 
     def _mismatch(self) -> tuple[Vector, float]:
-        pattern, y = self._pattern, self.network.ybus.data
+        pattern, y = self.pattern, self.network.ybus.data
         errors = power_errors(pattern.indptr, pattern.indices, y, self._v, self._injection)
         return pick(errors, self.slots)
 
     def _jacobian_values(self) -> Vector:
-        pattern, network = self._pattern, self.network
+        pattern, network = self.pattern, self.network
         y, types = network.ybus.data, network.types
         return _jacobian(pattern.indptr, pattern.indices, y, types, self._state, self._unit)
 

@@ -28,14 +28,14 @@ class RectangularEquations(Equations):
         _place(x, self.slots, self._state)
 
     def _mismatch(self) -> tuple[Vector, float]:
-        pattern, network = self._pattern, self.network
+        pattern, network = self.pattern, self.network
         y = network.ybus.data
         errors = power_errors(pattern.indptr, pattern.indices, y, self._v, self._injection)
         _magnitude_errors(network.types, network.v_set, self._v, errors)
         return pick(errors, self.slots)
 
     def _jacobian_values(self) -> Vector:
-        pattern, network = self._pattern, self.network
+        pattern, network = self.pattern, self.network
         return _jacobian(pattern.indptr, pattern.indices, network.ybus.data, network.types, self._v)
 
     def _voltages(self) -> Phasors:

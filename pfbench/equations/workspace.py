@@ -1,7 +1,9 @@
 """What the rounds of one solve share: the sparsity analysis and the tally of work."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -35,13 +37,19 @@ class Workspace:
     def normal_pattern(self) -> Pattern:
         return normal_pattern(self.pattern)
 
+    def phase(self, name: str, function: Callable[..., Any]) -> Callable[..., Any]:
+        """Marks a function as belonging to a phase of the work, for a subclass to time."""
+        return function
+
     def factorize(self, matrix: BlockMatrix) -> Factors:
         self.counts.factorizations += 1
         return _CountedFactors(self._solver.factorize(matrix), self.counts)
 
-    def tally(self) -> Counts:
-        self.counts.fallbacks = self._solver.fallbacks
-        return self.counts
+    def take_counts(self) -> Counts:
+        """The work done since the last call. The analysis stays, for a warm solve to reuse."""
+        counts, self.counts = self.counts, Counts()
+        counts.fallbacks, self._solver.fallbacks = self._solver.fallbacks, 0
+        return counts
 
 
 class _CountedFactors:

@@ -23,7 +23,7 @@ def named_start(network: Network, name: StartName) -> Phasors:
         vm, va = np.ones_like(vm), va[slack[network.island]]
     elif name == "flat-zero":
         vm, va = np.ones_like(vm), np.zeros_like(va)
-    return _with_slack_angles(network, vm, va)
+    return with_slack_angles(network, vm, va)
 
 
 def perturbed_start(
@@ -39,13 +39,13 @@ def perturbed_start(
         0, sigma, noise.shape
     )
     vm = np.abs(solution) + np.where(network.types == PQ, noise[:, 1], 0)
-    return _with_slack_angles(network, vm, np.angle(solution) + noise[:, 0])
+    return with_slack_angles(network, vm, np.angle(solution) + noise[:, 0])
 
 
 def with_set_points(network: Network, v: Phasors) -> Phasors:
     return np.where(network.types == PQ, v, v * (network.v_set / np.abs(v)))
 
 
-def _with_slack_angles(network: Network, vm: Vector, va: Vector) -> Phasors:
+def with_slack_angles(network: Network, vm: Vector, va: Vector) -> Phasors:
     va = np.where(network.types == SLACK, np.angle(network.stored), va)
     return vm * np.exp(1j * va)

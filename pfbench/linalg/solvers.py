@@ -25,6 +25,9 @@ class LinearSolver(Protocol):
     fallbacks: int
     """How many factorisations had to be redone with pivoting."""
 
+    def analyse(self, matrix: BlockMatrix) -> object:
+        """The work that depends on the pattern alone. `factorize` does it if it is not done."""
+
     def factorize(self, matrix: BlockMatrix) -> Factors: ...
 
 
@@ -32,6 +35,9 @@ class SuperLU:
     """SciPy's SuperLU: partial pivoting, and a new ordering and analysis for every matrix."""
 
     fallbacks = 0
+
+    def analyse(self, matrix: BlockMatrix) -> None:
+        pass
 
     def factorize(self, matrix: BlockMatrix) -> Factors:
         from scipy.sparse.linalg import splu  # slow to import, and rarely needed
@@ -51,11 +57,14 @@ class BlockLU:
         self.fallbacks = 0
         self._structures: dict[Pattern, block_lu.Structure] = {}
 
+    def analyse(self, matrix: BlockMatrix) -> block_lu.Structure:
+        if (structure := self._structures.get(matrix.pattern)) is None:
+            structure = self._structures[matrix.pattern] = block_lu.analyse(matrix.pattern)
+        return structure
+
     def factorize(self, matrix: BlockMatrix) -> Factors:
-        pattern = matrix.pattern
-        if (structure := self._structures.get(pattern)) is None:
-            structure = self._structures[pattern] = block_lu.analyse(pattern)
-        lu = block_lu.decompose(pattern, structure, matrix.values)
+        structure = self.analyse(matrix)
+        lu = block_lu.decompose(matrix.pattern, structure, matrix.values)
         factors = _StaticFactors(structure, lu, matrix)
         if lu.growth <= TRUSTED_GROWTH:
             return factors

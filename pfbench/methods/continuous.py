@@ -4,38 +4,56 @@ Equation numbers are those of Tostado-Véliz, Kamel and Jurado (2018), doi 10.10
 """
 
 from collections.abc import Callable, Iterator
-from typing import Annotated
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
-from annotated_types import Gt
 
 from pfbench.arrays import Vector
 from pfbench.equations.base import Equations
 from pfbench.linalg.broyden import BroydenInverse
 from pfbench.methods.newton import nr
+from pfbench.methods.options import Positive
 from pfbench.methods.registry import method
+from pfbench.methods.tableau import NAMED, Tableau, TableauOption, advanced
 
-Positive = Annotated[float, Gt(0)]
 Slope = Callable[[Vector], Vector]
+StepRule = Literal["max", "min", "fixed"]
+StepError = Literal["state", "step"]
 
 
-class RungeKutta:
-    """Classical fourth-order steps (Eq. 14), with the step size h adapted by Eq. 15."""
+@dataclass
+class Integrator:
+    """Runge-Kutta steps (Eq. 14), with the step size h adapted by Eq. 15:
 
-    def __init__(self, slope: Slope, h: float) -> None:
-        self.slope, self._h = slope, h
+        ζ > 0.01:  h ← max(0.985 h, 0.75)        otherwise:  h ← max(1.015 h, 0.75)
+
+    `rule` is the function in the second formula, which other papers print as `min`. As printed,
+    ζ = ‖k₂ − x⁺‖∞ compares a slope with a state, so h nearly always decays; `error="step"` compares
+    it with x⁺ − x. An embedded tableau uses its own estimate of the error.
+    """
+
+    slope: Slope
+    h: float
+    tableau: Tableau = NAMED["rk4"]
+    rule: StepRule = "max"
+    error: StepError = "state"
 
     def step(self, x: Vector) -> Vector:
-        f, h = self.slope, self._h
-        k1 = f(x)
-        k2 = f(x + h / 2 * k1)
-        k3 = f(x + h / 2 * k2)
-        k4 = f(x + h * k3)
-        x = x + h / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
-        # As printed, this compares a slope with a state, so h nearly always decays towards 0.75.
-        zeta = np.abs(k2 - x).max()
-        self._h = max((0.985 if zeta > 0.01 else 1.015) * h, 0.75)
-        return x
+        h, tableau = self.h, self.tableau
+        slopes = tableau.stages(self.slope, x, h)
+        following = advanced(x, h, tableau.b, slopes)
+        if self.rule == "fixed":
+            return following
+        if tableau.b_star:
+            zeta = advanced(np.zeros_like(x), h, tableau.correction, slopes)
+        else:
+            zeta = slopes[:2][-1] - (following if self.error == "state" else following - x)
+        if np.abs(zeta).max() > 0.01:
+            self.h = max(0.985 * h, 0.75)
+        else:
+            self.h = (max if self.rule == "max" else min)(1.015 * h, 0.75)
+        return following
 
 
 def broyden_slope(eq: Equations, x: Vector) -> Slope:
@@ -45,21 +63,29 @@ def broyden_slope(eq: Equations, x: Vector) -> Slope:
 
 
 @method("rk4", label="RK4")
-def rk4(eq: Equations, x: Vector, *, step: Positive = 1.0) -> Iterator[Vector]:
+def rk4(
+    eq: Equations,
+    x: Vector,
+    *,
+    step: Positive = 1.0,
+    step_rule: StepRule = "max",
+    step_error: StepError = "state",
+) -> Iterator[Vector]:
     """Fourth-order Runge-Kutta on the Newton flow: four factorisations an iteration."""
-    integrator = RungeKutta(eq.newton_step, step)
-    while True:
-        x = integrator.step(x)
-        yield x
+    return continuous(eq, x, step=step, step_rule=step_rule, step_error=step_error)
 
 
 @method("rk4b", label="RK4B")
-def rk4b(eq: Equations, x: Vector, *, step: Positive = 1.0) -> Iterator[Vector]:
+def rk4b(
+    eq: Equations,
+    x: Vector,
+    *,
+    step: Positive = 1.0,
+    step_rule: StepRule = "max",
+    step_error: StepError = "state",
+) -> Iterator[Vector]:
     """RK4 with Broyden's inverse: one factorisation in all."""
-    integrator = RungeKutta(broyden_slope(eq, x), step)
-    while True:
-        x = integrator.step(x)
-        yield x
+    return continuous(eq, x, broyden=True, step=step, step_rule=step_rule, step_error=step_error)
 
 
 @method("scheme1", label="Scheme 1")
@@ -84,10 +110,29 @@ def scheme2(
     The paper does not say whether Broyden's inverse restarts from each new factorisation. Its
     counts on the IEEE systems allow both; that on the 11-bus system needs the restart.
     """
-    integrator = RungeKutta(broyden_slope(eq, x), step)
+    integrator = Integrator(broyden_slope(eq, x), step)
     while True:
         x = integrator.step(x)
         yield x
         if restart:
             integrator.slope = broyden_slope(eq, x)
         x = x + (integrator.slope(x) if restart else eq.newton_step(x))
+
+
+@method("continuous", label="Continuous Newton")
+def continuous(
+    eq: Equations,
+    x: Vector,
+    *,
+    tableau: TableauOption = NAMED["rk4"],
+    broyden: bool = False,
+    step: Positive = 1.0,
+    step_rule: StepRule = "max",
+    step_error: StepError = "state",
+) -> Iterator[Vector]:
+    """Any tableau on the Newton flow, with or without Broyden's inverse."""
+    slope = broyden_slope(eq, x) if broyden else eq.newton_step
+    integrator = Integrator(slope, step, tableau, step_rule, step_error)
+    while True:
+        x = integrator.step(x)
+        yield x

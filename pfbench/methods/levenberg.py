@@ -1,21 +1,18 @@
 """Levenberg-Marquardt steps: x⁺ = x − (JᵀJ + λI)⁻¹ Jᵀg.
 
-The default λ = ‖g‖₂^1.3 is a *fit* to the iteration counts of Tostado-Véliz et al. (2018), who do
-not state theirs.
+λ is scale · ‖g‖₂^exponent, or with `damping: constant` just `scale`. The default ‖g‖₂^1.3 is a
+*fit* to the iteration counts of Tostado-Véliz et al. (2018), who do not state theirs.
 """
 
 from collections.abc import Iterator
-from typing import Annotated, Literal
-
-from annotated_types import Ge, Gt
+from typing import Literal
 
 from pfbench.arrays import Vector
 from pfbench.equations.base import Equations
+from pfbench.methods.options import Count, NonNegative, Positive
 from pfbench.methods.registry import method
 
 Damping = Literal["norm", "constant"]
-Scale = Annotated[float, Ge(0)]
-Exponent = Annotated[float, Gt(0)]
 
 
 @method("lm", label="LM")
@@ -24,8 +21,8 @@ def lm(
     x: Vector,
     *,
     damping: Damping = "norm",
-    scale: Scale = 1.0,
-    exponent: Exponent = 1.3,
+    scale: NonNegative = 1.0,
+    exponent: Positive = 1.3,
 ) -> Iterator[Vector]:
     """Levenberg-Marquardt: damped least squares, which tolerates a singular Jacobian."""
     return holm(eq, x, damping=damping, scale=scale, exponent=exponent, steps=1)
@@ -37,9 +34,9 @@ def holm(
     x: Vector,
     *,
     damping: Damping = "norm",
-    scale: Scale = 1.0,
-    exponent: Exponent = 1.3,
-    steps: Annotated[int, Gt(0)] = 3,
+    scale: NonNegative = 1.0,
+    exponent: Positive = 1.3,
+    steps: Count = 3,
 ) -> Iterator[Vector]:
     """High-order Levenberg-Marquardt: three steps on one Jacobian and one factorisation."""
     while True:

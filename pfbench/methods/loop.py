@@ -1,10 +1,12 @@
 """The one iteration loop: it stops a method, detects divergence and records the history."""
 
+import math
 import time
+from collections.abc import Callable
 
 import numpy as np
 
-from pfbench.arrays import Phasors
+from pfbench.arrays import Phasors, Vector
 from pfbench.equations.base import Equations
 from pfbench.equations.polar import PolarEquations
 from pfbench.equations.rectangular import RectangularEquations
@@ -31,35 +33,48 @@ def iterate(
     limits: Limits,
     workspace: Workspace,
     deadline: float,
+    interrupt: Callable[[Equations, Vector], bool] | None = None,
 ) -> Outcome:
-    """Draw iterates until ‖g‖∞ ≤ tolerance. An iteration is one update of x."""
+    """Draw iterates until the tolerance is met. An iteration is one update of x.
+
+    `interrupt` sees each iterate, and can end the round early as if it had converged.
+    """
     eq = EQUATIONS[solver.coordinates](network, start, workspace)
     x = eq.start
     history = [eq.largest_mismatch(x)]
     ceiling = DIVERGENCE_FACTOR * max(1.0, history[0])
     detail = ""
+    step = math.inf if len(x) else 0.0
     try:
         with np.errstate(all="ignore"):
             iterates = solver.method.iterates(eq, x.copy(), **solver.options)
-            while not (status := _verdict(history, limits, ceiling, deadline)):
+            while True:
+                error = step if solver.stop == "step" else history[-1]
+                if status := _verdict(error, history, limits, ceiling, deadline):
+                    break
                 following = next(iterates)
                 history.append(eq.largest_mismatch(following))
+                if solver.stop == "step":
+                    step, following = np.abs(following - x).max(), following.copy()
                 x = following
+                if interrupt and history[-1] < ceiling and interrupt(eq, x):
+                    status = Status.CONVERGED
+                    break
     except StopIteration:
         status, detail = Status.MAX_ITERATIONS, "the method gave up"
     except SingularMatrixError:
         status = Status.SINGULAR
     except (FloatingPointError, OverflowError):
         status = Status.DIVERGED
-    except Exception as error:  # a broken method is a result, and must not end a whole run
-        status, detail = Status.ERROR, f"{type(error).__name__}: {error}"
+    except Exception as fault:  # a broken method is a result, and must not end a whole run
+        status, detail = Status.ERROR, f"{type(fault).__name__}: {fault}"
     return Outcome(status, network, eq.voltages(x), len(history) - 1, history, detail)
 
 
 def _verdict(
-    history: list[float], limits: Limits, ceiling: float, deadline: float
+    error: float, history: list[float], limits: Limits, ceiling: float, deadline: float
 ) -> Status | None:
-    if history[-1] <= limits.tolerance:
+    if error <= limits.tolerance:
         return Status.CONVERGED
     if history[-1] >= ceiling:
         return Status.DIVERGED

@@ -20,6 +20,14 @@ class Status(StrEnum):
     NOT_APPLICABLE = "not_applicable"
 
 
+class CannotRunError(Exception):
+    """There is nothing to measure, for a reason that belongs in the results."""
+
+    def __init__(self, status: Status, reason: str) -> None:
+        super().__init__(reason)
+        self.status = status
+
+
 @dataclass
 class Outcome:
     """What the loop saw. The runner checks a claim of convergence for itself."""

@@ -8,11 +8,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pfbench.arrays import Mask, Phasors, Vector
+from pfbench.arrays import Integers, Phasors, Vector
+from pfbench.equations.base import Equations
+from pfbench.equations.power import power_errors
 from pfbench.grid.case import PQ, SLACK
-from pfbench.grid.flows import bus_injections
 from pfbench.grid.islands import first_of_type, replacement_slacks
 from pfbench.grid.network import Network
+from pfbench.linalg.compiled import compiled
+from pfbench.linalg.matrix import Pattern
 
 MARGIN_MVAR = 5e-6  # how far past a limit still counts as within it; MATPOWER's opf.violation
 
@@ -25,37 +28,35 @@ class QRule:
     """Begin each round from the first start again, not from the last solution."""
     slack: bool = True
     """Limit the slack's generators too. The island's first PV bus then takes over."""
+    every_iteration: bool = False
+    """Check after every iteration, not only at a solution. Early iterates convert too many."""
 
     def __str__(self) -> str:
         rounds = "rounds restart" if self.restart else "rounds continue"
-        return f"{rounds}, slack {'limited' if self.slack else 'free'}"
+        when = "checked every iteration" if self.every_iteration else rounds
+        return f"{when}, slack {'limited' if self.slack else 'free'}"
 
 
 class InfeasibleError(Exception):
     """Every generator of an island is at a limit, so none is left to hold its voltage."""
 
 
-def violations(network: Network, v: Phasors, rule: QRule) -> tuple[Mask, Phasors]:
-    """Which buses are beyond a limit, and the power that each bus's generators put out."""
-    solved = bus_injections(network, v) + network.load
-    p = np.where(network.types == SLACK, solved.real, network.generation.real)
-    q = np.where(network.types == PQ, network.generation.imag, solved.imag)
-    beyond = np.abs(q - _within_limits(network, q)) > MARGIN_MVAR / network.case.base_mva
-    return beyond & (rule.slack | (network.types != SLACK)), p + 1j * q
+def any_beyond_limits(rule: QRule, eq: Equations, x: Vector) -> bool:
+    return _check(eq.network, eq.pattern, eq.voltages(x), rule)[0]
 
 
-def with_limits_enforced(network: Network, v: Phasors, rule: QRule) -> Network | None:
+def with_limits_enforced(
+    network: Network, pattern: Pattern, v: Phasors, rule: QRule
+) -> Network | None:
     """The next round's problem, or None if `v` keeps every limit."""
-    beyond, output = violations(network, v, rule)
-    if not beyond.any():
+    found, types, generation = _check(network, pattern, v, rule)
+    if not found:
         return None
-    types = np.where(beyond, PQ, network.types)
     successors = replacement_slacks(types, network.island)
     if (successors < 0).any():
         raise InfeasibleError("infeasible: every generator of an island is beyond its Q limits")
     types[successors] = SLACK
-    held = output.real + 1j * _within_limits(network, output.imag)
-    return replace(network, types=types, generation=np.where(beyond, held, network.generation))
+    return replace(network, types=types, generation=generation)
 
 
 def with_original_angles(original: Network, v: Phasors) -> Phasors:
@@ -65,5 +66,30 @@ def with_original_angles(original: Network, v: Phasors) -> Phasors:
     return v * turn[original.island]
 
 
-def _within_limits(network: Network, q: Vector) -> Vector:
-    return np.maximum(np.minimum(q, network.q_max), network.q_min)
+def _check(
+    network: Network, pattern: Pattern, v: Phasors, rule: QRule
+) -> tuple[bool, Integers, Phasors]:
+    output = power_errors(pattern.indptr, pattern.indices, network.ybus.data, v, -network.load)
+    limits = network.q_min, network.q_max, MARGIN_MVAR / network.case.base_mva
+    return _convert(network.types.copy(), network.generation.copy(), output, *limits, rule.slack)
+
+
+@compiled
+def _convert(
+    types: Integers,
+    generation: Phasors,
+    output: Vector,
+    q_min: Vector,
+    q_max: Vector,
+    margin: float,
+    limit_slack: bool,
+) -> tuple[bool, Integers, Phasors]:
+    """Make each violator a PQ bus at its limit. A former slack keeps the P that it puts out."""
+    found = False
+    for i in range(len(types)):
+        p = output[2 * i] if types[i] == SLACK else generation[i].real
+        q = generation[i].imag if types[i] == PQ else output[2 * i + 1]
+        allowed = max(min(q, q_max[i]), q_min[i])
+        if abs(q - allowed) > margin and (limit_slack or types[i] != SLACK):
+            found, types[i], generation[i] = True, PQ, complex(p, allowed)
+    return found, types, generation

@@ -14,7 +14,15 @@ Iterates = Callable[..., Iterator[Vector]]
 _Function = TypeVar("_Function", bound=Iterates)
 
 # The modules that define the built-in methods, in the order of listings.
-_FAMILIES = ("newton", "iwamoto", "levenberg", "continuous")
+_FAMILIES = (
+    "newton",
+    "gauss_seidel",
+    "iwamoto",
+    "levenberg",
+    "continuous",
+    "framework",
+    "integrators",
+)
 
 
 @dataclass(frozen=True)
@@ -63,3 +71,8 @@ def find_method(name: str) -> Method:
     if name.lower() not in methods:
         raise InputError(unknown("method", name, methods))
     return methods[name.lower()]
+
+
+def as_written(option: Any) -> Any:
+    """An option's value in the form that a spec gives it."""
+    return option.as_written() if hasattr(option, "as_written") else option

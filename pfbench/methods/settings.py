@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from pfbench.linalg.solvers import LinearSolverName
 from pfbench.methods.registry import Coordinates, Method
@@ -11,12 +11,16 @@ from pfbench.methods.registry import Coordinates, Method
 DEFAULT_TOLERANCE = 1e-8
 DEFAULT_MAX_ITERATIONS = 500
 
+StopRule = Literal["mismatch", "step"]
+"""What is held to the tolerance: ‖g‖∞, or the largest change in x over the last iteration."""
+
 
 @dataclass(frozen=True)
 class Solver:
     method: Method
     coordinates: Coordinates
     linear_solver: LinearSolverName = "block"
+    stop: StopRule = "mismatch"
     options: Mapping[str, Any] = field(default_factory=dict)
 
 

@@ -1,6 +1,7 @@
 """The ways in which cells differ, and the words for each value."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
 from pfbench.bench.record import Record
 
@@ -12,6 +13,8 @@ def number(value: float) -> str:
 
 def _loading(record: Record) -> str:
     what = "load" if record.loading_rule == "loads" else "load and generation"
+    if record.to_max is not None:
+        return f"{number(100 * record.to_max)} % of the way to max {what}"
     if record.of_max is None:
         return f"{number(100 * (record.loading or 0))} % {what}"
     return f"max {what}" if record.of_max == 1 else f"{number(100 * record.of_max)} % of max {what}"
@@ -20,6 +23,10 @@ def _loading(record: Record) -> str:
 def _start(record: Record) -> str:
     if record.sigma is None:
         return f"{record.start} start"
+    if record.start == "hard":
+        return (
+            f"first start on which NR fails (from σ = {number(record.sigma)}, seed {record.seed})"
+        )
     return f"σ = {number(record.sigma)} (seed {record.seed})"
 
 
@@ -32,6 +39,17 @@ DIMENSIONS: dict[str, Callable[[Record], str]] = {
     "q_limits": lambda record: f"Q limits ({record.q_rule})" if record.q_limits else "no Q limits",
     "tolerance": lambda record: f"tolerance {number(record.tolerance)}",
 }
+
+
+def selected(record: Record, where: Mapping[str, Any]) -> bool:
+    """Whether each named column holds its value, or one of its list. Labels count as names."""
+    for column, value in where.items():
+        wanted = value if isinstance(value, list) else [value]
+        label = getattr(record, f"{column}_label", None)
+        if getattr(record, column) not in wanted and (label is None or label not in wanted):
+            return False
+    return True
+
 
 HEADINGS = {
     "case": "System",

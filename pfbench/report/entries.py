@@ -6,6 +6,7 @@ from array import array
 from collections import Counter
 
 from pfbench.bench.record import Record
+from pfbench.report.statistics import wilson_interval
 
 # What each quantity reads from a record, and what its caption calls it.
 QUANTITIES = {
@@ -16,9 +17,20 @@ QUANTITIES = {
     "solves": (("solves",), "Linear solves"),
     "mismatch_evaluations": (("mismatch_evaluations",), "Mismatch evaluations"),
     "mismatch": (("mismatch",), "Final mismatch in p.u."),
+    "success": ((), "Share of draws that reach the right solution (95 % Wilson interval)"),
+    "loading": (("loading",), "Loading level"),
+    "buses": (("buses",), "Buses"),
+    "branches": (("branches",), "Branches"),
+    "generators": (("generators",), "Generators"),
+    "load_mw": (("load_mw",), "Load in MW"),
+    "load_mvar": (("load_mvar",), "Load in MVAr"),
+    "unknowns": (("unknowns",), "Unknowns"),
 }
+# These describe the problem, so they are shown whether or not the method solved it.
+OF_THE_CASE = {"buses", "branches", "generators", "load_mw", "load_mvar", "unknowns"}
+_OF_THE_PROBLEM = OF_THE_CASE | {"loading"}
 
-_FAILURES = {
+FAILURES = {
     "diverged": "diverge",
     "max_iterations": "fail",
     "singular": "fail",
@@ -28,11 +40,12 @@ _FAILURES = {
     "not_applicable": "n/a",
 }
 
-LOW, OTHER, UNCHECKED = "†", "‡", "§"
+LOW, OTHER, UNCHECKED, LOOSE = "†", "‡", "§", "¶"
 FOOTNOTES = {
     LOW: "Met the tolerance at a low-voltage solution, over 0.1 p.u. from the high-voltage one.",
-    OTHER: "Met the tolerance at another solution, over 0.1 p.u. from the high-voltage one.",
+    OTHER: "Met the tolerance over 0.1 p.u. from the high-voltage solution.",
     UNCHECKED: "Met the tolerance, but no exact solution was found to check it against.",
+    LOOSE: "Stopped on the size of its step, with the mismatch still above the tolerance.",
 }
 
 
@@ -40,6 +53,7 @@ class Entry:
     """Gathers the records of one place in a table: one, or all the draws of a perturbed start."""
 
     def __init__(self, quantity: str) -> None:
+        self._quantity = quantity
         self._values = {column: array("d") for column in QUANTITIES[quantity][0]}
         self._statuses: Counter[str] = Counter()
         self._marks: set[str] = set()
@@ -51,37 +65,48 @@ class Entry:
     def add(self, record: Record) -> None:
         self._statuses[record.status] += 1
         self.drawn = record.draw is not None
+        if self._quantity in _OF_THE_PROBLEM:
+            if (value := getattr(record, self._quantity)) is not None:
+                self._values[self._quantity].append(value)
+            return
         if record.status in ("error", "not_applicable"):
-            self.reasons.setdefault(_FAILURES[record.status], record.detail)
+            self.reasons.setdefault(FAILURES[record.status], record.detail)
         # Among draws, only those that reach the right solution count as solved.
         if record.status == "converged" or (record.met_tolerance and not self.drawn):
             self.repeats.add(record.repeats)
-            self._marks.add(_mark(record))
+            self._marks.add(mark_of(record))
             for column, values in self._values.items():
                 if (value := getattr(record, column)) is not None:
                     values.append(value)
 
     @property
     def marks(self) -> list[str]:
-        return [mark for mark in FOOTNOTES if mark in self._marks]
+        return [mark for mark in FOOTNOTES if mark in self._marks and self._values]
 
     def __str__(self) -> str:
         commonest = self._statuses.most_common(1)[0][0]
         if commonest in ("no_data", "not_applicable") and len(self._statuses) == 1:
-            return _FAILURES[commonest]
+            return FAILURES[commonest]
+        if self._quantity in _OF_THE_PROBLEM:
+            return _shown(self._quantity, self._values[self._quantity])
+        if self._quantity == "success":
+            solved, total = self._statuses["converged"], self._statuses.total()
+            low, high = wilson_interval(solved, total)
+            return f"{100 * solved / total:.3g} % ({100 * low:.0f}–{100 * high:.0f})"
         share = f" [{self._statuses['converged']}/{self._statuses.total()}]" if self.drawn else ""
         if not self._marks:
-            return _FAILURES.get(commonest, "fail") + share
+            return FAILURES.get(commonest, "fail") + share
         first, *rest = (_shown(column, values) for column, values in self._values.items())
         return first + "".join(f" ({text})" for text in rest) + "".join(self.marks) + share
 
 
-def _mark(record: Record) -> str:
+def mark_of(record: Record) -> str:
     if record.vm_min is None or record.reference_vm_min is None:
         return UNCHECKED
+    loose = (record.mismatch or 0) > record.tolerance
     if record.status == "converged":
-        return ""
-    return LOW if record.vm_min < record.reference_vm_min - 0.01 else OTHER
+        return LOOSE if loose else ""
+    return LOW if not loose and record.vm_min < record.reference_vm_min - 0.01 else OTHER
 
 
 def _shown(column: str, values: "array[float]") -> str:
@@ -90,7 +115,7 @@ def _shown(column: str, values: "array[float]") -> str:
     value = statistics.median(values)
     if column == "time_s":
         return significant(1000 * value)
-    return f"{value:.1e}" if column == "mismatch" else f"{value:.10g}"
+    return f"{value:.1e}" if column == "mismatch" else f"{value:.8g}"
 
 
 def significant(value: float, digits: int = 3) -> str:

@@ -19,6 +19,7 @@ _LATEX = {
     "†": r"\textsuperscript{\dag}",
     "‡": r"\textsuperscript{\ddag}",
     "§": r"\textsuperscript{\S}",
+    "¶": r"\textsuperscript{\P}",
     "σ": r"$\sigma$",
     "λ": r"$\lambda$",
     "μ": r"$\mu$",

@@ -15,7 +15,7 @@ def render(tables: list[Table], style: str) -> str:
     if style not in STYLES:
         raise InputError(unknown("format", style, STYLES))
     if style == "csv" and len(tables) > 1:
-        return "\n".join(_csv_rows([[table.title]]) + _csv(table) for table in tables)
+        return "\n".join(csv_rows([[table.title]]) + _csv(table) for table in tables)
     return "\n".join(map(STYLES[style], tables))
 
 
@@ -37,10 +37,10 @@ def _markdown(table: Table) -> str:
 
 def _csv(table: Table) -> str:
     """The grid, then each note as a row of one field."""
-    return _csv_rows([table.header, *table.rows, *([note] for note in table.notes)])
+    return csv_rows([table.header, *table.rows, *([note] for note in table.notes)])
 
 
-def _csv_rows(rows: list[list[str]]) -> str:
+def csv_rows(rows: list[list[str]]) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(escape.spreadsheet, row) for row in rows)
     return text.getvalue()

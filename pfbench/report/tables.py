@@ -6,8 +6,8 @@ from typing import Any
 
 from pfbench.bench.record import Record
 from pfbench.bench.store import Store
-from pfbench.report.dimensions import DIMENSIONS, HEADINGS, UNREMARKABLE
-from pfbench.report.entries import FOOTNOTES, QUANTITIES, Entry
+from pfbench.report.dimensions import DIMENSIONS, HEADINGS, UNREMARKABLE, selected
+from pfbench.report.entries import FOOTNOTES, OF_THE_CASE, QUANTITIES, Entry
 
 Labels = tuple[str, ...]
 """A cell's value in each of `DIMENSIONS`."""
@@ -30,13 +30,14 @@ class _Slice:
     """The records that one entry of the spec's `tables` selects."""
 
     layout: dict[str, Any]
-    entries: dict[Labels, Entry] = field(default_factory=dict)
+    entries: dict[Labels, list[Entry]] = field(default_factory=dict)
 
     def offer(self, record: Record, labels: Labels) -> None:
-        if all(_matches(record, *test) for test in self.layout.get("where", {}).items()):
+        if selected(record, self.layout.get("where", {})):
             if labels not in self.entries:
-                self.entries[labels] = Entry(self.layout["show"])
-            self.entries[labels].add(record)
+                self.entries[labels] = [Entry(quantity) for quantity in self.layout["show"]]
+            for entry in self.entries[labels]:
+                entry.add(record)
 
 
 def build_tables(store: Store) -> list[Table]:
@@ -63,16 +64,11 @@ def _default_layouts(store: Store) -> list[dict[str, Any]]:
     return [
         {
             "title": f"{title}: {part['name']}" if len(parts) > 1 else title,
-            "show": "time_iterations",
+            "show": ["time_iterations"],
             "where": {"part": [part["name"]]},
         }
         for part in parts
     ]
-
-
-def _matches(record: Record, column: str, wanted: list[Any]) -> bool:
-    label = getattr(record, f"{column}_label", None)
-    return getattr(record, column) in wanted or (label is not None and label in wanted)
 
 
 def _tables_of(piece: _Slice, name: str, store: Store) -> list[Table]:
@@ -80,16 +76,21 @@ def _tables_of(piece: _Slice, name: str, store: Store) -> list[Table]:
     sizes = {dimension: len(_distinct(cells, [dimension])) for dimension in _NAMES}
     rows, columns = _axes(piece.layout, sizes)
     splitting = [d for d in _NAMES if sizes[d] > 1 and d not in rows + columns]
-    groups: dict[Labels, dict[Labels, Entry]] = {}
+    groups: dict[Labels, dict[Labels, list[Entry]]] = {}
     for labels in cells:
         groups.setdefault(_pick(labels, splitting), {})[labels] = piece.entries[labels]
 
     title = piece.layout.get("title") or store.manifest["spec"].get("title") or name
     tables = []
     for number, (condition, entries) in enumerate(groups.items(), 1):
-        across = _distinct(entries, columns)
-        grid = {(_pick(at, rows), _pick(at, columns)): str(entry) for at, entry in entries.items()}
-        fixed = [d for d in _NAMES if d not in rows + columns + splitting]
+        grid = {
+            (_pick(at, rows), heading): str(entry)
+            for at, several in entries.items()
+            for heading, entry in zip(_headings(at, columns, piece, sizes), several, strict=True)
+        }
+        across = list(dict.fromkeys(heading for _, heading in grid))
+        headed = [d for d in columns if sizes[d] > 1 or len(piece.layout["show"]) == 1]
+        fixed = [d for d in _NAMES if d not in rows + headed + splitting]
         tables.append(
             Table(
                 name=f"{name}-{number}" if splitting else name,
@@ -105,6 +106,14 @@ def _tables_of(piece: _Slice, name: str, store: Store) -> list[Table]:
     return tables
 
 
+def _headings(at: Labels, columns: list[str], piece: _Slice, sizes: dict[str, int]) -> list[Labels]:
+    """Several quantities stand side by side, under whatever else differs across the table."""
+    if len(shown := piece.layout["show"]) == 1:
+        return [_pick(at, columns)]
+    varying = [dimension for dimension in columns if sizes[dimension] > 1]
+    return [(*_pick(at, varying), QUANTITIES[quantity][1]) for quantity in shown]
+
+
 def _axes(layout: dict[str, Any], sizes: dict[str, int]) -> tuple[list[str], list[str]]:
     """As the spec says; else methods down and systems across, where that makes a good table."""
     if "rows" in layout:
@@ -115,21 +124,22 @@ def _axes(layout: dict[str, Any], sizes: dict[str, int]) -> tuple[list[str], lis
     return ["method"], varying[:1] if sizes["case"] == 1 and varying else ["case"]
 
 
-def _notes(layout: dict[str, Any], entries: dict[Labels, Entry], fixed: list[str]) -> list[str]:
-    columns, legend = QUANTITIES[layout["show"]]
-    repeats = sorted({count for entry in entries.values() for count in entry.repeats})
-    if "time_s" in columns and repeats:
-        legend += f" of {' or '.join(map(str, repeats))} repeat{'s' * (repeats != [1])}"
-    values = zip(fixed, _pick(next(iter(entries)), fixed), strict=True)
-    conditions = [value for dimension, value in values if value != UNREMARKABLE.get(dimension)]
-    notes = ["; ".join([legend, *conditions]) + "."]
-    if any(entry.drawn for entry in entries.values()):
-        notes.append(
-            "[k/n] means that k of n draws reached the right solution; medians are over those k."
-        )
-    marks = {mark for entry in entries.values() for mark in entry.marks}
+def _notes(layout: dict[str, Any], grid: dict[Labels, list[Entry]], fixed: list[str]) -> list[str]:
+    entries = [entry for several in grid.values() for entry in several]
+    shown = layout["show"]
+    legend = [QUANTITIES[shown[0]][1]] if len(shown) == 1 else []
+    repeats = sorted({count for entry in entries for count in entry.repeats})
+    if repeats and any("time_s" in QUANTITIES[quantity][0] for quantity in shown):
+        legend.append(f"{' or '.join(map(str, repeats))} repeat{'s' * (repeats != [1])}")
+    if not set(shown) <= OF_THE_CASE:
+        values = zip(fixed, _pick(next(iter(grid)), fixed), strict=True)
+        legend += [value for dimension, value in values if value != UNREMARKABLE.get(dimension)]
+    notes = ["; ".join(legend) + "."] if legend else []
+    if any(entry.drawn for entry in entries) and shown != ["success"]:
+        notes.append("In [k/n], k of n draws reached the right solution; medians are over those.")
+    marks = {mark for entry in entries for mark in entry.marks}
     notes += [f"{mark} {text}" for mark, text in FOOTNOTES.items() if mark in marks]
-    reasons = (pair for entry in entries.values() for pair in entry.reasons.items())
+    reasons = (pair for entry in entries for pair in entry.reasons.items())
     notes += [f"{word}: {reason}." for word, reason in list(dict.fromkeys(reasons))[:5]]
     return [*notes, layout["note"].strip()] if layout.get("note") else notes
 

@@ -91,6 +91,8 @@ def explained(error: ValidationError) -> Iterator[tuple[Location, str]]:
             yield (*location, *context["below"]), context["message"]
         elif finding["type"] == "extra_forbidden":
             yield location, unknown("key", location[-1], finding["input"])
+        elif finding["type"] == "value_error":
+            yield location, str(context["error"])
         elif finding["type"] == "missing":
             yield location[:-1], f"the key {location[-1]!r} is required"
         elif finding["type"] == "literal_error":

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import Any
 
+from pfbench.bench.spec.outputs import Where
 from pfbench.bench.spec.schema import Part, Spec
 from pfbench.errors import unknown
 from pfbench.formats.yaml_file import Location
@@ -17,7 +18,12 @@ def inconsistencies(spec: Spec) -> Findings:
     yield from _repeated_names("tables", [table.name for table in spec.tables])
     yield from _ambiguous_labels(spec, parts)
     yield from _repeated_cells(spec, parts)
-    yield from _empty_tables(spec, parts)
+    yield from _repeated_names("figures", [figure.name or figure.kind for figure in spec.figures])
+    yield from _empty_selections("tables", [table.where for table in spec.tables], parts)
+    yield from _empty_selections("figures", [figure.where for figure in spec.figures], parts)
+    for position, figure in enumerate(spec.figures):
+        if figure.kind == "phases" and not any("phases" in part.measure for part in parts):
+            yield ("figures", position), "this figure needs `measure: [phases]`"
 
 
 def _repeated_names(key: str, names: list[Any]) -> Findings:
@@ -55,10 +61,10 @@ def _repeated_cells(spec: Spec, parts: list[Part]) -> Findings:
             yield ("parts", second), f"this part repeats cells of part {parts[first].name!r}"
 
 
-def _empty_tables(spec: Spec, parts: list[Part]) -> Findings:
+def _empty_selections(key: str, selections: list[Where], parts: list[Part]) -> Findings:
     present = [_column_values(part) for part in parts]
-    for position, table in enumerate(spec.tables):
-        where = table.where.model_dump(exclude_none=True)
+    for position, selection in enumerate(selections):
+        where = selection.model_dump(exclude_none=True)
         missing = False
         for column, wanted in where.items():
             known = list(dict.fromkeys(value for part in present for value in part[column]))
@@ -66,10 +72,10 @@ def _empty_tables(spec: Spec, parts: list[Part]) -> Findings:
                 if value not in known:
                     missing = True
                     choices = [str(choice) for choice in known if choice is not None]
-                    yield ("tables", position, "where", column), unknown(column, value, choices)
+                    yield (key, position, "where", column), unknown(column, value, choices)
         selects = (all(set(where[c]) & set(part[c]) for c in where) for part in present)
         if not missing and not any(selects):
-            yield ("tables", position, "where"), "no cell meets all of these conditions"
+            yield (key, position, "where"), "no cell meets all of these conditions"
 
 
 def _column_values(part: Part) -> dict[str, list[Any]]:

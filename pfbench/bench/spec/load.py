@@ -2,17 +2,20 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
+from pfbench.arrays import Phasors
 from pfbench.bench.spec.base import explained
 from pfbench.bench.spec.consistency import Findings, inconsistencies
 from pfbench.bench.spec.schema import Part, Spec
 from pfbench.errors import InputError
 from pfbench.formats.load import read_case
 from pfbench.formats.locate import NotFoundError, find_case
+from pfbench.formats.start_file import read_start
 from pfbench.formats.yaml_file import Location, YamlFile, read_yaml
 from pfbench.grid.case import Case
 from pfbench.grid.network import build_network
@@ -25,6 +28,8 @@ class Experiment:
     parts: list[Part]
     cases: dict[str, Case]
     """By the name written in the spec. An optional case with no file is absent."""
+    starts: dict[str, dict[str, Phasors]]
+    """Those read from files, by case and then by the file's name as written."""
     notes: list[str]
 
     def cell_count(self) -> int:
@@ -32,7 +37,9 @@ class Experiment:
 
     def resolved(self) -> dict[str, Any]:
         """A spec that gives the same cells, with every default written out."""
-        whole = self.spec.model_dump(mode="json", include={"title", "tables"}, exclude_none=True)
+        whole = self.spec.model_dump(
+            mode="json", include={"title", "tables", "figures"}, exclude_none=True
+        )
         parts = [part.model_dump(mode="json", exclude_none=True) for part in self.parts]
         return whole | {"parts": parts}
 
@@ -46,8 +53,9 @@ def load_experiment(path: Path, repeats: int | None = None) -> Experiment:
     parts = spec.resolved_parts()
     if repeats is not None:
         parts = [part.model_copy(update={"repeats": repeats}) for part in parts]
-    experiment = Experiment(path.stem, spec, parts, {}, [])
-    if findings := [*inconsistencies(spec), *_read_cases(experiment, path.parent)]:
+    experiment = Experiment(path.stem, spec, parts, {}, {}, [])
+    findings = [*inconsistencies(spec), *_read_cases(experiment, path.parent)]
+    if findings := findings + list(_read_starts(experiment, path.parent)):
         raise _located(file, findings)
     return experiment
 
@@ -69,6 +77,18 @@ def _read_cases(experiment: Experiment, base: Path) -> Findings:
             except InputError as error:
                 if not (entry.optional and isinstance(error, NotFoundError)):
                     yield location, str(error)
+
+
+def _read_starts(experiment: Experiment, base: Path) -> Findings:
+    for index, part in enumerate(experiment.parts):
+        for (position, start), entry in product(enumerate(part.starts), part.cases):
+            if start.file and (case := experiment.cases.get(entry.name)):
+                try:
+                    path = base / start.file.replace("{case}", case.name)
+                    voltages = read_start(path, build_network(case))
+                    experiment.starts.setdefault(entry.name, {})[start.file] = voltages
+                except InputError as error:
+                    yield (*experiment.spec.location(index, "starts"), position), str(error)
 
 
 def _located(file: YamlFile, findings: Iterable[tuple[Location, str]]) -> InputError:

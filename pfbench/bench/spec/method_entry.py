@@ -8,8 +8,8 @@ from pydantic import ValidationError, create_model, model_serializer
 from pfbench.bench.spec.base import Model, Text, explained, mistake, shown
 from pfbench.errors import InputError, unknown
 from pfbench.linalg.solvers import LinearSolverName
-from pfbench.methods.registry import Coordinates, Method, find_method
-from pfbench.methods.settings import Solver
+from pfbench.methods.registry import Coordinates, Method, as_written, find_method
+from pfbench.methods.settings import Solver, StopRule
 
 
 class MethodEntry(Model):
@@ -19,6 +19,7 @@ class MethodEntry(Model):
     label: Text | None = None
     coordinates: Coordinates
     linear_solver: LinearSolverName = "block"
+    stop: StopRule = "mismatch"
     options: dict[str, Any]
 
     @classmethod
@@ -51,14 +52,14 @@ class MethodEntry(Model):
     @property
     def settings(self) -> dict[str, Any]:
         """Everything that was or could have been chosen."""
-        common = {key: getattr(self, key) for key in type(self).model_fields}
-        return {k: v for k, v in common.items() if k not in ("name", "label", "options")} | (
-            self.options
-        )
+        common = {key: value for key, value in self if key not in ("name", "label", "options")}
+        return common | {key: as_written(value) for key, value in self.options.items()}
 
     @property
     def solver(self) -> Solver:
-        return Solver(find_method(self.name), self.coordinates, self.linear_solver, self.options)
+        return Solver(
+            find_method(self.name), self.coordinates, self.linear_solver, self.stop, self.options
+        )
 
     @property
     def shown_as(self) -> str:

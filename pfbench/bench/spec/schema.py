@@ -1,16 +1,19 @@
 """A whole spec: the product of its lists, or the union of several such products."""
 
 import math
-from typing import Any, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from pfbench.bench.spec.base import Count, Model, Positive, Several, Text, mistake
 from pfbench.bench.spec.conditions import CaseEntry, Loading, QLimits, RxScaling, Start
 from pfbench.bench.spec.method_entry import MethodEntry
-from pfbench.bench.spec.table_entry import TableEntry
+from pfbench.bench.spec.outputs import FigureEntry, TableEntry
 from pfbench.grid.scaling import LoadingRule
 from pfbench.methods.settings import DEFAULT_MAX_ITERATIONS, DEFAULT_TOLERANCE
+
+Extra = Literal["phases", "voltages"]
+"""What can be measured or kept besides the usual."""
 
 
 class Lists(Model):
@@ -27,6 +30,9 @@ class Lists(Model):
     max_iterations: Count = DEFAULT_MAX_ITERATIONS
     repeats: Count = 10
     timeout: Positive = 60.0
+    measure: Annotated[list[Extra], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)] = (
+        Field(default=[])
+    )
 
 
 class Part(Lists):
@@ -57,11 +63,13 @@ class Spec(Lists):
     title: Text | None = None
     parts: list[Part] = Field(default=[])
     tables: list[TableEntry] = Field(default=[])
+    figures: list[FigureEntry] = Field(default=[])
 
     @classmethod
     def expand(cls, shorthand: Any) -> Any:
         if isinstance(shorthand, dict):
-            lists = {k: [v] for k in ("parts", "tables") if isinstance(v := shorthand.get(k), dict)}
+            keys = ("parts", "tables", "figures")
+            lists = {k: [v] for k in keys if isinstance(v := shorthand.get(k), dict | str)}
             return shorthand | lists
         raise mistake("a spec is a mapping with at least the keys 'cases' and 'methods'")
 

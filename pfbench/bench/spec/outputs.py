@@ -1,4 +1,4 @@
-"""Which slice of the results a table prints, and how."""
+"""Which slice of the results a table or figure shows, and how."""
 
 from typing import Annotated, Any, Literal, Self
 
@@ -15,7 +15,17 @@ Quantity = Literal[
     "solves",
     "mismatch_evaluations",
     "mismatch",
+    "success",
+    "loading",
+    "buses",
+    "branches",
+    "generators",
+    "load_mw",
+    "load_mvar",
+    "unknowns",
 ]
+FigureKind = Literal["convergence", "voltages", "loading", "means", "phases", "success"]
+FileName = Annotated[Text, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$")]
 
 
 class Where(Model):
@@ -35,11 +45,11 @@ class Where(Model):
 
 
 class TableEntry(Model):
-    name: Annotated[Text, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$")] | None = None
+    name: FileName | None = None
     """Names its files, and picks it in `pfbench table --table`."""
     title: Text | None = None
     note: Text | None = None
-    show: Quantity = "time_iterations"
+    show: Several[Quantity] = Field(default=["time_iterations"])
     rows: Several[Dimension] = Field(default=["method"])
     columns: Several[Dimension] = Field(default=["case"])
     where: Where = Where()
@@ -57,3 +67,14 @@ class TableEntry(Model):
         if both := [name for name in self.columns if name in self.rows]:
             raise mistake(f"{both[0]!r} cannot be both down and across", "columns")
         return self
+
+
+class FigureEntry(Model):
+    kind: FigureKind
+    name: FileName | None = None
+    title: Text | None = None
+    where: Where = Where()
+
+    @classmethod
+    def expand(cls, shorthand: Any) -> Any:
+        return {"kind": shorthand} if isinstance(shorthand, str) else shorthand

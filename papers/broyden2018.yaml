@@ -1,0 +1,167 @@
+source: >
+  M. Tostado-Véliz, S. Kamel and F. Jurado, "Development of combined Runge–Kutta Broyden's load flow
+  approach for well- and ill-conditioned power systems", IET Gener. Transm. Distrib., 2018,
+  doi 10.1049/iet-gtd.2018.5633.
+repeats: 100
+base: NR
+tables:
+  - number: "2"
+    title: computation time, well-conditioned systems
+    experiment: well_conditioned
+    quantity: time
+    columns: &ieee
+      IEEE 30-bus: {case: case_ieee30}
+      IEEE 57-bus: {case: case57}
+      IEEE 118-bus: {case: case118}
+      IEEE 300-bus: {case: case300}
+    values:
+      NR: 0.004 | 0.006 | 0.007 | 0.051
+      Iwamoto: 0.062 | 0.072 | 0.127 | 0.16
+      LM: 0.018 | 0.022 | 0.032 | 0.43
+      HOLM: 0.014 | 0.016 | 0.028 | 0.57
+      RK4: 0.054 | 0.067 | 0.099 | 0.23
+      RK4B: 0.019 | 0.027 | 0.047 | 0.13
+      Scheme 1: 0.008 | 0.010 | 0.016 | 0.088
+      Scheme 2: 0.012 | 0.015 | 0.021 | 0.092
+  - number: "3"
+    title: iterations, well-conditioned systems
+    experiment: well_conditioned
+    quantity: iterations
+    columns: *ieee
+    values:
+      NR: 3 | 4 | 4 | 5
+      Iwamoto: 62 | 60 | 83 | 128
+      LM: 9 | 11 | 10 | 26
+      HOLM: 6 | 6 | 8 | 23
+      RK4: 19 | 20 | 23 | 23
+      RK4B: 19 | 20 | 23 | 25
+      Scheme 1: 5 | 5 | 6 | 7
+      Scheme 2: 4 | 4 | 4 | 4
+  - number: "4"
+    title: generator reactive limits
+    experiment: q_limits
+    quantity: time_iterations
+    note: >
+      No single rule gives this table. Its first three columns are compared with rounds that restart
+      flat and a free slack; the 300-bus column with rounds that continue and a limited slack.
+    columns:
+      IEEE 30-bus: {case: case_ieee30, part: restart}
+      IEEE 57-bus: {case: case57, part: restart}
+      IEEE 118-bus: {case: case118, part: restart}
+      IEEE 300-bus: {case: case300, part: continue}
+    values:
+      NR: 0.009 (7) | 0.006 (4) | 0.013 (8) | 0.022 (11)
+      Iwamoto: 0.110 (104) | 0.072 (60) | 0.30 (171) | 1.04 (347)
+      LM: 0.024 (18) | 0.018 (11) | 0.055 (20) | 0.44 (35)
+      HOLM: 0.018 (11) | 0.016 (6) | 0.045 (16) | 0.79 (33)
+      RK4: 0.115 (39) | 0.067 (20) | 0.198 (46) | 0.524 (62)
+      RK4B: 0.031 (39) | 0.027 (20) | 0.088 (46) | 0.49 (64)
+      Scheme 1: 0.013 (10) | 0.010 (5) | 0.031 (12) | 0.12 (16)
+      Scheme 2: 0.017 (8) | 0.015 (4) | 0.042 (8) | 0.21 (12)
+  - number: "5"
+    title: ill-conditioned systems
+    experiment: ill_conditioned
+    quantity: time_iterations
+    base: RK4
+    where: {loading: 1}
+    columns:
+      11-bus: {case: case11_ill}
+      13-bus: {case: case13_ill}
+      20-bus: {case: case20_ill}
+      43-bus: {case: case43_ill}
+    values:
+      NR: fail | fail | fail | fail
+      Iwamoto: 0.012 (10) | 0.033 (36) | 0.078 (85) | 0.011 (5)
+      LM: 0.300 (426) | 0.017 (6) | 0.022 (7) | 0.033 (10)
+      HOLM: fail | 0.009 (6) | 0.010 (5) | 0.011 (6)
+      RK4: 0.042 (19) | 0.044 (19) | 0.052 (21) | 0.064 (21)
+      RK4B: 0.022 (24) | 0.015 (19) | 0.021 (23) | 0.024 (22)
+      Scheme 1: 0.009 (10) | 0.006 (5) | 0.007 (5) | 0.009 (6)
+      Scheme 2: 0.009 (6) | 0.008 (4) | 0.009 (4) | 0.009 (4)
+  - number: "6"
+    title: IEEE 30-bus with large R/X ratios
+    experiment: rx_ratios
+    quantity: time_iterations
+    where: {case: case_ieee30}
+    columns: &ratios
+      1R, 0.5X: {r_scale: 1}
+      2R, 1X: {r_scale: 2}
+      3R, 1X: {r_scale: 3}
+    values:
+      NR: 0.004 (3) | 0.005 (4) | 0.005 (4)
+      Iwamoto: 0.205 (122) | 0.133 (82) | 0.159 (89)
+      LM: 0.015 (7) | 0.023 (11) | 0.037 (15)
+      HOLM: 0.013 (5) | 0.018 (7) | 0.020 (8)
+      RK4: 0.060 (20) | 0.054 (19) | 0.054 (19)
+      RK4B: 0.021 (20) | 0.019 (19) | 0.019 (19)
+      Scheme 1: 0.006 (4) | 0.008 (5) | 0.010 (6)
+      Scheme 2: 0.012 (4) | 0.012 (4) | 0.012 (4)
+  - number: "7"
+    title: IEEE 57-bus with large R/X ratios
+    experiment: rx_ratios
+    quantity: time_iterations
+    where: {case: case57}
+    columns: *ratios
+    values:
+      NR: 0.006 (4) | 0.006 (4) | 0.006 (4)
+      Iwamoto: 0.225 (122) | 0.148 (81) | 0.188 (89)
+      LM: 0.018 (8) | 0.035 (14) | 0.056 (18)
+      HOLM: 0.016 (6) | 0.023 (8) | 0.030 (10)
+      RK4: 0.075 (21) | 0.067 (20) | 0.067 (20)
+      RK4B: 0.030 (21) | 0.027 (20) | 0.030 (21)
+      Scheme 1: 0.007 (4) | 0.010 (5) | 0.013 (6)
+      Scheme 2: 0.015 (4) | 0.015 (4) | 0.015 (4)
+  - number: "8"
+    title: IEEE 118-bus with large R/X ratios
+    experiment: rx_ratios
+    quantity: time_iterations
+    where: {case: case118}
+    columns: *ratios
+    values:
+      NR: 0.007 (4) | 0.007 (4) | 0.009 (5)
+      Iwamoto: 0.515 (195) | 0.375 (120) | 0.401 (139)
+      LM: 0.074 (22) | 0.074 (22) | 0.105 (25)
+      HOLM: 0.045 (11) | 0.045 (11) | 0.066 (12)
+      RK4: 0.109 (24) | 0.099 (23) | 0.099 (23)
+      RK4B: 0.051 (24) | 0.047 (23) | 0.047 (23)
+      Scheme 1: 0.016 (6) | 0.016 (6) | 0.016 (6)
+      Scheme 2: 0.021 (4) | 0.021 (4) | 0.021 (4)
+  - number: "9"
+    title: IEEE 300-bus with large R/X ratios
+    experiment: rx_ratios
+    quantity: time_iterations
+    where: {case: case300}
+    columns: *ratios
+    values:
+      NR: 0.016 (5) | 0.018 (6) | diverge
+      Iwamoto: 0.89 (296) | 0.54 (178) | diverge
+      LM: 0.28 (15) | 0.89 (83) | diverge
+      HOLM: 0.32 (12) | 1.89 (84) | diverge
+      RK4: 0.42 (24) | 0.387 (23) | diverge
+      RK4B: 0.322 (24) | 0.35 (27) | diverge
+      Scheme 1: 0.125 (6) | 0.162 (8) | diverge
+      Scheme 2: 0.172 (4) | 0.25 (5) | diverge
+differences:
+  - tables: ["5"]
+    columns: [11-bus]
+    cause: &none >
+      The 11-bus system has no solution at this load (its limit is 99.81 %), so nothing can reach
+      1e-7. `pfbench run ill_conditioned` also shows it at 99 %.
+  - {tables: ["5"], columns: [11-bus], times: true, cause: *none}
+  - tables: ["5"]
+    rows: [NR]
+    columns: [13-bus, 20-bus]
+    cause: >
+      NR converges on our data, as it does in lm-ill. Our data are second-hand, so the paper's
+      networks may differ from them, although eight other cells match.
+  - rows: [Iwamoto]
+    cause: >
+      The optimal multiplier tends to 1 near a solution, so a correct Iwamoto converges about as
+      fast as NR. What makes the paper's slow is unknown.
+  - rows: [LM, HOLM]
+    cause: The paper does not state its damping. Ours is one fitted rule for all systems.
+  - times: true
+    cause: >
+      Ratios of times belong to the implementation: the paper's is MATLAB, and ours is one compiled
+      kernel on which a factorisation of a small system costs little more than a mismatch. Where the
+      iterations differ, so does the time.

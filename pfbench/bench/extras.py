@@ -1,0 +1,40 @@
+"""What a record holds besides its outcome, counts and timings."""
+
+import math
+import statistics
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from pfbench.bench.cells import Cell
+from pfbench.bench.record import Record
+from pfbench.equations.profile import PHASES, ProfilingWorkspace
+from pfbench.grid.network import Network
+from pfbench.methods.outcome import Outcome
+
+SMALL_CASE_BUSES = 300
+_MOST_PROFILED_SOLVES = 25
+
+
+def add_details(record: Record, cell: Cell, outcome: Outcome) -> None:
+    """What the plots need. Of many draws only the first keeps them, or sweeps would be huge."""
+    if cell.draw:
+        return
+    record.history = [float(f"{g:.4g}") if g < math.inf else None for g in outcome.history]
+    wanted = "voltages" in cell.extras or len(outcome.voltages) <= SMALL_CASE_BUSES
+    if wanted and record.met_tolerance:
+        record.vm = np.abs(outcome.voltages).round(6).tolist()
+
+
+def add_extras(record: Record, cell: Cell, network: Network, solve: Callable[..., Outcome]) -> None:
+    """Measurements that take solves of their own."""
+    if "phases" in cell.extras:
+        runs = []
+        for _ in range(min(cell.repeats, _MOST_PROFILED_SOLVES)):
+            began = time.perf_counter()
+            solve(workspace := ProfilingWorkspace(network, cell.solver.linear_solver))
+            seconds = workspace.seconds
+            seconds["other"] = time.perf_counter() - began - sum(seconds.values())
+            runs.append(seconds)
+        record.phases = {phase: statistics.median(run[phase] for run in runs) for phase in PHASES}

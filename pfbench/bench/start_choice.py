@@ -1,0 +1,40 @@
+"""Turns a spec's start into voltages."""
+
+from collections.abc import Mapping
+
+from pfbench.arrays import Phasors
+from pfbench.bench.problem import Problem
+from pfbench.bench.spec.conditions import Hard, Start
+from pfbench.grid.starts import named_start, perturbed_start
+from pfbench.methods.outcome import CannotRunError, Status
+
+_MOST_DRAWS = 1000
+
+
+def build_start(
+    problem: Problem, start: Start, draw: int, from_files: Mapping[str, Phasors]
+) -> Phasors:
+    if noise := start.perturbed:
+        return perturbed_start(problem.network, _solution(problem), noise.sigma, noise.seed, draw)
+    if start.file:
+        return from_files[start.file]
+    return named_start(problem.network, start.name or "flat")
+
+
+def hard_start(problem: Problem, rule: Hard) -> tuple[Phasors, float]:
+    """The first of ever noisier draws from which Newton fails, and its sigma.
+
+    The rule looks at no other method, so it favours none of them.
+    """
+    for draw in range(_MOST_DRAWS):
+        sigma = rule.sigma * rule.growth**draw
+        v = perturbed_start(problem.network, _solution(problem), sigma, rule.seed, draw)
+        if not problem.newton_solves_from(v):
+            return v, sigma
+    raise CannotRunError(Status.NOT_APPLICABLE, f"Newton solved all {_MOST_DRAWS} draws")
+
+
+def _solution(problem: Problem) -> Phasors:
+    if (solution := problem.reference()) is None:
+        raise CannotRunError(Status.NOT_APPLICABLE, "there is no solution to perturb")
+    return solution

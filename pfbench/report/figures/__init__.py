@@ -1,0 +1,1 @@
+"""Figures from stored records. Each kind is a function from records to a matplotlib figure."""

@@ -1,0 +1,111 @@
+"""Figures with a panel per problem and a line per method."""
+
+import math
+from collections import Counter
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, NullLocator, StrMethodFormatter
+
+from pfbench.bench.record import Record
+from pfbench.report.figures.style import (
+    NothingToDrawError,
+    add_legend,
+    by_method,
+    grouped,
+    line_styles,
+    panels,
+)
+from pfbench.report.statistics import wilson_interval
+
+
+def convergence(figure: Figure, records: list[Record]) -> None:
+    records = [record for record in records if record.history]
+    styles = line_styles(records)
+    groups = grouped(records, "method")
+    for axes, group in panels(figure, groups, "Iteration", "Largest mismatch (p.u.)"):
+        # A run that wanders on would squeeze the others into a corner.
+        solved = [len(record.history) for record in group if record.met_tolerance]
+        shown = max(30, round(1.2 * max(solved, default=0)))
+        stretched = bool(solved) and max(solved) > max(100, 20 * min(solved))
+        for record in group:
+            values = [math.nan if g is None else max(g, 1e-16) for g in record.history[:shown]]
+            marks = None if len(values) <= 30 else 0.12
+            axes.plot(values, markevery=marks, **styles[record.method_label])
+            if record.status == "wrong_solution":
+                axes.plot(len(values) - 1, values[-1], "kx", markersize=8)
+        axes.axhline(group[0].tolerance, color="#777777", linewidth=0.6)
+        axes.set_yscale("log")
+        if stretched:
+            axes.set_xscale("symlog", linthresh=1, linscale=0.3)
+            axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+            axes.set_xlim(0, 1.5 * shown)
+        else:
+            axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    wrong = any(record.status == "wrong_solution" for record in records)
+    add_legend(
+        figure, styles, "The grey line is the tolerance." + " × is a wrong solution." * wrong
+    )
+
+
+def voltages(figure: Figure, records: list[Record]) -> None:
+    records = [record for record in records if record.vm]
+    styles = line_styles(records)
+    groups = grouped(records, "method")
+    for axes, group in panels(figure, groups, "Bus, in file order", "Voltage magnitude (p.u.)"):
+        for k, record in enumerate(group):
+            # Where methods agree their lines coincide, so their markers take turns.
+            every = max(1, len(record.vm) // (8 * len(group)))
+            marks = (k * every % len(record.vm), every * len(group))
+            buses = range(1, len(record.vm) + 1)
+            axes.plot(buses, record.vm, markevery=marks, **styles[record.method_label])
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    add_legend(figure, styles, "Only runs that met the tolerance are drawn.")
+
+
+def loading(figure: Figure, records: list[Record]) -> None:
+    records = [record for record in records if record.loading is not None and not record.draw]
+    styles = line_styles(records)
+    groups = grouped(records, "method", "loading")
+    groups = {title: g for title, g in groups.items() if len({r.loading for r in g}) > 1}
+    for axes, group in panels(figure, groups, "Loading level", "Iterations"):
+        levels = sorted({record.loading or 0 for record in group})
+        for label, line in by_method(group).items():
+            counts = {r.loading: r.iterations or 0 for r in line if r.status == "converged"}
+            axes.plot(levels, [counts.get(level, math.nan) for level in levels], **styles[label])
+        margin = 0.05 * (levels[-1] - levels[0])
+        axes.set_xlim(levels[0] - margin, levels[-1] + margin)
+        axes.set_ylim(0, 1.1 * max(axes.get_ylim()[1], 1))
+        axes.xaxis.set_major_locator(MaxNLocator(4))
+        axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+        axes.ticklabel_format(useOffset=False)
+        if not any(record.status == "converged" for record in group):
+            axes.text(0.5, 0.5, "no method succeeds", ha="center", transform=axes.transAxes)
+            axes.set_yticks([])
+    add_legend(figure, styles, "A point is missing where a run failed or found a wrong solution.")
+
+
+def success(figure: Figure, records: list[Record]) -> None:
+    records = [record for record in records if record.draw is not None]
+    if len({record.sigma for record in records}) < 2:
+        raise NothingToDrawError("it needs perturbed starts at two sigmas or more")
+    styles = line_styles(records)
+    groups = grouped(records, "method", "start")
+    for axes, group in panels(figure, groups, "σ of the start (rad, p.u.)", "Success (%)"):
+        for label, line in by_method(group).items():
+            trials = Counter(record.sigma or 0 for record in line)
+            solved = Counter(record.sigma or 0 for record in line if record.status == "converged")
+            sigmas = sorted(trials)
+            bounds = [wilson_interval(solved[sigma], trials[sigma]) for sigma in sigmas]
+            low, high = ([100 * bound[side] for bound in bounds] for side in (0, 1))
+            axes.fill_between(sigmas, low, high, color=styles[label]["color"], alpha=0.1, lw=0)
+            axes.plot(sigmas, [100 * solved[s] / trials[s] for s in sigmas], **styles[label])
+        axes.set(xscale="log", ylim=(-4, 104))
+        ticks = sorted({record.sigma or 0 for record in group})
+        kept = [
+            t
+            for t, following in zip(ticks, [*ticks[1:], math.inf], strict=True)
+            if following > 1.45 * t
+        ]
+        axes.set_xticks(kept, [f"{tick:g}" for tick in kept])
+        axes.xaxis.set_minor_locator(NullLocator())
+    add_legend(figure, styles, "Bands are 95 % Wilson intervals.")

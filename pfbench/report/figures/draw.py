@@ -1,0 +1,55 @@
+"""Chooses a run's figures and renders them."""
+
+import io
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from pfbench.bench.record import Record
+from pfbench.bench.store import Store
+from pfbench.report.dimensions import selected
+from pfbench.report.figures import bars, curves
+from pfbench.report.figures.style import SETTINGS, NothingToDrawError, plain
+
+KINDS: dict[str, tuple[Callable[[Figure, list[Record]], None], str]] = {
+    "convergence": (curves.convergence, "Convergence profiles"),
+    "voltages": (curves.voltages, "Voltage profiles"),
+    "loading": (curves.loading, "Iterations against loading"),
+    "success": (curves.success, "Success from noisy starts"),
+    "means": (bars.means, "Mean time and iterations"),
+    "phases": (bars.phases, "Time by phase"),
+}
+# Without dates in them, the files change only when the figures do.
+_METADATA: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+class Picture(NamedTuple):
+    name: str
+    title: str
+    content: bytes
+
+
+def pictures(
+    store: Store, file_format: str, skipped: Callable[[str], None], kinds: tuple[str, ...] = ()
+) -> Iterator[Picture]:
+    """The `kinds` asked for; else the spec's figures; else every kind that the records allow."""
+    asked = [{"kind": kind} for kind in kinds] or store.manifest["spec"].get("figures")
+    records = list(store.records())
+    entries: list[dict[str, Any]] = asked or [{"kind": kind} for kind in KINDS]
+    for entry in entries:
+        draw, title = KINDS[entry["kind"]]
+        name, title = entry.get("name") or entry["kind"], entry.get("title") or title
+        content = io.BytesIO()
+        try:
+            with matplotlib.rc_context(SETTINGS):
+                figure = Figure(layout="constrained")
+                draw(figure, [r for r in records if selected(r, entry.get("where", {}))])
+                figure.suptitle(plain(title))
+                figure.savefig(content, format=file_format, metadata=_METADATA[file_format])
+        except NothingToDrawError as reason:
+            if asked or "panels" in str(reason):
+                skipped(f"{name} is not drawn: {reason}")
+        else:
+            yield Picture(name, title, content.getvalue())

@@ -1,0 +1,1 @@
+"""Our results beside the published ones. The published values are data, in `papers/`."""
