@@ -12,19 +12,26 @@ if TYPE_CHECKING:
     from pfbench.api.results import Results, load_results
     from pfbench.api.running import run
     from pfbench.api.solving import Solution, solve
+    from pfbench.equations.base import Equations
     from pfbench.formats.load import load_case
     from pfbench.grid.case import Case
+    from pfbench.methods.external import PowerFlow
+    from pfbench.methods.registry import black_box, method
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Case",
+    "Equations",
     "InputError",
+    "PowerFlow",
     "Results",
     "Solution",
     "__version__",
+    "black_box",
     "load_case",
     "load_results",
+    "method",
     "run",
     "solve",
 ]
@@ -32,6 +39,10 @@ __all__ = [
 # Imported on first use, so that `pfbench --help` loads no numerical library.
 _HOMES = {
     "Case": "grid.case",
+    "Equations": "equations.base",
+    "PowerFlow": "methods.external",
+    "black_box": "methods.registry",
+    "method": "methods.registry",
     "Results": "api.results",
     "Solution": "api.solving",
     "load_case": "formats.load",

@@ -27,3 +27,7 @@ def unknown(what: str, word: object, valid: Iterable[str]) -> str:
     if 0 < len(choices) <= 25:
         return f"{message}; choose from {', '.join(choices)}"
     return message
+
+
+class ToolError(RuntimeError):
+    """pfbench could not do its job, for a reason that is not the input and not a bug."""

@@ -22,7 +22,7 @@ def error_after_one_step(entry, size):
     solution = eq.start + eq.newton_step(eq.start)
     x = solution + size * np.random.default_rng(0).normal(size=len(solution))
     solver = MethodEntry.model_validate(entry).solver
-    return np.abs(next(solver.method.iterates(eq, x, **solver.options)) - solution).max()
+    return np.abs(next(solver.method.function(eq, x, **solver.options)) - solution).max()
 
 
 @pytest.mark.parametrize(

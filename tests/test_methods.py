@@ -14,7 +14,7 @@ from pfbench.equations.workspace import Workspace
 from pfbench.grid.starts import named_start
 from pfbench.methods.continuation import from_light_load
 from pfbench.methods.iwamoto import iwamoto, optimal_multiplier
-from pfbench.methods.registry import all_methods, find_method
+from pfbench.methods.registry import find_method
 from pfbench.methods.settings import Limits, Solver
 from pfbench.methods.solve import solve_network
 
@@ -35,7 +35,7 @@ def test_every_method_reaches_matpowers_solution_on_either_linear_solver(name, c
 
 def outcome_of(iterates, name="case14", **limits):
     network = network_of(name)
-    solver = Solver(replace(find_method("nr"), iterates=iterates), "polar")
+    solver = Solver(replace(find_method("nr"), function=iterates), "polar")
     return solve_network(network, named_start(network, "flat"), solver, Limits(**limits))
 
 
@@ -51,11 +51,10 @@ def outcome_of(iterates, name="case14", **limits):
     ],
 )
 def test_counts_follow_the_algorithm(name, per_iteration, once):
-    outcome = outcome_of(all_methods()[name].iterates, max_iterations=2)
-    counts = outcome.counts
-    work = counts.factorizations, counts.solves, counts.mismatch_evaluations
+    outcome = outcome_of(find_method(name).function, max_iterations=2)
+    names = "factorizations", "solves", "mismatch_evaluations", "jacobian_evaluations"
     assert outcome.status == "max_iterations"
-    assert [*work, counts.jacobian_evaluations] == list(2 * np.array(per_iteration) + once)
+    assert [outcome.counts[name] for name in names] == list(2 * np.array(per_iteration) + once)
 
 
 def forever(step):

@@ -7,8 +7,8 @@ from functools import cache
 import pytest
 from conftest import cli
 
-from pfbench.bench.cells import cells_of
-from pfbench.bench.measure import measure
+from pfbench.bench.cells import Plan
+from pfbench.bench.measure import Watch, measure
 from pfbench.bench.preparer import Preparer
 from pfbench.bench.record import Record
 from pfbench.bench.spec.load import load_experiment
@@ -24,7 +24,7 @@ EXACT_METHODS = ("NR", "RK4", "RK4B", "Scheme 1", "Scheme 2")
 def records_of(name):
     experiment = load_experiment(find_experiment(name), repeats=1)
     parts = [part for part in experiment.parts if part.name != "real_grids"]
-    return list(measure(cells_of(parts), Preparer(experiment.cases, {})))
+    return list(measure(Plan(parts), Preparer(experiment.cases, {}), Watch()))
 
 
 def scores_of(key, *experiments):
@@ -32,7 +32,7 @@ def scores_of(key, *experiments):
     return score_paper(paper, {name: records_of(name) for name in experiments or paper.experiments})
 
 
-def test_the_100_iteration_cells_of_broyden2018_are_exact():
+def test_the_100_iteration_Plan_broyden2018_are_exact():
     cells = [
         score
         for score in scores_of("broyden2018")
@@ -82,7 +82,7 @@ def test_every_published_cell_names_one_cell_of_its_experiment(paper):
     planned = {
         name: [
             Record(status="", **cell.columns)
-            for cell in cells_of(load_experiment(find_experiment(name)).parts)
+            for cell in Plan(load_experiment(find_experiment(name)).parts)
         ]
         for name in paper.experiments
     }

@@ -8,7 +8,7 @@ from conftest import ROOT, network_of, rows_of
 
 import pfbench
 from pfbench.bench import measure
-from pfbench.bench.cells import cells_of
+from pfbench.bench.cells import Plan
 from pfbench.bench.preparer import Preparer
 from pfbench.bench.problem import Problem
 from pfbench.bench.spec.load import load_experiment
@@ -55,16 +55,18 @@ def test_every_cell_gets_a_checked_record_with_its_samples(run_spec):
 def test_a_failing_cell_runs_once_and_repeats_are_interleaved(monkeypatch, write):
     calls, real = [], measure.solve_network
 
-    def spy(network, start, solver, limits, rule):
+    def spy(network, start, solver, *rest):
         calls.append(solver.method.name)
         if solver.method.name == "holm":
             raise MemoryError("too large")
-        return real(network, start, solver, limits, rule)
+        return real(network, start, solver, *rest)
 
     monkeypatch.setattr(measure, "solve_network", spy)
     text = "{cases: case9, methods: [nr, rk4, holm, iwamoto], max_iterations: 9, repeats: 2}"
     experiment = load_experiment(write("spec.yaml", text))
-    records = measure.measure(cells_of(experiment.parts), Preparer(experiment.cases, {}))
+    records = measure.measure(
+        Plan(experiment.parts), Preparer(experiment.cases, {}), measure.Watch()
+    )
     statuses = {record.method: record.status for record in records}
     assert calls == ["nr", "rk4", "holm", "iwamoto", "nr", "iwamoto", "nr", "iwamoto"]
     assert statuses == {

@@ -4,7 +4,7 @@ import pytest
 from conftest import ROOT, cli, rows_of
 
 import pfbench
-from pfbench.bench.cells import cells_of
+from pfbench.bench.cells import Plan
 from pfbench.bench.spec.load import load_experiment
 from pfbench.formats.locate import named_experiments
 
@@ -28,7 +28,7 @@ tables: []
 def test_a_spec_is_the_product_of_its_lists_with_paths_relative_to_it(write):
     write("study/grids/mine.m", FIVE_BUS)
     experiment = load_experiment(write("study/spec.yaml", EVERY_KEY))
-    cells = list(cells_of(experiment.parts))
+    cells = list(Plan(experiment.parts))
     assert len(cells) == experiment.cell_count() == 3 * 3 * 2 * 3 * 103 * 2
     assert cells[-1].columns["case"] == "mine"
     assert cells[-1].limits.tolerance == 1e-7

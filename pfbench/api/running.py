@@ -5,9 +5,9 @@ from pathlib import Path
 
 from pfbench.api.results import RUNS, Results
 from pfbench.bench.progress import Progress
-from pfbench.bench.runner import run_experiment
+from pfbench.bench.runner import RunOptions, run_experiment
 from pfbench.bench.spec.load import load_experiment
-from pfbench.errors import InputError
+from pfbench.errors import InputError, ToolError
 from pfbench.formats.locate import find_experiment
 from pfbench.report.files import write_derived_files
 
@@ -17,12 +17,16 @@ def run(
     *,
     out: str | os.PathLike[str] | None = None,
     repeats: int | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    fresh: bool = False,
 ) -> Results:
     """Run a spec, given by path or by a bundled experiment's name, as `pfbench run` does.
 
     Results go to `out`, by default `results/runs/<experiment>`. `repeats` overrides the spec's.
+    An interrupted run in that folder is resumed, unless `fresh`.
     """
-    return run_with(Progress(), spec, out, repeats)
+    return run_with(Progress(), spec, out, repeats, RunOptions(jobs, scheduler, not fresh))
 
 
 def run_with(
@@ -30,10 +34,16 @@ def run_with(
     spec: str | os.PathLike[str],
     out: str | os.PathLike[str] | None,
     repeats: int | None,
+    options: RunOptions = RunOptions(),  # noqa: B008
 ) -> Results:
     if repeats is not None and repeats < 1:
         raise InputError(f"repeats must be at least 1, not {repeats}")
+    if options.jobs < 1 or (options.jobs > 1 and options.scheduler):
+        raise InputError("jobs must be at least 1, and a scheduler sets its own number")
     experiment = load_experiment(find_experiment(os.fspath(spec)), repeats)
-    store = run_experiment(experiment, Path(out or RUNS / experiment.name), progress)
-    write_derived_files(store)
-    return Results(store)
+    folder = Path(out or RUNS / experiment.name)
+    try:
+        return Results(run_experiment(experiment, folder, options, progress, write_derived_files))
+    except (KeyboardInterrupt, OSError, ToolError) as error:
+        error.add_note(f"The cells that finished are kept in {folder}; the same command resumes.")
+        raise

@@ -30,8 +30,9 @@ class Solution:
     method: str
     status: str
     detail: str
-    iterations: int
-    factorizations: int
+    iterations: int | None
+    factorizations: int | None
+    """None where another solver does not expose it."""
     mismatch: float | None
     """Recomputed from the voltages, in p.u.; None if it is not finite."""
     loss_mw: float | None
@@ -66,7 +67,7 @@ def solve(
     a spec. Bad input raises `InputError`; a method that fails says so in `Solution.status`.
     """
     try:
-        solver = MethodEntry.model_validate({**options, "name": method}).solver
+        solver = MethodEntry.model_validate({**options, **MethodEntry.expand(method)}).solver
     except ValidationError as error:
         location, cause = next(explained(error))
         raise InputError(": ".join([*map(str, location), cause])) from None
@@ -91,7 +92,7 @@ def solve(
         status=str(verdict.status),
         detail=verdict.detail,
         iterations=outcome.iterations,
-        factorizations=outcome.counts.factorizations,
+        factorizations=outcome.counts.get("factorizations"),
         mismatch=verdict.mismatch,
         loss_mw=verdict.loss_mw,
         bus_ids=network.ids,

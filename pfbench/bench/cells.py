@@ -1,8 +1,10 @@
-"""The cells of an experiment."""
+"""The cells of an experiment. Each has a number, from which it can be built anywhere."""
 
+import math
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count, product
+from itertools import accumulate
 from typing import Any
 
 from pfbench.bench.spec.conditions import Loading, RxScaling, Start
@@ -11,9 +13,12 @@ from pfbench.grid.scaling import LoadingRule
 from pfbench.methods.q_limits import QRule
 from pfbench.methods.settings import Limits, Solver
 
+_BATCH_CELLS = 32
+
 
 @dataclass(frozen=True)
 class Cell:
+    number: int
     case: str
     scaling: RxScaling
     loading: Loading
@@ -31,36 +36,71 @@ class Cell:
     """The part of its record that is known before it runs."""
 
 
-def cells_of(parts: list[Part]) -> Iterator[Cell]:
+class Plan:
     """Methods vary fastest, so those that are compared are timed close together."""
-    numbers, groups = count(), count()
-    for part in parts:
-        solvers = [(entry.solver, entry.columns()) for entry in part.methods]
-        lists = (part.cases, part.rx_scalings, part.loading_levels, part.q_limits, part.starts)
-        for case, scaling, loading, q_limits, start in product(*lists):
-            columns: dict[str, Any] = {
-                "part": part.name,
-                "loading_rule": part.loading_rule,
-                "max_iterations": part.max_iterations,
-            }
-            for entry in (case, scaling, loading, q_limits, start):
-                columns |= entry.columns()
-            for draw, tolerance in ((d, t) for d in range(start.draws) for t in part.tolerances):
-                own = {"tolerance": tolerance, "draw": draw if start.perturbed else None}
-                group = next(groups)
-                for solver, method_columns in solvers:
-                    yield Cell(
-                        case=case.name,
-                        scaling=scaling,
-                        loading=loading,
-                        loading_rule=part.loading_rule,
-                        q_rule=q_limits.rule,
-                        start=start,
-                        draw=draw,
-                        solver=solver,
-                        limits=Limits(tolerance, part.max_iterations, part.timeout),
-                        repeats=part.repeats,
-                        extras=part.measure,
-                        group=group,
-                        columns=columns | method_columns | own | {"cell": next(numbers)},
-                    )
+
+    def __init__(self, parts: list[Part]) -> None:
+        self._parts = [_PartPlan(part) for part in parts]
+        self._firsts = [0, *accumulate(part.cell_count() for part in parts)]
+
+    def __len__(self) -> int:
+        return self._firsts[-1]
+
+    def __iter__(self) -> Iterator[Cell]:
+        return map(self.cell, range(len(self)))
+
+    def cell(self, number: int) -> Cell:
+        index = bisect_right(self._firsts, number) - 1
+        return self._parts[index].cell(number, number - self._firsts[index])
+
+    def batches(self, done: Sequence[int]) -> Iterator[list[int]]:
+        """The cells not `done`, in runs of whole groups that share a problem."""
+        for part, first, end in zip(self._parts, self._firsts, self._firsts[1:], strict=False):
+            size = part.methods * max(1, _BATCH_CELLS // part.methods)
+            for problem in range(first, end, part.per_problem):
+                last = problem + part.per_problem
+                for begin in range(problem, last, size):
+                    if batch := [n for n in range(begin, min(begin + size, last)) if not done[n]]:
+                        yield batch
+
+
+class _PartPlan:
+    def __init__(self, part: Part) -> None:
+        self._part, self._axes = part, part.axes()
+        self._solvers = [entry.solver for entry in part.methods]
+        self._first_draws = [0, *accumulate(start.draws for start in part.starts)]
+        self._sizes = [len(axis) for axis in self._axes]
+        self._sizes[-3] = self._first_draws[-1]
+        self.methods, self.per_problem = self._sizes[-1], math.prod(self._sizes[-4:])
+
+    def cell(self, number: int, offset: int) -> Cell:
+        part, picks = self._part, []
+        for size in reversed(self._sizes):
+            offset, pick = divmod(offset, size)
+            picks.append(pick)
+        method, tolerance, drawn, q_limits, loading, scaling, case, _ = picks
+        picks[2] = start = bisect_right(self._first_draws, drawn) - 1
+        draw = drawn - self._first_draws[start]
+        columns = {
+            "cell": number,
+            "max_iterations": part.max_iterations,
+            "draw": draw if part.starts[start].perturbed else None,
+        }
+        for axis, pick in zip(self._axes, reversed(picks), strict=True):
+            columns |= axis[pick]
+        return Cell(
+            number=number,
+            case=part.cases[case].name,
+            scaling=part.rx_scalings[scaling],
+            loading=part.loading_levels[loading],
+            loading_rule=part.loading_rule,
+            q_rule=part.q_limits[q_limits].rule,
+            start=part.starts[start],
+            draw=draw,
+            solver=self._solvers[method],
+            limits=Limits(part.tolerances[tolerance], part.max_iterations, part.timeout),
+            repeats=part.repeats,
+            extras=part.measure,
+            group=number - method,
+            columns=columns,
+        )

@@ -14,10 +14,12 @@ from functools import partial
 
 from pfbench.bench.cells import Cell
 from pfbench.bench.extras import add_details, add_extras
-from pfbench.bench.preparer import Preparer
+from pfbench.bench.preparer import Prepared, Preparer
 from pfbench.bench.record import Record
 from pfbench.bench.verify import verify
-from pfbench.methods.outcome import CannotRunError, Outcome, Status
+from pfbench.equations.workspace import Workspace
+from pfbench.linalg.compiled import CLOCK
+from pfbench.methods.outcome import CannotRunError, Outcome, Status, described
 from pfbench.methods.solve import solve_network
 
 ROUNDS = 10
@@ -26,17 +28,27 @@ ROUNDS = 10
 INTERLEAVED_SECONDS = 3.0
 
 
+Solve = Callable[..., Outcome]
+
+
+class Watch:
+    """Is told which cell is running, so that a hang or a crash can be laid at its door."""
+
+    def at(self, cell: int, *, solving: bool) -> None:
+        pass
+
+
 @dataclass
 class _Solved:
     """A cell that met its tolerance, and is waiting to be timed."""
 
     cell: Cell
     record: Record
-    solve: Callable[[], Outcome]
+    solve: Solve
     seconds: float
 
 
-def measure(cells: Iterable[Cell], preparer: Preparer) -> Iterator[Record]:
+def measure(cells: Iterable[Cell], preparer: Preparer, watch: Watch) -> Iterator[Record]:
     """A record for each cell, not always in their order. A failing cell is run once."""
     waiting: list[_Solved] = []
     for cell in cells:
@@ -44,16 +56,16 @@ def measure(cells: Iterable[Cell], preparer: Preparer) -> Iterator[Record]:
             cell.group != waiting[0].cell.group
             or sum(solved.seconds * solved.cell.repeats for solved in waiting) > INTERLEAVED_SECONDS
         ):
-            yield from _timed(waiting)
+            yield from _timed(waiting, watch)
             waiting = []
         record = Record(status=Status.ERROR, **cell.columns)
         with _failures_into(record):
-            solved = _first_run(cell, record, preparer)
+            solved = _first_run(cell, record, preparer, watch)
         if record.met_tolerance:
             waiting.append(solved)
         else:
             yield record
-    yield from _timed(waiting)
+    yield from _timed(waiting, watch)
 
 
 @contextmanager
@@ -64,51 +76,71 @@ def _failures_into(record: Record) -> Iterator[None]:
     except CannotRunError as error:
         record.status, record.detail = error.status, str(error)
     except Exception as error:
-        record.status, record.detail = Status.ERROR, f"{type(error).__name__}: {error}"
+        record.status, record.detail = Status.ERROR, described(error)
 
 
-def _first_run(cell: Cell, record: Record, preparer: Preparer) -> _Solved:
-    problem, start, facts = preparer.prepare(cell)
-    vars(record).update(facts)
-    solve = partial(solve_network, problem.network, start, cell.solver, cell.limits, cell.q_rule)
+def bound_solve(cell: Cell, prepared: Prepared) -> Solve:
+    network = prepared.problem.network
+    return partial(solve_network, network, prepared.start, cell.solver, cell.limits, cell.q_rule)
 
-    began = time.perf_counter()
-    outcome = solve()
-    seconds = time.perf_counter() - began
+
+def _first_run(cell: Cell, record: Record, preparer: Preparer, watch: Watch) -> _Solved:
+    watch.at(cell.number, solving=False)
+    prepared = preparer.prepare(cell)
+    vars(record).update(prepared.facts)
+    problem, solve = prepared.problem, bound_solve(cell, prepared)
+
+    def watched(*workspace: Workspace) -> Outcome:
+        watch.at(cell.number, solving=True)
+        try:
+            return solve(*workspace)
+        finally:
+            watch.at(cell.number, solving=False)
+
+    began = CLOCK.now()
+    outcome = watched()
+    seconds = CLOCK.now() - began
     verdict = verify(outcome, problem, cell.limits.tolerance, cell.q_rule, cell.solver.stop)
-    vars(record).update(vars(verdict), **vars(outcome.counts))
+    vars(record).update(vars(verdict), **outcome.counts)
     record.iterations, record.rounds = outcome.iterations, outcome.rounds
     add_details(record, cell, outcome)
     if record.met_tolerance:
-        add_extras(record, cell, problem.network, solve)
+        add_extras(record, cell, problem.network, watched)
     return _Solved(cell, record, solve, seconds)
 
 
-def _timed(waiting: list[_Solved]) -> Iterator[Record]:
+def _timed(waiting: list[_Solved], watch: Watch) -> Iterator[Record]:
     most = max((solved.cell.repeats for solved in waiting), default=0)
     for turn in range(min(ROUNDS, most)):
         for solved in waiting:
             if solved.record.met_tolerance:
                 with _failures_into(solved.record):
                     share = len(range(turn, solved.cell.repeats, ROUNDS))
-                    solved.record.samples += _samples(solved.solve, share)
+                    starting = partial(watch.at, solved.cell.number, solving=True)
+                    solved.record.samples += time_solves(solved.solve, share, starting)
+                watch.at(solved.cell.number, solving=False)
     for solved in waiting:
         _summarise(solved.record)
         yield solved.record
 
 
-def _samples(solve: Callable[[], Outcome], count: int) -> list[float]:
+def time_solves(
+    solve: Solve, count: int, starting: Callable[[], None] = lambda: None
+) -> list[float]:
     """Wall-clock seconds for each solve, with the garbage collector paused as in `timeit`."""
     samples = []
     collecting = gc.isenabled()
     gc.disable()
     try:
         for _ in range(count):
+            starting()
             began = time.perf_counter_ns()
-            status = solve().status
-            samples.append((time.perf_counter_ns() - began) / 1e9)
-            if status is not Status.CONVERGED:
-                raise CannotRunError(status, "it converged once, but not when it was repeated")
+            outcome = solve()
+            samples.append(outcome.seconds or (time.perf_counter_ns() - began) / 1e9)
+            if outcome.status is not Status.CONVERGED:
+                raise CannotRunError(
+                    outcome.status, "it converged once, but not when it was repeated"
+                )
     finally:
         if collecting:
             gc.enable()

@@ -10,8 +10,5 @@ class Progress:
     def begin(self, cells: int) -> None:
         pass
 
-    def working_on(self, what: str) -> None:
-        pass
-
-    def advance(self) -> None:
-        """One more cell is stored."""
+    def advance(self, what: str) -> None:
+        """One more cell is done."""

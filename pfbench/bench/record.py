@@ -57,6 +57,9 @@ class Record:
     hard_sigma: float | None = None
     q_rule: str
     max_iterations: int
+    parallel: bool = False
+    processor: str = ""
+    key: str = ""
 
     samples: list[float] = field(default_factory=list)
     history: list[float | None] = field(default_factory=list)

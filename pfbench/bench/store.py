@@ -13,6 +13,7 @@ from pfbench.errors import InputError
 
 FORMAT_VERSION = 1
 MANIFEST, CELLS = "run.json", "cells.jsonl"
+_MANIFEST_KEYS = {"name", "spec", "cells", "key", "resumed", "machine", "versions"}
 _CELL_NUMBER = re.compile(rb'[{,] ?"cell": ?(\d+)')
 
 
@@ -35,7 +36,7 @@ class Store:
         version = manifest.get("format") if isinstance(manifest, dict) else None
         if isinstance(version, int) and version > FORMAT_VERSION:
             raise InputError(f"{file}: format {version} needs a newer pfbench")
-        if version != FORMAT_VERSION or not {"name", "spec", "cells"} <= manifest.keys():
+        if version != FORMAT_VERSION or not manifest.keys() >= _MANIFEST_KEYS:
             raise InputError(f"{file}: not the description of a pfbench run")
         return cls(path, manifest)
 
@@ -46,6 +47,8 @@ class Store:
     def records(self) -> Iterator[Record]:
         """In the order of the cells. A last line that an interruption cut short is no record."""
         file = self.path / CELLS
+        if not self.finished and not file.exists():
+            return
         try:
             with file.open("rb") as lines:
                 for offset in self._offsets(lines):

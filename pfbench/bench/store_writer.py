@@ -1,11 +1,20 @@
-"""Writes a run into its folder without ever overwriting an earlier one."""
+"""Writes a run into its folder, resuming an unfinished one and never overwriting a finished one.
+
+At any moment the process may be killed or the disk may fill. So records are only appended, the
+manifest is replaced in one step, and each step of moving an earlier run aside can be repeated.
+"""
 
 import json
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
-from types import TracebackType
-from typing import Any, Self
+from typing import Any, BinaryIO
+
+from filelock import FileLock, Timeout
 
 from pfbench.bench.record import Record
 from pfbench.bench.store import CELLS, FORMAT_VERSION, MANIFEST, Store
@@ -14,64 +23,101 @@ from pfbench.errors import InputError
 # Everything in the folder that belongs to the run. The manifest is last, as it is moved last.
 OWNED = (CELLS, "runs.csv", "resolved_spec.yaml", "tables.md", "tables", "figures", MANIFEST)
 PREVIOUS = "previous"
+_SYNC_SECONDS = 5.0
 
 
 class StoreWriter:
-    def __init__(self, path: Path, description: dict[str, Any]) -> None:
-        self._path = path
-        self._manifest = {"format": FORMAT_VERSION, "started": _now(), "finished": None}
-        self._manifest |= description
-        try:
-            path.mkdir(parents=True, exist_ok=True)
-            self.moved_to = _make_room(path)
-            self._write_manifest()
-            self._cells = (path / CELLS).open("ab")
-        except OSError as error:
-            raise InputError(f"{path}: cannot write results here: {error.strerror}") from None
+    """Get one from `writing`."""
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(
-        self,
-        kind: type[BaseException] | None,
-        error: BaseException | None,
-        traceback: TracebackType | None,
-    ) -> None:
-        self._cells.close()
+    def __init__(self, store: Store, cells: BinaryIO, resumed: bool, earlier: Store | None) -> None:
+        self.store, self._cells = store, cells
+        self.resumed = resumed
+        """Whether the folder held this very run, unfinished."""
+        self.earlier = earlier
+        """Any other run that it held, now under `previous/`."""
+        self._synced = time.monotonic()
 
     def add(self, record: Record) -> None:
-        line = json.dumps(vars(record), separators=(",", ":"), allow_nan=False)
-        self._cells.write(line.encode() + b"\n")
-        self._cells.flush()
+        line = json.dumps(vars(record), separators=(",", ":"), allow_nan=False).encode() + b"\n"
+        while line:
+            line = line[self._cells.write(line) :]
+        if time.monotonic() - self._synced > _SYNC_SECONDS:
+            os.fsync(self._cells.fileno())
+            self._synced = time.monotonic()
 
-    def finish(self) -> Store:
-        self._manifest["finished"] = _now()
-        self._write_manifest()
-        return Store(self._path, self._manifest)
-
-    def _write_manifest(self) -> None:
-        draft = self._path / f".{MANIFEST}.part"
-        draft.write_text(json.dumps(self._manifest, indent=1) + "\n", encoding="utf-8")
-        draft.replace(self._path / MANIFEST)
+    def finish(self) -> None:
+        os.fsync(self._cells.fileno())
+        self.store.manifest["finished"] = _now()
+        _write_manifest(self.store)
 
 
-def _make_room(path: Path) -> Path | None:
-    """Move an earlier run under `previous/`, and return where it went."""
+@contextmanager
+def writing(path: Path, description: dict[str, Any], *, resume: bool) -> Iterator[StoreWriter]:
+    """Hold the folder's lock. The system frees it if the process dies."""
+    lock = FileLock(path / ".lock")
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise InputError(f"{path}: another run is writing here; wait, or use --out") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot write results here: {error.strerror}") from None
+    try:
+        found = _found_in(path)
+        if found and resume and not found.finished and found.manifest["key"] == description["key"]:
+            store, earlier = found, None
+            store.manifest["resumed"].append(_now())
+        else:
+            earlier = Store.open(_move_aside(path)) if found else None
+            times: dict[str, Any] = {"started": _now(), "resumed": [], "finished": None}
+            store = Store(path, {"format": FORMAT_VERSION} | times | description)
+        _write_manifest(store)
+        with (path / CELLS).open("a+b", buffering=0) as cells:
+            _drop_cut_line(cells)
+            yield StoreWriter(store, cells, store is found, earlier)
+    finally:
+        lock.release()
+
+
+def _found_in(path: Path) -> Store | None:
+    if (path / PREVIOUS / ".moving").is_dir():
+        _move_aside(path)
     present = [name for name in OWNED if (path / name).exists()]
-    if not present:
-        return None
-    if MANIFEST not in present:
+    if present and MANIFEST not in present:
         raise InputError(
             f"{path}: its {present[0]} is not from a pfbench run and would be overwritten; "
             "choose another folder"
         )
-    Store.open(path)
-    shelf = next(p for n in count(1) if not (p := path / PREVIOUS / str(n)).exists())
-    shelf.mkdir(parents=True)
-    for name in present:
-        (path / name).rename(shelf / name)
-    return shelf
+    return Store.open(path) if present else None
+
+
+def _move_aside(path: Path) -> Path:
+    moving = path / PREVIOUS / ".moving"
+    moving.mkdir(parents=True, exist_ok=True)
+    for name in OWNED:
+        if (path / name).exists():
+            (path / name).rename(moving / name)
+    return moving.rename(next(p for n in count(1) if not (p := path / PREVIOUS / str(n)).exists()))
+
+
+def _drop_cut_line(cells: BinaryIO) -> None:
+    end = cells.seek(0, os.SEEK_END)
+    while end:
+        begin = cells.seek(max(0, end - 65536))
+        if (newline := cells.read(end - begin).rfind(b"\n")) >= 0:
+            end = begin + newline + 1
+            break
+        end = begin
+    cells.truncate(end)
+
+
+def _write_manifest(store: Store) -> None:
+    draft = store.path / f".{MANIFEST}.part"
+    with draft.open("w", encoding="utf-8") as file:
+        file.write(json.dumps(store.manifest, indent=1) + "\n")
+        file.flush()
+        os.fsync(file.fileno())
+    draft.replace(store.path / MANIFEST)
 
 
 def _now() -> str:

@@ -21,10 +21,10 @@ def cases() -> None:
 @click.command()
 def methods() -> None:
     """List the methods, with their options and defaults."""
-    from pfbench.methods.registry import all_methods, as_written
+    from pfbench.methods.registry import as_written, built_in_methods, find_method, installed_names
 
     rows = []
-    for method in all_methods().values():
+    for method in map(find_method, [*built_in_methods(), *installed_names()]):
         rows.append([method.name, method.summary])
         if method.defaults:
             options = (

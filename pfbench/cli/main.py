@@ -9,8 +9,8 @@ from typing import Any
 import click
 
 from pfbench import __version__
-from pfbench.cli import listing, plot, reproduce, run, solve
-from pfbench.errors import InputError
+from pfbench.cli import listing, plot, regression, reproduce, run, solve
+from pfbench.errors import InputError, ToolError
 
 BAD_INPUT, TOOL_FAILED, INTERRUPTED = 2, 3, 130
 
@@ -23,10 +23,10 @@ class _Group(click.Group):
             raise
         except InputError as error:
             status, message = BAD_INPUT, f"error: {error}"
-        except KeyboardInterrupt:
-            status, message = INTERRUPTED, "interrupted"
-        except OSError as error:
-            status, message = TOOL_FAILED, f"error: {error}"
+        except KeyboardInterrupt as error:
+            status, message = INTERRUPTED, f"interrupted{_notes(error)}"
+        except (OSError, ToolError) as error:
+            status, message = TOOL_FAILED, f"error: {error}{_notes(error)}"
         except Exception as error:
             status = TOOL_FAILED
             message = f"pfbench failed: {error!r}\nSet PFBENCH_DEBUG=1 to see where."
@@ -34,6 +34,10 @@ class _Group(click.Group):
                 message = traceback.format_exc()
         click.echo(message, err=True)
         raise click.exceptions.Exit(status)
+
+
+def _notes(error: BaseException) -> str:
+    return "".join(f"\n{note}" for note in getattr(error, "__notes__", ()))
 
 
 @click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})
@@ -54,6 +58,8 @@ for command in (
     run.table,
     plot.plot,
     reproduce.reproduce,
+    regression.compare,
+    regression.check,
     solve.solve,
     listing.cases,
     listing.methods,

@@ -23,15 +23,14 @@ class _Bar(Progress):
         self._bar.console.print(f"note: {message}", markup=False, highlight=False, soft_wrap=True)
 
     def begin(self, cells: int) -> None:
-        self._bar.reset(self._task, total=cells)
+        self._bar.reset(self._task, total=cells, description="starting (a first run compiles)")
+        self._bar.refresh()
 
-    def working_on(self, what: str) -> None:
+    def advance(self, what: str) -> None:
+        self._bar.advance(self._task)
         if time.monotonic() - self._drawn > 0.1:
             self._bar.update(self._task, description=what, refresh=True)
             self._drawn = time.monotonic()
-
-    def advance(self) -> None:
-        self._bar.advance(self._task)
 
 
 @contextmanager

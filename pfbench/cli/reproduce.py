@@ -4,6 +4,8 @@ from pathlib import Path
 
 import click
 
+from pfbench.cli.options import format_option
+
 _REPEATS = 10
 
 
@@ -18,13 +20,7 @@ _REPEATS = 10
     default=Path("results", "runs", "reproduce"),
     show_default=True,
 )
-@click.option(
-    "--format",
-    "style",
-    type=click.Choice(["markdown", "csv"], case_sensitive=False),
-    default="markdown",
-    show_default=True,
-)
+@format_option("markdown", "csv")
 def reproduce(
     paper: str | None, repeats: int | None, paper_repeats: bool, out: Path, style: str
 ) -> None:

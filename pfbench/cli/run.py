@@ -4,22 +4,31 @@ from contextlib import suppress
 
 import click
 
+from pfbench.cli.options import format_option
+
 
 @click.command()
 @click.argument("spec")
 @click.option("--out", metavar="DIR", help="Where results go.  [default: results/runs/<name>]")
 @click.option("--repeats", type=click.IntRange(1), help="Timed solves per cell, over the spec's.")
-def run(spec: str, out: str | None, repeats: int | None) -> None:
+@click.option("--jobs", type=click.IntRange(1, 1024), default=1, help="Worker processes here.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@click.option("--fresh", is_flag=True, help="Reuse nothing from an interrupted run.")
+def run(
+    spec: str, out: str | None, repeats: int | None, jobs: int, scheduler: str | None, fresh: bool
+) -> None:
     """Run an experiment and print its tables.
 
-    SPEC is a YAML file, or a name from `pfbench experiments`.
+    SPEC is a YAML file, or a name from `pfbench experiments`. After an interruption, the same
+    command resumes.
     """
     from pfbench.api.results import LATEST
     from pfbench.api.running import run_with
+    from pfbench.bench.runner import RunOptions
     from pfbench.cli.progress import progress_bar
 
     with progress_bar() as progress:
-        results = run_with(progress, spec, out, repeats)
+        results = run_with(progress, spec, out, repeats, RunOptions(jobs, scheduler, not fresh))
     if out:
         with suppress(OSError):  # the pointer is a convenience; this folder may be read-only
             LATEST.parent.mkdir(parents=True, exist_ok=True)
@@ -30,13 +39,7 @@ def run(spec: str, out: str | None, repeats: int | None) -> None:
 
 @click.command()
 @click.argument("run", metavar="[DIR|NAME]", required=False)
-@click.option(
-    "--format",
-    "style",
-    type=click.Choice(["markdown", "csv", "latex"], case_sensitive=False),
-    default="markdown",
-    show_default=True,
-)
+@format_option("markdown", "csv", "latex")
 @click.option("--table", "name", metavar="NAME", help="Print only this table.")
 def table(run: str | None, style: str, name: str | None) -> None:
     """Print the tables of a stored run, by default the latest."""

@@ -2,6 +2,8 @@
 
 import click
 
+from pfbench.cli.options import format_option
+
 
 @click.command()
 @click.argument("case")
@@ -21,13 +23,7 @@ import click
     default="block",
     show_default=True,
 )
-@click.option(
-    "--format",
-    "style",
-    type=click.Choice(["text", "json", "csv"], case_sensitive=False),
-    default="text",
-    show_default=True,
-)
+@format_option("text", "json", "csv")
 def solve(
     case: str,
     method: str,

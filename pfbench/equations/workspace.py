@@ -20,8 +20,6 @@ class Counts:
     solves: int = 0
     mismatch_evaluations: int = 0
     jacobian_evaluations: int = 0
-    fallbacks: int = 0
-    """Factorisations redone with pivoting. Each counts once under `factorizations`."""
 
 
 class Workspace:
@@ -31,6 +29,8 @@ class Workspace:
         ybus = network.ybus
         self.pattern = Pattern(ybus.indptr.astype(np.uint32), ybus.indices.astype(np.uint32))
         self.counts = Counts()
+        self.kept: dict[str, Any] = {}
+        """Another tool's own analysis."""
         self._solver = LINEAR_SOLVERS[linear_solver]()
 
     @cached_property
@@ -45,11 +45,12 @@ class Workspace:
         self.counts.factorizations += 1
         return _CountedFactors(self._solver.factorize(matrix), self.counts)
 
-    def take_counts(self) -> Counts:
-        """The work done since the last call. The analysis stays, for a warm solve to reuse."""
-        counts, self.counts = self.counts, Counts()
-        counts.fallbacks, self._solver.fallbacks = self._solver.fallbacks, 0
-        return counts
+    def reset_counts(self) -> None:
+        """The analysis stays, for a warm solve to reuse."""
+        self.counts, self._solver.fallbacks = Counts(), 0
+
+    def tally(self) -> dict[str, int]:
+        return vars(self.counts) | {"fallbacks": self._solver.fallbacks}
 
 
 class _CountedFactors:

@@ -1,9 +1,11 @@
 """How every kernel is compiled."""
 
+import time
 from collections.abc import Callable
 from typing import TypeVar, cast
 
 from numba import njit
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -15,3 +17,30 @@ def compiled(function: Function) -> Function:
     another file, run `make clean`.
     """
     return cast(Function, njit(cache=True, error_model="numpy")(function))
+
+
+class CompilerClock(event.Listener):  # type: ignore[misc]
+    """A clock that stands still while numba compiles or loads a kernel, for timeouts to use."""
+
+    def __init__(self) -> None:
+        self.on_change: Callable[[bool], None] = lambda compiling: None
+        self._depth, self._began, self._stood = 0, 0.0, 0.0
+
+    def now(self) -> float:
+        return time.perf_counter() - self._stood
+
+    def on_start(self, _: object) -> None:
+        self._depth += 1
+        if self._depth == 1:
+            self._began = time.perf_counter()
+            self.on_change(True)
+
+    def on_end(self, _: object) -> None:
+        self._depth -= 1
+        if self._depth == 0:
+            self._stood += time.perf_counter() - self._began
+            self.on_change(False)
+
+
+CLOCK = CompilerClock()
+event.register("numba:compiler_lock", CLOCK)

@@ -1,7 +1,6 @@
 """The one iteration loop: it stops a method, detects divergence and records the history."""
 
 import math
-import time
 from collections.abc import Callable
 
 import numpy as np
@@ -12,13 +11,11 @@ from pfbench.equations.polar import PolarEquations
 from pfbench.equations.rectangular import RectangularEquations
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.network import Network
+from pfbench.linalg.compiled import CLOCK
 from pfbench.linalg.matrix import SingularMatrixError
-from pfbench.methods.outcome import Outcome, Status
+from pfbench.methods.outcome import CannotRunError, Outcome, Status, described
 from pfbench.methods.registry import Coordinates
-from pfbench.methods.settings import Limits, Solver
-
-# A run has diverged once its mismatch is this many times the larger of its first and 1 p.u.
-DIVERGENCE_FACTOR = 1e6
+from pfbench.methods.settings import DIVERGENCE_FACTOR, Limits, Solver
 
 EQUATIONS: dict[Coordinates, type[Equations]] = {
     "polar": PolarEquations,
@@ -47,7 +44,7 @@ def iterate(
     step = math.inf if len(x) else 0.0
     try:
         with np.errstate(all="ignore"):
-            iterates = solver.method.iterates(eq, x.copy(), **solver.options)
+            iterates = iter(solver.method.function(eq, x.copy(), **solver.options))
             while True:
                 error = step if solver.stop == "step" else history[-1]
                 if status := _verdict(error, history, limits, ceiling, deadline):
@@ -62,13 +59,18 @@ def iterate(
                     break
     except StopIteration:
         status, detail = Status.MAX_ITERATIONS, "the method gave up"
+    except CannotRunError as reason:
+        status, detail = reason.status, str(reason)
     except SingularMatrixError:
         status = Status.SINGULAR
     except (FloatingPointError, OverflowError):
         status = Status.DIVERGED
     except Exception as fault:  # a broken method is a result, and must not end a whole run
-        status, detail = Status.ERROR, f"{type(fault).__name__}: {fault}"
-    return Outcome(status, network, eq.voltages(x), len(history) - 1, history, detail)
+        status, detail = Status.ERROR, described(fault)
+    iterations = len(history) - 1
+    return Outcome(
+        status, network, eq.voltages(x), iterations, history, detail, 1, workspace.tally()
+    )
 
 
 def _verdict(
@@ -80,6 +82,6 @@ def _verdict(
         return Status.DIVERGED
     if len(history) > limits.max_iterations:
         return Status.MAX_ITERATIONS
-    if time.perf_counter() > deadline:
+    if CLOCK.now() > deadline:
         return Status.TIMEOUT
     return None

@@ -1,10 +1,13 @@
 """How a solve can end."""
 
+import sys
+import traceback
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from pathlib import Path
 
 from pfbench.arrays import Phasors
-from pfbench.equations.workspace import Counts
 from pfbench.grid.network import Network
 
 
@@ -36,9 +39,23 @@ class Outcome:
     network: Network
     """The problem of the last round: Q limits change bus types and generation."""
     voltages: Phasors
-    iterations: int
+    iterations: int | None
     history: list[float]
     """‖g‖∞ at the start of each round and after each iteration."""
     detail: str = ""
     rounds: int = 1
-    counts: Counts = field(default_factory=Counts)
+    counts: Mapping[str, int] = field(default_factory=dict)
+    """The work of all rounds so far. What another solver does not expose is absent."""
+    seconds: float | None = None
+    """The time of another solver's own calls, which leaves out handing it the problem."""
+
+
+def described(error: BaseException) -> str:
+    """A method's exception, with the line of the user's file that raised it."""
+    package = str(Path(__file__).parent.parent)
+    frames = traceback.extract_tb(error.__traceback__)
+    outside = [
+        f for f in frames if not f.filename.startswith((package, sys.prefix, sys.base_prefix))
+    ]
+    place = f" ({Path(outside[-1].filename).name}, line {outside[-1].lineno})" if outside else ""
+    return f"{type(error).__name__}: {str(error).strip().partition(chr(10))[0]}{place}"

@@ -1,27 +1,31 @@
-"""The table of methods, filled by the `@method` decorator."""
+"""What a method is, the decorators that declare one, and the table of those that have a name."""
 
 import importlib
 import inspect
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache
+from importlib import metadata
+from types import ModuleType
 from typing import Any, Literal, TypeVar
 
 from pfbench.arrays import Vector
 from pfbench.errors import InputError, unknown
 
 Coordinates = Literal["polar", "rectangular"]
-Iterates = Callable[..., Iterator[Vector]]
-_Function = TypeVar("_Function", bound=Iterates)
+_Iterates = TypeVar("_Iterates", bound=Callable[..., Iterator[Vector]])
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
+ENTRY_POINT_GROUP = "pfbench.methods"
 # The modules that define the built-in methods, in the order of listings.
-_FAMILIES = (
-    "newton",
-    "gauss_seidel",
-    "iwamoto",
-    "levenberg",
-    "continuous",
-    "framework",
-    "integrators",
+_MODULES = (
+    "methods.newton",
+    "methods.gauss_seidel",
+    "methods.iwamoto",
+    "methods.levenberg",
+    "methods.continuous",
+    "methods.framework",
+    "methods.integrators",
 )
 
 
@@ -29,50 +33,110 @@ _FAMILIES = (
 class Method:
     name: str
     label: str
-    iterates: Iterates
-    """Called with the equations, the start and the options. Yields one x per iteration."""
-    coordinates: tuple[Coordinates, ...]
+    function: Callable[..., Any]
+    kind: Literal["iterates", "black_box", "peer"] = "iterates"
+    """A generator of iterates, a function from a problem to voltages, or another tool's adapter."""
+    coordinates: tuple[Coordinates, ...] = ("polar",)
     """The forms of the equations that it can run on, its default first."""
+    approximate: bool = False
+    """Whether it solves a simpler model, so that its result is never an AC solution."""
 
     @property
     def summary(self) -> str:
-        return (inspect.getdoc(self.iterates) or "").partition("\n")[0]
+        return (inspect.getdoc(self.function) or "").partition("\n")[0]
 
     @property
     def defaults(self) -> dict[str, Any]:
         """Its options, which are the function's keyword-only parameters."""
-        parameters = inspect.signature(self.iterates).parameters.values()
+        parameters = inspect.signature(self.function).parameters.values()
         return {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
 
 
-_METHODS: dict[str, Method] = {}
+def declare(name: str, label: str | None, **traits: Any) -> Callable[[_Function], _Function]:
+    if not isinstance(name, str) or not name.isidentifier():
+        raise TypeError('a method needs a name of letters, digits and _, as in @method("mine")')
+
+    def mark(function: _Function) -> _Function:
+        declared = Method(name.lower(), label or name, function, **traits)
+        for option, default in declared.defaults.items():
+            if default is inspect.Parameter.empty:
+                raise TypeError(f"the option {option!r} of {name} needs a default")
+            if option in (
+                "name",
+                "file",
+                "label",
+                "coordinates",
+                "linear_solver",
+                "stop",
+                "options",
+            ):
+                raise TypeError(
+                    f"{option!r} is a setting of every method, so it cannot be an option"
+                )
+        vars(function)["pfbench_method"] = declared
+        return function
+
+    return mark
 
 
 def method(
-    name: str, *, label: str, coordinates: tuple[Coordinates, ...] = ("polar", "rectangular")
-) -> Callable[[_Function], _Function]:
-    """Register a generator of iterates. It never counts, prints, times or judges itself."""
+    name: str,
+    *,
+    label: str | None = None,
+    coordinates: tuple[Coordinates, ...] = ("polar", "rectangular"),
+) -> Callable[[_Iterates], _Iterates]:
+    """Declare a method: a generator `f(eq, x, *, option=default)` that yields each new x.
 
-    def register(function: _Function) -> _Function:
-        _METHODS[name] = Method(name, label, function, coordinates)
-        return function
-
-    return register
-
-
-def all_methods() -> dict[str, Method]:
-    modules = [importlib.import_module(f"pfbench.methods.{name}").__name__ for name in _FAMILIES]
-    ordered = sorted(_METHODS.values(), key=lambda m: modules.index(m.iterates.__module__))
-    return {m.name: m for m in ordered}
+    It never counts, prints, times or judges itself. `coordinates` lists the forms of the equations
+    that it can run on, its default first.
+    """
+    return declare(name, label, coordinates=tuple(coordinates))
 
 
+def black_box(name: str, *, label: str | None = None) -> Callable[[_Function], _Function]:
+    """Declare a solver `f(problem, *, option=default)`, where `problem` is a `PowerFlow`.
+
+    It returns the complex voltages, or the pair (voltages, iterations).
+    """
+    return declare(name, label, kind="black_box")
+
+
+def methods_in(module: ModuleType) -> dict[str, Method]:
+    """Those that it defines, not those that it imports."""
+    found = (getattr(value, "pfbench_method", None) for value in vars(module).values())
+    own = (m for m in found if isinstance(m, Method) and m.function.__module__ == module.__name__)
+    return {m.name: m for m in own}
+
+
+@cache
+def built_in_methods() -> dict[str, Method]:
+    modules = (importlib.import_module(f"pfbench.{name}") for name in _MODULES)
+    return {name: m for module in modules for name, m in methods_in(module).items()}
+
+
+def installed_names() -> list[str]:
+    return sorted(metadata.entry_points(group=ENTRY_POINT_GROUP).names - built_in_methods().keys())
+
+
+@cache
 def find_method(name: str) -> Method:
-    methods = all_methods()
-    if name.lower() not in methods:
-        raise InputError(unknown("method", name, methods))
-    return methods[name.lower()]
+    """A built-in method, or one that another package offers through an entry point."""
+    if found := built_in_methods().get(name.lower()):
+        return found
+    for point in metadata.entry_points(group=ENTRY_POINT_GROUP):
+        if point.name.lower() == name.lower():
+            try:
+                found = point.load().pfbench_method
+            except Exception as error:
+                raise InputError(f"{point.value} gives no method {name!r}: {error!r}") from None
+            if found.name != name.lower():
+                raise InputError(f"the entry point {name!r} gives a method named {found.name!r}")
+            return found
+    raise InputError(unknown("method", name, [*built_in_methods(), *installed_names()]))
 
 
 def as_written(option: Any) -> Any:
     """An option's value in the form that a spec gives it."""
+    if isinstance(option, tuple):
+        return list(option)
     return option.as_written() if hasattr(option, "as_written") else option

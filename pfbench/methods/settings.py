@@ -10,6 +10,8 @@ from pfbench.methods.registry import Coordinates, Method
 
 DEFAULT_TOLERANCE = 1e-8
 DEFAULT_MAX_ITERATIONS = 500
+# A run has diverged once its mismatch is this many times the larger of its first and 1 p.u.
+DIVERGENCE_FACTOR = 1e6
 
 StopRule = Literal["mismatch", "step"]
 """What is held to the tolerance: ‖g‖∞, or the largest change in x over the last iteration."""

@@ -1,9 +1,10 @@
 """The text of one table entry, from the record or the draws behind it."""
 
 import math
-import statistics
 from array import array
 from collections import Counter
+
+import numpy as np
 
 from pfbench.bench.record import Record
 from pfbench.report.statistics import wilson_interval
@@ -60,10 +61,11 @@ class Entry:
         self.reasons: dict[str, str] = {}
         """For `error` and `n/a`, the first cause met."""
         self.repeats: set[int] = set()
-        self.drawn = False
+        self.drawn = self.parallel = False
 
     def add(self, record: Record) -> None:
         self._statuses[record.status] += 1
+        self.parallel |= record.parallel
         self.drawn = record.draw is not None
         if self._quantity in _OF_THE_PROBLEM:
             if (value := getattr(record, self._quantity)) is not None:
@@ -112,7 +114,7 @@ def mark_of(record: Record) -> str:
 def _shown(column: str, values: "array[float]") -> str:
     if not values:
         return "–"
-    value = statistics.median(values)
+    value = float(np.median(values))
     if column == "time_s":
         return significant(1000 * value)
     return f"{value:.1e}" if column == "mismatch" else f"{value:.8g}"

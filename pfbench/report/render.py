@@ -25,7 +25,7 @@ def _grid(table: Table, protect: Callable[[str], str], style: str) -> str:
         headers=[protect(text) for text in table.header],
         tablefmt=style,
         disable_numparse=True,
-        colalign=["left"] + ["right"] * (len(table.header) - 1),
+        colalign=["left" if k < table.labels else "right" for k in range(len(table.header))],
     )
 
 

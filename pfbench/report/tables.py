@@ -13,6 +13,7 @@ Labels = tuple[str, ...]
 """A cell's value in each of `DIMENSIONS`."""
 _NAMES = list(DIMENSIONS)
 _WIDEST = 10
+MOST_ENTRIES = 5000  # in one slice; nobody reads more, and it bounds the memory of a sweep
 
 
 @dataclass
@@ -23,6 +24,8 @@ class Table:
     rows: list[list[str]]
     notes: list[str]
     """The legend, then footnotes and the spec's own note."""
+    labels: int = 1
+    """How many columns hold words, not figures."""
 
 
 @dataclass
@@ -32,9 +35,14 @@ class _Slice:
     layout: dict[str, Any]
     entries: dict[Labels, list[Entry]] = field(default_factory=dict)
 
+    overflowed: bool = False
+
     def offer(self, record: Record, labels: Labels) -> None:
         if selected(record, self.layout.get("where", {})):
             if labels not in self.entries:
+                if len(self.entries) == MOST_ENTRIES:
+                    self.overflowed = True
+                    return
                 self.entries[labels] = [Entry(quantity) for quantity in self.layout["show"]]
             for entry in self.entries[labels]:
                 entry.add(record)
@@ -72,6 +80,10 @@ def _default_layouts(store: Store) -> list[dict[str, Any]]:
 
 
 def _tables_of(piece: _Slice, name: str, store: Store) -> list[Table]:
+    title = piece.layout.get("title") or store.manifest["spec"].get("title") or name
+    if piece.overflowed:
+        why = f"Over {MOST_ENTRIES} entries are too many to print; see runs.csv, or use `where`."
+        return [Table(name, title, [], [], [why])]
     cells = list(piece.entries)
     sizes = {dimension: len(_distinct(cells, [dimension])) for dimension in _NAMES}
     rows, columns = _axes(piece.layout, sizes)
@@ -80,7 +92,6 @@ def _tables_of(piece: _Slice, name: str, store: Store) -> list[Table]:
     for labels in cells:
         groups.setdefault(_pick(labels, splitting), {})[labels] = piece.entries[labels]
 
-    title = piece.layout.get("title") or store.manifest["spec"].get("title") or name
     tables = []
     for number, (condition, entries) in enumerate(groups.items(), 1):
         grid = {
@@ -131,6 +142,8 @@ def _notes(layout: dict[str, Any], grid: dict[Labels, list[Entry]], fixed: list[
     repeats = sorted({count for entry in entries for count in entry.repeats})
     if repeats and any("time_s" in QUANTITIES[quantity][0] for quantity in shown):
         legend.append(f"{' or '.join(map(str, repeats))} repeat{'s' * (repeats != [1])}")
+        if any(entry.parallel for entry in entries):
+            legend.append("timed in parallel, so cells may have slowed each other")
     if not set(shown) <= OF_THE_CASE:
         values = zip(fixed, _pick(next(iter(grid)), fixed), strict=True)
         legend += [value for dimension, value in values if value != UNREMARKABLE.get(dimension)]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 from pydantic import (
@@ -11,6 +12,7 @@ from pydantic import (
     ConfigDict,
     Field,
     ValidationError,
+    ValidationInfo,
     model_validator,
 )
 from pydantic_core import PydanticCustomError
@@ -34,12 +36,17 @@ class Model(BaseModel):
         """The mapping that a shorthand stands for."""
         return shorthand
 
+    @classmethod
+    def resolve(cls, written: Any, folder: Path) -> Any:
+        """The fields for that mapping. `folder` is the spec's, given as the validation context."""
+        return written
+
     @model_validator(mode="before")
     @classmethod
-    def _known_keys(cls, data: Any) -> Any:
+    def _known_keys(cls, data: Any, info: ValidationInfo) -> Any:
         if isinstance(data, cls):
             return data
-        data = cls.expand(data)
+        data = cls.resolve(cls.expand(data), info.context or Path())
         if not isinstance(data, dict):
             keys = ", ".join(cls.model_fields)
             raise mistake(f"expected a mapping with keys among {keys}; found {shown(data)}")

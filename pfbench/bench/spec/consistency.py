@@ -48,16 +48,17 @@ def _ambiguous_labels(spec: Spec, parts: list[Part]) -> Findings:
 
 
 def _repeated_cells(spec: Spec, parts: list[Part]) -> Findings:
-    axes = [part.axes()[1:] for part in parts]
+    axes = [[list(map(repr, axis)) for axis in part.axes()[1:]] for part in parts]
     keys = ("cases", "rx_scalings", "loading_levels", "q_limits", "starts", "tolerances", "methods")
     for index, part_axes in enumerate(axes):
         for key, axis in zip(keys, part_axes, strict=True):
+            first_seen: dict[str, int] = {}
             for position, entry in enumerate(axis):
-                if entry in axis[:position]:
+                if first_seen.setdefault(entry, position) != position:
                     yield (*spec.location(index, key), position), "this repeats an earlier entry"
     for first, second in combinations(range(len(parts)), 2):
         shared = zip(axes[first], axes[second], strict=True)
-        if all(any(entry in other for entry in one) for one, other in shared):
+        if all(set(one) & set(other) for one, other in shared):
             yield ("parts", second), f"this part repeats cells of part {parts[first].name!r}"
 
 

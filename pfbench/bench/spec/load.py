@@ -20,6 +20,8 @@ from pfbench.formats.yaml_file import Location, YamlFile, read_yaml
 from pfbench.grid.case import Case
 from pfbench.grid.network import build_network
 
+MAX_CELLS = 10_000_000  # about 10 GB of records
+
 
 @dataclass(frozen=True)
 class Experiment:
@@ -47,13 +49,15 @@ class Experiment:
 def load_experiment(path: Path, repeats: int | None = None) -> Experiment:
     file = read_yaml(path)
     try:
-        spec = Spec.model_validate(file.data)
+        spec = Spec.model_validate(file.data, context=path.parent)
     except ValidationError as error:
         raise _located(file, explained(error)) from None
     parts = spec.resolved_parts()
     if repeats is not None:
         parts = [part.model_copy(update={"repeats": repeats}) for part in parts]
     experiment = Experiment(path.stem, spec, parts, {}, {}, [])
+    if (count := experiment.cell_count()) > MAX_CELLS:
+        raise InputError(f"{path}: the spec has {count:,} cells, and the limit is {MAX_CELLS:,}")
     findings = [*inconsistencies(spec), *_read_cases(experiment, path.parent)]
     if findings := findings + list(_read_starts(experiment, path.parent)):
         raise _located(file, findings)

@@ -1,0 +1,28 @@
+# The suite of `pfbench check`. Its counts must not depend on the processor, so no cell may converge
+# after wandering, or end close to its tolerance by rounding.
+title: The quick suite behind `pfbench check`
+methods: [nr, iwamoto, lm, holm, rk4, rk4b, scheme1, scheme2, nrj, heun, heun_euler, bem, rbs]
+tolerances: [1e-7]
+max_iterations: 100
+parts:
+  - name: ieee
+    cases: [case57, case300]
+    starts: [flat-zero]
+  - name: limits
+    cases: [case118]
+    q_limits: [true]
+  - name: large
+    cases: [case1354pegase]
+    methods: [nr, iwamoto, rk4b, scheme2, heun, {name: nr, linear_solver: superlu}]
+  - name: gauss_seidel
+    cases: [case14]
+    methods: [gs]
+    max_iterations: 1000
+  - name: noisy
+    cases: [case89pegase]
+    methods: [nr, heun]
+    starts: [{perturbed: {sigma: 0.002, draws: 2, seed: 1}}]
+  - name: no_solution
+    cases: [case11_ill]
+    methods: [nr, iwamoto, rk4b]
+    loading_levels: [0.9, 1.05]

@@ -1,0 +1,65 @@
+"""The three ways of looking for a regression."""
+
+import tempfile
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from pfbench.api.results import open_run
+from pfbench.bench.progress import Progress
+from pfbench.bench.record import Record
+from pfbench.bench.regression.baseline import read_baseline, write_baseline
+from pfbench.bench.regression.compare import Comparison, TimingRule, compare
+from pfbench.errors import InputError
+from pfbench.formats.locate import find_experiment, named_experiments
+
+
+@dataclass(frozen=True)
+class Compared:
+    comparison: Comparison
+    old: str
+    new: str
+
+
+def compare_runs(old: str, new: str, rule: TimingRule | None) -> Compared:
+    before, after = open_run(old), open_run(new)
+    if rule and before.manifest["machine"] != after.manifest["machine"]:
+        rule = replace(rule, obstacle="timed on another machine")
+    comparison = compare(before.records(), after.records(), rule)
+    comparison.notes += [f"{s.path} is unfinished." for s in (before, after) if not s.finished]
+    for name, version in after.manifest["versions"].items():
+        if version != (was := before.manifest["versions"].get(name, version)):
+            comparison.notes.append(f"{name} changed from {was} to {version}.")
+    return Compared(comparison, str(before.path), str(after.path))
+
+
+def baseline_path(spec: str, given: Path | None) -> Path:
+    return given or find_experiment(spec).with_suffix(".baseline.json")
+
+
+def check_baseline(spec: str, baseline: Path, progress: Progress) -> Compared:
+    expected = read_baseline(baseline)
+    return Compared(compare(expected, _run_once(spec, progress), None), baseline.name, "This run")
+
+
+def update_baseline(spec: str, baseline: Path, progress: Progress) -> None:
+    records = _run_once(spec, progress)
+    if not any(record.status == "converged" for record in records):
+        raise InputError(f"{spec}: no cell converged, so a baseline of it could never fail")
+    write_baseline(baseline, records)
+
+
+def check_against(
+    spec: str, ref: str, rounds: int, rule: TimingRule, progress: Progress
+) -> Compared:
+    from pfbench.bench.regression.gate import gate
+    from pfbench.bench.regression.revision import base_and_working_tree
+
+    trees = base_and_working_tree(ref, find_experiment(spec), spec in named_experiments())
+    return Compared(gate(trees, rounds, rule, progress), trees[0].name, trees[1].name.capitalize())
+
+
+def _run_once(spec: str, progress: Progress) -> list[Record]:
+    from pfbench.api.running import run_with  # loads the solvers, which `compare` does not need
+
+    with tempfile.TemporaryDirectory() as scratch:
+        return list(open_run(run_with(progress, spec, scratch, repeats=1).path).records())

@@ -1,0 +1,1 @@
+"""Where cells run: always in a worker process, so that a hang or a crash costs only its cell."""

@@ -1,0 +1,42 @@
+"""What a worker is doing, in memory that its supervisor can read even when the worker is stuck."""
+
+import mmap
+import struct
+from pathlib import Path
+from typing import NamedTuple
+
+from pfbench.bench.measure import Watch
+
+_LAYOUT = struct.Struct("qq??")
+SIZE = _LAYOUT.size
+
+
+class Beat(NamedTuple):
+    serial: int
+    """Rises at every change, so a beat that stays the same means one unending solve."""
+    cell: int
+    solving: bool
+    compiling: bool
+
+
+class Heartbeat(Watch):
+    """Writing takes no system call, so it can stand between timed solves."""
+
+    def __init__(self, path: str) -> None:
+        with Path(path).open("r+b") as file:
+            self._memory = mmap.mmap(file.fileno(), SIZE)
+        self._serial, self._cell, self._solving = 0, -1, False
+
+    def at(self, cell: int, *, solving: bool) -> None:
+        self._cell, self._solving = cell, solving
+        self.compiling(False)
+
+    def compiling(self, now: bool) -> None:
+        self._serial += 1
+        _LAYOUT.pack_into(self._memory, 0, self._serial, self._cell, self._solving, now)
+
+    def read(self) -> Beat:
+        return Beat(*_LAYOUT.unpack_from(self._memory))
+
+    def close(self) -> None:
+        self._memory.close()

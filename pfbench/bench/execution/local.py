@@ -1,0 +1,59 @@
+"""Runs batches in worker processes on this machine."""
+
+import queue
+import threading
+from collections.abc import Callable, Generator, Iterator
+from functools import partial
+
+from pfbench.bench.execution.supervisor import Supervisor
+from pfbench.bench.record import Record
+from pfbench.bench.spec.load import Experiment
+
+Records = Generator[Record, None, None]
+Executor = Callable[[Experiment, Iterator[list[int]]], Records]
+
+
+def run_locally(jobs: int) -> Executor:
+    return _in_turn if jobs == 1 else partial(_in_parallel, jobs)
+
+
+def _in_turn(experiment: Experiment, batches: Iterator[list[int]]) -> Records:
+    supervisor = Supervisor(experiment)
+    try:
+        for batch in batches:
+            yield from supervisor.run(batch)
+    finally:
+        supervisor.close()
+
+
+def _in_parallel(jobs: int, experiment: Experiment, batches: Iterator[list[int]]) -> Records:
+    """A thread for each worker. The queue is bounded, so memory is too."""
+    results: queue.Queue[Record | Exception | None] = queue.Queue(maxsize=1000)
+    turn, stopped = threading.Lock(), threading.Event()
+
+    def work(supervisor: Supervisor) -> None:
+        try:
+            while not stopped.is_set():
+                with turn:
+                    batch = next(batches, None)
+                if batch is None:
+                    break
+                for record in supervisor.run(batch):
+                    results.put(record)
+            results.put(None)
+        except Exception as error:
+            results.put(error)
+
+    supervisors = [Supervisor(experiment) for _ in range(jobs)]
+    try:
+        for supervisor in supervisors:
+            threading.Thread(target=work, args=[supervisor], daemon=True).start()
+        for _ in supervisors:
+            while (result := results.get()) is not None:
+                if isinstance(result, Exception):
+                    raise result
+                yield result
+    finally:
+        stopped.set()
+        for supervisor in supervisors:
+            supervisor.close()

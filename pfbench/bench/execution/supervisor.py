@@ -1,0 +1,138 @@
+"""Keeps one worker process alive, and turns its hangs and crashes into records."""
+
+import contextlib
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO
+
+from pfbench.bench.cells import Plan
+from pfbench.bench.execution import heartbeat
+from pfbench.bench.execution.child import environment, python_command
+from pfbench.bench.record import Record
+from pfbench.bench.spec.load import Experiment
+from pfbench.errors import ToolError
+from pfbench.methods.outcome import Status
+
+# The loop stops a slow method at its timeout. This much later, one that never yields is killed.
+GRACE_SECONDS = 1.0
+_POLL_SECONDS = 0.2
+
+
+class _Worker:
+    def __init__(self, experiment: Experiment) -> None:
+        with tempfile.NamedTemporaryFile(prefix="pfbench-", delete=False) as file:
+            file.write(bytes(heartbeat.SIZE))
+        self._file = Path(file.name)
+        self.heartbeat = heartbeat.Heartbeat(file.name)
+        self.records: queue.SimpleQueue[Record | None] = queue.SimpleQueue()
+        """Ends with None when the process does."""
+        self._process = subprocess.Popen(
+            python_command("pfbench.bench.execution.worker", file.name),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=environment(),
+            start_new_session=True,  # Ctrl-C is for the parent, and a kill takes its children too
+        )
+        self._reader = threading.Thread(target=self._read, args=[self._process.stdout], daemon=True)
+        self._reader.start()
+        self.send(experiment)
+
+    def send(self, message: object) -> None:
+        assert self._process.stdin
+        with contextlib.suppress(OSError):  # a dead worker shows in `records`
+            pickle.dump(message, self._process.stdin)
+            self._process.stdin.flush()
+
+    def has_ended(self) -> bool:
+        return self._process.poll() is not None
+
+    def kill(self) -> str:
+        """Stop it and anything that it started. Return how it ended."""
+        with contextlib.suppress(OSError, AttributeError):
+            os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.kill()
+        code = self._process.wait()
+        self._reader.join(GRACE_SECONDS)
+        with contextlib.suppress(OSError):
+            self._file.unlink()
+        with contextlib.suppress(OSError):
+            assert self._process.stdin
+            self._process.stdin.close()
+        return f"exit status {code}" if code >= 0 else signal.strsignal(-code) or f"signal {-code}"
+
+    def _read(self, pipe: IO[bytes]) -> None:
+        with pipe, contextlib.suppress(EOFError, pickle.UnpicklingError):
+            while True:
+                self.records.put(pickle.load(pipe))
+        self.records.put(None)
+
+
+class Supervisor:
+    def __init__(self, experiment: Experiment) -> None:
+        self._experiment, self._plan = experiment, Plan(experiment.parts)
+        self._worker: _Worker | None = None
+        self._closed = False
+
+    def run(self, batch: list[int]) -> Iterator[Record]:
+        """A record for each cell. After a loss, a new worker runs the cells that remain."""
+        pending = dict.fromkeys(batch)
+        while pending and not self._closed:
+            worker = self._worker = self._worker or _Worker(self._experiment)
+            worker.send(list(pending))
+            while pending and isinstance(news := self._next(worker), Record):
+                del pending[news.cell]
+                yield news
+            if pending and not self._closed:
+                stuck, self._worker = news is True, None
+                yield from self._after_loss(worker, pending, stuck)
+
+    def close(self) -> None:
+        self._closed = True
+        if self._worker:
+            self._worker.kill()
+
+    def _next(self, worker: _Worker) -> Record | bool:
+        """The next record; or True if the worker is stuck, and False if it has died."""
+        seen, since = None, 0.0
+        while True:
+            try:
+                return worker.records.get(timeout=_POLL_SECONDS) or False
+            except queue.Empty:
+                beat = worker.heartbeat.read()
+            if worker.has_ended():
+                return False
+            if beat != seen:
+                seen, since = beat, time.monotonic()
+            elif beat.solving and not beat.compiling:
+                allowed = self._plan.cell(beat.cell).limits.timeout + GRACE_SECONDS
+                if time.monotonic() - since > allowed:
+                    return True
+
+    def _after_loss(
+        self, worker: _Worker, pending: dict[int, None], stuck: bool
+    ) -> Iterator[Record]:
+        ending = worker.kill()
+        beat = worker.heartbeat.read()
+        worker.heartbeat.close()
+        if beat.serial == 0:
+            raise ToolError(f"a worker process could not start ({ending})")
+        if beat.cell in pending:
+            del pending[beat.cell]
+            cell = self._plan.cell(beat.cell)
+            status = Status.TIMEOUT if stuck else Status.ERROR
+            cause = "it never yielded, and was killed" if stuck else f"its process died: {ending}"
+            case = self._experiment.cases.get(cell.case)
+            yield Record(
+                status=status,
+                detail=cause,
+                case_digest=case.digest() if case else "",
+                **cell.columns,
+            )

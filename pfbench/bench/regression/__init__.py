@@ -1,0 +1,1 @@
+"""Finding regressions: against a baseline, between two runs, and between two revisions."""

@@ -1,0 +1,130 @@
+"""`pfbench compare` and `pfbench check`."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from pfbench.cli.options import format_option, write_file
+
+if TYPE_CHECKING:
+    from pfbench.api.comparing import Compared
+
+_EXIT_STATUS = {"pass": 0, "regression": 1, "inconclusive": 2}
+
+
+def _shared_options(command: Callable[..., None]) -> Callable[..., None]:
+    for option in (
+        click.option("--json", "json_file", type=Path, metavar="FILE", help="Also write JSON."),
+        click.option("--markdown", type=Path, metavar="FILE", help="Also write Markdown."),
+        format_option("markdown", "json"),
+        click.option(
+            "--alpha",
+            type=click.FloatRange(0, 0.5, min_open=True),
+            default=0.05,
+            show_default=True,
+            help="The rank test's significance level.",
+        ),
+        click.option(
+            "--ratio",
+            type=click.FloatRange(1, 1e6),
+            default=1.1,
+            show_default=True,
+            help="The least change in time that counts.",
+        ),
+    ):
+        command = option(command)
+    return command
+
+
+@click.command()
+@click.argument("old")
+@click.argument("new")
+@click.option("--counts-only", is_flag=True, help="Leave times out, as between two machines.")
+@_shared_options
+def compare(
+    old: str, new: str, counts_only: bool, ratio: float, alpha: float, **output: Any
+) -> None:
+    """Compare two stored runs: outcomes, counts and times.
+
+    Exits 1 on a regression, and 2 if nothing could be compared.
+    """
+    from pfbench.api.comparing import compare_runs
+    from pfbench.bench.regression.compare import TimingRule
+
+    _conclude(compare_runs(old, new, None if counts_only else TimingRule(ratio, alpha)), **output)
+
+
+@click.command()
+@click.argument("spec", default="regression")
+@click.option("--baseline", type=Path, metavar="FILE", help="[default: <spec>.baseline.json]")
+@click.option("--update", is_flag=True, help="Rewrite the baseline.")
+@click.option("--strict", is_flag=True, help="Also exit 1 if the baseline is merely out of date.")
+@click.option(
+    "--against", "ref", metavar="REF", help="Time the working tree against a git revision."
+)
+@click.option(
+    "--rounds", type=click.IntRange(2), default=8, show_default=True, help="Of --against."
+)
+@_shared_options
+def check(
+    spec: str,
+    baseline: Path | None,
+    update: bool,
+    strict: bool,
+    ref: str | None,
+    rounds: int,
+    ratio: float,
+    alpha: float,
+    **output: Any,
+) -> None:
+    """Run a quick suite and compare it with its baseline, or with a git revision.
+
+    SPEC is by default the bundled suite. Exits 1 on a regression, and 2 if nothing could be
+    compared.
+    """
+    from pfbench.api import comparing
+    from pfbench.bench.regression.compare import TimingRule
+    from pfbench.cli.progress import progress_bar
+
+    if ref is not None and (update or baseline or strict):
+        raise click.UsageError(
+            "--against takes no baseline, so no --baseline, --update or --strict"
+        )
+    with progress_bar() as progress:
+        if ref is not None:
+            compared = comparing.check_against(
+                spec, ref, rounds, TimingRule(ratio, alpha), progress
+            )
+        elif update:
+            comparing.update_baseline(
+                spec, path := comparing.baseline_path(spec, baseline), progress
+            )
+            click.echo(f"Wrote {path}")
+            return
+        else:
+            compared = comparing.check_baseline(
+                spec, comparing.baseline_path(spec, baseline), progress
+            )
+    outdated = ref is None and bool(compared.comparison.findings)
+    if outdated:
+        compared.comparison.notes.append("If the changes are intended, run again with --update.")
+    _conclude(compared, **output)
+    if strict and outdated:
+        raise click.exceptions.Exit(1)
+
+
+def _conclude(
+    compared: "Compared", style: str, markdown: Path | None, json_file: Path | None
+) -> None:
+    from pfbench.report.comparison import comparison_json, comparison_markdown
+
+    parts = compared.comparison, compared.old, compared.new
+    texts = {"markdown": comparison_markdown(*parts), "json": comparison_json(*parts)}
+    click.echo(texts[style], nl=False)
+    for path, text in (markdown, texts["markdown"]), (json_file, texts["json"]):
+        if path:
+            write_file(path, text.encode())
+    if status := _EXIT_STATUS[compared.comparison.verdict]:
+        raise click.exceptions.Exit(status)

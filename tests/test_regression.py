@@ -1,0 +1,140 @@
+"""`compare` and `check`. Times here are written into stores, never measured."""
+
+import json
+import shutil
+import subprocess
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from conftest import DATA, cli
+
+from pfbench.bench.regression.baseline import read_baseline
+from pfbench.bench.regression.compare import TimingRule, compare
+from pfbench.bench.store import Store
+
+RECORDS = list(Store.open(DATA / "format1").records())
+NOISE = np.random.default_rng(0).lognormal(0, 0.02, (2, 20))
+SOLVED = replace(next(r for r in RECORDS if r.status == "converged"), samples=list(NOISE[0]))
+
+
+def kinds(new, old=SOLVED, rule=TimingRule()):  # noqa: B008
+    comparison = compare([old], [replace(old, **new)], rule)
+    return [str(finding.kind) for finding in comparison.findings], comparison.verdict
+
+
+@pytest.mark.parametrize(
+    ("new", "found", "verdict"),
+    [
+        ({"samples": list(NOISE[1])}, [], "pass"),
+        ({"samples": list(1.07 * NOISE[1])}, [], "pass"),  # significant, but under the ratio
+        ({"samples": [0.5, 1.3, 1.4]}, [], "pass"),  # over the ratio, but not significant
+        ({"samples": list(1.25 * NOISE[1])}, ["slower"], "regression"),
+        ({"samples": list(0.8 * NOISE[1])}, ["faster"], "pass"),
+        ({"factorizations": SOLVED.factorizations + 1}, ["more work"], "regression"),
+        ({"iterations": SOLVED.iterations - 1}, ["less work"], "pass"),
+        ({"status": "diverged"}, ["newly failing"], "regression"),
+        ({"status": "wrong_solution"}, ["newly failing"], "regression"),
+        ({"status": "no_data"}, ["missing"], "regression"),
+        ({"tolerance": 0.1}, ["added", "missing"], "regression"),
+        ({"case_digest": "other"}, ["not comparable"], "inconclusive"),
+        ({"method_settings": "linear_solver=superlu"}, ["not comparable"], "inconclusive"),
+        ({"parallel": True}, ["not comparable"], "inconclusive"),
+    ],
+)
+def test_each_kind_of_change(new, found, verdict):
+    assert kinds(new) == (found, verdict)
+
+
+def test_only_the_outcome_of_a_failing_run_is_compared():
+    failing = replace(SOLVED, status="diverged", samples=[])
+    assert kinds({"status": "max_iterations", "iterations": 99}, failing) == ([], "inconclusive")
+    assert kinds({"status": "converged"}, failing, None) == (["newly solved"], "pass")
+    assert kinds({"status": "error"}, failing)[0] == ["newly failing"]
+
+
+def test_zero_measurements_never_pass():
+    assert compare([], [], None).verdict == compare([], [SOLVED], None).verdict == "inconclusive"
+    assert kinds({}, replace(SOLVED, samples=[1.0, 1.1])) == (["not comparable"], "inconclusive")
+
+
+def test_pairs_reveal_a_slowdown_under_drift():
+    drift = np.random.default_rng(1).lognormal(0, 1, 20)
+    old, new = replace(SOLVED, samples=list(drift * NOISE[0])), list(1.25 * drift * NOISE[1])
+    assert kinds({"samples": new}, old)[0] == []
+    assert kinds({"samples": new}, old, TimingRule(paired=True))[0] == ["slower"]
+
+
+def test_compare_writes_its_reports_even_when_red():
+    cells = Path(shutil.copytree(DATA / "format1", "new"), "cells.jsonl")
+    records = [json.loads(line) for line in cells.read_text().splitlines()]
+    slow = [
+        r | {"samples": [100 * s for s in r["samples"]]} if r["method"] == "nr" else r
+        for r in records
+    ]
+    cells.write_text("".join(json.dumps(record) + "\n" for record in slow))
+    result = cli("compare", DATA / "format1", "new", "--markdown", "pr.md", "--json", "out/pr.json")
+    report = json.loads(Path("out/pr.json").read_text())
+    assert (result.exit_code, report["verdict"]) == (1, "regression")
+    assert {finding["cell"]["method"] for finding in report["findings"]} == {"nr"}
+    assert Path("pr.md").read_text(encoding="utf-8") == result.stdout
+    assert "### Slower" in result.stdout
+
+
+def test_times_from_another_machine_are_not_compared():
+    manifest = Path(shutil.copytree(DATA / "format1", "new"), "run.json")
+    manifest.write_text(manifest.read_text().replace('"cores": ', '"cores": 9'))
+    result = cli("compare", DATA / "format1", "new")
+    assert (result.exit_code, "another machine" in result.stdout) == (2, True)
+    assert cli("compare", DATA / "format1", "new", "--counts-only").exit_code == 0
+
+
+def test_a_baseline_of_format_1_opens_whole():
+    comparison = compare(read_baseline(DATA / "format1.baseline.json"), RECORDS, None)
+    assert (comparison.verdict, comparison.findings) == ("pass", [])
+
+
+SOLVER = """
+import pfbench
+
+@pfbench.method("mine")
+def mine(eq, x):
+    while True:
+        x = x + eq.newton_step(x)
+        yield x
+"""
+WASTEFUL = SOLVER.replace("    while", "    eq.factorize(x)\n    while")
+
+
+def test_check_catches_one_extra_factorisation_until_the_baseline_is_updated(write):
+    write("mine.py", SOLVER), write("suite.yaml", "{cases: case9, methods: mine.py}")
+    assert "--update" in cli("check", "suite.yaml").stderr
+    assert cli("check", "suite.yaml", "--update").exit_code == 0
+    write("mine.py", WASTEFUL)
+    result = cli("check", "suite.yaml")
+    assert (result.exit_code, "factorizations 4 → 5" in result.stdout) == (1, True)
+    cli("check", "suite.yaml", "--update")
+    write("mine.py", SOLVER)
+    assert [cli("check", "suite.yaml", *flag).exit_code for flag in ([], ["--strict"])] == [0, 1]
+
+
+def test_the_gate_runs_each_revisions_own_code_in_a_users_repository(write):
+    write("src/engine.py", SOLVER.replace('@pfbench.method("mine")', ""))
+    write(
+        "bench/mine.py",
+        SOLVER.partition("    while")[0] + "    return engine.mine(eq, x)\nimport engine",
+    )
+    write("bench/suite.yaml", "{cases: case9, methods: mine.py}")
+    for command in "init -q", "add .", "-c user.name=a -c user.email=a@example.org commit -qm a":
+        subprocess.run(["git", *command.split()], check=True)
+    write("src/engine.py", WASTEFUL.replace('@pfbench.method("mine")', ""))
+    arguments = "check", "bench/suite.yaml", "--rounds", 2, "--format", "json", "--against"
+    result = cli(*arguments, "HEAD")
+    report = json.loads(result.stdout)
+    assert (result.exit_code, report["totals"]["more_work"], report["timings_compared"]) == (
+        1,
+        1,
+        1,
+    )
+    assert "git knows no revision" in cli(*arguments, "nowhere").stderr
