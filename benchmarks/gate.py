@@ -1,4 +1,4 @@
-"""How often the timing gate is wrong. It works on a clone of the committed code, for ~20 minutes."""
+"""How often the timing gate is wrong. It takes 20 minutes, on a clone of the last commit."""
 
 import json
 import subprocess
@@ -15,7 +15,7 @@ ROOT = Path(__file__).parent.parent
 TRIALS = 20
 SLOWED = ("nr", "lm", "rk4b", "heun", "scheme1")
 
-# Appended to the clone's methods/solve.py. Spinning for a quarter of the time taken is exactly 25 %.
+# Appended to the clone's methods/solve.py. It spins for a quarter of the time taken.
 SLOWDOWN = """
 import time
 _unchanged = solve_network

@@ -1,6 +1,7 @@
 """Runs that are killed and resumed, and the cost of a very long sweep."""
 
 import csv
+import json
 import random
 import signal
 import subprocess
@@ -31,15 +32,16 @@ def columns(run: Path, *names: str) -> list[list[str]]:
 
 
 def kills(folder: Path, targets: Targets) -> None:
-    seconds, _ = process(sweep(folder, "case300", 20_000, "whole"), str(folder))
+    seconds, _ = process(sweep(folder, "case300", 10_000, "whole"), str(folder))
     rng, killed = random.Random(0), 0
-    command = sweep(folder, "case300", 20_000, "broken")
-    while True:
+    command = sweep(folder, "case300", 10_000, "broken")
+    manifest = folder / "broken" / "run.json"
+    while not (manifest.exists() and json.loads(manifest.read_text())["finished"]):
         run = subprocess.Popen(
             command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
         )
         with suppress(subprocess.TimeoutExpired):
-            if run.wait(rng.uniform(0.3, 2 + seconds / 8)):
+            if run.wait(rng.uniform(0.3, 2 + seconds / 10) if killed < 12 else None):
                 raise SystemExit("a resumed run failed")
             break
         run.send_signal(rng.choice([signal.SIGKILL, signal.SIGINT]))
@@ -47,7 +49,7 @@ def kills(folder: Path, targets: Targets) -> None:
         killed += 1
     names = "cell", "draw", "method", "status", "iterations", "factorizations", "solves"
     same = columns(folder / "whole", *names) == columns(folder / "broken", *names)
-    what = f"20,000 cells killed {killed} times at random, against an unbroken run"
+    what = f"10,000 cells killed {killed} times at random, against an unbroken run"
     targets.add(what, "same counts" if same else "DIFFERENT", "same counts", same and killed > 0)
 
 

@@ -1,7 +1,8 @@
 """The files derived from a store, which lie beside it for people and other programs."""
 
 import csv
-from typing import Any
+from functools import lru_cache
+from operator import attrgetter
 
 from ruamel.yaml import YAML
 
@@ -13,11 +14,14 @@ from pfbench.report.tables import build_tables
 
 
 def write_derived_files(store: Store) -> None:
-    with (store.path / "runs.csv").open("w", encoding="utf-8", newline="") as file:
+    draft = store.path / ".runs.csv.part"  # so that a kill never leaves half a file
+    with draft.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(COLUMNS)
+        values = attrgetter(*COLUMNS)
         for record in store.records():
-            writer.writerow([_field(getattr(record, column)) for column in COLUMNS])
+            writer.writerow([_field(v) if type(v) in (str, bool) else v for v in values(record)])
+    draft.replace(store.path / "runs.csv")
 
     yaml = YAML(typ="safe", pure=True)
     yaml.representer.sort_base_mapping_type_on_output = False
@@ -31,7 +35,6 @@ def write_derived_files(store: Store) -> None:
             (folder / f"{table.name}.{suffix}").write_text(render([table], style), encoding="utf-8")
 
 
-def _field(value: Any) -> Any:
-    if isinstance(value, bool):
-        return str(value).lower()
-    return escape.spreadsheet(value) if isinstance(value, str) else value
+@lru_cache(maxsize=1000)
+def _field(value: str | bool) -> str:
+    return str(value).lower() if isinstance(value, bool) else escape.spreadsheet(value)
