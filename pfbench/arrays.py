@@ -1,10 +1,15 @@
 """Names for the array types that pass between the folders."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-Vector = NDArray[np.float64]
-Phasors = NDArray[np.complex128]
+# NumPy's stubs lose track of the type in mixed arithmetic, so these two do not pin it down.
+Vector = NDArray[Any]
+"""Of float64."""
+Phasors = NDArray[Any]
+"""Of complex128."""
 Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 # Compiled code indexes with unsigned integers, which spares numba's check for negative indices.

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any, get_args
 
@@ -12,14 +13,21 @@ from pfbench.arrays import Integers, Vector
 from pfbench.bench.problem import Problem
 from pfbench.bench.spec.base import explained
 from pfbench.bench.spec.method_entry import MethodEntry
+from pfbench.bench.trace import Series, trace_series
 from pfbench.bench.verify import verify
+from pfbench.equations.workspace import Workspace
 from pfbench.errors import InputError, unknown
 from pfbench.formats.load import CaseSource, load_case
 from pfbench.formats.start_file import read_start
+from pfbench.grid.network import Network
+from pfbench.grid.operating_point import Rows, branch_rows, generator_rows, violation_rows
 from pfbench.grid.starts import StartName, named_start
+from pfbench.methods.outcome import Outcome
 from pfbench.methods.q_limits import QRule
 from pfbench.methods.settings import DEFAULT_MAX_ITERATIONS, DEFAULT_TOLERANCE, Limits
 from pfbench.methods.solve import solve_network
+
+_FINDINGS = ("angle_error_deg", "flow_error_mw")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -45,10 +53,37 @@ class Solution:
     """The largest mismatch at the start and after each iteration."""
     notes: tuple[str, ...]
     """What was ignored or reinterpreted in the case."""
+    findings: dict[str, Any] = field(repr=False)
+    """What only some methods give, such as DC's errors against AC."""
+    trace: Series = field(repr=False)
+    """If asked for: named series, each with an entry for the start and for every iteration."""
+    _state: tuple[Network, Outcome, bool] | None = field(repr=False)
 
     @property
     def converged(self) -> bool:
         return self.status == "converged"
+
+    @cached_property
+    def generators(self) -> Rows:
+        """A dict for each generator in service. Like the next two, it is empty after a failure."""
+        if self._state is None:
+            return []
+        network, outcome, limited = self._state
+        return generator_rows(network, outcome.voltages, outcome.angles, limited)
+
+    @cached_property
+    def branches(self) -> Rows:
+        if self._state is None:
+            return []
+        network, outcome, _ = self._state
+        return branch_rows(network, outcome.voltages, outcome.angles)
+
+    @cached_property
+    def violations(self) -> Rows:
+        if self._state is None:
+            return []
+        vm = None if self.status == "approximate" else self.vm
+        return violation_rows(self._state[0], vm, self.generators, self.branches)
 
 
 def solve(
@@ -59,6 +94,7 @@ def solve(
     tol: float = DEFAULT_TOLERANCE,
     max_iterations: int = DEFAULT_MAX_ITERATIONS,
     q_limits: bool = False,
+    trace: bool = False,
     **options: Any,
 ) -> Solution:
     """Solve a case (a name, path, PYPOWER dict or `Case`) and check the answer.
@@ -84,8 +120,14 @@ def solve(
     initial = (
         named_start(network, starts[start]) if start in starts else read_start(Path(start), network)
     )
-    outcome = solve_network(network, initial, solver, Limits(tol, max_iterations), rule)
+    workspace = Workspace(network, solver.linear_solver)
+    workspace.trace = [] if trace else None
+    outcome = solve_network(network, initial, solver, Limits(tol, max_iterations), rule, workspace)
     verdict = verify(outcome, problem, tol, rule, solver.stop)
+    answered = verdict.loss_mw is not None or outcome.angles is not None
+    findings = {key: getattr(verdict, key) for key in _FINDINGS}
+    with np.errstate(all="ignore"):
+        series = trace_series(workspace.trace or [])
     return Solution(
         case=network.case.name,
         method=solver.method.name,
@@ -97,7 +139,10 @@ def solve(
         loss_mw=verdict.loss_mw,
         bus_ids=network.ids,
         vm=np.abs(outcome.voltages),
-        va_deg=np.angle(outcome.voltages, deg=True),
+        va_deg=np.rad2deg(np.angle(outcome.voltages) if outcome.angles is None else outcome.angles),
         history=outcome.history,
         notes=network.notes,
+        findings={key: value for key, value in findings.items() if value is not None},
+        trace=series,
+        _state=(network, outcome, q_limits) if answered else None,
     )

@@ -9,7 +9,9 @@ import numpy as np
 
 from pfbench.bench.cells import Cell
 from pfbench.bench.record import Record
+from pfbench.bench.trace import trace_series
 from pfbench.equations.profile import PHASES, ProfilingWorkspace
+from pfbench.equations.workspace import Workspace
 from pfbench.grid.network import Network
 from pfbench.methods.outcome import Outcome
 
@@ -29,12 +31,17 @@ def add_details(record: Record, cell: Cell, outcome: Outcome) -> None:
 
 def add_extras(record: Record, cell: Cell, network: Network, solve: Callable[..., Outcome]) -> None:
     """Measurements that take solves of their own."""
+    if "trace" in cell.extras and not cell.draw:
+        workspace = Workspace(network, cell.solver.linear_solver)
+        workspace.trace = []
+        solve(workspace)
+        record.trace = trace_series(workspace.trace)
     if "phases" in cell.extras:
         runs = []
         for _ in range(min(cell.repeats, _MOST_PROFILED_SOLVES)):
             began = time.perf_counter()
-            solve(workspace := ProfilingWorkspace(network, cell.solver.linear_solver))
-            seconds = workspace.seconds
+            solve(profile := ProfilingWorkspace(network, cell.solver.linear_solver))
+            seconds = profile.seconds
             seconds["other"] = time.perf_counter() - began - sum(seconds.values())
             runs.append(seconds)
         record.phases = {phase: statistics.median(run[phase] for run in runs) for phase in PHASES}

@@ -137,7 +137,7 @@ def time_solves(
             began = time.perf_counter_ns()
             outcome = solve()
             samples.append(outcome.seconds or (time.perf_counter_ns() - began) / 1e9)
-            if outcome.status is not Status.CONVERGED:
+            if outcome.status not in (Status.CONVERGED, Status.APPROXIMATE):
                 raise CannotRunError(
                     outcome.status, "it converged once, but not when it was repeated"
                 )

@@ -34,6 +34,11 @@ class Record:
     vm_min: float | None = None
     reference_vm_min: float | None = None
     loss_mw: float | None = None
+    angle_error_deg: float | None = None
+    flow_error_mw: float | None = None
+    outages: int | None = None
+    overloading: int | None = None
+    missed: int | None = None
     detail: str = ""
 
     cell: int
@@ -64,11 +69,13 @@ class Record:
     samples: list[float] = field(default_factory=list)
     history: list[float | None] = field(default_factory=list)
     vm: list[float] = field(default_factory=list)
+    trace: dict[str, list[float | None]] = field(default_factory=dict)
     phases: dict[str, float] = field(default_factory=dict)
 
     @property
     def met_tolerance(self) -> bool:
-        return self.status in ("converged", "wrong_solution")
+        """Whether there is an answer to time. An approximation has no tolerance to miss."""
+        return self.status in ("converged", "wrong_solution", "approximate")
 
 
 COLUMNS = [column.name for column in fields(Record) if column.default_factory is MISSING]

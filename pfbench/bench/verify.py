@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pfbench.arrays import Vector
 from pfbench.bench.problem import SAME_SOLUTION_PU, Problem
-from pfbench.grid.flows import largest_mismatch, loss_mw
+from pfbench.grid.flows import branch_flows, largest_mismatch, loss_mw
+from pfbench.grid.susceptance import dc_flows
 from pfbench.methods.outcome import Outcome, Status
 from pfbench.methods.q_limits import QRule
 from pfbench.methods.settings import StopRule
@@ -21,6 +23,8 @@ class Verdict:
     vm_min: float | None = None
     reference_vm_min: float | None = None
     loss_mw: float | None = None
+    angle_error_deg: float | None = None
+    flow_error_mw: float | None = None
 
 
 def verify(
@@ -35,6 +39,8 @@ def verify(
     with np.errstate(all="ignore"):
         mismatch = largest_mismatch(outcome.network, v)
     verdict = Verdict(outcome.status, outcome.detail, mismatch if mismatch < np.inf else None)
+    if outcome.angles is not None:
+        _measure_approximation(verdict, problem, outcome.angles)
     if outcome.status is not Status.CONVERGED:
         return verdict
     if stop == "mismatch" and not mismatch <= tolerance:
@@ -57,3 +63,21 @@ def verify(
             f"{verdict.vm_min:.4f}, against {verdict.reference_vm_min:.4f}"
         )
     return verdict
+
+
+def _measure_approximation(verdict: Verdict, problem: Problem, angles: Vector) -> None:
+    """The largest errors of a DC result against the AC solution."""
+    verdict.detail = "a DC approximation, not an AC solution"
+    if (reference := problem.reference()) is None:
+        verdict.detail += "; no AC solution was found to compare it with"
+        return
+    network, v = problem.network, np.exp(1j * angles)
+    flows = dc_flows(network, angles) - branch_flows(network, reference)[0].real
+    verdict.distance = float(np.abs(v - reference).max())
+    verdict.angle_error_deg = float(np.abs(np.angle(v / reference, deg=True)).max())
+    verdict.flow_error_mw = float(np.abs(flows).max(initial=0) * network.case.base_mva)
+    verdict.detail += (
+        f"; against AC it is off by up to {verdict.angle_error_deg:.2f}° in angle, "
+        f"{verdict.flow_error_mw:.1f} MW in flow and {np.abs(np.abs(reference) - 1).max():.3f}"
+        " p.u. in magnitude"
+    )

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from pfbench import __version__
-from pfbench.cli import listing, plot, regression, reproduce, run, solve
+from pfbench.cli import contingency, listing, plot, regression, reproduce, run, solve
 from pfbench.errors import InputError, ToolError
 
 BAD_INPUT, TOOL_FAILED, INTERRUPTED = 2, 3, 130
@@ -61,6 +61,7 @@ for command in (
     regression.compare,
     regression.check,
     solve.solve,
+    contingency.contingency,
     listing.cases,
     listing.methods,
     listing.experiments,

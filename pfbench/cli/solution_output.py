@@ -1,46 +1,96 @@
 """A solution as text, JSON or CSV."""
 
+import csv
+import io
 import json
 import math
-from collections.abc import Iterator
+from typing import Any
 
 from pfbench.api.solving import Solution
 
+# For each table of the text: its columns' keys, headings and formats.
+_TABLES = {
+    "buses": "id:bus:d vm:|V|_p.u.:.5f va_deg:angle_deg:.4f",
+    "generators": "generator:generator:d bus:bus:d p_mw:P_MW:.3f q_mvar:Q_MVAr:.3f",
+    "branches": "branch:branch:d from_bus:from:d to_bus:to:d p_from_mw:P_from_MW:.3f "
+    "q_from_mvar:Q_from_MVAr:.3f p_to_mw:P_to_MW:.3f q_to_mvar:Q_to_MVAr:.3f "
+    "i_from_ka:I_from_kA:.4f loss_mw:loss_MW:.4f loading_pct:loading_%:.1f",
+    "violations": "element:element:s id:number:d quantity:quantity:s "
+    "value:value:.4f limit:limit:.4f",
+}
+_TRACE = (
+    "iteration:iteration:d max_dp:max_ΔP:.3e max_dq:max_ΔQ:.3e max_dva:max_Δθ_rad:.3e "
+    "max_dvm:max_Δ|V|:.3e"
+)
+_FEW_BUSES = 6  # a trace of no more than these shows every voltage
 
-def _buses(solution: Solution) -> Iterator[tuple[int, float, float]]:
-    columns = solution.bus_ids, solution.vm, solution.va_deg
-    return zip(*(column.tolist() for column in columns), strict=True)
 
-
-def _text(solution: Solution) -> str:
-    mismatch = "not finite" if solution.mismatch is None else f"{solution.mismatch:.2e} p.u."
-    lines = [
-        f"{solution.case}, {solution.method}: {solution.status}",
-        *([solution.detail] if solution.detail else []),
-        f"iterations      {solution.iterations}",
-        f"factorisations  {solution.factorizations}",
-        f"mismatch        {mismatch}",
+def _rows(solution: Solution, table: str) -> list[dict[str, Any]]:
+    if table != "buses":
+        return getattr(solution, table)
+    columns = solution.bus_ids.tolist(), solution.vm.tolist(), solution.va_deg.tolist()
+    return [
+        {"id": bus, "vm": vm, "va_deg": va}
+        if math.isfinite(vm + va)
+        else {"id": bus, "vm": None, "va_deg": None}
+        for bus, vm, va in zip(*columns, strict=True)
     ]
-    if solution.loss_mw is not None:
-        lines += [f"losses          {solution.loss_mw:.4f} MW", ""]
-        lines += [f"{'bus':>8} {'|V| p.u.':>10} {'angle deg':>11}"]
-        lines += [f"{bus:>8} {vm:>10.5f} {va:>11.4f}" for bus, vm, va in _buses(solution)]
+
+
+def _trace_rows(solution: Solution) -> list[dict[str, Any]]:
+    steps = enumerate(zip(*solution.trace.values(), strict=True))
+    return [{"iteration": k, **dict(zip(solution.trace, row, strict=True))} for k, row in steps]
+
+
+def _grid(rows: list[dict[str, Any]], layout: str) -> list[str]:
+    """Right-aligned, without the columns that are empty throughout."""
+    columns = []
+    for key, heading, form in (column.split(":") for column in layout.split()):
+        texts = [
+            "" if row[key] is None else format(row[key], "z" * ("f" in form) + form) for row in rows
+        ]
+        if any(texts):
+            width = max(len(heading), *map(len, texts))
+            columns.append([text.rjust(width) for text in (heading.replace("_", " "), *texts)])
+    return ["  ".join(line).rstrip() for line in zip(*columns, strict=True)]
+
+
+def text(solution: Solution, table: str | None) -> str:
+    mismatch = "not finite" if solution.mismatch is None else f"{solution.mismatch:.2e} p.u."
+    facts = {
+        "iterations": solution.iterations,
+        "factorisations": solution.factorizations,
+        "AC mismatch" if solution.status == "approximate" else "mismatch": mismatch,
+        "losses": None if solution.loss_mw is None else f"{solution.loss_mw:.4f} MW",
+    }
+    lines = [f"{solution.case}, {solution.method}: {solution.status}"]
+    lines += [solution.detail] if solution.detail else []
+    lines += [f"{name:<16}{value}" for name, value in facts.items() if value is not None]
+    if solution.trace:
+        few = solution.bus_ids if len(solution.bus_ids) <= _FEW_BUSES else ()
+        voltages = "".join(f" vm_{bus}:|V{bus}|:.5f va_{bus}:θ{bus}:.5f" for bus in few)
+        lines += ["", "Trace", *_grid(_trace_rows(solution), _TRACE + voltages)]
+    for name in ([table] if table else _TABLES) if solution.generators else ():
+        lines += ["", name.capitalize(), *(_grid(_rows(solution, name), _TABLES[name]) or ["none"])]
     return "\n".join(lines)
 
 
-def _json(solution: Solution) -> str:
-    def finite(value: float) -> float | None:
-        return value if math.isfinite(value) else None
-
+def as_json(solution: Solution, table: str | None) -> str:
     keys = "case method status detail iterations factorizations mismatch loss_mw notes"
-    buses = [
-        {"id": bus, "vm": finite(vm), "va_deg": finite(va)} for bus, vm, va in _buses(solution)
-    ]
-    return json.dumps({key: getattr(solution, key) for key in keys.split()} | {"buses": buses})
+    document = {key: getattr(solution, key) for key in keys.split()} | solution.findings
+    document |= {name: _rows(solution, name) for name in ([table] if table else _TABLES)}
+    return json.dumps(document | ({"trace": _trace_rows(solution)} if solution.trace else {}))
 
 
-def _csv(solution: Solution) -> str:
-    return "\n".join(["id,vm,va_deg", *(f"{bus},{vm},{va}" for bus, vm, va in _buses(solution))])
+def as_csv(solution: Solution, table: str | None) -> str:
+    table = table or ("trace" if solution.trace else "buses")
+    rows = _trace_rows(solution) if table == "trace" else _rows(solution, table)
+    keys = list(rows[0]) if rows else [column.split(":")[0] for column in _TABLES[table].split()]
+    output = io.StringIO()
+    writer = csv.DictWriter(output, keys, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return output.getvalue().rstrip("\n")
 
 
-STYLES = {"text": _text, "json": _json, "csv": _csv}
+STYLES = {"text": text, "json": as_json, "csv": as_csv}

@@ -7,7 +7,12 @@ from pfbench.cli.options import format_option
 
 @click.command()
 @click.argument("case")
-@click.option("--method", default="nr", show_default=True, help="See `pfbench methods`.")
+@click.option(
+    "--method",
+    default="nr",
+    show_default=True,
+    help="A name from `pfbench methods`, or a plug-in's .py file.",
+)
 @click.option(
     "--start",
     metavar="[stored|flat|flat-zero|FILE]",
@@ -20,8 +25,13 @@ from pfbench.cli.options import format_option
 @click.option(
     "--linear-solver",
     type=click.Choice(["block", "superlu"], case_sensitive=False),
-    default="block",
-    show_default=True,
+    help="[default: block]",
+)
+@click.option("--trace", is_flag=True, help="Also print each iteration.")
+@click.option(
+    "--table",
+    type=click.Choice(["buses", "generators", "branches", "violations"]),
+    help="Print only this table.  [default: all; in CSV, buses]",
 )
 @format_option("text", "json", "csv")
 def solve(
@@ -31,7 +41,9 @@ def solve(
     tol: float,
     max_iterations: int | None,
     q_limits: bool,
-    linear_solver: str,
+    linear_solver: str | None,
+    trace: bool,
+    table: str | None,
     style: str,
 ) -> None:
     """Solve one case. Exits 1 unless it reaches the high-voltage solution.
@@ -49,12 +61,13 @@ def solve(
         tol=tol,
         max_iterations=DEFAULT_MAX_ITERATIONS if max_iterations is None else max_iterations,
         q_limits=q_limits,
-        linear_solver=linear_solver,
+        trace=trace,
+        **({"linear_solver": linear_solver} if linear_solver else {}),
     )
     for note in solution.notes:
         click.echo(f"note: {note}", err=True)
-    click.echo(STYLES[style](solution))
-    if not solution.converged:
-        if style == "csv":
-            click.echo(f"{solution.status}: {solution.detail or 'not a solution'}", err=True)
+    click.echo(STYLES[style](solution, table))
+    if style == "csv" and not solution.converged:
+        click.echo(f"{solution.status}: {solution.detail or 'not a solution'}", err=True)
+    if solution.status not in ("converged", "approximate"):
         raise click.exceptions.Exit(1)

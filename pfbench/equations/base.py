@@ -4,10 +4,10 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from pfbench.arrays import Indices, Phasors, Vector
+from pfbench.arrays import Indices, Mask, Phasors, Vector
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.network import Network
-from pfbench.linalg.matrix import BlockMatrix, as_vector
+from pfbench.linalg.matrix import BlockMatrix, as_vector, restricted
 from pfbench.linalg.normal import normal_matrix
 from pfbench.linalg.solvers import Factors
 
@@ -54,6 +54,10 @@ class Equations(ABC):
         """Factors of JᵀJ + damping · I."""
         workspace = self._workspace
         return workspace.factorize(normal_matrix(jacobian, damping, workspace.normal_pattern))
+
+    def factorize_buses(self, values: Vector, kept: Mask) -> Factors:
+        """Factors of the `kept` buses' part of a real matrix with the pattern of `network.ybus`."""
+        return self._workspace.factorize(restricted(self.pattern, values, kept))
 
     def newton_step(self, x: Vector) -> Vector:
         """−J(x)⁻¹ g(x)"""

@@ -1,5 +1,6 @@
 """What the rounds of one solve share: the sparsity analysis and the tally of work."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,11 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from pfbench.arrays import Vector
+from pfbench.arrays import Phasors, Vector
 from pfbench.grid.network import Network
 from pfbench.linalg.matrix import BlockMatrix, Pattern
 from pfbench.linalg.normal import normal_pattern
 from pfbench.linalg.solvers import LINEAR_SOLVERS, Factors, LinearSolverName
+
+Trace = list[tuple[str, Network, Phasors]]
+"""Voltages at each round's `start`, at each `half` step and at each `iterate`."""
 
 
 @dataclass
@@ -29,6 +33,10 @@ class Workspace:
         ybus = network.ybus
         self.pattern = Pattern(ybus.indptr.astype(np.uint32), ybus.indices.astype(np.uint32))
         self.counts = Counts()
+        self.reported: Counter[str] = Counter()
+        """The work that another tool says it did."""
+        self.trace: Trace | None = None
+        """Set it to a list, and the loop adds every iterate."""
         self.kept: dict[str, Any] = {}
         """Another tool's own analysis."""
         self._solver = LINEAR_SOLVERS[linear_solver]()
@@ -48,6 +56,7 @@ class Workspace:
     def reset_counts(self) -> None:
         """The analysis stays, for a warm solve to reuse."""
         self.counts, self._solver.fallbacks = Counts(), 0
+        self.reported.clear()
 
     def tally(self) -> dict[str, int]:
         return vars(self.counts) | {"fallbacks": self._solver.fallbacks}

@@ -12,36 +12,41 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from pfbench.arrays import Integers, Phasors
+from pfbench.arrays import Integers, Phasors, Vector
 from pfbench.grid.case import Branches
 
 
 @dataclass(frozen=True, eq=False)
-class TwoPorts:
-    """The in-service branches. `start` and `end` index the network's buses."""
+class InService:
+    """The branches in service. `rows` index the case's table, and the ends the network's buses."""
 
     rows: Integers
     start: Integers
     end: Integers
-    y_ff: Phasors
-    y_ft: Phasors
-    y_tf: Phasors
-    y_tt: Phasors
+    ports: Phasors
+    """The 2x2 matrix above, for each."""
 
 
-def two_ports(branches: Branches, rows: Integers, start: Integers, end: Integers) -> TwoPorts:
+def two_ports(
+    series: Phasors, charging: Vector | float, tap: Vector | float, shift: Vector | float
+) -> Phasors:
+    ratio = tap * np.exp(1j * np.deg2rad(shift))
+    y_tt = series + 0.5j * charging
+    entries = [y_tt / tap**2, -series / ratio.conj(), -series / ratio, y_tt]
+    return np.stack(entries, axis=1).reshape(-1, 2, 2)
+
+
+def branch_ports(branches: Branches, rows: Integers) -> Phasors:
     series = 1 / (branches.r[rows] + 1j * branches.x[rows])
-    tap = np.where(branches.tap[rows] == 0, 1.0, branches.tap[rows])
-    ratio = tap * np.exp(1j * np.deg2rad(branches.shift[rows]))
-    y_tt = series + 0.5j * branches.b[rows]
-    return TwoPorts(rows, start, end, y_tt / tap**2, -series / ratio.conj(), -series / ratio, y_tt)
+    return two_ports(series, branches.b[rows], branches.ratio[rows], branches.shift[rows])
 
 
-def admittance_matrix(ports: TwoPorts, shunts: Phasors) -> sparse.csr_array:
-    """Y with sorted rows. Zeros stay stored, so its pattern is symmetric with a full diagonal."""
+def admittance_matrix(
+    start: Integers, end: Integers, ports: Phasors | Vector, shunts: Phasors | Vector
+) -> sparse.csr_array:
+    """Sorted rows. Zeros stay stored, so the pattern is symmetric with a full diagonal."""
     buses = np.arange(len(shunts))
-    f, t = ports.start, ports.end
-    values = np.concatenate([ports.y_ff, ports.y_ft, ports.y_tf, ports.y_tt, shunts])
-    rows = np.concatenate([f, f, t, t, buses]).astype(np.int32)
-    columns = np.concatenate([f, t, f, t, buses]).astype(np.int32)
+    values = np.concatenate([*ports.reshape(-1, 4).T, shunts])
+    rows = np.concatenate([start, start, end, end, buses]).astype(np.int32)
+    columns = np.concatenate([start, end, start, end, buses]).astype(np.int32)
     return sparse.coo_array((values, (rows, columns)), shape=(len(buses), len(buses))).tocsr()

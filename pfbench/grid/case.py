@@ -4,6 +4,7 @@ import copy
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -101,6 +102,11 @@ class Branches(Table):
     tap: Vector
     shift: Vector
     status: Vector
+
+    @cached_property
+    def ratio(self) -> Vector:
+        """The tap, with 1 for the 0 that marks a line."""
+        return np.where(self.tap == 0, 1.0, self.tap)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

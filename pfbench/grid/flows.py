@@ -13,11 +13,10 @@ def bus_injections(network: Network, v: Phasors) -> Phasors:
 
 def branch_flows(network: Network, v: Phasors) -> tuple[Phasors, Phasors]:
     """The power entering each in-service branch at its from end and at its to end."""
-    ports = network.branches
-    v_from, v_to = v[ports.start], v[ports.end]
+    y, v_from, v_to = network.branches.ports, v[network.branches.start], v[network.branches.end]
     return (
-        v_from * np.conj(ports.y_ff * v_from + ports.y_ft * v_to),
-        v_to * np.conj(ports.y_tf * v_from + ports.y_tt * v_to),
+        v_from * np.conj(y[:, 0, 0] * v_from + y[:, 0, 1] * v_to),
+        v_to * np.conj(y[:, 1, 0] * v_from + y[:, 1, 1] * v_to),
     )
 
 

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from pfbench.arrays import Integers, Mask, Phasors, Vector
 from pfbench.errors import InputError
-from pfbench.grid.admittance import TwoPorts, admittance_matrix, two_ports
+from pfbench.grid.admittance import InService, admittance_matrix, branch_ports
 from pfbench.grid.case import ISOLATED, PQ, PV, SLACK, Case
 from pfbench.grid.islands import label_islands, replacement_slacks
 
@@ -21,7 +21,10 @@ class Network:
     """Each bus's row in the case."""
     types: Integers
     island: Integers
-    branches: TwoPorts
+    branches: InService
+    generator_rows: Integers
+    generator_buses: Integers
+    """The generators in service: their rows in the case, and their buses in the network."""
     ybus: sparse.csr_array
     generation: Phasors
     load: Phasors
@@ -78,11 +81,10 @@ def build_network(case: Case) -> Network:
         return np.bincount(at, values[running], len(rows)) / case.base_mva
 
     def per_unit(real: Vector, imaginary: Vector) -> Phasors:
-        return np.asarray((real + 1j * imaginary)[rows] / case.base_mva, dtype=complex)
+        return (real + 1j * imaginary)[rows] / case.base_mva
 
-    ports = two_ports(
-        branches, np.flatnonzero(closed), position[from_row[closed]], position[to_row[closed]]
-    )
+    start, end = position[from_row[closed]], position[to_row[closed]]
+    ports = branch_ports(branches, np.flatnonzero(closed))
     # A file with no solved state may leave magnitudes at 0, where polar equations are singular.
     vm = np.where(buses.vm[rows] > 0, buses.vm[rows], 1.0)
     v_set = _set_points(case, rows, types, at, gens.vg[running], notes)
@@ -93,8 +95,10 @@ def build_network(case: Case) -> Network:
         rows=rows,
         types=types,
         island=island,
-        branches=ports,
-        ybus=admittance_matrix(ports, per_unit(buses.gs, buses.bs)),
+        branches=InService(np.flatnonzero(closed), start, end, ports),
+        generator_rows=np.flatnonzero(running),
+        generator_buses=at,
+        ybus=admittance_matrix(start, end, ports, per_unit(buses.gs, buses.bs)),
         generation=summed(gens.pg) + 1j * summed(gens.qg),
         load=per_unit(buses.pd, buses.qd),
         v_set=v_set,

@@ -1,4 +1,4 @@
-"""LU factorisation of a matrix of 2x2 blocks, with the diagonal blocks as pivots.
+"""LU factorisation of a matrix of 2x2 (or 1x1) blocks, with the diagonal blocks as pivots.
 
 The pivot order depends on the pattern alone, so `analyse` runs once and `decompose` only does
 arithmetic. Step i forms row i of L and column i of U together, which the symmetric pattern allows:
@@ -13,7 +13,16 @@ from typing import NamedTuple
 import numpy as np
 
 from pfbench.arrays import Indices, Vector
-from pfbench.linalg.blocks import block, entries, load, minus_product, plus_product, store
+from pfbench.linalg.blocks import (
+    inverted,
+    larger,
+    largest_entry,
+    load,
+    minus_product,
+    plus_product,
+    store,
+    zero_of,
+)
 from pfbench.linalg.compiled import compiled
 from pfbench.linalg.matrix import Pattern
 from pfbench.linalg.ordering import minimum_degree
@@ -51,11 +60,6 @@ def analyse(pattern: Pattern) -> Structure:
 
 def decompose(pattern: Pattern, structure: Structure, values: Vector) -> Decomposition:
     return Decomposition(*_decompose(pattern.indptr, pattern.indices, values, *structure))
-
-
-def substitute(structure: Structure, lu: Decomposition, slots: Indices, b: Vector) -> Vector:
-    rank, starts, rows = structure.rank, structure.column_starts, structure.column_rows
-    return _substitute(rank, starts, rows, lu.lower, lu.upper, lu.inverse_pivots, slots, b)
 
 
 @compiled
@@ -110,10 +114,11 @@ def _decompose(
     row_places: Indices,
 ) -> tuple[Vector, Vector, Vector, float]:
     n = len(order)
-    lower, upper = np.empty(4 * len(column_rows)), np.empty(4 * len(column_rows))
-    inverse_pivots = np.empty(4 * n)
-    work = np.zeros(8 * n)  # blocks 2j and 2j + 1 are A[i,j] and A[j,i]
-    zero = block(0.0, 0.0, 0.0, 0.0)
+    each = values.shape[1:]
+    lower, upper = np.empty((len(column_rows), *each)), np.empty((len(column_rows), *each))
+    inverse_pivots = np.empty((n, *each))
+    work = np.zeros((2 * n, *each))  # blocks 2j and 2j + 1 are A[i,j] and A[j,i]
+    multipliers = zero = zero_of(values)
     growth = 0.0
     for i in range(n):
         pivot = zero
@@ -138,49 +143,11 @@ def _decompose(
             pivot = minus_product(pivot, l_ik, u_ki)
             store(lower, place, l_ik)
             store(upper, place, u_ki)
-            a, b, c, d = entries(l_ik)
-            growth = max(growth, abs(a) + abs(b) + abs(c) + abs(d))
+            multipliers = larger(multipliers, l_ik)
 
-        a, b, c, d = entries(pivot)
-        scale = 1 / (a * d - b * c)
-        cancellation = (abs(a * d) + abs(b * c)) * abs(scale)
+        inverse, cancellation = inverted(pivot)
         if not cancellation < np.inf:
             return lower, upper, inverse_pivots, np.inf
         growth = max(growth, cancellation)
-        store(inverse_pivots, i, block(d * scale, -b * scale, -c * scale, a * scale))
-    return lower, upper, inverse_pivots, growth
-
-
-@compiled
-def _substitute(
-    rank: Indices,
-    starts: Indices,
-    rows: Indices,
-    lower: Vector,
-    upper: Vector,
-    inverse_pivots: Vector,
-    slots: Indices,
-    rhs: Vector,
-) -> Vector:
-    n = len(rank)
-    y = np.zeros((n, 2))
-    for k in range(len(slots)):
-        y[rank[slots[k] >> 1], slots[k] & 1] = rhs[k]
-    for k in range(n):
-        s, t = y[k, 0], y[k, 1]
-        for p in range(starts[k], starts[k + 1]):
-            a, b, c, d = entries(load(lower, p))
-            y[rows[p], 0] -= a * s + b * t
-            y[rows[p], 1] -= c * s + d * t
-    for k in range(n - 1, -1, -1):
-        s, t = y[k, 0], y[k, 1]
-        for p in range(starts[k], starts[k + 1]):
-            a, b, c, d = entries(load(upper, p))
-            s -= a * y[rows[p], 0] + b * y[rows[p], 1]
-            t -= c * y[rows[p], 0] + d * y[rows[p], 1]
-        a, b, c, d = entries(load(inverse_pivots, k))
-        y[k, 0], y[k, 1] = a * s + b * t, c * s + d * t
-    x = np.empty(len(slots))
-    for k in range(len(slots)):
-        x[k] = y[rank[slots[k] >> 1], slots[k] & 1]
-    return x
+        store(inverse_pivots, i, inverse)
+    return lower, upper, inverse_pivots, max(growth, largest_entry(multipliers))

@@ -2,7 +2,10 @@
 
 A block [[a, b], [c, d]] is four consecutive doubles in memory and an LLVM <4 x double> in a kernel.
 numba does not vectorise straight-line code by itself, so the operations are spelled out here; LLVM
-maps them to whatever the processor has. `load` and `store` do not check their index.
+maps them to whatever the processor has.
+
+An array of shape (n, 4) holds blocks, and one of shape (n,) plain numbers, which the same
+operations treat as 1x1 blocks. `load` and `store` do not check their index.
 """
 
 from typing import Any
@@ -10,7 +13,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import intrinsic, models, overload, register_model
 
 _LANE = ir.IntType(32)
 _VECTOR = ir.VectorType(ir.DoubleType(), 4)
@@ -30,11 +33,15 @@ class BlockModel(models.PrimitiveModel):  # type: ignore[misc]
 _BLOCK = BlockType()
 
 
+def _element(array: Any) -> Any:
+    return _BLOCK if array.ndim == 2 else types.float64
+
+
 def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, args[0]).data
-    index = context.cast(builder, args[1], signature.args[1], types.intp)
-    first = builder.gep(data, [builder.mul(index, index.type(4))])
-    return builder.bitcast(first, _VECTOR.as_pointer())
+    array = signature.args[0]
+    data = context.make_array(array)(context, builder, args[0]).data
+    first = builder.bitcast(data, context.get_value_type(_element(array)).as_pointer())
+    return builder.gep(first, [context.cast(builder, args[1], signature.args[1], types.intp)])
 
 
 def _shuffled(builder: Any, vector: Any, lanes: list[int]) -> Any:
@@ -43,6 +50,8 @@ def _shuffled(builder: Any, vector: Any, lanes: list[int]) -> Any:
 
 def _multiply_add(builder: Any, total: Any, x: Any, y: Any) -> Any:
     """total + x·y, as [a a c c] * [y's first row twice] + [b b d d] * [y's second row twice]."""
+    if total.type != _VECTOR:
+        return builder.fadd(total, builder.fmul(x, y))
     fused = cgutils.get_or_insert_function(
         builder.module, ir.FunctionType(_VECTOR, [_VECTOR] * 3), "llvm.fmuladd.v4f64"
     )
@@ -55,12 +64,12 @@ def _multiply_add(builder: Any, total: Any, x: Any, y: Any) -> Any:
 
 @intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
-    """Block number `index` of a C-contiguous array of doubles."""
+    """Block number `index` of a C-contiguous array."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.load(_address(context, builder, signature, args), align=8)
 
-    return _BLOCK(array, index), generate
+    return _element(array)(array, index), generate
 
 
 @intrinsic
@@ -68,7 +77,15 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
         builder.store(args[2], _address(context, builder, signature, args), align=8)
 
-    return types.none(array, index, value), generate
+    return types.none(array, index, _element(array)), generate
+
+
+@intrinsic
+def zero_of(_: Any, array: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return ir.Constant(context.get_value_type(signature.return_type), None)
+
+    return _element(array)(array), generate
 
 
 @intrinsic
@@ -90,7 +107,7 @@ def entries(_: Any, x: Any) -> Any:
         values = [builder.extract_element(args[0], _LANE(lane)) for lane in range(4)]
         return context.make_tuple(builder, signature.return_type, values)
 
-    return types.UniTuple(types.float64, 4)(x), generate
+    return types.UniTuple(types.float64, 4)(_BLOCK), generate
 
 
 @intrinsic
@@ -98,7 +115,7 @@ def transpose(_: Any, x: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return _shuffled(builder, args[0], [0, 2, 1, 3])
 
-    return _BLOCK(x), generate
+    return _BLOCK(_BLOCK), generate
 
 
 @intrinsic
@@ -108,7 +125,7 @@ def plus_product(_: Any, total: Any, x: Any, y: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return _multiply_add(builder, *args)
 
-    return _BLOCK(total, x, y), generate
+    return total(total, total, total), generate
 
 
 @intrinsic
@@ -118,4 +135,45 @@ def minus_product(_: Any, total: Any, x: Any, y: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return _multiply_add(builder, args[0], builder.fneg(args[1]), args[2])
 
-    return _BLOCK(total, x, y), generate
+    return total(total, total, total), generate
+
+
+@intrinsic
+def larger(_: Any, bound: Any, x: Any) -> Any:
+    """Entry by entry, the larger of `bound` and |x|."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = args[0].type
+        name = "llvm.fabs.v4f64" if kind == _VECTOR else "llvm.fabs.f64"
+        absolute = cgutils.get_or_insert_function(
+            builder.module, ir.FunctionType(kind, [kind]), name
+        )
+        size = builder.call(absolute, [args[1]])
+        return builder.select(builder.fcmp_ordered(">", size, args[0]), size, args[0])
+
+    return bound(bound, bound), generate
+
+
+def largest_entry(x: Any) -> float:
+    raise NotImplementedError("only for compiled code")
+
+
+@overload(largest_entry, strict=False)
+def _largest_entry(x: Any) -> Any:
+    return (lambda x: max(entries(x))) if x == _BLOCK else (lambda x: x)
+
+
+def inverted(x: Any) -> tuple[Any, float]:
+    """The inverse, and by what factor its determinant cancelled: not finite if it is singular."""
+    raise NotImplementedError("only for compiled code")
+
+
+@overload(inverted, strict=False, jit_options={"error_model": "numpy"}, inline="always")
+def _inverted(x: Any) -> Any:
+    def of_block(x: Any) -> tuple[Any, float]:
+        a, b, c, d = entries(x)
+        scale = 1 / (a * d - b * c)
+        cancellation = (abs(a * d) + abs(b * c)) * abs(scale)
+        return block(d * scale, -b * scale, -c * scale, a * scale), cancellation
+
+    return of_block if x == _BLOCK else lambda x: (1 / x, abs(x * (1 / x)))

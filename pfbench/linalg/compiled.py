@@ -19,6 +19,11 @@ def compiled(function: Function) -> Function:
     return cast(Function, njit(cache=True, error_model="numpy")(function))
 
 
+def vectorised(function: Function) -> Function:
+    """As `compiled`, and free to fuse a multiplication with the addition that follows it."""
+    return cast(Function, njit(cache=True, error_model="numpy", fastmath={"contract"})(function))
+
+
 class CompilerClock(event.Listener):  # type: ignore[misc]
     """A clock that stands still while numba compiles or loads a kernel, for timeouts to use."""
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from pfbench.arrays import Indices, Vector
+from pfbench.arrays import Indices, Mask, Vector
 from pfbench.linalg.blocks import entries, load
 from pfbench.linalg.compiled import compiled
 
@@ -29,16 +29,19 @@ class Pattern:
 class BlockMatrix:
     """The square matrix found in rows and columns `slots` of a matrix of 2x2 blocks.
 
-    Block row i holds scalar rows 2i and 2i + 1. Rows and columns outside `slots` are padding and
-    must be those of the identity, so one pattern serves any choice of unknowns.
+    Block row i holds scalar rows 2i and 2i + 1, or with 1x1 blocks row i. Rows and columns outside
+    `slots` are padding and must be those of the identity, so one pattern serves any choice of
+    unknowns.
     """
 
     pattern: Pattern
     values: Vector
-    """One row of four per entry of the pattern: a, b, c, d of [[a, b], [c, d]]."""
+    """One row of four per entry of the pattern: a, b, c, d of [[a, b], [c, d]]. Or one number."""
     slots: Indices
 
     def __matmul__(self, vector: Vector) -> Vector:
+        if self.values.ndim == 1:
+            return self.to_scipy() @ vector
         return self._times(vector, transposed=False)
 
     def transposed_times(self, vector: Vector) -> Vector:
@@ -53,17 +56,24 @@ class BlockMatrix:
 
     def to_scipy(self) -> sparse.csc_array:
         """The matrix without its padding."""
-        size = 2 * len(self.pattern)
-        blocks = self.values.reshape(-1, 2, 2)
+        side = self.values.ndim
+        size, blocks = side * len(self.pattern), self.values.reshape(-1, side, side)
         indices, indptr = self.pattern.indices.astype(int), self.pattern.indptr.astype(int)
         padded = sparse.bsr_array((blocks, indices, indptr), shape=(size, size)).tocsr()
         return padded[self.slots].tocsc()[:, self.slots]
 
 
-def as_vector(values: Vector, size: int) -> Vector:
+def restricted(pattern: Pattern, values: Vector, kept: Mask) -> BlockMatrix:
+    """The `kept` rows and columns of a matrix of plain numbers."""
+    rows = np.repeat(np.arange(len(pattern)), np.diff(pattern.indptr))
+    padded = np.where(kept[rows] & kept[pattern.indices], values, rows == pattern.indices)
+    return BlockMatrix(pattern, padded, np.flatnonzero(kept).astype(np.uint32))
+
+
+def as_vector(values: Vector, size: int, *, columns: bool = False) -> Vector:
     """Contiguous doubles of the right length. Kernels do not check bounds, so their callers do."""
     vector = np.ascontiguousarray(values, dtype=np.float64)
-    if vector.shape != (size,):
+    if vector.shape != (size,) and not (columns and vector.ndim == 2 and len(vector) == size):
         raise ValueError(f"expected a vector of {size} entries, got shape {vector.shape}")
     return vector
 

@@ -8,6 +8,7 @@ import numpy as np
 from pfbench.arrays import Vector
 from pfbench.linalg import block_lu
 from pfbench.linalg.matrix import BlockMatrix, Pattern, SingularMatrixError, as_vector
+from pfbench.linalg.substitution import substitute
 
 LinearSolverName = Literal["block", "superlu"]
 
@@ -84,8 +85,8 @@ class _StaticFactors:
         self._structure, self._lu, self._slots = structure, lu, matrix.slots
 
     def solve(self, b: Vector) -> Vector:
-        b = as_vector(b, len(self._slots))
-        return block_lu.substitute(self._structure, self._lu, self._slots, b)
+        b = as_vector(b, len(self._slots), columns=self._lu.lower.ndim == 1)
+        return substitute(self._structure, self._lu, self._slots, b)
 
 
 class _CheckedFactors:

@@ -17,19 +17,26 @@ from pfbench.linalg.matrix import SingularMatrixError
 Path = Callable[[float], Network]
 """Networks that differ in their injections or impedances, but not in their bus types."""
 
-SMALLEST_STEP = 1e-8
 
-
-def follow(path: Path, v: Phasors, t: float, end: float, step: float) -> tuple[float, Phasors]:
+def follow(
+    path: Path,
+    v: Phasors,
+    t: float,
+    end: float,
+    step: float,
+    workspace: Workspace | None = None,
+    smallest: float = 1e-8,
+) -> tuple[float, Phasors]:
     """Carry the solution `v` of `path(t)` up towards `end`. Return how far it went, and it there.
 
     Each step is predicted by a secant and corrected by Newton, and is cut when Newton fails to
-    contract. So the walk stays on its branch, and stops within `SMALLEST_STEP` of a fold.
+    contract. So the walk stays on its branch, and stops within `smallest` of a fold.
     """
-    workspace = Workspace(network := path(t))
+    network = path(t)
+    workspace = workspace or Workspace(network)
     x = PolarEquations(network, v, workspace).start
     slope, growth = np.zeros_like(x), 2.0
-    while t < end and step > SMALLEST_STEP * max(1.0, t):
+    while t < end and step > smallest * max(1.0, t):
         target = min(t + step, end)
         eq = PolarEquations(path(target), v, workspace)
         solved = _contracting_newton(eq, x + (target - t) * slope)

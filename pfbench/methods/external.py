@@ -1,7 +1,7 @@
 """One round of a solver that runs its own loop: a black box, or another tool."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -42,7 +42,8 @@ class Answer(NamedTuple):
     voltages: Phasors
     seconds: float
     iterations: int | None = None
-    factorizations: int | None = None
+    counts: Mapping[str, int] = {}
+    """Whichever columns of a record the solver exposes, such as `factorizations`."""
 
 
 class Job(NamedTuple):
@@ -100,9 +101,8 @@ def delegate(
     outcome = Outcome(
         status, network, answer.voltages, answer.iterations, [], seconds=answer.seconds
     )
-    if answer.factorizations is not None:
-        workspace.counts.factorizations += answer.factorizations
-        outcome.counts = {"factorizations": workspace.counts.factorizations}
+    workspace.reported.update(answer.counts)
+    outcome.counts = dict(workspace.reported)
     return outcome
 
 

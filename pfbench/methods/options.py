@@ -7,3 +7,4 @@ from annotated_types import Ge, Gt
 Positive = Annotated[float, Gt(0)]
 NonNegative = Annotated[float, Ge(0)]
 Count = Annotated[int, Gt(0)]
+NonNegativeCount = Annotated[int, Ge(0)]

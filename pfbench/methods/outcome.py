@@ -7,13 +7,14 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
 
-from pfbench.arrays import Phasors
+from pfbench.arrays import Phasors, Vector
 from pfbench.grid.network import Network
 
 
 class Status(StrEnum):
     CONVERGED = "converged"
     WRONG_SOLUTION = "wrong_solution"
+    APPROXIMATE = "approximate"
     DIVERGED = "diverged"
     MAX_ITERATIONS = "max_iterations"
     SINGULAR = "singular"
@@ -46,6 +47,8 @@ class Outcome:
     rounds: int = 1
     counts: Mapping[str, int] = field(default_factory=dict)
     """The work of all rounds so far. What another solver does not expose is absent."""
+    angles: Vector | None = None
+    """Of a DC approximation, in radians and not wrapped."""
     seconds: float | None = None
     """The time of another solver's own calls, which leaves out handing it the problem."""
 

@@ -7,26 +7,34 @@ from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
 from types import ModuleType
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from pfbench.arrays import Vector
 from pfbench.errors import InputError, unknown
 
 Coordinates = Literal["polar", "rectangular"]
-_Iterates = TypeVar("_Iterates", bound=Callable[..., Iterator[Vector]])
+_Iterates = TypeVar("_Iterates", bound=Callable[..., Iterator["Vector | HalfStep"]])
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 ENTRY_POINT_GROUP = "pfbench.methods"
 # The modules that define the built-in methods, in the order of listings.
 _MODULES = (
     "methods.newton",
+    "methods.decoupled",
     "methods.gauss_seidel",
     "methods.iwamoto",
     "methods.levenberg",
     "methods.continuous",
     "methods.framework",
     "methods.integrators",
+    "security.study",
 )
+
+
+class HalfStep(NamedTuple):
+    """A point on the way to the next iterate. It ends that iteration if it meets the tolerance."""
+
+    x: Vector
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from pfbench.bench.regression.compare import IDENTITY, Comparison, Finding, Kind
 from pfbench.report import escape
 from pfbench.report.dimensions import DIMENSIONS, UNREMARKABLE
 from pfbench.report.render import render
-from pfbench.report.tables import Table
+from pfbench.report.table import Table
 
 _HEADLINES = {
     "pass": "No regression",

@@ -18,6 +18,11 @@ QUANTITIES = {
     "solves": (("solves",), "Linear solves"),
     "mismatch_evaluations": (("mismatch_evaluations",), "Mismatch evaluations"),
     "mismatch": (("mismatch",), "Final mismatch in p.u."),
+    "angle_error_deg": (("angle_error_deg",), "Largest angle error in degrees"),
+    "flow_error_mw": (("flow_error_mw",), "Largest flow error in MW"),
+    "outages": (("outages",), "Outages solved"),
+    "overloading": (("overloading",), "Outages with a new overload"),
+    "missed": (("missed",), "Such outages missed"),
     "success": ((), "Share of draws that reach the right solution (95 % Wilson interval)"),
     "loading": (("loading",), "Loading level"),
     "buses": (("buses",), "Buses"),
@@ -41,12 +46,13 @@ FAILURES = {
     "not_applicable": "n/a",
 }
 
-LOW, OTHER, UNCHECKED, LOOSE = "†", "‡", "§", "¶"
+LOW, OTHER, UNCHECKED, LOOSE, APPROXIMATE = "†", "‡", "§", "¶", "≈"
 FOOTNOTES = {
     LOW: "Met the tolerance at a low-voltage solution, over 0.1 p.u. from the high-voltage one.",
     OTHER: "Met the tolerance over 0.1 p.u. from the high-voltage solution.",
     UNCHECKED: "Met the tolerance, but no exact solution was found to check it against.",
     LOOSE: "Stopped on the size of its step, with the mismatch still above the tolerance.",
+    APPROXIMATE: "An approximation, not an AC solution.",
 }
 
 
@@ -103,6 +109,8 @@ class Entry:
 
 
 def mark_of(record: Record) -> str:
+    if record.status == "approximate":
+        return APPROXIMATE
     if record.vm_min is None or record.reference_vm_min is None:
         return UNCHECKED
     loose = (record.mismatch or 0) > record.tolerance
@@ -117,6 +125,8 @@ def _shown(column: str, values: "array[float]") -> str:
     value = float(np.median(values))
     if column == "time_s":
         return significant(1000 * value)
+    if "_error_" in column:
+        return significant(value)
     return f"{value:.1e}" if column == "mismatch" else f"{value:.8g}"
 
 

@@ -20,6 +20,8 @@ _LATEX = {
     "‡": r"\textsuperscript{\ddag}",
     "§": r"\textsuperscript{\S}",
     "¶": r"\textsuperscript{\P}",
+    "≈": r"\textsuperscript{$\approx$}",
+    "°": r"\textdegree{}",
     "σ": r"$\sigma$",
     "λ": r"$\lambda$",
     "μ": r"$\mu$",

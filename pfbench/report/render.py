@@ -8,7 +8,7 @@ from tabulate import tabulate
 
 from pfbench.errors import InputError, unknown
 from pfbench.report import escape
-from pfbench.report.tables import Table
+from pfbench.report.table import Table
 
 
 def render(tables: list[Table], style: str) -> str:

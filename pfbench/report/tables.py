@@ -8,6 +8,8 @@ from pfbench.bench.record import Record
 from pfbench.bench.store import Store
 from pfbench.report.dimensions import DIMENSIONS, HEADINGS, UNREMARKABLE, selected
 from pfbench.report.entries import FOOTNOTES, OF_THE_CASE, QUANTITIES, Entry
+from pfbench.report.table import Table
+from pfbench.report.trace_tables import trace_table
 
 Labels = tuple[str, ...]
 """A cell's value in each of `DIMENSIONS`."""
@@ -17,28 +19,21 @@ MOST_ENTRIES = 5000  # in one slice; nobody reads more, and it bounds the memory
 
 
 @dataclass
-class Table:
-    name: str
-    title: str
-    header: list[str]
-    rows: list[list[str]]
-    notes: list[str]
-    """The legend, then footnotes and the spec's own note."""
-    labels: int = 1
-    """How many columns hold words, not figures."""
-
-
-@dataclass
 class _Slice:
     """The records that one entry of the spec's `tables` selects."""
 
     layout: dict[str, Any]
     entries: dict[Labels, list[Entry]] = field(default_factory=dict)
 
+    traced: list[Record] = field(default_factory=list)
     overflowed: bool = False
 
     def offer(self, record: Record, labels: Labels) -> None:
-        if selected(record, self.layout.get("where", {})):
+        if not selected(record, self.layout.get("where", {})):
+            return
+        if self.layout.get("series"):
+            self.traced += [record] if record.trace else []
+        else:
             if labels not in self.entries:
                 if len(self.entries) == MOST_ENTRIES:
                     self.overflowed = True
@@ -81,6 +76,12 @@ def _default_layouts(store: Store) -> list[dict[str, Any]]:
 
 def _tables_of(piece: _Slice, name: str, store: Store) -> list[Table]:
     title = piece.layout.get("title") or store.manifest["spec"].get("title") or name
+    if piece.traced:
+        several = len(piece.traced) > 1
+        return [
+            trace_table(f"{name}-{number}" if several else name, title, piece.layout, record)
+            for number, record in enumerate(piece.traced, 1)
+        ]
     if piece.overflowed:
         why = f"Over {MOST_ENTRIES} entries are too many to print; see runs.csv, or use `where`."
         return [Table(name, title, [], [], [why])]

@@ -14,6 +14,7 @@ IDENTITY = (
     *("case_label", "method_label", "tolerance", "r_scale", "x_scale", "of_max", "to_max"),
     *("loading_rule", "start", "sigma", "seed", "draw", "q_rule"),
 )
+SOLVED = ("converged", "approximate")
 COUNTS = ("iterations", "factorizations")
 
 
@@ -109,15 +110,15 @@ def _settings(text: str) -> Iterator[tuple[str, str]]:
 def _outcome_and_counts(old: Record, new: Record) -> list[Finding]:
     """Where a diverging run ends varies by processor, so all ways of failing count as one."""
     change = f"{old.status} → {new.status}" + (f" ({new.detail})" if new.detail else "")
-    if old.status == new.status == "converged":
+    if old.status in SOLVED and new.status in SOLVED:
         pairs = [(name, getattr(old, name), getattr(new, name)) for name in COUNTS]
         moved = [(n, a, b) for n, a, b in pairs if a != b and a is not None and b is not None]
         kind = Kind.MORE_WORK if any(b > a for _, a, b in moved) else Kind.LESS_WORK
         detail = ", ".join(f"{name} {a} → {b}" for name, a, b in moved)
         return [Finding(kind, new, detail)] if moved else []
-    if old.status == "converged" or new.status == "error" != old.status:
+    if old.status in SOLVED or new.status == "error" != old.status:
         return [Finding(Kind.NEWLY_FAILING, new, change)]
-    return [Finding(Kind.NEWLY_SOLVED, new, change)] if new.status == "converged" else []
+    return [Finding(Kind.NEWLY_SOLVED, new, change)] if new.status in SOLVED else []
 
 
 def _compare_times(old: Record, new: Record, rule: TimingRule, comparison: Comparison) -> None:

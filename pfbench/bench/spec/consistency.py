@@ -21,6 +21,9 @@ def inconsistencies(spec: Spec) -> Findings:
     yield from _repeated_names("figures", [figure.name or figure.kind for figure in spec.figures])
     yield from _empty_selections("tables", [table.where for table in spec.tables], parts)
     yield from _empty_selections("figures", [figure.where for figure in spec.figures], parts)
+    for position, table in enumerate(spec.tables):
+        if table.series and not any("trace" in part.measure for part in parts):
+            yield ("tables", position, "series"), "this table needs `measure: [trace]`"
     for position, figure in enumerate(spec.figures):
         if figure.kind == "phases" and not any("phases" in part.measure for part in parts):
             yield ("figures", position), "this figure needs `measure: [phases]`"

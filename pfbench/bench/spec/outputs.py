@@ -15,6 +15,11 @@ Quantity = Literal[
     "solves",
     "mismatch_evaluations",
     "mismatch",
+    "angle_error_deg",
+    "flow_error_mw",
+    "outages",
+    "overloading",
+    "missed",
     "success",
     "loading",
     "buses",
@@ -50,6 +55,8 @@ class TableEntry(Model):
     title: Text | None = None
     note: Text | None = None
     show: Several[Quantity] = Field(default=["time_iterations"])
+    series: Several[Text] | None = None
+    """Print these, iteration by iteration, for each cell that was traced."""
     rows: Several[Dimension] = Field(default=["method"])
     columns: Several[Dimension] = Field(default=["case"])
     where: Where = Where()

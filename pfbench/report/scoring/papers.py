@@ -67,6 +67,9 @@ class PublishedCell:
     quantity: str
     printed: str
     selector: Selector
+    series: str | None = None
+    step: int = 0
+    """For a cell of a trace: its selector's `series` (and `bus`), and its `step` plus `offset`."""
 
     @property
     def method(self) -> str:
@@ -96,8 +99,14 @@ class Paper(_Data):
                     selector = table.where | table.rows.get(row, {"method": row})
                     selector |= table.columns[column]
                     quantity = selector.pop("quantity", table.quantity)
+                    series = selector.pop("series", None)
+                    if series and "bus" in selector:
+                        series = f"{series}_{selector.pop('bus')}"
+                    step = selector.pop("step", 0) + selector.pop("offset", 0)
                     for what, printed in _figures(quantity, text.strip()):
-                        yield PublishedCell(table, row, column, what, printed, selector)
+                        yield PublishedCell(
+                            table, row, column, what, printed, selector, series, step
+                        )
 
 
 def _figures(quantity: str, text: str) -> list[tuple[str, str]]:

@@ -63,6 +63,11 @@ def _figure(paper: Paper, cell: PublishedCell, record: Record) -> tuple[str, str
     they_failed = printed in ("fail", "diverge")
     if cell.quantity in OF_THE_CASE:
         value, mark = getattr(record, cell.quantity), ""
+    elif cell.series and cell.step < len(values := record.trace.get(cell.series, [])):
+        figure = values[cell.step] or 0.0
+        return _compare(figure, printed, cell.table.close), f"{round(figure, 5) + 0:.5f}"
+    elif cell.series:
+        return DIFFERS, "stopped earlier"
     elif record.met_tolerance:
         value, mark = getattr(record, cell.quantity), mark_of(record)
     else:

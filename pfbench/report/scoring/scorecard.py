@@ -7,7 +7,7 @@ from pfbench.report.entries import FOOTNOTES
 from pfbench.report.render import csv_rows
 from pfbench.report.scoring.papers import Paper
 from pfbench.report.scoring.score import BASE, CLOSE, DIFFERS, EXACT, NO_DATA, Score
-from pfbench.report.tables import Table
+from pfbench.report.table import Table
 
 LEGEND = (
     "Each entry is ours, a sign, then the paper's: = exact, ≈ close, ≠ differs, with its cause by "

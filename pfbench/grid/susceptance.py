@@ -1,0 +1,86 @@
+"""The constant matrices of the fast decoupled method and of the DC model, as MATPOWER defines them.
+
+Each is a set of real two-ports and bus shunts, so that one branch's share can be taken out again.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pfbench.arrays import Integers, Phasors, Vector
+from pfbench.grid.admittance import admittance_matrix, two_ports
+from pfbench.grid.case import Branches
+from pfbench.grid.network import Network
+
+
+class ZeroReactanceError(ArithmeticError):
+    """A model that divides by x has met a branch that has none."""
+
+
+class Susceptances(NamedTuple):
+    ports: Vector
+    """For each branch, [[from-from, from-to], [to-from, to-to]]."""
+    shunts: Vector
+
+    def values(self, network: Network) -> Vector:
+        """The matrix, as a value for each entry of the admittance pattern."""
+        start, end = network.branches.start, network.branches.end
+        return admittance_matrix(start, end, self.ports, self.shunts).data
+
+
+def angle_ports(branches: Branches, rows: Integers, resistance: bool, taps: bool = False) -> Vector:
+    """B′: no shunts, charging or taps. With `taps`, each series term is divided by its tap."""
+    ports = -two_ports(_series(branches, rows, resistance), 0, 1, branches.shift[rows]).imag
+    return ports / branches.ratio[rows, None, None] if taps else ports
+
+
+def magnitude_ports(branches: Branches, rows: Integers, resistance: bool) -> Vector:
+    """B″: no phase shifts."""
+    series = _series(branches, rows, resistance)
+    return -two_ports(series, branches.b[rows], branches.ratio[rows], 0).imag
+
+
+def decoupled(network: Network, xb: bool, taps: bool = False) -> tuple[Susceptances, Susceptances]:
+    """B′ and B″. The XB scheme leaves resistance out of the first, and BX out of the second."""
+    case, rows = network.case, network.branches.rows
+    shunts = -case.buses.bs[network.rows] / case.base_mva
+    return (
+        Susceptances(angle_ports(case.branches, rows, not xb, taps), np.zeros_like(shunts)),
+        Susceptances(magnitude_ports(case.branches, rows, xb), shunts),
+    )
+
+
+def dc_susceptance(branches: Branches, rows: Integers) -> Vector:
+    """A branch carries this times (θ_from − θ_to − shift)."""
+    return -_series(branches, rows, resistance=False).imag / branches.ratio[rows]
+
+
+def series_only(susceptance: Vector, size: int) -> Susceptances:
+    return Susceptances(susceptance[:, None, None] * np.array([[1, -1], [-1, 1]]), np.zeros(size))
+
+
+def dc_flows(network: Network, angles: Vector) -> Vector:
+    ports, branches = network.branches, network.case.branches
+    drop = angles[ports.start] - angles[ports.end] - np.deg2rad(branches.shift[ports.rows])
+    return dc_susceptance(branches, ports.rows) * drop
+
+
+def dc_mismatch(network: Network, angles: Vector) -> Vector:
+    """The P leaving each bus, less its injection. A shunt conductance counts as a load."""
+    ports, flows, size = network.branches, dc_flows(network, angles), len(network)
+    leaving = np.bincount(ports.start, flows, size) - np.bincount(ports.end, flows, size)
+    shunts = network.case.buses.gs[network.rows] / network.case.base_mva
+    return leaving + shunts - network.injection.real
+
+
+def _series(branches: Branches, rows: Integers, resistance: bool) -> Phasors:
+    x = branches.x[rows]
+    if resistance:
+        return 1 / (branches.r[rows] + 1j * x)
+    if not x.all():
+        row = rows[np.argmin(np.abs(x))]
+        raise ZeroReactanceError(
+            f"branch {row + 1} (bus {branches.from_bus[row]} to {branches.to_bus[row]}) has zero "
+            "reactance, which this model divides by"
+        )
+    return -1j / x

@@ -1,0 +1,58 @@
+"""Stott and Alsac's fast decoupled method, and the DC model, its angle step alone.
+
+    B′ Δθ = −ΔP / |V|        then        B″ Δ|V| = −ΔQ / |V|
+
+Both matrices are factorised once. As in MATPOWER, the tolerance is also tested between the halves.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pfbench.arrays import Vector
+from pfbench.equations.base import Equations
+from pfbench.grid import susceptance
+from pfbench.grid.case import PQ, SLACK
+from pfbench.methods.registry import HalfStep, declare, method
+
+
+@method("fdbx", label="FDBX", coordinates=("polar",))
+def fdbx(eq: Equations, x: Vector, *, taps: bool = False) -> Iterator[Vector | HalfStep]:
+    """Fast decoupled, with resistance in B′ and none in B″: the better for high R/X."""
+    return sweeps(eq, x, xb=False, taps=taps)
+
+
+@method("fdxb", label="FDXB", coordinates=("polar",))
+def fdxb(eq: Equations, x: Vector, *, taps: bool = False) -> Iterator[Vector | HalfStep]:
+    """Fast decoupled, with resistance in B″ and none in B′: the standard form."""
+    return sweeps(eq, x, xb=True, taps=taps)
+
+
+def sweeps(eq: Equations, x: Vector, xb: bool, taps: bool = False) -> Iterator[Vector | HalfStep]:
+    network = eq.network
+    with_angle, with_magnitude = network.types != SLACK, network.types == PQ
+    first, second = susceptance.decoupled(network, xb, taps)
+    by_angle = eq.factorize_buses(first.values(network), with_angle)
+    by_magnitude = eq.factorize_buses(second.values(network), with_magnitude)
+    split = np.count_nonzero(with_angle)
+    vm, varies = network.v_set[with_angle], with_magnitude[with_angle]
+    while True:
+        x, vm[varies] = x.copy(), x[split:]
+        x[:split] -= by_angle.solve(eq.mismatch(x)[:split] / vm)
+        yield HalfStep(x)
+        x = x.copy()
+        x[split:] -= by_magnitude.solve(eq.mismatch(x)[split:] / x[split:])
+        yield x
+
+
+@declare("dc", "DC", approximate=True)
+def dc(eq: Equations, x: Vector) -> Iterator[Vector]:
+    """The DC approximation: lossless, with every magnitude 1. It is not an AC solution."""
+    network = eq.network
+    with_angle = network.types != SLACK
+    series = susceptance.dc_susceptance(network.case.branches, network.branches.rows)
+    matrix = susceptance.series_only(series, len(network)).values(network)
+    angles = np.where(with_angle, 0, np.angle(eq.voltages(x)))
+    mismatch = susceptance.dc_mismatch(network, angles)[with_angle]
+    solved = eq.factorize_buses(matrix, with_angle).solve(-mismatch)
+    yield np.concatenate([solved, np.ones(len(x) - len(solved))])

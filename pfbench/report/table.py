@@ -1,0 +1,15 @@
+"""A table of text, ready for any output format."""
+
+from dataclasses import dataclass
+
+
+@dataclass
+class Table:
+    name: str
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    notes: list[str]
+    """The legend, then footnotes and the spec's own note."""
+    labels: int = 1
+    """How many columns hold words, not figures."""

@@ -1,0 +1,22 @@
+"""Tables of one solve, with a row per iteration."""
+
+from typing import Any
+
+from pfbench.bench.record import Record
+from pfbench.report.dimensions import DIMENSIONS, UNREMARKABLE
+from pfbench.report.table import Table
+
+
+def trace_table(name: str, title: str, layout: dict[str, Any], record: Record) -> Table:
+    shown = [series for series in layout["series"] if series in record.trace]
+    columns = [record.trace[series] for series in shown]
+    rows = [
+        [str(step), *("" if value is None else f"{round(value, 5) + 0:.5f}" for value in values)]
+        for step, values in enumerate(zip(*columns, strict=True))
+    ]
+    labels = {dimension: label(record) for dimension, label in DIMENSIONS.items()}
+    notes = ["; ".join(v for k, v in labels.items() if v != UNREMARKABLE.get(k)) + "."]
+    if absent := [series for series in layout["series"] if series not in shown]:
+        notes.append(f"Not recorded for this cell: {', '.join(absent)}.")
+    notes += [layout["note"].strip()] if layout.get("note") else []
+    return Table(name, title, ["Iteration", *shown], rows, notes)

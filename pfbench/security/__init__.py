@@ -1,0 +1,1 @@
+"""Static security: what happens when branches are lost or added."""

@@ -1,0 +1,71 @@
+"""Contingencies, and the branches that they switch."""
+
+from dataclasses import dataclass, fields
+from typing import NamedTuple
+
+import numpy as np
+
+from pfbench.arrays import Integers, Vector
+from pfbench.grid.case import Branches
+from pfbench.grid.islands import bridges, label_islands
+from pfbench.grid.network import Network
+
+
+class NewLine(NamedTuple):
+    from_bus: int
+    to_bus: int
+    r: float
+    x: float
+    b: float = 0.0
+    rating: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Elements:
+    """The branches in service, followed by any lines that could be added.
+
+    A contingency is a tuple of positions here: those in service open, and the others close.
+    """
+
+    table: Branches
+    rows: Integers
+    """Each element's row in `table`, which is the case's own with the new lines appended."""
+    ends: Integers
+    """Its from and to bus, as positions in the network."""
+    sign: Vector
+    """−1 for an element that a contingency opens, and +1 for one that it closes."""
+    inverse_rating: Vector
+    """In 1/p.u.; 0 where the rating is 0, which means unlimited."""
+
+    @classmethod
+    def of(cls, network: Network, new: tuple[NewLine, ...] = ()) -> "Elements":
+        own, existing = network.branches, network.case.branches
+        added = np.array([[*line, 0, 0, 0, 0, 1] for line in new]).reshape(
+            -1, len(fields(Branches)) - 1
+        )
+        table = Branches.from_matrix(np.vstack([existing.to_matrix()[:, : added.shape[1]], added]))
+        rows = np.append(own.rows, len(existing) + np.arange(len(new)))
+        ids = np.column_stack([table.from_bus[rows], table.to_bus[rows]])
+        ends = np.searchsorted(network.rows, network.case.buses.rows_of(ids))
+        rating = np.where(table.rate_a[rows] > 0, table.rate_a[rows], np.inf)
+        sign = np.where(rows < len(existing), -1.0, 1.0)
+        return cls(table, rows, ends, sign, network.case.base_mva / rating)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+
+class Topology:
+    """Tells from the graph alone whether a contingency splits an island."""
+
+    def __init__(self, network: Network) -> None:
+        self._network, own = network, network.branches
+        self._bridges = bridges(len(network), own.start, own.end).tolist()
+
+    def splits(self, contingency: tuple[int, ...]) -> bool:
+        opened = [element for element in contingency if element < len(self._bridges)]
+        if len(opened) < 2:
+            return any(self._bridges[element] for element in opened)
+        own = self._network.branches
+        start, end = np.delete(own.start, opened), np.delete(own.end, opened)
+        return label_islands(len(self._network), start, end).max() > self._network.island.max()

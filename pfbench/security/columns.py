@@ -1,0 +1,158 @@
+"""The voltages of many contingencies side by side, so that vector instructions serve them all.
+
+Every array has a row per bus and a column per contingency, and inner loops run along the rows.
+"""
+
+import math
+
+import numpy as np
+
+from pfbench.arrays import Indices, Integers, Mask, Phasors, Vector
+from pfbench.grid.case import PQ, SLACK
+from pfbench.grid.network import Network
+from pfbench.linalg.compiled import compiled, vectorised
+from pfbench.linalg.matrix import Pattern
+from pfbench.linalg.trigonometry import cos_sin
+
+
+class Columns:
+    def __init__(self, network: Network, pattern: Pattern, v: Phasors, count: int) -> None:
+        self._network, self._pattern, self._injection = network, pattern, network.injection
+        kept = network.types != SLACK, network.types == PQ
+        self._buses = [np.flatnonzero(mask).astype(np.uint32) for mask in kept]
+        self.vm, self.va, self._e, self._f = (
+            np.repeat(part[:, None], count, axis=1)
+            for part in (abs(v), np.angle(v), v.real, v.imag)
+        )
+        self._p, self._q = np.empty_like(self.vm), np.empty_like(self.vm)
+
+    def put(self, column: int, v: Phasors) -> None:
+        self.vm[:, column], self.va[:, column] = np.abs(v), np.angle(v)
+        self._e[:, column], self._f[:, column] = v.real, v.imag
+
+    def mismatch(self, ends: Integers, change: Phasors, reactive: bool) -> tuple[Vector, Vector]:
+        """ΔP/|V| or ΔQ/|V|, and each column's largest mismatch of either kind.
+
+        Column c has the two-ports `change[c]` added between the buses `ends[c]`.
+        """
+        rows = self._pattern.indptr, self._pattern.indices, self._network.ybus.data
+        _powers(*rows, self._injection, self._e, self._f, self._p, self._q)
+        _add_changes(ends, change, self._e, self._f, self._p, self._q)
+        errors = self._p, self._q
+        worst = np.maximum(*map(_largest, errors, self._buses))
+        return _scaled(errors[reactive], self.vm, self._buses[reactive]), worst
+
+    def move(self, step: Vector, active: Mask, reactive: bool) -> None:
+        """Subtract `step` from the active columns' angles, or from their magnitudes."""
+        step, buses = np.ascontiguousarray(step), self._buses[reactive]
+        if reactive:
+            _move_magnitudes(step, 1.0 * active, buses, self.vm, self._e, self._f)
+        else:
+            _move_angles(step, 1.0 * active, buses, self.vm, self.va, self._e, self._f)
+
+    def loading(self, ends: Integers, ports: Phasors, inverse_rating: Vector) -> Vector:
+        """The larger of the apparent powers at a branch's ends, over its rating."""
+        return _loading(ends.astype(np.uint32), ports, inverse_rating, self._e, self._f)
+
+
+@vectorised
+def _powers(
+    indptr: Indices,
+    indices: Indices,
+    y: Phasors,
+    injection: Phasors,
+    e: Vector,
+    f: Vector,
+    p: Vector,
+    q: Vector,
+) -> None:
+    count = e.shape[1]
+    real, imaginary = np.empty(count), np.empty(count)
+    for i in range(len(e)):
+        for c in range(count):
+            real[c] = imaginary[c] = 0.0
+        for entry in range(indptr[i], indptr[i + 1]):
+            j, g, b = indices[entry], y[entry].real, y[entry].imag
+            for c in range(count):
+                real[c] += g * e[j, c] - b * f[j, c]
+                imaginary[c] += g * f[j, c] + b * e[j, c]
+        given = injection[i]
+        for c in range(count):
+            p[i, c] = e[i, c] * real[c] + f[i, c] * imaginary[c] - given.real
+        for c in range(count):
+            q[i, c] = f[i, c] * real[c] - e[i, c] * imaginary[c] - given.imag
+
+
+@compiled
+def _add_changes(
+    ends: Integers, change: Phasors, e: Vector, f: Vector, p: Vector, q: Vector
+) -> None:
+    for c in range(len(ends)):
+        for k in range(ends.shape[1]):
+            i, j = ends[c, k, 0], ends[c, k, 1]
+            v = complex(e[i, c], f[i, c]), complex(e[j, c], f[j, c])
+            for side in range(2):
+                current = change[c, k, side, 0] * v[0] + change[c, k, side, 1] * v[1]
+                power = v[side] * current.conjugate()
+                p[ends[c, k, side], c] += power.real
+                q[ends[c, k, side], c] += power.imag
+
+
+@vectorised
+def _largest(errors: Vector, buses: Indices) -> Vector:
+    """NaN in a column makes its result NaN."""
+    largest, total = np.zeros(errors.shape[1]), np.zeros(errors.shape[1])
+    for i in buses:
+        for c in range(len(largest)):
+            size = abs(errors[i, c])
+            largest[c] = size if size > largest[c] else largest[c]
+            total[c] += size
+    return largest + 0 * total
+
+
+@vectorised
+def _scaled(errors: Vector, vm: Vector, buses: Indices) -> Vector:
+    rhs = np.empty((len(buses), errors.shape[1]))
+    for k, i in enumerate(buses):
+        for c in range(errors.shape[1]):
+            rhs[k, c] = errors[i, c] / vm[i, c]
+    return rhs
+
+
+@vectorised
+def _move_angles(
+    step: Vector, active: Vector, buses: Indices, vm: Vector, va: Vector, e: Vector, f: Vector
+) -> None:
+    for k, i in enumerate(buses):
+        for c in range(len(active)):
+            va[i, c] -= active[c] * step[k, c]
+        for c in range(len(active)):
+            cos, sin = cos_sin(va[i, c])
+            e[i, c], f[i, c] = vm[i, c] * cos, vm[i, c] * sin
+
+
+@vectorised
+def _move_magnitudes(
+    step: Vector, active: Vector, buses: Indices, vm: Vector, e: Vector, f: Vector
+) -> None:
+    for k, i in enumerate(buses):
+        for c in range(len(active)):
+            ratio = 1 - active[c] * step[k, c] / vm[i, c]
+            vm[i, c] *= ratio
+            e[i, c] *= ratio
+            f[i, c] *= ratio
+
+
+@vectorised
+def _loading(ends: Indices, ports: Phasors, inverse_rating: Vector, e: Vector, f: Vector) -> Vector:
+    loading = np.empty((len(ends), e.shape[1]))
+    for k in range(len(ends)):
+        i, j, scale = ends[k, 0], ends[k, 1], inverse_rating[k]
+        y_ff, y_ft, y_tf, y_tt = ports[k, 0, 0], ports[k, 0, 1], ports[k, 1, 0], ports[k, 1, 1]
+        for c in range(e.shape[1]):
+            v_from, v_to = complex(e[i, c], f[i, c]), complex(e[j, c], f[j, c])
+            a = v_from * (y_ff * v_from + y_ft * v_to).conjugate()
+            b = v_to * (y_tf * v_from + y_tt * v_to).conjugate()
+            at_from, at_to = a.real**2 + a.imag**2, b.real**2 + b.imag**2
+            loading[k, c] = scale * math.sqrt(at_from if at_from > at_to else at_to)
+    return loading
