@@ -13,7 +13,8 @@ install: $(INSTALLED)
 
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --editable ".[dev,peers]"
+	-$(BIN)/python -m pip install --quiet --only-binary :all: "nbklu>=0.3"  # not on every platform
 	touch $@
 
 test: $(INSTALLED)

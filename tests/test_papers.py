@@ -71,7 +71,8 @@ def test_framework2021_table_2_comes_from_the_case_data():
 
 
 @pytest.mark.parametrize(
-    "arguments", [["broyden2018"], ["lm-ill"], ["rk4-well"], ["framework2021", "framework"]]
+    "arguments",
+    [["broyden2018"], ["lm-ill"], ["rk4-well"], ["textbook"], ["framework2021", "framework"]],
 )
 def test_every_difference_has_a_recorded_entry(arguments):
     assert [score for score in scores_of(*arguments) if score.unexplained] == []
@@ -120,3 +121,16 @@ def test_reproduce_exits_1_for_a_difference_with_no_entry(monkeypatch):
     assert result.exit_code == 1
     assert "cause unknown, and not recorded" in result.stdout
     assert "| lm-ill, LM" in result.stdout
+
+
+def test_the_textbooks_examples_agree_iteration_by_iteration_but_for_its_misprints():
+    traced = [score for score in scores_of("textbook") if score.cell.series]
+    off = [
+        (s.cell.table.number, s.cell.row, s.cell.column) for s in traced if s.verdict == "differs"
+    ]
+    assert len(traced) == 235
+    assert off == [
+        *(("2.2", "1", "f1"), ("2.2", "2", "e4")),
+        *(("2.3", "2", "ΔQ1"), ("2.3", "2", "ΔQ2"), ("2.3", "3", "ΔP1")),
+        *(("2.4", row, "V4²/e4") for row in "12345"),
+    ]

@@ -8,6 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from pfbench.bench.cells import Cell
+from pfbench.bench.memory import peak_megabytes
 from pfbench.bench.record import Record
 from pfbench.bench.trace import trace_series
 from pfbench.equations.profile import PHASES, ProfilingWorkspace
@@ -36,7 +37,9 @@ def add_extras(record: Record, cell: Cell, network: Network, solve: Callable[...
         workspace.trace = []
         solve(workspace)
         record.trace = trace_series(workspace.trace)
-    if "phases" in cell.extras:
+    if "memory" in cell.extras and not cell.solver.method.elsewhere:
+        record.peak_mb = peak_megabytes(solve)
+    if "phases" in cell.extras and cell.solver.method.kind == "iterates":
         runs = []
         for _ in range(min(cell.repeats, _MOST_PROFILED_SOLVES)):
             began = time.perf_counter()

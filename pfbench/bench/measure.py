@@ -46,6 +46,7 @@ class _Solved:
     record: Record
     solve: Solve
     seconds: float
+    warm: Solve | None = None
 
 
 def measure(cells: Iterable[Cell], preparer: Preparer, watch: Watch) -> Iterator[Record]:
@@ -99,14 +100,22 @@ def _first_run(cell: Cell, record: Record, preparer: Preparer, watch: Watch) -> 
 
     began = CLOCK.now()
     outcome = watched()
-    seconds = CLOCK.now() - began
+    seconds = outcome.seconds or CLOCK.now() - began
     verdict = verify(outcome, problem, cell.limits.tolerance, cell.q_rule, cell.solver.stop)
     vars(record).update(vars(verdict), **outcome.counts)
     record.iterations, record.rounds = outcome.iterations, outcome.rounds
     add_details(record, cell, outcome)
     if record.met_tolerance:
         add_extras(record, cell, problem.network, watched)
-    return _Solved(cell, record, solve, seconds)
+    solved = _Solved(cell, record, solve, seconds)
+    if record.met_tolerance and "warm" in cell.extras:
+        used = Workspace(problem.network, cell.solver.linear_solver)
+        watched(used)
+        again = verify(watched(used), problem, cell.limits.tolerance, cell.q_rule, cell.solver.stop)
+        if again.status != record.status:
+            raise CannotRunError(Status.ERROR, f"its warm solve ended as {again.status}")
+        solved.warm = partial(solve, used)
+    return solved
 
 
 def _timed(waiting: list[_Solved], watch: Watch) -> Iterator[Record]:
@@ -118,6 +127,8 @@ def _timed(waiting: list[_Solved], watch: Watch) -> Iterator[Record]:
                     share = len(range(turn, solved.cell.repeats, ROUNDS))
                     starting = partial(watch.at, solved.cell.number, solving=True)
                     solved.record.samples += time_solves(solved.solve, share, starting)
+                    if solved.warm:
+                        solved.record.warm_samples += time_solves(solved.warm, share, starting)
                 watch.at(solved.cell.number, solving=False)
     for solved in waiting:
         _summarise(solved.record)
@@ -149,11 +160,13 @@ def time_solves(
 
 def _summarise(record: Record) -> None:
     if not record.met_tolerance:
-        record.samples = []
+        record.samples, record.warm_samples = [], []
         return
     samples = record.samples
     record.repeats, record.time_s = len(samples), statistics.median(samples)
     record.time_min_s, record.time_mean_s = min(samples), statistics.fmean(samples)
+    if record.warm_samples:
+        record.time_warm_s = statistics.median(record.warm_samples)
     if len(samples) > 1:
         quartiles = statistics.quantiles(samples, n=4, method="inclusive")
         record.time_iqr_s = quartiles[2] - quartiles[0]

@@ -30,6 +30,8 @@ class Record:
     time_mean_s: float | None = None
     time_min_s: float | None = None
     time_iqr_s: float | None = None
+    time_warm_s: float | None = None
+    peak_mb: float | None = None
     distance: float | None = None
     vm_min: float | None = None
     reference_vm_min: float | None = None
@@ -67,6 +69,7 @@ class Record:
     key: str = ""
 
     samples: list[float] = field(default_factory=list)
+    warm_samples: list[float] = field(default_factory=list)
     history: list[float | None] = field(default_factory=list)
     vm: list[float] = field(default_factory=list)
     trace: dict[str, list[float | None]] = field(default_factory=dict)

@@ -1,13 +1,13 @@
 """A solve iteration by iteration, as named series of numbers."""
 
-from collections import defaultdict
-
 import numpy as np
 
+from pfbench.arrays import Phasors
 from pfbench.equations.rectangular import RectangularEquations
 from pfbench.equations.workspace import Trace, Workspace
 from pfbench.grid.case import PQ, SLACK
 from pfbench.grid.flows import bus_injections
+from pfbench.grid.network import Network
 
 TRACED_BUSES = 30  # larger cases keep only the maxima
 
@@ -16,38 +16,39 @@ Series = dict[str, list[float | None]]
 
 
 def trace_series(trace: Trace) -> Series:
-    """Mismatches are prescribed less computed, the sign that textbooks use."""
-    series: Series = defaultdict(list)
+    """A half step's values get the suffix `_half`, in the row of its iteration."""
+    rows: list[dict[str, float]] = []
+    half: dict[str, float] = {}
     before = None
     for kind, network, v in trace:
-        error = network.injection - bus_injections(network, v)
-        dp = np.where(network.types == SLACK, 0, error.real)
-        dq = np.where(network.types == PQ, error.imag, 0)
         if kind == "half":
-            series["max_dq_half"][-1] = _plain(np.abs(dq).max())
-            continue
-        if kind == "start" and before is not None:  # a later Q-limit round
-            continue
-        values = {
-            "max_dp": np.abs(dp).max(),
-            "max_dq": np.abs(dq).max(),
-            "max_dq_half": np.nan,
-            "max_dva": np.nan if before is None else np.abs(np.angle(v / before)).max(),
-            "max_dvm": np.nan if before is None else np.abs(np.abs(v) - np.abs(before)).max(),
-        }
-        if len(network) <= TRACED_BUSES:
-            eq = RectangularEquations(network, v, Workspace(network))
-            diagonal = eq.pattern.indices == np.repeat(range(len(v)), np.diff(eq.pattern.indptr))
-            blocks = eq.jacobian(v.view(float)[eq.slots]).values[diagonal]
-            columns = {"e": v.real, "f": v.imag, "vm": np.abs(v), "va": np.angle(v), "dp": dp}
-            columns |= {"va_deg": np.angle(v, deg=True), "dq": dq}
-            columns |= {"dp_df": blocks[:, 1], "dq_de": blocks[:, 2]}
-            for name, column in columns.items():
-                values |= {f"{name}_{bus}": x for bus, x in zip(network.ids, column, strict=True)}
-        for name, value in values.items():
-            series[name].append(_plain(value))
-        before = v
-    return dict(series)
+            half = {f"{name}_half": value for name, value in _values(network, v).items()}
+        elif before is None:
+            rows.append(_values(network, v) | {"max_dva": np.nan, "max_dvm": np.nan})
+        elif kind == "iterate":
+            turn, rise = np.angle(v / before), np.abs(v) - np.abs(before)
+            moves = {"max_dva": np.abs(turn).max(), "max_dvm": np.abs(rise).max()}
+            rows.append(_values(network, v) | moves | half)
+        before = before if kind == "half" else v
+    names = dict.fromkeys(name for row in rows for name in row)
+    return {name: [_plain(row.get(name, np.nan)) for row in rows] for name in names}
+
+
+def _values(network: Network, v: Phasors) -> dict[str, float]:
+    """Mismatches are prescribed less computed, the sign that textbooks use."""
+    error = network.injection - bus_injections(network, v)
+    dp = np.where(network.types == SLACK, 0, error.real)
+    dq = np.where(network.types == PQ, error.imag, 0)
+    values = {"max_dp": np.abs(dp).max(), "max_dq": np.abs(dq).max()}
+    if len(network) <= TRACED_BUSES:
+        eq = RectangularEquations(network, v, Workspace(network))
+        diagonal = eq.pattern.indices == np.repeat(range(len(v)), np.diff(eq.pattern.indptr))
+        blocks = eq.jacobian(v.view(float)[eq.slots]).values[diagonal]
+        columns = {"e": v.real, "f": v.imag, "vm": np.abs(v), "va": np.angle(v), "dp": dp, "dq": dq}
+        columns |= {"va_deg": np.angle(v, deg=True), "dp_df": blocks[:, 1], "dq_de": blocks[:, 2]}
+        for name, column in columns.items():
+            values |= {f"{name}_{bus}": x for bus, x in zip(network.ids, column, strict=True)}
+    return values
 
 
 def _plain(value: float) -> float | None:

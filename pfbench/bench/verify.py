@@ -34,7 +34,7 @@ def verify(
     q_rule: QRule | None,
     stop: StopRule = "mismatch",
 ) -> Verdict:
-    """A method that stops on its step size makes no claim about the mismatch."""
+    """A method that stops by another rule makes no claim about the mismatch."""
     v = outcome.voltages
     with np.errstate(all="ignore"):
         mismatch = largest_mismatch(outcome.network, v)

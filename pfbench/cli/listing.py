@@ -1,5 +1,7 @@
 """`pfbench cases`, `pfbench methods` and `pfbench experiments`."""
 
+from pathlib import Path
+
 import click
 
 
@@ -18,9 +20,24 @@ def cases() -> None:
     _print([[name, first_comment(path)] for name, path in named_cases().items()])
 
 
+def _check(file: Path) -> None:
+    from pfbench.api.conformance import conformance
+    from pfbench.cli.progress import progress_bar
+
+    with progress_bar() as progress:
+        checks = conformance(file, progress)
+    _print([["FAIL" if c.fault else "ok", c.method, c.what, c.fault] for c in checks])
+    if any(check.fault for check in checks):
+        raise click.exceptions.Exit(1)
+
+
 @click.command()
-def methods() -> None:
-    """List the methods, with their options and defaults."""
+@click.option("--check", "file", type=Path, metavar="FILE", help="Test the methods in this file.")
+def methods(file: Path | None) -> None:
+    """List the methods, with their options and defaults; or test a plug-in."""
+    if file:
+        _check(file)
+        return
     from pfbench.methods.registry import as_written, built_in_methods, find_method, installed_names
 
     rows = []

@@ -24,7 +24,7 @@ from pfbench.cli.options import format_option
 @click.option("--q-limits", is_flag=True, help="Enforce generator reactive limits.")
 @click.option(
     "--linear-solver",
-    type=click.Choice(["block", "superlu"], case_sensitive=False),
+    type=click.Choice(["block", "superlu", "klu"], case_sensitive=False),
     help="[default: block]",
 )
 @click.option("--trace", is_flag=True, help="Also print each iteration.")

@@ -1,7 +1,8 @@
 """How every kernel is compiled."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TypeVar, cast
 
 from numba import njit
@@ -33,6 +34,15 @@ class CompilerClock(event.Listener):  # type: ignore[misc]
 
     def now(self) -> float:
         return time.perf_counter() - self._stood
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """For other one-off work, such as importing or starting another tool."""
+        self.on_start(None)
+        try:
+            yield
+        finally:
+            self.on_end(None)
 
     def on_start(self, _: object) -> None:
         self._depth += 1

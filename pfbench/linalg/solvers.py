@@ -7,10 +7,11 @@ import numpy as np
 
 from pfbench.arrays import Vector
 from pfbench.linalg import block_lu
+from pfbench.linalg.klu import KLU
 from pfbench.linalg.matrix import BlockMatrix, Pattern, SingularMatrixError, as_vector
 from pfbench.linalg.substitution import substitute
 
-LinearSolverName = Literal["block", "superlu"]
+LinearSolverName = Literal["block", "superlu", "klu"]
 
 # Threshold pivoting, as in KLU and UMFPACK, accepts multipliers up to this size. Beyond it the
 # static pivots may still be good enough, so the residual of each solve decides.
@@ -113,4 +114,5 @@ class _CheckedFactors:
 LINEAR_SOLVERS: dict[LinearSolverName, Callable[[], LinearSolver]] = {
     "block": BlockLU,
     "superlu": SuperLU,
+    "klu": KLU,
 }

@@ -93,6 +93,9 @@ def delegate(
         if CLOCK.now() > deadline and answer.seconds > limits.timeout:
             status = Status.TIMEOUT
         elif mismatch <= limits.tolerance:
+            if (turn := np.abs(np.angle(answer.voltages[slack] / start[slack])).max()) > 1e-6:
+                detail = f"it turned a slack's angle by {np.rad2deg(turn):.3g}°"
+                return Outcome(Status.ERROR, network, answer.voltages, None, [], detail)
             status = Status.CONVERGED
         elif mismatch < DIVERGENCE_FACTOR * max(1.0, largest_mismatch(network, start)):
             status = Status.MAX_ITERATIONS

@@ -14,6 +14,7 @@ from pfbench.grid.case import SLACK
 from pfbench.grid.network import Network
 from pfbench.grid.susceptance import ZeroReactanceError
 from pfbench.linalg.compiled import CLOCK
+from pfbench.linalg.klu import MissingSolverError
 from pfbench.linalg.matrix import SingularMatrixError
 from pfbench.methods.outcome import CannotRunError, Outcome, Status, described
 from pfbench.methods.registry import Coordinates, HalfStep
@@ -48,7 +49,7 @@ def iterate(
         status, detail = Status.MAX_ITERATIONS, "the method gave up"
     except CannotRunError as reason:
         status, detail = reason.status, str(reason)
-    except ZeroReactanceError as reason:
+    except (ZeroReactanceError, MissingSolverError) as reason:
         status, detail = Status.NOT_APPLICABLE, str(reason)
     except SingularMatrixError:
         status = Status.SINGULAR
@@ -76,13 +77,15 @@ class _Run:
         eq, solver, limits, history = self._eq, self._solver, self._limits, self.history
         ceiling = DIVERGENCE_FACTOR * max(1.0, history[0])
         by_step, step = solver.stop == "step", math.inf if len(self.x) else 0.0
+        scaled = solver.stop == "scaled_mismatch"
+        size = self._scaled_mismatch if scaled else eq.largest_mismatch
         iterates = iter(solver.method.function(eq, self.x.copy(), **solver.options))
         self._note("start", self.x)
         if solver.method.approximate:
             self._accept(next(iterates))
             return Status.APPROXIMATE
         while True:
-            if (step if by_step else history[-1]) <= limits.tolerance:
+            if (step if by_step else size(self.x) if scaled else history[-1]) <= limits.tolerance:
                 return Status.CONVERGED
             if history[-1] >= ceiling:
                 return Status.DIVERGED
@@ -92,8 +95,8 @@ class _Run:
                 return Status.TIMEOUT
             following = next(iterates)
             if isinstance(following, HalfStep):
-                if by_step or eq.largest_mismatch(following.x) > limits.tolerance:
-                    self._note("half", following.x)
+                self._note("half", following.x)
+                if by_step or size(following.x) > limits.tolerance:
                     following = next(iterates)
                 else:
                     following = following.x
@@ -103,6 +106,10 @@ class _Run:
                 step = np.abs(following - before).max()
             if interrupt and history[-1] < ceiling and interrupt(eq, following):
                 return Status.CONVERGED
+
+    def _scaled_mismatch(self, x: Vector) -> float:
+        eq = self._eq
+        return float(np.abs(eq.mismatch(x) / eq.voltages(x)[eq.slots // 2]).max(initial=0))
 
     def _accept(self, x: Vector) -> None:
         self.history.append(self._eq.largest_mismatch(x))

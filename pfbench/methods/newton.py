@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from pfbench.arrays import Vector
 from pfbench.equations.base import Equations
+from pfbench.grid.starts import with_set_points
 from pfbench.methods.options import Count
-from pfbench.methods.registry import method
+from pfbench.methods.registry import HalfStep, method
 
 
 @method("nr", label="NR")
@@ -19,9 +20,22 @@ def nr(eq: Equations, x: Vector, *, reuse: Count = 1) -> Iterator[Vector]:
         for _ in range(reuse):
             x = x - factors.solve(eq.mismatch(x))
             yield x
+        del factors  # so that the next can have their memory
 
 
 @method("nr_rect", label="NR (rectangular)", coordinates=("rectangular",))
-def nr_rect(eq: Equations, x: Vector, *, reuse: Count = 1) -> Iterator[Vector]:
-    """Newton-Raphson on V = e + jf, with an equation for |V|² at each PV bus."""
-    return nr(eq, x, reuse=reuse)
+def nr_rect(
+    eq: Equations, x: Vector, *, reuse: Count = 1, rescale: bool = False
+) -> Iterator[Vector | HalfStep]:
+    """Newton-Raphson on V = e + jf, with an equation for |V|² at each PV bus.
+
+    With `rescale`, each step ends by scaling the PV buses' voltages back to their set-points.
+    """
+    while True:
+        factors = eq.factorize(x)
+        for _ in range(reuse):
+            x = x - factors.solve(eq.mismatch(x))
+            if rescale:
+                yield HalfStep(x)
+                x = with_set_points(eq.network, eq.voltages(x)).view(float)[eq.slots]
+            yield x

@@ -28,6 +28,9 @@ _MODULES = (
     "methods.framework",
     "methods.integrators",
     "security.study",
+    "peers.lightsim",
+    "peers.python_tools",
+    "peers.octave",
 )
 
 
@@ -48,6 +51,8 @@ class Method:
     """The forms of the equations that it can run on, its default first."""
     approximate: bool = False
     """Whether it solves a simpler model, so that its result is never an AC solution."""
+    elsewhere: bool = False
+    """Whether it runs in another process, where its memory cannot be measured."""
 
     @property
     def summary(self) -> str:

@@ -13,8 +13,8 @@ DEFAULT_MAX_ITERATIONS = 500
 # A run has diverged once its mismatch is this many times the larger of its first and 1 p.u.
 DIVERGENCE_FACTOR = 1e6
 
-StopRule = Literal["mismatch", "step"]
-"""What is held to the tolerance: ‖g‖∞, or the largest change in x over the last iteration."""
+StopRule = Literal["mismatch", "scaled_mismatch", "step"]
+"""What is held to the tolerance: ‖g‖∞, ‖g / |V|‖∞, or the last iteration's largest change in x."""
 
 
 @dataclass(frozen=True)

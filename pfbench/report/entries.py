@@ -13,6 +13,9 @@ from pfbench.report.statistics import wilson_interval
 QUANTITIES = {
     "time_iterations": (("time_s", "iterations"), "Median time in ms (iterations)"),
     "time": (("time_s",), "Median time in ms"),
+    "time_warm": (("time_warm_s",), "Median warm time in ms"),
+    "memory": (("peak_mb",), "Peak memory in MB"),
+    "distance": (("distance",), "Largest distance from the reference solution in p.u."),
     "iterations": (("iterations",), "Iterations"),
     "factorizations": (("factorizations",), "Factorisations"),
     "solves": (("solves",), "Linear solves"),
@@ -51,7 +54,7 @@ FOOTNOTES = {
     LOW: "Met the tolerance at a low-voltage solution, over 0.1 p.u. from the high-voltage one.",
     OTHER: "Met the tolerance over 0.1 p.u. from the high-voltage solution.",
     UNCHECKED: "Met the tolerance, but no exact solution was found to check it against.",
-    LOOSE: "Stopped on the size of its step, with the mismatch still above the tolerance.",
+    LOOSE: "Stopped by its own test, with the mismatch still above the tolerance.",
     APPROXIMATE: "An approximation, not an AC solution.",
 }
 
@@ -105,7 +108,12 @@ class Entry:
         if not self._marks:
             return FAILURES.get(commonest, "fail") + share
         first, *rest = (_shown(column, values) for column, values in self._values.items())
-        return first + "".join(f" ({text})" for text in rest) + "".join(self.marks) + share
+        return (
+            first
+            + "".join(f" ({text})" for text in rest if text != "–")
+            + "".join(self.marks)
+            + share
+        )
 
 
 def mark_of(record: Record) -> str:
@@ -123,11 +131,13 @@ def _shown(column: str, values: "array[float]") -> str:
     if not values:
         return "–"
     value = float(np.median(values))
-    if column == "time_s":
+    if column.startswith("time_"):
         return significant(1000 * value)
+    if column == "peak_mb":
+        return f"{value:.1f}"
     if "_error_" in column:
         return significant(value)
-    return f"{value:.1e}" if column == "mismatch" else f"{value:.8g}"
+    return f"{value:.1e}" if column in ("mismatch", "distance") else f"{value:.8g}"
 
 
 def significant(value: float, digits: int = 3) -> str:

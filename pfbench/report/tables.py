@@ -141,7 +141,7 @@ def _notes(layout: dict[str, Any], grid: dict[Labels, list[Entry]], fixed: list[
     shown = layout["show"]
     legend = [QUANTITIES[shown[0]][1]] if len(shown) == 1 else []
     repeats = sorted({count for entry in entries for count in entry.repeats})
-    if repeats and any("time_s" in QUANTITIES[quantity][0] for quantity in shown):
+    if repeats and any(quantity.startswith("time") for quantity in shown):
         legend.append(f"{' or '.join(map(str, repeats))} repeat{'s' * (repeats != [1])}")
         if any(entry.parallel for entry in entries):
             legend.append("timed in parallel, so cells may have slowed each other")

@@ -10,6 +10,9 @@ Dimension = Literal["method", "case", "tolerance", "rx", "loading", "start", "q_
 Quantity = Literal[
     "time_iterations",
     "time",
+    "time_warm",
+    "memory",
+    "distance",
     "iterations",
     "factorizations",
     "solves",
@@ -29,7 +32,7 @@ Quantity = Literal[
     "load_mvar",
     "unknowns",
 ]
-FigureKind = Literal["convergence", "voltages", "loading", "means", "phases", "success"]
+FigureKind = Literal["convergence", "voltages", "loading", "means", "phases", "success", "scaling"]
 FileName = Annotated[Text, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$")]
 
 

@@ -12,7 +12,7 @@ from pfbench.bench.spec.outputs import FigureEntry, TableEntry
 from pfbench.grid.scaling import LoadingRule
 from pfbench.methods.settings import DEFAULT_MAX_ITERATIONS, DEFAULT_TOLERANCE
 
-Extra = Literal["phases", "voltages", "trace"]
+Extra = Literal["warm", "phases", "memory", "voltages", "trace"]
 """What can be measured or kept besides the usual."""
 
 

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullLocator, StrMethodFormatter
+from matplotlib.ticker import MaxNLocator, NullFormatter, NullLocator, StrMethodFormatter
 
 from pfbench.bench.record import Record
 from pfbench.report.figures.style import (
@@ -109,3 +109,18 @@ def success(figure: Figure, records: list[Record]) -> None:
         axes.set_xticks(kept, [f"{tick:g}" for tick in kept])
         axes.xaxis.set_minor_locator(NullLocator())
     add_legend(figure, styles, "Bands are 95 % Wilson intervals.")
+
+
+def scaling(figure: Figure, records: list[Record]) -> None:
+    records = [r for r in records if r.status == "converged" and r.time_s and not r.draw]
+    if len({record.buses for record in records}) < 3:
+        raise NothingToDrawError("it needs solved cases of three sizes or more")
+    styles = line_styles(records)
+    for axes, group in panels(figure, grouped(records, "method", "case"), "Buses", "Time (ms)"):
+        for label, line in by_method(group).items():
+            points = sorted((record.buses or 0, 1000 * (record.time_s or 0)) for record in line)
+            axes.loglog(*zip(*points, strict=True), **styles[label])
+        for axis in axes.xaxis, axes.yaxis:
+            axis.set_major_formatter(StrMethodFormatter("{x:,g}"))
+            axis.set_minor_formatter(NullFormatter())
+    add_legend(figure, styles)

@@ -18,6 +18,7 @@ KINDS: dict[str, tuple[Callable[[Figure, list[Record]], None], str]] = {
     "voltages": (curves.voltages, "Voltage profiles"),
     "loading": (curves.loading, "Iterations against loading"),
     "success": (curves.success, "Success from noisy starts"),
+    "scaling": (curves.scaling, "Time against size"),
     "means": (bars.means, "Mean time and iterations"),
     "phases": (bars.phases, "Time by phase"),
 }

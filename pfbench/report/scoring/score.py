@@ -95,7 +95,7 @@ def _compare(value: float, printed: str, close: float | None) -> str:
     error, unit = abs(value - float(printed)), 10.0**-decimals
     if error <= 0.500001 * unit:
         return EXACT
-    allowed = close or unit if decimals else max(1, CLOSE_SHARE * float(printed))
+    allowed = 1.000001 * (close or unit) if decimals else max(1, CLOSE_SHARE * float(printed))
     return CLOSE if error <= allowed else DIFFERS
 
 

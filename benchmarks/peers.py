@@ -1,0 +1,63 @@
+"""Newton against lightsim2grid's, cold and warm, and the length of a whole `pfbench solve`."""
+
+import statistics
+import tempfile
+from functools import partial
+
+import numpy as np
+from common import PFBENCH, Targets, process
+from threadpoolctl import threadpool_limits
+
+from pfbench import load_case
+from pfbench.bench.measure import time_solves
+from pfbench.equations.workspace import Workspace
+from pfbench.grid.network import build_network
+from pfbench.grid.starts import named_start
+from pfbench.methods.registry import find_method
+from pfbench.methods.settings import Limits, Solver
+from pfbench.methods.solve import solve_network
+
+# Each case with the speed-ups asked of it, cold and warm, and its number of rounds.
+CASES = {
+    "case118": (1.0, 1.0, 300),
+    "case1354pegase": (2.5, 2.0, 100),
+    "case9241pegase": (2.5, 2.0, 30),
+    "case13659pegase": (2.5, 2.0, 30),
+    "case_ACTIVSg70k": (2.5, 2.0, 9),
+}
+
+
+def side_by_side(name: str, targets: Targets) -> None:
+    """From the stored voltages, since Newton fails from flat on the two largest."""
+    network = build_network(load_case(name))
+    solve = partial(solve_network, network, named_start(network, "stored"))
+    solvers = [Solver(find_method(method), "polar") for method in ("nr", "lightsim2grid")]
+    cold = [partial(solve, solver, Limits(1e-8, 20), None) for solver in solvers]
+    warm = [partial(call, Workspace(network)) for call in cold]
+    *wanted, rounds = CASES[name]
+    for kind, calls, least in zip(("cold", "warm"), (cold, warm), wanted, strict=True):
+        *_, ours, theirs = (call() for call in calls * 2)
+        apart = np.abs(ours.voltages - theirs.voltages).max()
+        agree = ours.iterations == theirs.iterations and apart < 1e-8
+        samples = [[time_solves(call, 2)[1] for call in calls] for _ in range(rounds)]
+        ratio = statistics.median(other / own for own, other in samples)
+        own, other = (1000 * statistics.median(side) for side in zip(*samples, strict=True))
+        targets.add(
+            f"{name}, {kind}",
+            f"{ratio:.1f}x ({own:.3g} against {other:.3g} ms; "
+            f"{ours.iterations} and {theirs.iterations} iterations, {apart:.0e} p.u. apart)",
+            f"{least:g}x",
+            bool(agree and ratio >= least),
+        )
+
+
+if __name__ == "__main__":
+    results = Targets()
+    with threadpool_limits(1):
+        for case in CASES:
+            side_by_side(case, results)
+    with tempfile.TemporaryDirectory() as scratch:
+        runs = [process([*PFBENCH, "solve", "case118"], scratch)[0] for _ in range(6)]
+    seconds = statistics.median(runs[1:])
+    results.add("pfbench solve case118, whole process", f"{seconds:.2f} s", "1.5 s", seconds < 1.5)
+    results.report()

@@ -1,0 +1,30 @@
+title: Newton in pfbench and in other tools
+cases: [case118, case1354pegase, case9241pegase, case13659pegase, case_ACTIVSg70k]
+methods:
+  - {name: nr, label: pfbench}
+  - {name: nr, label: pfbench on KLU, linear_solver: klu}
+  - {name: nr, label: pfbench on SuperLU, linear_solver: superlu}
+  - lightsim2grid
+  - pandapower
+  - pypower
+  - matpower
+tolerances: [1e-8]
+starts: [stored]  # Newton fails from a flat start on the two largest
+max_iterations: 20
+repeats: 7
+timeout: 120
+measure: [warm, phases, memory]
+tables:
+  - name: cold
+    title: Cold solves, ordering and analysis included
+  - name: warm
+    title: Warm solves, on an analysis that is already made
+    show: time_warm
+    note: Only pfbench's block LU and KLU, and lightsim2grid, can reuse an analysis.
+  - name: memory
+    title: Peak memory of a cold solve
+    show: memory
+    note: MATPOWER's lies in another process, and is not measured.
+  - {name: agreement, title: Distance from the reference solution, show: distance}
+figures:
+  - {kind: phases, title: Where the time of pfbench's Newton goes, where: {method: pfbench}}

@@ -1,0 +1,63 @@
+"""Whether a plug-in behaves as the runner expects. It runs in workers, so it may hang or crash."""
+
+import json
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from pfbench.api.running import run_with
+from pfbench.bench.progress import Progress
+from pfbench.bench.record import Record
+from pfbench.bench.store import Store
+from pfbench.methods.plugin_file import PluginFile
+
+_TRIALS: dict[str, dict[str, object]] = {
+    "solves a 9-bus case": {"cases": "case9"},
+    "solves a case with taps and shunts": {"cases": "case14"},
+    "keeps a slack angle of 30°": {"cases": "case118", "tolerances": 1e-5},
+    "solves a feeder with no PV bus": {"cases": "case33bw", "tolerances": 1e-5},
+    "works under Q limits": {"cases": "case_ieee30", "q_limits": True},
+    "fails cleanly where there is no solution": {"cases": "case11_ill", "max_iterations": 100},
+    "gives the same result again": {"cases": {"name": "case9", "label": "again"}},
+}
+
+
+class Check(NamedTuple):
+    method: str
+    what: str
+    fault: str
+    """Empty if it passed."""
+
+
+def conformance(path: Path, progress: Progress) -> list[Check]:
+    plugin = PluginFile.read(path)
+    spec = {
+        "methods": [
+            {"file": str(plugin.path), "name": name, "label": name} for name in plugin.methods
+        ],
+        "tolerances": 1e-7,
+        "max_iterations": 20_000,
+        "timeout": 10,
+        "parts": [{"name": name, **lists} for name, lists in _TRIALS.items()],
+    }
+    with tempfile.TemporaryDirectory() as scratch:
+        (file := Path(scratch, "conformance.yaml")).write_text(json.dumps(spec))
+        records = list(Store.open(run_with(progress, file, Path(scratch, "run"), 2).path).records())
+    return [c for name in plugin.methods for c in _checks([r for r in records if r.method == name])]
+
+
+def _checks(records: list[Record]) -> Iterator[Check]:
+    for record in records:
+        if record.case == "case11_ill":
+            good = record.status in ("diverged", "max_iterations", "singular")
+        else:
+            good = record.status == "converged"
+        fault = "" if good else f"{record.status} {record.detail}".strip()
+        first = records[0]
+        if record.case_label == "again" and (record.iterations, record.mismatch) != (
+            first.iterations,
+            first.mismatch,
+        ):
+            fault = fault or "the iterations or the final mismatch changed"
+        yield Check(record.method, record.part, fault)

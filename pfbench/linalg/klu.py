@@ -1,0 +1,92 @@
+"""SuiteSparse's KLU, through the low-level bindings of the optional `nbklu` package.
+
+Those have no destructors, so each object here frees what it holds.
+"""
+
+import os
+import sys
+import weakref
+from dataclasses import replace
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from pfbench.arrays import Vector
+from pfbench.linalg.matrix import BlockMatrix, Pattern, SingularMatrixError, as_vector
+
+
+class MissingSolverError(RuntimeError):
+    pass
+
+
+class KLU:
+    """Partial pivoting in every factorisation, on an ordering and analysis that are reused."""
+
+    fallbacks = 0
+
+    def __init__(self) -> None:
+        self._analyses: dict[tuple[Pattern, int, bytes], _Analysis] = {}
+
+    def analyse(self, matrix: BlockMatrix) -> "_Analysis":
+        key = matrix.pattern, matrix.values.ndim, matrix.slots.tobytes()
+        if key not in self._analyses:
+            self._analyses[key] = _Analysis(matrix)
+        return self._analyses[key]
+
+    def factorize(self, matrix: BlockMatrix) -> "_Factors":
+        return _Factors(self.analyse(matrix), matrix.values)
+
+
+class _Analysis:
+    def __init__(self, matrix: BlockMatrix) -> None:
+        self.klu = _bindings()
+        numbered = np.arange(1.0, matrix.values.size + 1).reshape(matrix.values.shape)
+        csc = replace(matrix, values=numbered).to_scipy()
+        self.size, self.sources = len(matrix.slots), csc.data.astype(int) - 1
+        self.pattern = csc.indptr.astype(np.int32), csc.indices.astype(np.int32)
+        self.common = self.klu.Common()
+        self.common.defaults()
+        if self.size:
+            self.symbolic = self.klu.analyze(self.size, *self.pattern, self.common)
+            weakref.finalize(self, self.symbolic.free, self.common)
+
+
+class _Factors:
+    def __init__(self, analysis: _Analysis, values: Vector) -> None:
+        self._analysis, common = analysis, analysis.common
+        if not np.isfinite(values := values.ravel()[analysis.sources]).all():
+            raise FloatingPointError("the matrix has entries that are not finite")
+        if analysis.size:
+            self._numeric = analysis.klu.factor(
+                *analysis.pattern, values, analysis.symbolic, common
+            )
+            if common.status != analysis.klu.KLU_OK:
+                raise SingularMatrixError("KLU found no pivot")
+            weakref.finalize(self, self._numeric.free, common)
+
+    def solve(self, b: Vector) -> Vector:
+        a = self._analysis
+        x = as_vector(b, a.size).copy()
+        if a.size:
+            a.klu.solve(a.symbolic, self._numeric, a.size, 1, x, a.common)
+        return x
+
+
+def _bindings() -> Any:
+    """lightsim2grid exports another KLU to the whole process, and a mixture of the two crashes.
+
+    So where the loader allows it, nbklu is told to prefer its own symbols.
+    """
+    deep = getattr(os, "RTLD_DEEPBIND", 0)
+    flags = sys.getdlopenflags() if deep else 0
+    try:
+        if deep:
+            sys.setdlopenflags(flags | deep)
+        return import_module("nbklu")._ext
+    except ImportError:
+        reason = "nbklu is not installed; install it with `pip install nbklu`"
+        raise MissingSolverError(reason) from None
+    finally:
+        if deep:
+            sys.setdlopenflags(flags)

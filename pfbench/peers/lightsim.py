@@ -1,0 +1,73 @@
+"""lightsim2grid's single-slack Newton on KLU.
+
+`NRSing_KLU.compute_pf` takes our matrices, and repeats its analysis on every call: that is the cold
+solve. Only a grid model's `ac_pf` reuses the analysis, so the warm solve builds one.
+"""
+
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from pfbench.grid.case import PQ
+from pfbench.grid.network import Network
+from pfbench.linalg.compiled import CLOCK
+from pfbench.methods.external import Answer, Job, timed
+from pfbench.methods.outcome import CannotRunError, Status
+from pfbench.methods.registry import declare
+from pfbench.peers.optional import require
+
+
+@declare("lightsim2grid", "lightsim2grid", kind="peer")
+def lightsim2grid(job: Job) -> Answer:
+    """lightsim2grid's Newton in C++ on KLU (a peer: pip install lightsim2grid)."""
+    algorithms, problem = require("lightsim2grid.algorithm"), job.problem
+    if len(problem.slack) > 1:
+        raise CannotRunError(Status.NOT_APPLICABLE, "its single-slack solver takes one slack bus")
+    key = job.network.types.tobytes().hex()  # each Q-limit round has an analysis of its own
+    if key in job.kept:
+        return _warm(job, key)
+    job.kept[key] = None
+    solver, weights = algorithms.NRSing_KLU(), np.zeros(len(problem.v0))
+    weights[problem.slack] = 1
+    slack, pv, pq = (buses.astype(np.int32) for buses in (problem.slack, problem.pv, problem.pq))
+    arguments = sparse.csc_matrix(problem.ybus), problem.v0, problem.sbus, slack, weights, pv, pq
+    _, seconds = timed(solver.compute_pf, *arguments, problem.max_iterations, problem.tolerance)
+    work = solver.get_linear_solver_stats()
+    counts = {"factorizations": work.nb_factorize + work.nb_refactorize, "solves": work.nb_solve}
+    return Answer(solver.get_V().copy(), seconds, solver.get_nb_iter(), counts)
+
+
+def _warm(job: Job, key: str) -> Answer:
+    """Its own clock is read, which leaves out its bookkeeping around the solver."""
+    problem = job.problem
+    limits = problem.max_iterations, problem.tolerance * job.network.case.base_mva  # in MVA
+    if job.kept[key] is None:
+        with CLOCK.paused():
+            job.kept[key] = grid_model(job.network)
+            job.kept[key].ac_pf(problem.v0.copy(), *limits)
+    grid = job.kept[key]
+    v, solver = grid.ac_pf(problem.v0, *limits), grid.get_algo()
+    voltages = v if len(v) else np.full_like(problem.v0, np.nan)
+    return Answer(voltages, solver.get_computation_time(), solver.get_nb_iter())
+
+
+def grid_model(network: Network) -> Any:
+    """The same problem as an LSGrid, with one generator at each PV or slack bus."""
+    case, own = network.case, network.branches
+    numbers, held = np.arange(1, len(network) + 1), np.flatnonzero(network.types != PQ)
+    demand = -network.injection * case.base_mva
+    bus = replace(case.buses, extra=case.buses.extra[:, :0]).to_matrix()[network.rows]
+    bus[:, :4] = np.column_stack([numbers, network.types, demand.real, demand.imag])
+    bus[:, 9] = 100  # baseKV only scales its reports, but may not be 0
+    gen = np.tile([0, 0, 0, 1e9, -1e9, 1.0, 100, 1, 1e9, -1e9, *[0] * 11], (len(held), 1))
+    gen[:, 0], gen[:, 5] = numbers[held], network.v_set[held]
+    branch = case.to_ppc()["branch"][own.rows]
+    branch[:, 0], branch[:, 1], branch[:, 10] = own.start + 1, own.end + 1, 1
+    ppc = {"version": "2", "baseMVA": case.base_mva, "bus": bus, "gen": gen, "branch": branch}
+    with warnings.catch_warnings(action="ignore"):
+        grid = require("lightsim2grid.network").init_from_matpower(ppc)
+    grid.change_algorithm(require("lightsim2grid.algorithm").AlgorithmType.NRSing_KLU)
+    return grid

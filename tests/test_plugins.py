@@ -1,0 +1,127 @@
+"""Users' methods, and other tools as methods."""
+
+import shutil
+import sys
+from importlib.util import find_spec
+
+import numpy as np
+import pytest
+from conftest import ROOT, cli
+
+import pfbench
+
+EXAMPLE = ROOT / "examples" / "my_methods.py"
+HEAD = "import numpy as np, pfbench\n"
+
+
+def test_the_worked_example_runs_with_counts_and_conforms():
+    frame = pfbench.run(ROOT / "examples" / "my_methods.yaml", repeats=1).to_frame()
+    assert set(frame.status) == {"converged"}
+    own, box = frame[frame.method_label == "Two-step Newton"], frame[frame.method == "powell"]
+    assert (own.solves == 2 * own.factorizations).all()
+    assert box.factorizations.isna().all()
+    assert box.iterations.isna().all()
+    result = cli("methods", "--check", EXAMPLE)
+    assert result.exit_code == 0, result.stdout
+
+
+def test_conformance_fails_a_method_that_does_not_solve(write):
+    write("lazy.py", HEAD + "@pfbench.black_box('lazy')\ndef lazy(problem):\n    return problem.v0")
+    result = cli("methods", "--check", "lazy.py")
+    assert (result.exit_code, "FAIL" in result.stdout) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("body", "status", "words"),
+    [
+        ("return p.v0, 3", "max_iterations", ""),
+        ("return p.v0 * np.nan", "diverged", ""),
+        ("return p.v0[1:]", "error", "expected 9 voltages"),
+        ("return 1 / 0", "error", "ZeroDivisionError: division by zero (box.py, line 4)"),
+        ("p.ybus.data[:] = 0; p.sbus[:] = 0; return p.v0", "max_iterations", ""),
+        ("s = pfbench.solve('case9'); return s.vm * 1j ** (s.va_deg / 90 + 1)", "error", "slack"),
+    ],
+)
+def test_a_black_box_is_judged_by_its_voltages(write, body, status, words):
+    write("box.py", f"{HEAD}@pfbench.black_box('box')\ndef box(p):\n    {body}")
+    solution = pfbench.solve("case9", "box.py")
+    assert solution.status == status
+    assert words in solution.detail
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("def broken(:", r"mine.py, line 2"),
+        ("import nothing_here", r"mine.py, line 2: ModuleNotFoundError"),
+        ("x = 1", "declares no method"),
+        ("@pfbench.method\ndef f(eq, x): yield x", "needs a name"),
+        ("@pfbench.method('f')\ndef f(eq, x, *, h): yield x", "needs a default"),
+        ("@pfbench.method('f')\ndef f(eq, x, *, stop=1): yield x", "a setting of every method"),
+    ],
+)
+def test_a_bad_plugin_is_refused_with_its_line(write, text, words):
+    write("mine.py", HEAD + text)
+    with pytest.raises(pfbench.InputError, match=words):
+        pfbench.solve("case9", "mine.py")
+
+
+def test_an_entry_point_gives_a_method_by_name(write, monkeypatch, tmp_path, run_spec):
+    write("site/their_methods.py", EXAMPLE.read_text())
+    write("site/theirs-1.0.dist-info/METADATA", "Metadata-Version: 2.1\nName: theirs\nVersion: 1.0")
+    write(
+        "site/theirs-1.0.dist-info/entry_points.txt",
+        "[pfbench.methods]\npowell = their_methods:powell",
+    )
+    monkeypatch.syspath_prepend(tmp_path / "site")
+    assert "powell" in cli("methods").stdout
+    frame = run_spec("{cases: case_ieee30, methods: powell, q_limits: true}").to_frame()
+    assert frame.loss_mw[0] == pytest.approx(17.2044465510883, abs=1e-5)
+
+
+def needs(name, present):
+    return pytest.param(name, marks=pytest.mark.skipif(not present, reason=f"no {name} here"))
+
+
+PEERS = [needs(name, find_spec(name)) for name in ("lightsim2grid", "pandapower", "pypower")]
+PEERS.append(needs("matpower", shutil.which("octave")))
+
+
+@pytest.mark.parametrize("peer", PEERS)
+def test_a_peer_takes_our_iterations_to_our_voltages(peer):
+    for name, options in ("case300", {"q_limits": True}), ("case1354pegase", {}), ("case33bw", {}):
+        ours, theirs = (pfbench.solve(name, m, start="flat", **options) for m in ("nr", peer))
+        assert (theirs.status, theirs.iterations) == ("converged", ours.iterations), theirs.detail
+        assert theirs.factorizations == (ours.iterations if peer == "lightsim2grid" else None)
+        np.testing.assert_allclose(theirs.vm, ours.vm, atol=1e-8)
+        np.testing.assert_allclose(theirs.va_deg, ours.va_deg, atol=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("hidden", "options"),
+    [("lightsim2grid.algorithm", {"method": "lightsim2grid"}), ("nbklu", {"linear_solver": "klu"})],
+)
+def test_a_missing_tool_is_a_skipped_cell_that_says_how_to_get_it(monkeypatch, hidden, options):
+    monkeypatch.setitem(sys.modules, hidden, None)
+    solution = pfbench.solve("case9", start="flat", **options)
+    assert (solution.status, "pip install" in solution.detail) == ("not_applicable", True)
+
+
+@pytest.mark.skipif(not find_spec("nbklu"), reason="no KLU here")
+@pytest.mark.parametrize("method", ["nr", "lm", "scheme2", "fdxb"])
+def test_klu_gives_the_same_iterations(method):
+    block, klu = (
+        pfbench.solve("case118", method, q_limits=True, linear_solver=s) for s in ("block", "klu")
+    )
+    assert (klu.status, klu.iterations) == ("converged", block.iterations)
+
+
+@pytest.mark.skipif(not find_spec("lightsim2grid"), reason="no lightsim2grid here")
+def test_warm_solves_and_memory_are_measured(run_spec):
+    frame = run_spec(
+        "cases: case2869pegase\nmethods: [nr, lightsim2grid]\nmeasure: [warm, memory]\n"
+        "rx_scalings: {r: 1.1}\nq_limits: [false, true]\nrepeats: 2"
+    ).to_frame()
+    assert list(frame.status) == ["converged"] * 4, list(frame.detail)
+    assert list(frame.warm_samples.map(len)) == [2] * 4
+    assert sys.platform != "linux" or frame.peak_mb.notna().all()
