@@ -3,7 +3,6 @@ cases: [case118, case1354pegase, case9241pegase, case13659pegase, case_ACTIVSg70
 methods:
   - {name: nr, label: pfbench}
   - {name: nr, label: pfbench on KLU, linear_solver: klu}
-  - {name: nr, label: pfbench on SuperLU, linear_solver: superlu}
   - lightsim2grid
   - pandapower
   - pypower
@@ -11,7 +10,7 @@ methods:
 tolerances: [1e-8]
 starts: [stored]  # Newton fails from a flat start on the two largest
 max_iterations: 20
-repeats: 7
+repeats: 5
 timeout: 120
 measure: [warm, phases, memory]
 tables:

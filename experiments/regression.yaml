@@ -1,7 +1,9 @@
 # The suite of `pfbench check`. Its counts must not depend on the processor, so no cell may converge
 # after wandering, or end close to its tolerance by rounding.
 title: The quick suite behind `pfbench check`
-methods: [nr, iwamoto, lm, holm, rk4, rk4b, scheme1, scheme2, nrj, heun, heun_euler, bem, rbs]
+methods:
+  [nr, nr_rect, fdbx, fdxb, dc, iwamoto, lm, holm, rk4, rk4b, scheme1, scheme2, nrj, heun,
+   heun_euler, bem, rbs, robust]
 tolerances: [1e-7]
 max_iterations: 100
 parts:
@@ -22,7 +24,10 @@ parts:
     cases: [case89pegase]
     methods: [nr, heun]
     starts: [{perturbed: {sigma: 0.002, draws: 2, seed: 1}}]
+  - name: hard
+    cases: [case1888rte]
+    methods: [robust]
   - name: no_solution
     cases: [case11_ill]
-    methods: [nr, iwamoto, rk4b]
+    methods: [nr, iwamoto, rk4b, robust]
     loading_levels: [0.9, 1.05]

@@ -22,7 +22,7 @@ def as_blocks(dense):
     blocks = dense.reshape(n, 2, n, 2).transpose(0, 2, 1, 3)
     filled = blocks.any(axis=(2, 3))
     graph = sparse.csr_array(filled | filled.T | np.eye(n, dtype=bool))
-    pattern = Pattern(graph.indptr.astype(np.uint32), graph.indices.astype(np.uint32))
+    pattern = Pattern(graph.indptr, graph.indices)
     values = np.ascontiguousarray(blocks[graph.nonzero()].reshape(-1, 4))
     return BlockMatrix(pattern, values, np.arange(2 * n, dtype=np.uint32))
 
@@ -64,7 +64,7 @@ def test_jacobians_agree_with_superlu_with_no_fall_back_and_little_fill(name):
 
     dominant = (abs(network.ybus) + 1e7 * sparse.eye_array(len(network))).tocsc()
     mmd = splu(dominant, "MMD_AT_PLUS_A", options={"SymmetricMode": True}).L.nnz - len(network)
-    assert len(block_lu.analyse(jacobian.pattern).column_rows) < 1.1 * mmd
+    assert len(block_lu.analyse(jacobian.pattern).places) < 1.1 * mmd
 
 
 @pytest.mark.parametrize("pivot", [0.0, 1e-14, 1e-200])
@@ -106,3 +106,12 @@ def test_broyden_inverse_starts_again_at_its_memory_limit(monkeypatch):
     points = np.random.default_rng(3).normal(size=(4, 4))
     unchanged = [np.allclose(inverse.update_and_apply(x, x**3), x**3) for x in points]
     assert unchanged == [True, False, False, True]
+
+
+def test_factors_stay_valid_while_their_memory_is_wanted_for_others():
+    (first, b), solver = random_matrix(0, 20, 0.2), BlockLU()
+    matrix = as_blocks(first)
+    kept = solver.factorize(matrix)
+    for scale in range(2, 9):
+        scaled = solver.factorize(BlockMatrix(matrix.pattern, scale * matrix.values, matrix.slots))
+        np.testing.assert_allclose(kept.solve(b), scale * scaled.solve(b), rtol=1e-8)

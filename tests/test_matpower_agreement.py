@@ -47,6 +47,10 @@ def test_case_agrees_with_matpower(name):
     assert solution.vm.min() == pytest.approx(float(expected["vm_min"]), abs=1e-7)
     assert solution.vm.max() == pytest.approx(float(expected["vm_max"]), abs=1e-7)
 
+    robust = pfbench.solve(case, "robust", start="flat", tol=tol)
+    assert (robust.status, robust.findings["restarts"]) == ("converged", 0)
+    assert robust.loss_mw == pytest.approx(float(expected["loss_mw"]), abs=1e-3)
+
     limited = pfbench.solve(case, tol=tol, q_limits=True, max_iterations=12)
     if name in LEGACY_CORE_LOSS_MW:
         assert limited.loss_mw == pytest.approx(LEGACY_CORE_LOSS_MW[name], abs=1e-5)

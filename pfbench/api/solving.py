@@ -126,6 +126,7 @@ def solve(
     verdict = verify(outcome, problem, tol, rule, solver.stop)
     answered = verdict.loss_mw is not None or outcome.angles is not None
     findings = {key: getattr(verdict, key) for key in _FINDINGS}
+    findings |= {key: outcome.counts.get(key) for key in ("restarts", "served")}
     with np.errstate(all="ignore"):
         series = trace_series(workspace.trace or [])
     return Solution(

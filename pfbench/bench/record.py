@@ -38,6 +38,8 @@ class Record:
     loss_mw: float | None = None
     angle_error_deg: float | None = None
     flow_error_mw: float | None = None
+    restarts: int | None = None
+    served: float | None = None
     outages: int | None = None
     overloading: int | None = None
     missed: int | None = None

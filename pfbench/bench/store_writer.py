@@ -21,7 +21,16 @@ from pfbench.bench.store import CELLS, FORMAT_VERSION, MANIFEST, Store
 from pfbench.errors import InputError
 
 # Everything in the folder that belongs to the run. The manifest is last, as it is moved last.
-OWNED = (CELLS, "runs.csv", "resolved_spec.yaml", "tables.md", "tables", "figures", MANIFEST)
+OWNED = (
+    CELLS,
+    "runs.csv",
+    "resolved_spec.yaml",
+    "tables.md",
+    "tables",
+    "figures",
+    "report.html",
+    MANIFEST,
+)
 PREVIOUS = "previous"
 _SYNC_SECONDS = 5.0
 

@@ -42,8 +42,7 @@ def _values(network: Network, v: Phasors) -> dict[str, float]:
     values = {"max_dp": np.abs(dp).max(), "max_dq": np.abs(dq).max()}
     if len(network) <= TRACED_BUSES:
         eq = RectangularEquations(network, v, Workspace(network))
-        diagonal = eq.pattern.indices == np.repeat(range(len(v)), np.diff(eq.pattern.indptr))
-        blocks = eq.jacobian(v.view(float)[eq.slots]).values[diagonal]
+        blocks = eq.jacobian(v.view(float)[eq.slots]).values[eq.pattern.diagonal]
         columns = {"e": v.real, "f": v.imag, "vm": np.abs(v), "va": np.angle(v), "dp": dp, "dq": dq}
         columns |= {"va_deg": np.angle(v, deg=True), "dp_df": blocks[:, 1], "dq_de": blocks[:, 2]}
         for name, column in columns.items():

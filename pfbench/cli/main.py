@@ -57,6 +57,7 @@ for command in (
     run.run,
     run.table,
     plot.plot,
+    plot.report,
     reproduce.reproduce,
     regression.compare,
     regression.check,

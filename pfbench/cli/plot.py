@@ -1,4 +1,4 @@
-"""`pfbench plot`."""
+"""`pfbench plot` and `pfbench report`."""
 
 from pathlib import Path
 
@@ -30,3 +30,20 @@ def plot(run: str | None, style: str, kinds: tuple[str, ...], out: Path | None) 
         path = folder / f"{picture.name}.{style}"
         write_file(path, picture.content)
         click.echo(path)
+        if picture.points:
+            write_file(path.with_suffix(".csv"), picture.points.encode())
+            click.echo(path.with_suffix(".csv"))
+
+
+@click.command()
+@click.argument("run", metavar="[DIR|NAME]", required=False)
+@click.option("--out", type=Path, metavar="FILE", help="[default: report.html in the run's folder]")
+def report(run: str | None, out: Path | None) -> None:
+    """Write a stored run as one self-contained HTML page, and print its path."""
+    from pfbench.api.reporting import report_page
+    from pfbench.api.results import open_run
+
+    store = open_run(run)
+    path = out or store.path / "report.html"
+    write_file(path, report_page(store, lambda why: click.echo(why, err=True)).encode())
+    click.echo(path)

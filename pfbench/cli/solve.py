@@ -70,4 +70,7 @@ def solve(
     if style == "csv" and not solution.converged:
         click.echo(f"{solution.status}: {solution.detail or 'not a solution'}", err=True)
     if solution.status not in ("converged", "approximate"):
+        if solution.method != "robust" and solution.status not in ("not_applicable", "error"):
+            advice = "it finds the high-voltage solution, or says how much load can be served"
+            click.echo(f"Try --method robust: {advice}.", err=True)
         raise click.exceptions.Exit(1)

@@ -1,9 +1,4 @@
-"""Polar form: x = (θ at PV and PQ buses, |V| at PQ buses), g = (ΔP, ΔQ) at the same buses.
-
-With u = exp(jθ) and t = u_i · conj(Y_ij u_j), the derivatives of S = P + jQ are
-
-    ∂S_i/∂θ_j = −j t |V_i| |V_j| + [i = j] j S_i        ∂S_i/∂|V_j| = t |V_i| + [i = j] S_i / |V_i|
-"""
+"""Polar form: x = (θ at PV and PQ buses, |V| at PQ buses), g = (ΔP, ΔQ) at the same buses."""
 
 import math
 
@@ -11,88 +6,114 @@ import numpy as np
 
 from pfbench.arrays import Indices, Integers, Phasors, Vector
 from pfbench.equations.base import Equations
-from pfbench.equations.power import pick, power_errors
+from pfbench.equations.power import currents, fill_jacobian, pick, power_errors
 from pfbench.grid.case import PQ, SLACK
 from pfbench.linalg.blocks import block, store
-from pfbench.linalg.compiled import compiled
+from pfbench.linalg.compiled import compiled, vectorised
+from pfbench.linalg.trigonometry import cos_sin
+
+ANGLE, MAGNITUDE, COS, SIN = range(4)  # the rows of the state
+VOLTAGE, CURRENT = range(2)
 
 
 class PolarEquations(Equations):
     def _set_up(self, start: Phasors) -> None:
         network = self.network
         self.slots, self.start, self._state = _unknowns(network.types, network.v_set, start)
-        self._unit, self._v = np.empty_like(start), np.empty_like(start)
+        self._phasors = np.empty((2, len(start)), complex)
 
-    def _place(self, x: Vector) -> None:
-        _place(x, self.slots, self._state, self._unit, self._v)
-
-    def _mismatch(self) -> tuple[Vector, float]:
+    def _evaluate_at(self, x: Vector, g: Vector) -> float:
         pattern, y = self.pattern, self.network.ybus.data
-        errors = power_errors(pattern.indptr, pattern.indices, y, self._v, self._injection)
-        return pick(errors, self.slots)
+        return _evaluate(
+            x,
+            self.slots,
+            pattern.rows,
+            pattern.indices,
+            y,
+            self._injection,
+            self._state,
+            self._phasors,
+            g,
+        )
 
-    def _jacobian_values(self) -> Vector:
+    def _fill_jacobian(self, values: Vector) -> None:
         pattern, network = self.pattern, self.network
-        y, types = network.ybus.data, network.types
-        return _jacobian(pattern.indptr, pattern.indices, y, types, self._state, self._unit)
+        _jacobian(
+            pattern.rows,
+            pattern.indices,
+            pattern.diagonal,
+            network.ybus.data,
+            network.types,
+            self._state,
+            self._phasors,
+            values,
+        )
 
     def _voltages(self) -> Phasors:
-        return self._v.copy()
+        return self._phasors[VOLTAGE].copy()
 
 
 @compiled
 def _unknowns(types: Integers, v_set: Vector, v: Phasors) -> tuple[Indices, Vector, Vector]:
-    """The slots, their values, and the state: θ and |V| in turn for each bus."""
-    state = np.empty(2 * len(v))
-    slots, x = np.empty(2 * len(v), np.uint32), np.empty(2 * len(v))
-    count = 0
-    for i in range(len(v)):
-        state[2 * i] = math.atan2(v[i].imag, v[i].real)
-        state[2 * i + 1] = abs(v[i]) if types[i] == PQ else v_set[i]
-        if types[i] != SLACK:
-            slots[count], x[count] = 2 * i, state[2 * i]
-            count += 1
-    for i in range(len(v)):
-        if types[i] == PQ:
-            slots[count], x[count] = 2 * i + 1, state[2 * i + 1]
-            count += 1
-    return slots[:count], x[:count], state
+    """The slots, their values, and the state."""
+    n, count = len(v), 0
+    state, slots = np.empty((4, n)), np.empty(2 * n + 1, np.uint32)
+    for i in range(n):
+        e, f = v[i].real, v[i].imag
+        state[ANGLE, i] = math.atan2(f, e)
+        state[MAGNITUDE, i] = math.sqrt(e * e + f * f) if types[i] == PQ else v_set[i]
+        slots[count] = 2 * i
+        count += types[i] != SLACK
+    for i in range(n):
+        slots[count] = 2 * i + 1
+        count += types[i] == PQ
+    x = np.empty(count)
+    for k in range(count):
+        x[k] = state[slots[k] & 1, slots[k] >> 1]
+    return slots[:count], x, state
 
 
-@compiled
-def _place(x: Vector, slots: Indices, state: Vector, unit: Phasors, v: Phasors) -> None:
+@vectorised
+def _evaluate(
+    x: Vector,
+    slots: Indices,
+    rows: Indices,
+    indices: Indices,
+    y: Phasors,
+    injection: Phasors,
+    state: Vector,
+    phasors: Phasors,
+    g: Vector,
+) -> float:
+    v, current = phasors[VOLTAGE], phasors[CURRENT]
     for k in range(len(slots)):
-        state[slots[k]] = x[k]
+        state[slots[k] & 1, slots[k] >> 1] = x[k]
+    angle, magnitude, cos, sin = state[ANGLE], state[MAGNITUDE], state[COS], state[SIN]
     for i in range(len(v)):
-        cos, sin, vm = math.cos(state[2 * i]), math.sin(state[2 * i]), state[2 * i + 1]
-        unit[i], v[i] = complex(cos, sin), complex(vm * cos, vm * sin)
+        cos[i], sin[i] = cos_sin(angle[i])
+    for i in range(len(v)):
+        v[i] = complex(magnitude[i] * cos[i], magnitude[i] * sin[i])
+    currents(rows, indices, y, v, current)
+    return pick(power_errors(v, current, injection), slots, g)
 
 
 @compiled
 def _jacobian(
-    indptr: Indices, indices: Indices, y: Phasors, types: Integers, state: Vector, unit: Phasors
-) -> Vector:
-    values = np.empty((len(indices), 4))
-    for i in range(len(unit)):
-        # Factors of 0 blank the rows and columns of the known variables.
-        p_row, q_row = 1.0 * (types[i] != SLACK), 1.0 * (types[i] == PQ)
-        vm_i = state[2 * i + 1]
-        p = q = 0.0  # S_i / |V_i|
-        diagonal = indptr[i]
-        for e in range(indptr[i], indptr[i + 1]):
-            j = indices[e]
-            vm_j = state[2 * j + 1]
-            t = unit[i] * (y[e] * unit[j]).conjugate()
-            p += t.real * vm_j
-            q += t.imag * vm_j
-            by_angle, by_vm = vm_i * vm_j * (types[j] != SLACK), vm_i * (types[j] == PQ)
-            p_angle, p_vm = p_row * t.imag * by_angle, p_row * t.real * by_vm
-            q_angle, q_vm = -q_row * t.real * by_angle, q_row * t.imag * by_vm
-            store(values, e, block(p_angle, p_vm, q_angle, q_vm))
-            if j == i:
-                diagonal = np.uint32(e)
-        values[diagonal, 0] += (1 - p_row) - p_row * q * vm_i
-        values[diagonal, 1] += q_row * p
-        values[diagonal, 2] += q_row * p * vm_i
-        values[diagonal, 3] += (1 - q_row) + q_row * q
-    return values
+    rows: Indices,
+    indices: Indices,
+    diagonal: Indices,
+    y: Phasors,
+    types: Integers,
+    state: Vector,
+    phasors: Phasors,
+    values: Vector,
+) -> None:
+    v, chain = phasors[VOLTAGE], np.empty((len(types), 4))
+    for i in range(len(v)):
+        by_angle, by_vm = 1.0 * (types[i] != SLACK), 1.0 * (types[i] == PQ)
+        cos, sin = by_vm * state[COS, i], by_vm * state[SIN, i]
+        store(chain, i, block(-by_angle * v[i].imag, cos, by_angle * v[i].real, sin))
+    fill_jacobian(rows, indices, diagonal, y, types, v, phasors[CURRENT], chain, values)
+    for i in range(len(v)):
+        values[diagonal[i], 0] += types[i] == SLACK
+        values[diagonal[i], 3] += types[i] != PQ

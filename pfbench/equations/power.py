@@ -1,33 +1,78 @@
-"""The power mismatch, which is the same in every coordinate system."""
+"""The power mismatch and its Jacobian, in whatever two variables each bus has.
+
+With V = e + jf and I = Y·V, S = V · conj(I). In 2x2 blocks on (P, Q) and (e, f),
+
+    ∂S_i/∂V_j = | e_i   f_i | · | G_ij  −B_ij |  +  [i = j] · |  Re I_i   Im I_i |
+                | f_i  −e_i |   | B_ij   G_ij |               | −Im I_i   Re I_i |
+
+and the chain rule multiplies that by the block ∂(e_j, f_j) / ∂(bus j's variables).
+"""
 
 import numpy as np
 
-from pfbench.arrays import Indices, Phasors, Vector
-from pfbench.linalg.compiled import compiled
+from pfbench.arrays import Indices, Integers, Phasors, Vector
+from pfbench.grid.case import PQ, SLACK
+from pfbench.linalg.blocks import block, load, plus_product, store, zero_of
+from pfbench.linalg.compiled import compiled, vectorised
 
 
-@compiled
-def power_errors(
-    indptr: Indices, indices: Indices, y: Phasors, v: Phasors, injection: Phasors
-) -> Vector:
-    """V · conj(Y V) − S, as P and Q in turn for each bus."""
+@vectorised
+def currents(rows: Indices, indices: Indices, y: Phasors, v: Phasors, result: Phasors) -> None:
+    """Y·V in one flat loop over the entries, which has no branch to mispredict."""
+    for i in range(len(v)):
+        result[i] = 0
+    for e in range(len(y)):
+        result[rows[e]] += y[e] * v[indices[e]]
+
+
+@vectorised
+def power_errors(v: Phasors, current: Phasors, injection: Phasors) -> Vector:
+    """V · conj(I) − S, as P and Q in turn for each bus."""
     errors = np.empty(2 * len(v))
     for i in range(len(v)):
-        current = 0j
-        for e in range(indptr[i], indptr[i + 1]):
-            current += y[e] * v[indices[e]]
-        error = v[i] * current.conjugate() - injection[i]
+        error = v[i] * current[i].conjugate() - injection[i]
         errors[2 * i], errors[2 * i + 1] = error.real, error.imag
     return errors
 
 
 @compiled
-def pick(errors: Vector, slots: Indices) -> tuple[Vector, float]:
-    """The errors in `slots`, and the largest in size: inf if any is not finite."""
-    g = np.empty(len(slots))
-    largest = total = 0.0
+def pick(errors: Vector, slots: Indices, g: Vector) -> float:
+    """Put the errors in `slots` into g. Return the largest in size: inf if any is not finite."""
     for k in range(len(slots)):
         g[k] = errors[slots[k]]
-        largest = max(largest, abs(g[k]))
-        total += abs(g[k])
-    return g, largest if total < np.inf else np.inf
+    # Sizes order as their bit patterns do, with NaN on top, and integer maxima vectorise.
+    bits, largest = g.view(np.int64), np.zeros(1, np.int64)
+    top = 0
+    for k in range(len(bits)):
+        top = max(top, bits[k] & 0x7FFFFFFFFFFFFFFF)
+    largest[0] = min(top, 0x7FF0000000000000)
+    return largest.view(np.float64)[0]
+
+
+@vectorised
+def fill_jacobian(
+    rows: Indices,
+    indices: Indices,
+    diagonal: Indices,
+    y: Phasors,
+    types: Integers,
+    v: Phasors,
+    current: Phasors,
+    chain: Vector,
+    values: Vector,
+) -> None:
+    """`chain` has each bus's chain-rule block, with a column of zeros for a known variable.
+
+    The rows of P at a slack and of Q at any but a PQ bus come out as zeros, for the caller to fill.
+    """
+    zero = zero_of(values)
+    for e in range(len(y)):
+        i = rows[e]
+        p_row, q_row = 1.0 * (types[i] != SLACK), 1.0 * (types[i] == PQ)
+        t = v[i] * y[e].conjugate()
+        by_v = block(p_row * t.real, p_row * t.imag, q_row * t.imag, -q_row * t.real)
+        store(values, e, plus_product(zero, by_v, load(chain, indices[e])))
+    for i in range(len(v)):
+        p_row, q_row, own = 1.0 * (types[i] != SLACK), 1.0 * (types[i] == PQ), current[i]
+        by_v = block(p_row * own.real, p_row * own.imag, -q_row * own.imag, q_row * own.real)
+        store(values, diagonal[i], plus_product(load(values, diagonal[i]), by_v, load(chain, i)))

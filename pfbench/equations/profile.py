@@ -18,17 +18,28 @@ class ProfilingWorkspace(Workspace):
         super().__init__(network, linear_solver)
         self.seconds: dict[str, float] = defaultdict(float)
 
-    def phase(self, name: str, function: Callable[..., Any]) -> Callable[..., Any]:
-        def timed(*arguments: Any) -> Any:
+    def attach(self, equations: Any) -> None:
+        equations._move_to = self._timed("mismatch", equations._move_to)
+        equations._fill_jacobian = self._timed("jacobian", equations._fill_jacobian)
+
+    def factorize(self, matrix: BlockMatrix) -> Factors:
+        self._timed("analysis", self._solver.analyse)(matrix)
+        factors = self._timed("factorization", super().factorize)(matrix)
+        return _TimedFactors(self._timed("solve", factors.solve))
+
+    def _timed(self, phase: str, function: Callable[[Any], Any]) -> Callable[[Any], Any]:
+        def timed(argument: Any) -> Any:
             began = time.perf_counter()
-            result = function(*arguments)
-            self.seconds[name] += time.perf_counter() - began
+            result = function(argument)
+            self.seconds[phase] += time.perf_counter() - began
             return result
 
         return timed
 
-    def factorize(self, matrix: BlockMatrix) -> Factors:
-        self.phase("analysis", self._solver.analyse)(matrix)
-        factors = self.phase("factorization", super().factorize)(matrix)
-        factors.solve = self.phase("solve", factors.solve)
-        return factors
+
+class _TimedFactors:
+    def __init__(self, solve: Callable[[Any], Any]) -> None:
+        self._solve = solve
+
+    def solve(self, b: Any) -> Any:
+        return self._solve(b)

@@ -1,17 +1,14 @@
 """What the rounds of one solve share: the sparsity analysis and the tally of work."""
 
-from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
-
-import numpy as np
 
 from pfbench.arrays import Phasors, Vector
 from pfbench.grid.network import Network
 from pfbench.linalg.matrix import BlockMatrix, Pattern
 from pfbench.linalg.normal import normal_pattern
+from pfbench.linalg.recycling import Recycler
 from pfbench.linalg.solvers import LINEAR_SOLVERS, Factors, LinearSolverName
 
 Trace = list[tuple[str, Network, Phasors]]
@@ -31,10 +28,11 @@ class Workspace:
 
     def __init__(self, network: Network, linear_solver: LinearSolverName = "block") -> None:
         ybus = network.ybus
-        self.pattern = Pattern(ybus.indptr.astype(np.uint32), ybus.indices.astype(np.uint32))
+        self.pattern = Pattern(ybus.indptr, ybus.indices)
+        self.arrays = Recycler()
         self.counts = Counts()
-        self.reported: Counter[str] = Counter()
-        """The work that another tool says it did."""
+        self.reported: dict[str, Any] = {}
+        """Columns of the record that come from the solver: a peer's counts, or restarts."""
         self.trace: Trace | None = None
         """Set it to a list, and the loop adds every iterate."""
         self.kept: dict[str, Any] = {}
@@ -45,9 +43,8 @@ class Workspace:
     def normal_pattern(self) -> Pattern:
         return normal_pattern(self.pattern)
 
-    def phase(self, name: str, function: Callable[..., Any]) -> Callable[..., Any]:
-        """Marks a function as belonging to a phase of the work, for a subclass to time."""
-        return function
+    def attach(self, equations: Any) -> None:
+        """Is shown each new set of equations, for a subclass to time."""
 
     def factorize(self, matrix: BlockMatrix) -> Factors:
         self.counts.factorizations += 1
@@ -58,13 +55,14 @@ class Workspace:
         self.counts, self._solver.fallbacks = Counts(), 0
         self.reported.clear()
 
-    def tally(self) -> dict[str, int]:
-        return vars(self.counts) | {"fallbacks": self._solver.fallbacks}
+    def tally(self) -> dict[str, Any]:
+        return vars(self.counts) | {"fallbacks": self._solver.fallbacks} | self.reported
 
 
+@dataclass(slots=True)
 class _CountedFactors:
-    def __init__(self, factors: Factors, counts: Counts) -> None:
-        self._factors, self._counts = factors, counts
+    _factors: Factors
+    _counts: Counts
 
     def solve(self, b: Vector) -> Vector:
         self._counts.solves += 1

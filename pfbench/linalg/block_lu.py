@@ -1,11 +1,14 @@
-"""LU factorisation of a matrix of 2x2 (or 1x1) blocks, with the diagonal blocks as pivots.
+"""LDU factorisation of a matrix of 2x2 (or 1x1) blocks, with the diagonal blocks as pivots.
 
 The pivot order depends on the pattern alone, so `analyse` runs once and `decompose` only does
 arithmetic. Step i forms row i of L and column i of U together, which the symmetric pattern allows:
 
-    for each k < i in row i:    L[i,k] = A[i,k] · D[k]⁻¹        U[k,i] = A[k,i]
-        for k < j < i:          A[i,j] −= L[i,k] · U[k,j]       A[j,i] −= L[j,k] · U[k,i]
-                                D[i] −= L[i,k] · U[k,i]
+    for each k < i in row i:    L[i,k] = A[i,k] · D[k]⁻¹        U[k,i] = D[k]⁻¹ · A[k,i]
+        for k < j < i:          A[i,j] −= A[i,k] · U[k,j]       A[j,i] −= L[j,k] · A[k,i]
+                                D[i] −= L[i,k] · A[k,i]
+
+Rows of a power network are short and uneven, so mispredicted branches cost more than arithmetic.
+The layout is therefore a flat list of entries, which the kernels walk with few decisions.
 """
 
 from typing import NamedTuple
@@ -20,6 +23,7 @@ from pfbench.linalg.blocks import (
     load,
     minus_product,
     plus_product,
+    plus_scaled,
     store,
     zero_of,
 )
@@ -27,127 +31,116 @@ from pfbench.linalg.compiled import compiled
 from pfbench.linalg.matrix import Pattern
 from pfbench.linalg.ordering import minimum_degree
 
+RANK, DIAGONAL, ROW_END = range(3)
+ROW, COLUMN = range(2)
+PIVOT, FIRST, PLACE, SOURCE, MIRROR = range(5)
+
 
 class Structure(NamedTuple):
     """Where the factors' blocks lie. Rows and columns are numbered in pivot order."""
 
-    order: Indices
-    rank: Indices
-    """The inverse permutation of `order`."""
-    mirror: Indices
-    """For the matrix's entry (i, j), the index of entry (j, i)."""
-    column_starts: Indices
-    column_rows: Indices
-    """L by columns, which is also U by rows. The factors' values are stored in this order."""
-    row_starts: Indices
-    row_columns: Indices
-    row_places: Indices
-    """L by rows, with each entry's index in `column_rows`."""
+    nodes: Indices
+    """RANK: a node's place in pivot order. For each row: its DIAGONAL entry in the matrix, and the
+    end of its `steps`."""
+    places: Indices
+    """The ROW and COLUMN of each entry of L, by columns. U has the transposed entries."""
+    steps: Indices
+    """The entries of L again, by rows: its column (PIVOT), that column's FIRST place, its own
+    PLACE, and the matrix's entries (i,k) and (k,i) (SOURCE, MIRROR), which are equal for fill."""
 
-
-class Decomposition(NamedTuple):
-    lower: Vector
-    upper: Vector
-    inverse_pivots: Vector
-    growth: float
-    """The largest multiplier, or cancellation within a pivot; not finite after a zero pivot."""
+    @property
+    def size(self) -> int:
+        """The blocks that a decomposition takes: L, then U, then the inverse pivots."""
+        return 2 * len(self.places) + len(self.nodes)
 
 
 def analyse(pattern: Pattern) -> Structure:
-    order, starts, later = minimum_degree(pattern.indptr, pattern.indices)
-    return Structure(order, *_lay_out(pattern.indptr, pattern.indices, order, starts, later))
-
-
-def decompose(pattern: Pattern, structure: Structure, values: Vector) -> Decomposition:
-    return Decomposition(*_decompose(pattern.indptr, pattern.indices, values, *structure))
+    return Structure(*_analyse(pattern.indptr, pattern.indices))
 
 
 @compiled
-def _lay_out(
-    indptr: Indices, indices: Indices, order: Indices, column_starts: Indices, later: Indices
-) -> tuple[Indices, Indices, Indices, Indices, Indices, Indices, Indices]:
-    n, size = len(order), column_starts[len(order)]
-    rank, cursor = np.empty(n, np.uint32), np.empty(n, np.uint32)
+def _analyse(indptr: Indices, indices: Indices) -> tuple[Indices, Indices, Indices]:
+    order, starts, later = minimum_degree(indptr, indices)
+    n, size = len(order), starts[len(order)]
+    nodes, cursor = np.zeros((n, 3), np.uint32), np.empty(n, np.uint32)
     mirror = np.empty(len(indices), np.uint32)
     for k in range(n):
-        rank[order[k]] = k
+        nodes[order[k], RANK] = k
         cursor[k] = indptr[k]
     for e in range(len(indices)):
         mirror[e] = cursor[indices[e]]
         cursor[indices[e]] += 1
 
     # Transposing the unsorted columns gives sorted rows, and transposing those sorted columns.
-    row_starts = np.zeros(n + 1, np.uint32)
     for p in range(size):
-        row_starts[rank[later[p]] + 1] += 1
+        later[p] = nodes[later[p], RANK]
+        nodes[later[p], ROW_END] += 1
+    total = 0
     for i in range(n):
-        row_starts[i + 1] += row_starts[i]
-        cursor[i] = row_starts[i]
-    row_columns = np.empty(size, np.uint32)
+        cursor[i] = total
+        total += nodes[i, ROW_END]
+        nodes[i, ROW_END] = total
+    places, steps = np.empty((size, 2), np.uint32), np.empty((size, 5), np.uint32)
     for k in range(n):
-        for p in range(column_starts[k], column_starts[k + 1]):
-            row = rank[later[p]]
-            row_columns[cursor[row]] = k
-            cursor[row] += 1
-    column_rows, row_places = np.empty(size, np.uint32), np.empty(size, np.uint32)
+        for p in range(starts[k], starts[k + 1]):
+            steps[cursor[later[p]], PIVOT] = k
+            cursor[later[p]] += 1
+
+    source, seen_in = np.zeros(n, np.uint32), np.full(n, n, np.uint32)
+    begin = np.uint32(0)
     for i in range(n):
-        cursor[i] = column_starts[i]
-        for q in range(row_starts[i], row_starts[i + 1]):
-            place = cursor[row_columns[q]]
-            column_rows[place], row_places[q] = i, place
-            cursor[row_columns[q]] += 1
-    return rank, mirror, column_starts, column_rows, row_starts, row_columns, row_places
+        cursor[i] = starts[i]
+        for e in range(indptr[order[i]], indptr[order[i] + 1]):
+            k = nodes[indices[e], RANK]
+            source[k], seen_in[k] = e, i
+        nodes[i, DIAGONAL] = source[i]
+        for q in range(begin, nodes[i, ROW_END]):
+            k = steps[q, PIVOT]
+            place, entry = cursor[k], source[k] if seen_in[k] == i else source[i]
+            cursor[k] += 1
+            places[place, ROW], places[place, COLUMN] = i, k
+            steps[q, FIRST], steps[q, PLACE] = starts[k], place
+            steps[q, SOURCE], steps[q, MIRROR] = entry, mirror[entry]
+        begin = nodes[i, ROW_END]
+    return nodes, places, steps
 
 
 @compiled
-def _decompose(
-    indptr: Indices,
-    indices: Indices,
-    values: Vector,
-    order: Indices,
-    rank: Indices,
-    mirror: Indices,
-    column_starts: Indices,
-    column_rows: Indices,
-    row_starts: Indices,
-    row_columns: Indices,
-    row_places: Indices,
-) -> tuple[Vector, Vector, Vector, float]:
-    n = len(order)
-    each = values.shape[1:]
-    lower, upper = np.empty((len(column_rows), *each)), np.empty((len(column_rows), *each))
-    inverse_pivots = np.empty((n, *each))
-    work = np.zeros((2 * n, *each))  # blocks 2j and 2j + 1 are A[i,j] and A[j,i]
+def decompose(nodes: Indices, places: Indices, steps: Indices, values: Vector, lu: Vector) -> float:
+    """Fill `lu`. Return the largest multiplier or cancellation in a pivot: inf if one is zero."""
+    upper, pivots = len(places), 2 * len(places)
+    work = np.zeros((2 * len(nodes), *values.shape[1:]))  # 2j and 2j + 1: A[i,j] and A[j,i]
     multipliers = zero = zero_of(values)
-    growth = 0.0
-    for i in range(n):
-        pivot = zero
-        for e in range(indptr[order[i]], indptr[order[i] + 1]):
-            j = rank[indices[e]]
-            if j < i:
-                store(work, 2 * j, load(values, e))
-                store(work, 2 * j + 1, load(values, mirror[e]))
-            elif j == i:
-                pivot = load(values, e)
-
-        for q in range(row_starts[i], row_starts[i + 1]):
-            k, place = row_columns[q], row_places[q]
-            l_ik = plus_product(zero, load(work, 2 * k), load(inverse_pivots, k))
-            u_ki = load(work, 2 * k + 1)
+    growth, begin = 0.0, np.uint32(0)
+    for i in range(len(nodes)):
+        pivot = load(values, nodes[i, DIAGONAL])
+        for q in range(begin, nodes[i, ROW_END]):
+            k, place, source, mirror = (
+                steps[q, PIVOT],
+                steps[q, PLACE],
+                steps[q, SOURCE],
+                steps[q, MIRROR],
+            )
+            given = 1.0 * (source != mirror)
+            a_ik = plus_scaled(load(work, 2 * k), given, load(values, source))
+            a_ki = plus_scaled(load(work, 2 * k + 1), given, load(values, mirror))
             store(work, 2 * k, zero)
             store(work, 2 * k + 1, zero)
-            for p in range(column_starts[k], place):
-                at = 2 * column_rows[p]
-                store(work, at, minus_product(load(work, at), l_ik, load(upper, p)))
-                store(work, at + 1, minus_product(load(work, at + 1), load(lower, p), u_ki))
-            pivot = minus_product(pivot, l_ik, u_ki)
-            store(lower, place, l_ik)
-            store(upper, place, u_ki)
+            for p in range(steps[q, FIRST], place):
+                at = 2 * places[np.uint32(p), ROW]
+                store(work, at, minus_product(load(work, at), a_ik, load(lu, upper + p)))
+                store(work, at + 1, minus_product(load(work, at + 1), load(lu, p), a_ki))
+            inverse = load(lu, pivots + k)
+            l_ik = plus_product(zero, a_ik, inverse)
+            store(lu, place, l_ik)
+            store(lu, upper + place, plus_product(zero, inverse, a_ki))
+            pivot = minus_product(pivot, l_ik, a_ki)
             multipliers = larger(multipliers, l_ik)
+        begin = nodes[i, ROW_END]
 
         inverse, cancellation = inverted(pivot)
         if not cancellation < np.inf:
-            return lower, upper, inverse_pivots, np.inf
+            return np.inf
         growth = max(growth, cancellation)
-        store(inverse_pivots, i, inverse)
-    return lower, upper, inverse_pivots, max(growth, largest_entry(multipliers))
+        store(lu, pivots + i, inverse)
+    return max(growth, largest_entry(multipliers))

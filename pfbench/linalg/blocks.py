@@ -139,6 +139,20 @@ def minus_product(_: Any, total: Any, x: Any, y: Any) -> Any:
 
 
 @intrinsic
+def plus_scaled(_: Any, total: Any, factor: Any, x: Any) -> Any:
+    """total + factor·x, for a number `factor`."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        scale = args[1]
+        if args[0].type == _VECTOR:
+            first = builder.insert_element(ir.Constant(_VECTOR, None), scale, _LANE(0))
+            scale = _shuffled(builder, first, [0, 0, 0, 0])
+        return builder.fadd(args[0], builder.fmul(scale, args[2]))
+
+    return total(total, types.float64, total), generate
+
+
+@intrinsic
 def larger(_: Any, bound: Any, x: Any) -> Any:
     """Entry by entry, the larger of `bound` and |x|."""
 

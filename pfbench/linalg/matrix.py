@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from pfbench.arrays import Indices, Mask, Vector
+from pfbench.arrays import Indices, Integers, Mask, Vector
 from pfbench.linalg.blocks import entries, load
 from pfbench.linalg.compiled import compiled
 
@@ -14,18 +14,20 @@ class SingularMatrixError(ArithmeticError):
     """Even a pivoting factorisation found no pivot."""
 
 
-@dataclass(frozen=True, eq=False)
 class Pattern:
     """Compressed rows of a symmetric pattern with a full diagonal and sorted columns."""
 
-    indptr: Indices
-    indices: Indices
+    def __init__(self, indptr: Integers, indices: Integers) -> None:
+        self.indptr: Indices = indptr.astype(np.int32, copy=False).view(np.uint32)
+        self.indices: Indices = indices.astype(np.int32, copy=False).view(np.uint32)
+        self.rows, self.diagonal = _rows_and_diagonal(self.indptr, self.indices)
+        """The row of each entry, and the entry on each row's diagonal."""
 
     def __len__(self) -> int:
-        return len(self.indptr) - 1
+        return len(self.diagonal)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class BlockMatrix:
     """The square matrix found in rows and columns `slots` of a matrix of 2x2 blocks.
 
@@ -65,14 +67,14 @@ class BlockMatrix:
 
 def restricted(pattern: Pattern, values: Vector, kept: Mask) -> BlockMatrix:
     """The `kept` rows and columns of a matrix of plain numbers."""
-    rows = np.repeat(np.arange(len(pattern)), np.diff(pattern.indptr))
+    rows = pattern.rows
     padded = np.where(kept[rows] & kept[pattern.indices], values, rows == pattern.indices)
     return BlockMatrix(pattern, padded, np.flatnonzero(kept).astype(np.uint32))
 
 
 def as_vector(values: Vector, size: int, *, columns: bool = False) -> Vector:
     """Contiguous doubles of the right length. Kernels do not check bounds, so their callers do."""
-    vector = np.ascontiguousarray(values, dtype=np.float64)
+    vector = np.ascontiguousarray(values, float)
     if vector.shape != (size,) and not (columns and vector.ndim == 2 and len(vector) == size):
         raise ValueError(f"expected a vector of {size} entries, got shape {vector.shape}")
     return vector
@@ -100,3 +102,16 @@ def _product(
     for k in range(len(slots)):
         result[k] = y[slots[k]]
     return result
+
+
+@compiled
+def _rows_and_diagonal(indptr: Indices, indices: Indices) -> tuple[Indices, Indices]:
+    rows, diagonal = np.zeros(len(indices), np.uint32), np.empty(len(indptr), np.uint32)
+    for i in range(1, len(indptr) - 1):
+        rows[indptr[i]] = 1
+    row = 0
+    for e in range(len(indices)):
+        row += rows[e]
+        rows[e] = row
+        diagonal[row if indices[e] == row else len(indptr) - 1] = e
+    return rows, diagonal[:-1]

@@ -15,7 +15,7 @@ def normal_pattern(pattern: Pattern) -> Pattern:
     graph = sparse.csr_array((np.ones(len(indices)), indices, indptr), shape=(len(pattern),) * 2)
     squared = graph @ graph
     squared.sort_indices()
-    return Pattern(squared.indptr.astype(np.uint32), squared.indices.astype(np.uint32))
+    return Pattern(squared.indptr, squared.indices)
 
 
 def normal_matrix(matrix: BlockMatrix, damping: float, pattern: Pattern) -> BlockMatrix:

@@ -10,7 +10,7 @@ gives both at about the cost of factorising.
 
 import numpy as np
 
-from pfbench.arrays import Indices, Vector
+from pfbench.arrays import Integers, Vector
 from pfbench.linalg import block_lu
 from pfbench.linalg.blocks import load, minus_product, store
 from pfbench.linalg.compiled import compiled
@@ -20,31 +20,30 @@ from pfbench.linalg.matrix import Pattern, SingularMatrixError
 def selected_inverse(pattern: Pattern, a: Vector, w: Vector) -> tuple[Vector, Vector]:
     """`a`, `w` and both results hold a value for each entry of the pattern."""
     structure = block_lu.analyse(pattern)
-    lu = block_lu.decompose(pattern, structure, np.column_stack([a, w, np.zeros_like(a), a]))
-    if lu.growth == np.inf:
+    lu, size = np.empty((structure.size, 4)), len(pattern)
+    if block_lu.decompose(*structure, np.column_stack([a, w, np.zeros_like(a), a]), lu) == np.inf:
         raise SingularMatrixError("a pivot is zero")
-    starts, rows = structure.column_starts, structure.column_rows
-    below, diagonal = _takahashi(starts, rows, lu.lower, lu.inverse_pivots)
+    rows, columns = structure.places.T.astype(int)
+    starts = np.searchsorted(columns, np.arange(size + 1))
+    below, diagonal = _takahashi(starts, rows, lu[: len(rows)], lu[2 * len(rows) :])
 
-    size = len(pattern)
-    i = structure.rank[np.repeat(np.arange(size), np.diff(pattern.indptr))].astype(int)
-    j = structure.rank[pattern.indices].astype(int)
-    stored = np.repeat(np.arange(size), np.diff(starts)) * size + rows
-    places = np.searchsorted(stored, np.minimum(i, j) * size + np.maximum(i, j))
+    rank = structure.nodes[:, block_lu.RANK].astype(int)
+    i, j = rank[pattern.rows], rank[pattern.indices]
+    places = np.searchsorted(columns * size + rows, np.minimum(i, j) * size + np.maximum(i, j))
     found = np.vstack([below, diagonal])[np.where(i == j, len(below) + i, places)]
     return found[:, 0], -found[:, 1]
 
 
 @compiled
 def _takahashi(
-    starts: Indices, rows: Indices, lower: Vector, inverse_pivots: Vector
+    starts: Integers, rows: Integers, lower: Vector, inverse_pivots: Vector
 ) -> tuple[Vector, Vector]:
     z, diagonal = np.zeros_like(lower), inverse_pivots.copy()
     for k in range(len(diagonal) - 1, -1, -1):
         for p in range(starts[k], starts[k + 1]):
             i, l_ik = rows[p], load(lower, p)
             store(z, p, minus_product(load(z, p), load(diagonal, i), l_ik))
-            at = np.int64(starts[i])  # column i holds every later row of column k
+            at = starts[i]  # column i holds every later row of column k
             for q in range(p + 1, starts[k + 1]):
                 while rows[at] != rows[q]:
                     at += 1

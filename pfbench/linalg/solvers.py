@@ -1,15 +1,16 @@
 """The linear solvers that a method can be run on, behind one interface."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Literal, Protocol
 
 import numpy as np
 
-from pfbench.arrays import Vector
-from pfbench.linalg import block_lu
+from pfbench.arrays import Indices, Vector
+from pfbench.linalg import block_lu, substitution
 from pfbench.linalg.klu import KLU
 from pfbench.linalg.matrix import BlockMatrix, Pattern, SingularMatrixError, as_vector
-from pfbench.linalg.substitution import substitute
+from pfbench.linalg.recycling import Recycler
 
 LinearSolverName = Literal["block", "superlu", "klu"]
 
@@ -57,6 +58,7 @@ class BlockLU:
 
     def __init__(self) -> None:
         self.fallbacks = 0
+        self._arrays = Recycler()
         self._structures: dict[Pattern, block_lu.Structure] = {}
 
     def analyse(self, matrix: BlockMatrix) -> block_lu.Structure:
@@ -66,11 +68,12 @@ class BlockLU:
 
     def factorize(self, matrix: BlockMatrix) -> Factors:
         structure = self.analyse(matrix)
-        lu = block_lu.decompose(matrix.pattern, structure, matrix.values)
-        factors = _StaticFactors(structure, lu, matrix)
-        if lu.growth <= TRUSTED_GROWTH:
+        lu = self._arrays.take((structure.size, *matrix.values.shape[1:]))
+        growth = block_lu.decompose(*structure, matrix.values, lu)
+        factors = _StaticFactors(structure, lu, matrix.slots)
+        if growth <= TRUSTED_GROWTH:
             return factors
-        if lu.growth < np.inf:
+        if growth < np.inf:
             return _CheckedFactors(factors, matrix, self._fall_back)
         return self._fall_back(matrix)
 
@@ -79,15 +82,21 @@ class BlockLU:
         return SuperLU().factorize(matrix)
 
 
+@dataclass(slots=True)
 class _StaticFactors:
-    def __init__(
-        self, structure: block_lu.Structure, lu: block_lu.Decomposition, matrix: BlockMatrix
-    ) -> None:
-        self._structure, self._lu, self._slots = structure, lu, matrix.slots
+    structure: block_lu.Structure
+    lu: Vector
+    slots: Indices
 
     def solve(self, b: Vector) -> Vector:
-        b = as_vector(b, len(self._slots), columns=self._lu.lower.ndim == 1)
-        return substitute(self._structure, self._lu, self._slots, b)
+        """With 1x1 blocks, `b` may have a column for each of several right-hand sides."""
+        nodes, places, _ = self.structure
+        if self.lu.ndim == 2:
+            kernel, b = substitution.of_blocks, as_vector(b, len(self.slots))
+        else:
+            b = as_vector(b, len(self.slots), columns=True)
+            kernel = substitution.of_numbers if b.ndim == 1 else substitution.of_columns
+        return kernel(nodes, places, self.lu, self.slots, b)
 
 
 class _CheckedFactors:

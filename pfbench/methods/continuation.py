@@ -1,7 +1,9 @@
 """Follows one solution branch while a parameter changes the network."""
 
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +20,7 @@ Path = Callable[[float], Network]
 """Networks that differ in their injections or impedances, but not in their bus types."""
 
 
-def follow(
+def walk(
     path: Path,
     v: Phasors,
     t: float,
@@ -26,8 +28,8 @@ def follow(
     step: float,
     workspace: Workspace | None = None,
     smallest: float = 1e-8,
-) -> tuple[float, Phasors]:
-    """Carry the solution `v` of `path(t)` up towards `end`. Return how far it went, and it there.
+) -> Iterator[tuple[float, Phasors]]:
+    """Carry the solution `v` of `path(t)` up towards `end`, yielding each point, the first too.
 
     Each step is predicted by a secant and corrected by Newton, and is cut when Newton fails to
     contract. So the walk stays on its branch, and stops within `smallest` of a fold.
@@ -36,6 +38,7 @@ def follow(
     workspace = workspace or Workspace(network)
     x = PolarEquations(network, v, workspace).start
     slope, growth = np.zeros_like(x), 2.0
+    yield t, v
     while t < end and step > smallest * max(1.0, t):
         target = min(t + step, end)
         eq = PolarEquations(path(target), v, workspace)
@@ -46,12 +49,17 @@ def follow(
             slope = (solved - x) / (target - t)
             t, x, v = target, solved, eq.voltages(solved)
             step, growth = step * growth, 2.0
-    return t, v
+            yield t, v
+
+
+def follow(path: Path, v: Phasors, *rest: Any, **options: Any) -> tuple[float, Phasors]:
+    """Where `walk` ends."""
+    return deque(walk(path, v, *rest, **options), maxlen=1)[0]
 
 
 def from_light_load(network: Network) -> Phasors | None:
     """The solution reached by raising the injections from those of the unloaded network."""
-    if (unloaded := _unloaded_voltages(network)) is None:
+    if (unloaded := unloaded_voltages(network, named_start(network, "flat"))) is None:
         return None
     shortfall = bus_injections(network, unloaded) - network.injection
 
@@ -62,11 +70,11 @@ def from_light_load(network: Network) -> Phasors | None:
     return v if reached == 1 else None
 
 
-def _unloaded_voltages(network: Network) -> Phasors | None:
+def unloaded_voltages(network: Network, flat: Phasors) -> Phasors | None:
     """Generator buses flat at their set-points, and no current drawn at any other bus."""
     from scipy.sparse.linalg import splu  # slow to import, and often not needed
 
-    v = with_set_points(network, named_start(network, "flat"))
+    v = with_set_points(network, flat)
     loads, sources = np.flatnonzero(network.types == PQ), np.flatnonzero(network.types != PQ)
     if len(loads):
         rows = network.ybus[loads]

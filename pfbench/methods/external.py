@@ -104,7 +104,8 @@ def delegate(
     outcome = Outcome(
         status, network, answer.voltages, answer.iterations, [], seconds=answer.seconds
     )
-    workspace.reported.update(answer.counts)
+    for name, count in answer.counts.items():
+        workspace.reported[name] = workspace.reported.get(name, 0) + count
     outcome.counts = dict(workspace.reported)
     return outcome
 

@@ -84,6 +84,10 @@ class _Run:
         if solver.method.approximate:
             self._accept(next(iterates))
             return Status.APPROXIMATE
+        if solver.method.checks_branch and len(self.x):
+            ceiling, eq.tolerance = math.inf, limits.tolerance
+            if history[0] <= limits.tolerance:
+                self._accept(next(iterates))
         while True:
             if (step if by_step else size(self.x) if scaled else history[-1]) <= limits.tolerance:
                 return Status.CONVERGED

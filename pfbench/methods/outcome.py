@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
+from typing import Any
 
 from pfbench.arrays import Phasors, Vector
 from pfbench.grid.network import Network
@@ -45,7 +46,7 @@ class Outcome:
     """‖g‖∞ at the start of each round and after each iteration."""
     detail: str = ""
     rounds: int = 1
-    counts: Mapping[str, int] = field(default_factory=dict)
+    counts: Mapping[str, Any] = field(default_factory=dict)
     """The work of all rounds so far. What another solver does not expose is absent."""
     angles: Vector | None = None
     """Of a DC approximation, in radians and not wrapped."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from pfbench.arrays import Integers, Phasors, Vector
 from pfbench.equations.base import Equations
-from pfbench.equations.power import power_errors
+from pfbench.equations.power import currents, power_errors
 from pfbench.grid.case import PQ, SLACK
 from pfbench.grid.islands import first_of_type, replacement_slacks
 from pfbench.grid.network import Network
@@ -69,7 +69,8 @@ def with_original_angles(original: Network, v: Phasors) -> Phasors:
 def _check(
     network: Network, pattern: Pattern, v: Phasors, rule: QRule
 ) -> tuple[bool, Integers, Phasors]:
-    output = power_errors(pattern.indptr, pattern.indices, network.ybus.data, v, -network.load)
+    currents(pattern.rows, pattern.indices, network.ybus.data, v, current := np.empty_like(v))
+    output = power_errors(v, current, -network.load)
     limits = network.q_min, network.q_max, MARGIN_MVAR / network.case.base_mva
     return _convert(network.types.copy(), network.generation.copy(), output, *limits, rule.slack)
 

@@ -27,6 +27,7 @@ _MODULES = (
     "methods.continuous",
     "methods.framework",
     "methods.integrators",
+    "methods.robust.strategy",
     "security.study",
     "peers.lightsim",
     "peers.python_tools",
@@ -51,6 +52,8 @@ class Method:
     """The forms of the equations that it can run on, its default first."""
     approximate: bool = False
     """Whether it solves a simpler model, so that its result is never an AC solution."""
+    checks_branch: bool = False
+    """Whether it vets a solution before yielding it. Then even a solved start is handed to it."""
     elsewhere: bool = False
     """Whether it runs in another process, where its memory cannot be measured."""
 

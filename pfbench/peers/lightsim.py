@@ -41,17 +41,17 @@ def lightsim2grid(job: Job) -> Answer:
 
 
 def _warm(job: Job, key: str) -> Answer:
-    """Its own clock is read, which leaves out its bookkeeping around the solver."""
     problem = job.problem
     limits = problem.max_iterations, problem.tolerance * job.network.case.base_mva  # in MVA
     if job.kept[key] is None:
         with CLOCK.paused():
             job.kept[key] = grid_model(job.network)
+            job.kept[key].deactivate_result_computation()  # flows are no part of a solve
             job.kept[key].ac_pf(problem.v0.copy(), *limits)
     grid = job.kept[key]
-    v, solver = grid.ac_pf(problem.v0, *limits), grid.get_algo()
+    v, seconds = timed(grid.ac_pf, problem.v0, *limits)
     voltages = v if len(v) else np.full_like(problem.v0, np.nan)
-    return Answer(voltages, solver.get_computation_time(), solver.get_nb_iter())
+    return Answer(voltages, seconds, grid.get_algo().get_nb_iter())
 
 
 def grid_model(network: Network) -> Any:

@@ -49,13 +49,14 @@ FAILURES = {
     "not_applicable": "n/a",
 }
 
-LOW, OTHER, UNCHECKED, LOOSE, APPROXIMATE = "†", "‡", "§", "¶", "≈"
+LOW, OTHER, UNCHECKED, LOOSE, APPROXIMATE, RESTARTED = "†", "‡", "§", "¶", "≈", "↺"
 FOOTNOTES = {
     LOW: "Met the tolerance at a low-voltage solution, over 0.1 p.u. from the high-voltage one.",
     OTHER: "Met the tolerance over 0.1 p.u. from the high-voltage solution.",
     UNCHECKED: "Met the tolerance, but no exact solution was found to check it against.",
     LOOSE: "Stopped by its own test, with the mismatch still above the tolerance.",
     APPROXIMATE: "An approximation, not an AC solution.",
+    RESTARTED: "Gave up the start that it was given for one of its own.",
 }
 
 
@@ -71,10 +72,14 @@ class Entry:
         """For `error` and `n/a`, the first cause met."""
         self.repeats: set[int] = set()
         self.drawn = self.parallel = False
+        self._restarted = 0
+        self._served: float | None = None
 
     def add(self, record: Record) -> None:
         self._statuses[record.status] += 1
         self.parallel |= record.parallel
+        self._restarted += record.status == "converged" and bool(record.restarts)
+        self._served = record.served
         self.drawn = record.draw is not None
         if self._quantity in _OF_THE_PROBLEM:
             if (value := getattr(record, self._quantity)) is not None:
@@ -86,6 +91,7 @@ class Entry:
         if record.status == "converged" or (record.met_tolerance and not self.drawn):
             self.repeats.add(record.repeats)
             self._marks.add(mark_of(record))
+            self._marks.add(RESTARTED if record.restarts and not self.drawn else "")
             for column, values in self._values.items():
                 if (value := getattr(record, column)) is not None:
                     values.append(value)
@@ -103,8 +109,15 @@ class Entry:
         if self._quantity == "success":
             solved, total = self._statuses["converged"], self._statuses.total()
             low, high = wilson_interval(solved, total)
-            return f"{100 * solved / total:.3g} % ({100 * low:.0f}–{100 * high:.0f})"
-        share = f" [{self._statuses['converged']}/{self._statuses.total()}]" if self.drawn else ""
+            unaided = f", {100 * (solved - self._restarted) / total:.3g} % without a restart"
+            interval = f"({100 * low:.0f}–{100 * high:.0f})"
+            return f"{100 * solved / total:.3g} % {interval}{unaided if self._restarted else ''}"
+        share = ""
+        if self.drawn:
+            restarted = f", {self._restarted} restarted" if self._restarted else ""
+            share = f" [{self._statuses['converged']}/{self._statuses.total()}{restarted}]"
+        if self._served and not self._marks:
+            return f"limit {math.floor(1000 * self._served) / 10:.1f} %{share}"
         if not self._marks:
             return FAILURES.get(commonest, "fail") + share
         first, *rest = (_shown(column, values) for column, values in self._values.items())

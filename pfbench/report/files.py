@@ -1,6 +1,7 @@
 """The files derived from a store, which lie beside it for people and other programs."""
 
 import csv
+import io
 from functools import lru_cache
 from operator import attrgetter
 
@@ -23,9 +24,7 @@ def write_derived_files(store: Store) -> None:
             writer.writerow([_field(v) if type(v) in (str, bool) else v for v in values(record)])
     draft.replace(store.path / "runs.csv")
 
-    yaml = YAML(typ="safe", pure=True)
-    yaml.representer.sort_base_mapping_type_on_output = False
-    yaml.dump(store.manifest["spec"], store.path / "resolved_spec.yaml")
+    (store.path / "resolved_spec.yaml").write_text(spec_text(store), encoding="utf-8")
 
     tables = build_tables(store)
     (store.path / "tables.md").write_text(render(tables, "markdown"), encoding="utf-8")
@@ -33,6 +32,13 @@ def write_derived_files(store: Store) -> None:
     for table in tables:
         for style, suffix in ("csv", "csv"), ("latex", "tex"):
             (folder / f"{table.name}.{suffix}").write_text(render([table], style), encoding="utf-8")
+
+
+def spec_text(store: Store) -> str:
+    yaml, text = YAML(typ="safe", pure=True), io.StringIO()
+    yaml.representer.sort_base_mapping_type_on_output = False
+    yaml.dump(store.manifest["spec"], text)
+    return text.getvalue()
 
 
 @lru_cache(maxsize=1000)

@@ -8,6 +8,7 @@ from pfbench.bench.record import Record
 from pfbench.bench.store import Store
 from pfbench.report.dimensions import DIMENSIONS, HEADINGS, UNREMARKABLE, selected
 from pfbench.report.entries import FOOTNOTES, OF_THE_CASE, QUANTITIES, Entry
+from pfbench.report.summary import Tournament
 from pfbench.report.table import Table
 from pfbench.report.trace_tables import trace_table
 
@@ -26,12 +27,15 @@ class _Slice:
     entries: dict[Labels, list[Entry]] = field(default_factory=dict)
 
     traced: list[Record] = field(default_factory=list)
+    tournament: Tournament = field(default_factory=Tournament)
     overflowed: bool = False
 
     def offer(self, record: Record, labels: Labels) -> None:
         if not selected(record, self.layout.get("where", {})):
             return
-        if self.layout.get("series"):
+        if self.layout.get("summary"):
+            self.tournament.add(record)
+        elif self.layout.get("series"):
             self.traced += [record] if record.trace else []
         else:
             if labels not in self.entries:
@@ -64,7 +68,7 @@ def build_tables(store: Store) -> list[Table]:
 def _default_layouts(store: Store) -> list[dict[str, Any]]:
     parts = store.manifest["spec"]["parts"]
     title = store.manifest["spec"].get("title") or store.manifest["name"]
-    return [
+    layouts = [
         {
             "title": f"{title}: {part['name']}" if len(parts) > 1 else title,
             "show": ["time_iterations"],
@@ -72,10 +76,16 @@ def _default_layouts(store: Store) -> list[dict[str, Any]]:
         }
         for part in parts
     ]
+    many = any(len(part["cases"]) > _WIDEST and len(part["methods"]) > 1 for part in parts)
+    if many and store.manifest["cells"] <= MOST_ENTRIES:
+        layouts.append({"name": "summary", "title": f"{title}: summary", "summary": True})
+    return layouts
 
 
 def _tables_of(piece: _Slice, name: str, store: Store) -> list[Table]:
     title = piece.layout.get("title") or store.manifest["spec"].get("title") or name
+    if piece.layout.get("summary"):
+        return [piece.tournament.table(name, title, piece.layout.get("note"))]
     if piece.traced:
         several = len(piece.traced) > 1
         return [

@@ -33,7 +33,7 @@ def index_changes(model: DcModel) -> Vector:
     adjoint[free] = model.factors.solve(at_buses[free])
     gamma = adjoint[start] - adjoint[end]
 
-    inside = np.repeat(free, np.diff(pattern.indptr)) & free[pattern.indices]
+    inside = free[pattern.rows] & free[pattern.indices]
     matrix = restricted(pattern, model.matrix(b), free).values
     model.workspace.counts.factorizations += 1
     inverses = selected_inverse(pattern, matrix, inside * model.matrix(weights * b**2))

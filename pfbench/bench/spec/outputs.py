@@ -32,7 +32,9 @@ Quantity = Literal[
     "load_mvar",
     "unknowns",
 ]
-FigureKind = Literal["convergence", "voltages", "loading", "means", "phases", "success", "scaling"]
+FigureKind = Literal[
+    "convergence", "voltages", "loading", "means", "phases", "success", "scaling", "profile"
+]
 FileName = Annotated[Text, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$")]
 
 
@@ -58,6 +60,8 @@ class TableEntry(Model):
     title: Text | None = None
     note: Text | None = None
     show: Several[Quantity] = Field(default=["time_iterations"])
+    summary: bool = False
+    """Print one row per method over all the problems, with times relative to the first method."""
     series: Several[Text] | None = None
     """Print these, iteration by iteration, for each cell that was traced."""
     rows: Several[Dimension] = Field(default=["method"])

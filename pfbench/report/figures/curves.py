@@ -15,7 +15,9 @@ from pfbench.report.figures.style import (
     line_styles,
     panels,
 )
+from pfbench.report.render import csv_rows
 from pfbench.report.statistics import wilson_interval
+from pfbench.report.summary import Tournament
 
 
 def convergence(figure: Figure, records: list[Record]) -> None:
@@ -99,6 +101,13 @@ def success(figure: Figure, records: list[Record]) -> None:
             low, high = ([100 * bound[side] for bound in bounds] for side in (0, 1))
             axes.fill_between(sigmas, low, high, color=styles[label]["color"], alpha=0.1, lw=0)
             axes.plot(sigmas, [100 * solved[s] / trials[s] for s in sigmas], **styles[label])
+            if any(record.restarts for record in line):
+                own = Counter(r.sigma for r in line if r.status == "converged" and not r.restarts)
+                unaided = styles[f"{label}, without a restart"] = styles[label] | {
+                    "alpha": 0.5,
+                    "marker": "+",
+                }
+                axes.plot(sigmas, [100 * own[s] / trials[s] for s in sigmas], **unaided)
         axes.set(xscale="log", ylim=(-4, 104))
         ticks = sorted({record.sigma or 0 for record in group})
         kept = [
@@ -124,3 +133,25 @@ def scaling(figure: Figure, records: list[Record]) -> None:
             axis.set_major_formatter(StrMethodFormatter("{x:,g}"))
             axis.set_minor_formatter(NullFormatter())
     add_legend(figure, styles)
+
+
+def profile(figure: Figure, records: list[Record]) -> str:
+    """Returns the points as CSV."""
+    tournament = Tournament(records)
+    profiles, count = tournament.profiles(), len(tournament.solvable)
+    if len(profiles) < 2 or count < 3:
+        raise NothingToDrawError("it needs two methods and three solved problems, or more")
+    styles = line_styles(record for record in records if record.method_label in profiles)
+    labels = "Time over the fastest method's", "Problems solved (%)"
+    ((axes, _),) = panels(figure, {f"{count} problems": records}, *labels)
+    widest = 1.5 * max(ratio for points in profiles.values() for ratio, _ in points)
+    for label, points in profiles.items():
+        ratios, shares = zip(*points, (widest, points[-1][1]), strict=True)
+        percent = [100 * share for share in shares]
+        axes.step(ratios, percent, where="post", markevery=0.15, **styles[label])
+    axes.set(xscale="log", xlim=(0.95, widest), ylim=(-2, 102))
+    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axes.xaxis.set_minor_formatter(StrMethodFormatter("{x:g}") if widest < 8 else NullFormatter())
+    add_legend(figure, styles, "A wrong solution counts as a failure.")
+    rows = [[label, str(r), str(s)] for label, points in profiles.items() for r, s in points]
+    return csv_rows([["method", "time_ratio", "share_solved"], *rows])

@@ -13,12 +13,13 @@ from pfbench.report.dimensions import selected
 from pfbench.report.figures import bars, curves
 from pfbench.report.figures.style import SETTINGS, NothingToDrawError, plain
 
-KINDS: dict[str, tuple[Callable[[Figure, list[Record]], None], str]] = {
+KINDS: dict[str, tuple[Callable[[Figure, list[Record]], str | None], str]] = {
     "convergence": (curves.convergence, "Convergence profiles"),
     "voltages": (curves.voltages, "Voltage profiles"),
     "loading": (curves.loading, "Iterations against loading"),
     "success": (curves.success, "Success from noisy starts"),
     "scaling": (curves.scaling, "Time against size"),
+    "profile": (curves.profile, "Performance profiles"),
     "means": (bars.means, "Mean time and iterations"),
     "phases": (bars.phases, "Time by phase"),
 }
@@ -30,6 +31,8 @@ class Picture(NamedTuple):
     name: str
     title: str
     content: bytes
+    points: str | None
+    """As CSV, for the kinds that offer them."""
 
 
 def pictures(
@@ -46,11 +49,11 @@ def pictures(
         try:
             with matplotlib.rc_context(SETTINGS):
                 figure = Figure(layout="constrained")
-                draw(figure, [r for r in records if selected(r, entry.get("where", {}))])
+                points = draw(figure, [r for r in records if selected(r, entry.get("where", {}))])
                 figure.suptitle(plain(title))
                 figure.savefig(content, format=file_format, metadata=_METADATA[file_format])
         except NothingToDrawError as reason:
             if asked or "panels" in str(reason):
                 skipped(f"{name} is not drawn: {reason}")
         else:
-            yield Picture(name, title, content.getvalue())
+            yield Picture(name, title, content.getvalue(), points)

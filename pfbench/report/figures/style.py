@@ -16,7 +16,7 @@ WIDTH_INCHES = 7.0
 MOST_PANELS = 12
 # Okabe and Ito's palette for colour-blind readers, without its yellow, which is faint on white.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-_MARKERS = "os^Dv<>Ph*X"
+_MARKERS = "os^Dv<>Ph*Xpd"
 _DASHES = ("-", "--", "-.", ":")
 
 SETTINGS: dict[Any, Any] = {

@@ -1,0 +1,37 @@
+"""What `robust` costs where Newton succeeds, over all of MATPOWER's cases from a flat start."""
+
+import statistics
+from functools import partial
+
+import numpy as np
+from common import Targets, interleaved
+
+from pfbench import load_case
+from pfbench.bench.problem import SAME_SOLUTION_PU
+from pfbench.formats.locate import bundled, named_cases
+from pfbench.grid.network import build_network
+from pfbench.grid.starts import named_start
+from pfbench.methods.registry import find_method
+from pfbench.methods.settings import Limits, Solver
+from pfbench.methods.solve import solve_network
+
+
+def ratio(name: str) -> float | None:
+    network = build_network(load_case(name))
+    solve = partial(solve_network, network, named_start(network, "flat"), limits=Limits(1e-7, 30))
+    calls = {m: partial(solve, Solver(find_method(m), "polar")) for m in ("nr", "robust")}
+    newton, robust = (call() for call in calls.values())
+    same = np.abs(newton.voltages - robust.voltages).max() < SAME_SOLUTION_PU
+    if newton.status != "converged" or not same:
+        return None
+    times = interleaved(calls, rounds=51 if len(network) < 1000 else 7)
+    return times["robust"] / times["nr"]
+
+
+if __name__ == "__main__":
+    names = [name for name, path in named_cases().items() if path.parent != bundled("cases")]
+    ratios = [found for found in map(ratio, names) if found]
+    mean, results = statistics.geometric_mean(ratios), Targets()
+    measured = f"{mean:.2f}x over {len(ratios)} cases (at most {max(ratios):.2f}x)"
+    results.add("robust's time over NR's, geometric mean", measured, "1.5x", mean <= 1.5)
+    results.report()

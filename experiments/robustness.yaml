@@ -1,0 +1,84 @@
+title: "Who is robust: flat starts, noisy starts, R/X ratios and the loadability limit"
+# heun_euler equals heun, and dc is no AC solution, so those two are left out.
+methods:
+  [nr, robust, nr_rect, fdbx, fdxb, iwamoto, lm, holm, rk4, rk4b, scheme1, scheme2, nrj, heun, bem,
+   rbs, {name: gs, acceleration: 1.5, label: GS}]
+tolerances: [1e-7]  # case16am cannot reach 1e-8
+max_iterations: 500
+timeout: 10
+repeats: 1
+parts:
+  - name: flat
+    cases: [
+      case4_dist, case4gs, case5, case10ba, case6ww, case9target, case9, case9Q, case12da,
+      case15nbr, case16am, case15da, case17me, case18, case18nbr, case16ci, case14, case22,
+      case28da, case34sa, case33bw, case33mg, case38si, case_ieee30, case30, case30Q, case30pwl,
+      case39, case51ga, case51he, case24_ieee_rts, case69, case57, case74ds, case70da, case85,
+      case60nordic, case94pi, case59, case118zh, case141, case136ma, case89pegase, case118,
+      case_RTS_GMLC, case145, case_ACTIVSg200, case300, case533mt_lo, case533mt_hi,
+      case_ACTIVSg500, case1197, case1354pegase, case1888rte, case1951rte, case2383wp, case3012wp,
+      case2848rte, case3120sp, case2868rte, case2869pegase, case3375wp, case_ACTIVSg2000,
+      case2737sop, case2736sp, case2746wop, case2746wp, case6468rte, case6470rte, case6495rte,
+      case6515rte, case8387pegase, case9241pegase, case_ACTIVSg10k, case13659pegase,
+      case_ACTIVSg25k, case_ACTIVSg70k, case_SyntheticUSA]
+  - name: noisy
+    cases: [case89pegase, case1354pegase]
+    starts:
+      - perturbed: {sigma: 0.01, draws: 20, seed: 2}
+      - perturbed: {sigma: 0.02, draws: 20, seed: 2}
+      - perturbed: {sigma: 0.05, draws: 20, seed: 2}
+      - perturbed: {sigma: 0.1, draws: 20, seed: 2}
+      - perturbed: {sigma: 0.3, draws: 20, seed: 2}
+    max_iterations: 100
+  - name: noisy_robust
+    cases: [case89pegase, case1354pegase, case2869pegase, case9241pegase, case13659pegase]
+    methods: [robust]
+    starts:
+      - perturbed: {sigma: 0.01, draws: 100, seed: 1}
+      - perturbed: {sigma: 0.05, draws: 100, seed: 1}
+      - perturbed: {sigma: 0.1, draws: 100, seed: 1}
+      - perturbed: {sigma: 0.3, draws: 100, seed: 1}
+  - name: rx
+    cases: [case_ieee30, case57, case118, case300, case1354pegase, case1888rte, case3012wp]
+    rx_scalings: [{r: 1, x: 0.5}, {r: 2, x: 1}, {r: 3, x: 1}]
+  - name: limit
+    cases:
+      [case14, case_ieee30, case57, case118, case300, case89pegase, case1354pegase, case2869pegase,
+       case9241pegase, case13659pegase]
+    loading_levels: [{of_max: 0.999}]
+  - name: eleven_bus
+    cases: [case11_ill]
+    loading_levels: [0.5, 0.9, 0.99, 0.998, 1]
+tables:
+  - name: flat
+    title: All 78 MATPOWER cases from a flat start
+    summary: true
+    where: {part: flat}
+    note: &limits >
+      A solve may take 500 iterations or 10 s, which is too few for GS on most cases and for LM and
+      HOLM on the largest. RBS is a reconstruction; LM, HOLM and BEM have fitted parameters.
+  - {name: noisy, title: "Noisy starts, all methods", summary: true, where: {part: noisy}}
+  - name: noisy_robust
+    title: Noisy starts, the robust method
+    show: success
+    rows: [case]
+    columns: [start]
+    where: {part: noisy_robust}
+  - {name: rx, title: Scaled R/X ratios, summary: true, where: {part: rx}}
+  - {name: limit, title: At 99.9 % of the loadability limit, summary: true, where: {part: limit}}
+  - name: eleven_bus
+    title: The 11-bus system
+    show: iterations
+    columns: [loading]
+    where: {part: eleven_bus}
+  - name: cases
+    title: Iterations from a flat start
+    show: iterations
+    rows: [case]
+    where: {part: flat}
+    note: *limits
+figures:
+  - kind: profile
+    title: All 78 cases from a flat start
+    where: {part: flat, method: &some [nr, robust, fdxb, iwamoto, lm, rk4, heun]}
+  - {kind: success, title: Success from noisy starts, where: {part: noisy, method: *some}}

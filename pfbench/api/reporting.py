@@ -1,0 +1,38 @@
+"""Gathers what a run's HTML report shows."""
+
+from collections.abc import Callable
+
+from pfbench.bench.store import Store
+from pfbench.formats.locate import named_experiments
+from pfbench.formats.yaml_file import read_yaml
+from pfbench.report.figures.draw import pictures
+from pfbench.report.files import spec_text
+from pfbench.report.page import page
+from pfbench.report.scoring.papers import load_papers
+from pfbench.report.scoring.score import score_paper
+from pfbench.report.scoring.scorecard import LEGEND, scorecard_tables, totals
+from pfbench.report.table import Table
+from pfbench.report.tables import build_tables
+
+
+def report_page(store: Store, skipped: Callable[[str], None]) -> str:
+    drawn = list(pictures(store, "svg", skipped))
+    return page(store, build_tables(store), drawn, _scorecard(store), spec_text(store))
+
+
+def _scorecard(store: Store) -> list[Table]:
+    """Only for a run of a bundled experiment: a user's spec may merely share its name."""
+    name, bundled = store.manifest["name"], named_experiments()
+    title = store.manifest["spec"].get("title")
+    if name not in bundled or read_yaml(bundled[name]).data["title"] != title:
+        return []
+    tables = []
+    for paper in load_papers():
+        if name in paper.experiments:
+            try:
+                scores = score_paper(paper, {name: list(store.records())})
+            except LookupError:  # an edited copy, with several cells for one of the paper's
+                return []
+            tables += [summary := totals(scores), *scorecard_tables(paper, scores)]
+            summary.notes += [paper.source.strip(), LEGEND]
+    return tables

@@ -1,0 +1,1 @@
+"""`robust`, our own method. `strategy` puts the stages together; docs/robust.md explains them."""

@@ -1,0 +1,86 @@
+"""The attempts that `robust` makes. Each yields its iterates, and returns once it has failed.
+
+None yields a point that meets the tolerance unless it has passed `is_high_voltage`.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pfbench.arrays import Vector
+from pfbench.equations.base import Equations
+from pfbench.grid.case import PQ, SLACK
+from pfbench.grid.susceptance import series_only
+from pfbench.linalg.matrix import SingularMatrixError
+from pfbench.methods.outcome import CannotRunError, Status
+from pfbench.methods.robust.gauge import is_high_voltage, step_size
+
+# The largest steps that the linearisation is trusted for: radians across a branch, and a share of
+# a magnitude. Newton is abandoned at twice these.
+TURN, SWELL = 0.7, 0.3
+MOST_STEPS = 25
+RELEASE = 10.0  # how much the anchor weakens after each step that needed no shortening
+
+
+def newton(eq: Equations, x: Vector, anchor: float = 0.0) -> Iterator[Vector]:
+    """Steps d = −(J + μI)⁻¹ g, starting with μ = `anchor` and ending with none.
+
+    μ ties every bus to where it stands, as a spring would. The buses then share an imbalance,
+    which plain Newton sends to the slack in one wild step. This is pseudo-transient continuation.
+    With no anchor, a wild step ends the attempt.
+    """
+    full, before = anchor, np.inf
+    for _ in range(MOST_STEPS):
+        g, jacobian = eq.mismatch(x), eq.jacobian(x)
+        if anchor:
+            jacobian.values[eq.pattern.diagonal] += [anchor, 0, 0, anchor]
+        try:
+            factors = eq.workspace.factorize(jacobian)
+        except (SingularMatrixError, FloatingPointError):
+            return
+        step = factors.solve(g)
+        turn, swell = step_size(eq, x, step)
+        size = max(turn / TURN, swell / SWELL)
+        if size == np.inf or (size > 2 and not full):
+            return
+        if size < 1e-9 and not size < before / 2 and not anchor:
+            floor = f"rounding keeps the mismatch near {eq.largest_mismatch(x):.0e}"
+            raise CannotRunError(Status.MAX_ITERATIONS, f"{floor}; ask for a coarser tolerance")
+        x, before = x - (step / size if full and size > 1 else step), size
+        if eq.largest_mismatch(x) <= eq.tolerance and not is_high_voltage(eq, x, factors):
+            return
+        yield x
+        if full and size < 1:
+            anchor = anchor / RELEASE if anchor > 1e-6 * full else 0.0
+
+
+def anchor_for(eq: Equations) -> float:
+    """The mean injection per radian: a stiffness that suits the network, whatever its base."""
+    return float(np.abs(eq.network.injection).mean()) or 1.0
+
+
+def smoothed(eq: Equations, x: Vector) -> Vector:
+    """x with its roughness removed, but its regional angles and magnitudes kept.
+
+    Across a stiff branch, a little noise is a huge false loss that no linearisation survives. One
+    anchored step on a linear model of the network removes it, however large it is.
+    """
+    network, pattern, anchor = eq.network, eq.pattern, anchor_for(eq)
+    own, table, size = network.branches, network.case.branches, len(network)
+    weights = np.abs(own.ports[:, 0, 1])
+    laplacian = series_only(weights, size).values(network)
+    laplacian[pattern.diagonal] += anchor
+
+    def correction(drop: Vector, wanted: Vector, kept: Vector) -> Vector:
+        flows = weights * drop
+        leaving = np.bincount(own.start, flows, size) - np.bincount(own.end, flows, size)
+        return eq.factorize_buses(laplacian, kept).solve((leaving - wanted)[kept])
+
+    v = eq.voltages(x)
+    across = v[own.start] * v[own.end].conj() * np.exp(-1j * np.deg2rad(table.shift[own.rows]))
+    turn = correction(np.angle(across), network.injection.real, network.types != SLACK)
+    logs = np.log(np.clip(np.abs(v), 0.2, 5))
+    drop = logs[own.start] - logs[own.end] - np.log(np.abs(table.ratio[own.rows]))
+    shrink = correction(drop, np.zeros(size), network.types == PQ)
+    angles = np.angle(v)[network.types != SLACK] - turn
+    return np.concatenate([angles, np.exp(logs[network.types == PQ] - shrink)])

@@ -1,0 +1,100 @@
+"""Tries the cheapest stage first, and the given start before one of its own."""
+
+from collections.abc import Iterator
+from itertools import chain, islice
+
+import numpy as np
+
+from pfbench.arrays import Phasors, Vector
+from pfbench.equations.base import Equations
+from pfbench.equations.polar import PolarEquations
+from pfbench.grid.case import PQ, SLACK
+from pfbench.grid.islands import first_of_type
+from pfbench.grid.network import Network
+from pfbench.grid.scaling import scale_loading
+from pfbench.methods.continuation import Path, unloaded_voltages, walk
+from pfbench.methods.outcome import CannotRunError, Status
+from pfbench.methods.registry import declare
+from pfbench.methods.robust.stages import anchor_for, newton, smoothed
+
+_LIGHTER_LOADS = (0.9, 0.5, 0.1, 0.001)
+_WEAKEST = 5
+
+
+@declare("robust", "Robust", checks_branch=True)
+def robust(eq: Equations, x: Vector) -> Iterator[Vector]:
+    """Reaches the high-voltage solution from any start, or says how much load can be served."""
+    reported = eq.workspace.reported
+    reported.setdefault("restarts", 0)
+    yield from newton(eq, x)
+    flat = _flat(eq, x)
+    yield from _anchored(eq, x)
+    reported["restarts"] += 1
+    if np.abs(flat - x).max() > 1e-9:
+        yield from _anchored(eq, flat)
+    yield from _by_raising_the_load(eq, flat)
+
+
+def _anchored(eq: Equations, x: Vector) -> Iterator[Vector]:
+    yield from newton(eq, smoothed(eq, x), anchor_for(eq))
+
+
+def _flat(eq: Equations, x: Vector) -> Vector:
+    """Only the slacks' angles are read from x, and those are part of the problem."""
+    network = eq.network
+    slack = first_of_type(network.types, network.island, SLACK)
+    angles = np.angle(eq.voltages(x))[slack[network.island]][network.types != SLACK]
+    return np.concatenate([angles, np.ones(len(x) - len(angles))])
+
+
+def _by_raising_the_load(eq: Equations, flat: Vector) -> Iterator[Vector]:
+    """Solve at a lighter load, then follow that branch up: to a solution, or to its fold."""
+
+    def path(level: float) -> Network:
+        return scale_loading(eq.network, level, "loads_and_generation")
+
+    def unknowns(v: Phasors) -> Vector:
+        return PolarEquations(eq.network, v, eq.workspace).start
+
+    if (first := _lighter_solution(eq, path, flat)) is None:
+        raise CannotRunError(Status.DIVERGED, "no solution was found, even with almost no load")
+    level, points = first[0], [first]
+    yield (x := unknowns(first[1]))
+    for point in islice(walk(path, points[0][1], level, 1.0, 1.0, eq.workspace, 1e-7), 1, None):
+        points = [points[-1], point]
+        yield (x := unknowns(point[1]))
+    if points[-1][0] == 1:
+        for _ in range(5):  # the walk vouches for the branch, so only the tolerance is left
+            yield (x := x + eq.newton_step(x))
+        return
+    eq.workspace.reported["served"] = points[-1][0]
+    raise CannotRunError(Status.SINGULAR, _diagnosis(eq.network, points))
+
+
+def _lighter_solution(eq: Equations, path: Path, flat: Vector) -> tuple[float, Phasors] | None:
+    """Strong shunts or taps put an unloaded network far from flat, so that state is tried too."""
+    network, workspace, v = eq.network, eq.workspace, eq.voltages(flat)
+    unloaded = unloaded_voltages(network, v)
+    workspace.counts.factorizations += 1
+    workspace.counts.solves += 1
+    for level in _LIGHTER_LOADS:
+        light = PolarEquations(path(level), v if unloaded is None else unloaded, workspace)
+        light.tolerance = max(1e-7, 2e-15 * np.abs(network.ybus.data).max())
+        for x in chain(newton(light, light.start, anchor_for(light)), _anchored(light, flat)):
+            if light.largest_mismatch(x) <= light.tolerance:
+                return level, light.voltages(x)
+    return None
+
+
+def _diagnosis(network: Network, points: list[tuple[float, Phasors]]) -> str:
+    """Near a fold, the last move of the voltages points along the mode of collapse."""
+    before, (served, v) = points[0][1], points[-1]
+    fall = np.where(network.types == PQ, 1 - np.abs(v / before), 0)
+    weakness = fall if fall.any() else np.abs(np.angle(v / before))
+    weakest = np.argsort(-weakness)[: min(_WEAKEST, np.count_nonzero(weakness > 0))]
+    buses = ", ".join(f"{network.ids[k]} ({abs(v[k]):.3f} p.u.)" for k in weakest)
+    percent = np.floor(1e4 * served) / 100
+    return (
+        f"no solution: {percent:.2f} % of the load can be served, with generation scaled alike"
+        + (f"; the weakest buses there are {buses}" if buses else "")
+    )
