@@ -32,8 +32,20 @@ regress: $(INSTALLED)  ## the timing gate: the working tree against BASE
 	$(BIN)/pfbench check --against $(BASE) \
 		--markdown results/runs/regress.md --json results/runs/regress.json
 
-benchmark: $(INSTALLED)  ## measure the speed and memory targets
-	$(BIN)/python benchmarks/kernel.py
+# The runs behind results/published. `pfbench reproduce` makes those of the papers' tables.
+SCRATCH := results/runs/published
+OTHERS ?= tableaus framework_success contingency peers scaling robustness
+
+published: $(INSTALLED)  ## remake results/published; about half an hour on an idle machine
+	$(BIN)/pfbench reproduce --repeats 20 --out $(SCRATCH) > /dev/null
+	for name in $(OTHERS); do $(BIN)/pfbench run $$name --out $(SCRATCH)/$$name > /dev/null || exit; done
+	$(BIN)/python benchmarks/publish.py $(SCRATCH) results/published
+
+BENCHMARKS ?= kernel peers robust contingency reading long_runs gate
+
+benchmark: $(INSTALLED)  ## measure the targets in docs/performance.md
+	status=0; for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || status=1; done; \
+		exit $$status
 
 clean:  ## drop compiled kernels and tool caches; results stay
 	find pfbench tests benchmarks -name __pycache__ -prune -exec rm -rf {} +

@@ -42,7 +42,9 @@ def methods(file: Path | None) -> None:
 
     rows = []
     for method in map(find_method, [*built_in_methods(), *installed_names()]):
-        rows.append([method.name, method.summary])
+        rows.append(
+            [method.name, method.summary + (f" Order {method.order:g}." if method.order else "")]
+        )
         if method.defaults:
             options = (
                 f"{key}: {str(as_written(value)).lower()}" for key, value in method.defaults.items()

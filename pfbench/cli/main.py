@@ -11,6 +11,7 @@ import click
 from pfbench import __version__
 from pfbench.cli import contingency, listing, plot, regression, reproduce, run, solve
 from pfbench.errors import InputError, ToolError
+from pfbench.startup import hurry
 
 BAD_INPUT, TOOL_FAILED, INTERRUPTED = 2, 3, 130
 
@@ -49,6 +50,7 @@ def main() -> None:
 
     Exit status: 0 success, 1 a negative finding, 2 bad input, 3 pfbench itself failed.
     """
+    hurry()
     if isinstance(sys.stdout, io.TextIOWrapper):  # tables hold † and σ, whatever the locale
         sys.stdout.reconfigure(encoding="utf-8")
 

@@ -13,19 +13,19 @@ from pfbench.methods.registry import method
 from pfbench.methods.tableau import NAMED, TableauOption, advanced
 
 
-@method("nrj", label="NRJ")
+@method("nrj", label="NRJ", order=3)
 def nrj(eq: Equations, x: Vector) -> Iterator[Vector]:
-    """Newton with the Jacobian taken at the midpoint of the Newton step: third order."""
+    """Newton with the Jacobian taken at the midpoint of the Newton step."""
     return framework(eq, x, tableau=NAMED["midpoint"])
 
 
-@method("heun", label="Heun")
+@method("heun", label="Heun", order=3)
 def heun(eq: Equations, x: Vector) -> Iterator[Vector]:
-    """Average the Newton steps taken with J(x) and with J at the Newton point: third order."""
+    """Average the Newton steps taken with J(x) and with J at the Newton point."""
     return framework(eq, x, tableau=NAMED["heun"])
 
 
-@method("heun_euler", label="Heun-Euler")
+@method("heun_euler", label="Heun-Euler", order=3)
 def heun_euler(eq: Equations, x: Vector) -> Iterator[Vector]:
     """The embedded Heun-Euler pair, which equals Heun apart from rounding."""
     return framework(eq, x, tableau=NAMED["heun_euler"])

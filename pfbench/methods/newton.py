@@ -9,7 +9,7 @@ from pfbench.methods.options import Count
 from pfbench.methods.registry import HalfStep, method
 
 
-@method("nr", label="NR")
+@method("nr", label="NR", order=2)
 def nr(eq: Equations, x: Vector, *, reuse: Count = 1) -> Iterator[Vector]:
     """Newton-Raphson: the standard, and the fastest from a good start.
 
@@ -23,7 +23,7 @@ def nr(eq: Equations, x: Vector, *, reuse: Count = 1) -> Iterator[Vector]:
         del factors  # so that the next can have their memory
 
 
-@method("nr_rect", label="NR (rectangular)", coordinates=("rectangular",))
+@method("nr_rect", label="NR (rectangular)", order=2, coordinates=("rectangular",))
 def nr_rect(
     eq: Equations, x: Vector, *, reuse: Count = 1, rescale: bool = False
 ) -> Iterator[Vector | HalfStep]:

@@ -50,6 +50,7 @@ class Method:
     """A generator of iterates, a function from a problem to voltages, or another tool's adapter."""
     coordinates: tuple[Coordinates, ...] = ("polar",)
     """The forms of the equations that it can run on, its default first."""
+    order: float | None = None
     approximate: bool = False
     """Whether it solves a simpler model, so that its result is never an AC solution."""
     checks_branch: bool = False
@@ -99,14 +100,15 @@ def method(
     name: str,
     *,
     label: str | None = None,
+    order: float | None = None,
     coordinates: tuple[Coordinates, ...] = ("polar", "rectangular"),
 ) -> Callable[[_Iterates], _Iterates]:
     """Declare a method: a generator `f(eq, x, *, option=default)` that yields each new x.
 
-    It never counts, prints, times or judges itself. `coordinates` lists the forms of the equations
-    that it can run on, its default first.
+    It never counts, prints, times or judges itself. `order` is its order of convergence, for
+    listings. `coordinates` are the forms of the equations that it can run on, its default first.
     """
-    return declare(name, label, coordinates=tuple(coordinates))
+    return declare(name, label, order=order, coordinates=tuple(coordinates))
 
 
 def black_box(name: str, *, label: str | None = None) -> Callable[[_Function], _Function]:

@@ -49,7 +49,7 @@ class Tournament:
         )
 
     def profiles(self) -> dict[str, list[tuple[float, float]]]:
-        """Dolan and Moré's: the share of problems solved within each ratio to the fastest method."""
+        """Dolan and Moré's: the share of problems solved within each ratio to the fastest."""
         points = {}
         for method in self.methods:
             ratios = sorted(

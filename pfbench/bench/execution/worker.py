@@ -4,16 +4,20 @@ import contextlib
 import pickle
 import sys
 
-from pfbench.bench.cells import Plan
 from pfbench.bench.execution.child import take_pipes
-from pfbench.bench.execution.heartbeat import Heartbeat
-from pfbench.bench.measure import measure
-from pfbench.bench.preparer import Preparer
-from pfbench.linalg.compiled import CLOCK
+from pfbench.startup import hurry
 
 
-def serve(heartbeat: Heartbeat) -> None:
+def serve(heartbeat_file: str) -> None:
     inbox, outbox = take_pipes()
+    hurry()
+    from pfbench.bench.cells import Plan
+    from pfbench.bench.execution.heartbeat import Heartbeat
+    from pfbench.bench.measure import measure
+    from pfbench.bench.preparer import Preparer
+    from pfbench.linalg.compiled import CLOCK
+
+    heartbeat = Heartbeat(heartbeat_file)
     CLOCK.on_change = heartbeat.compiling
     experiment = pickle.load(inbox)
     plan, preparer = Plan(experiment.parts), Preparer(experiment.cases, experiment.starts)
@@ -25,4 +29,4 @@ def serve(heartbeat: Heartbeat) -> None:
 
 if __name__ == "__main__":
     with contextlib.suppress(EOFError, BrokenPipeError):
-        serve(Heartbeat(sys.argv[1]))
+        serve(sys.argv[1])
