@@ -92,7 +92,8 @@ def test_every_public_name_resolves_and_is_documented():
         assert f"`{name}" in reference or f"`@{name}" in reference
 
 
-LAYERS = "errors arrays startup grid formats linalg equations methods security peers bench report api cli"
+LAYERS = "errors arrays startup grid formats linalg equations methods security peers bench report"
+LAYERS += " api cli"
 
 
 def test_a_folder_imports_only_from_those_above_it():
