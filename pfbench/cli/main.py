@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from pfbench import __version__
-from pfbench.cli import contingency, listing, plot, regression, reproduce, run, solve
+from pfbench.cli import contingency, convert, listing, plot, regression, reproduce, run, solve
 from pfbench.errors import InputError, ToolError
 
 BAD_INPUT, TOOL_FAILED, INTERRUPTED = 2, 3, 130
@@ -62,6 +62,7 @@ for command in (
     regression.check,
     solve.solve,
     contingency.contingency,
+    convert.convert,
     listing.cases,
     listing.methods,
     listing.experiments,

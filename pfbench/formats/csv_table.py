@@ -16,13 +16,22 @@ from pfbench.formats.text import read_text
 Row = tuple[int, list[str]]
 """A line number and its fields."""
 
-_NUMBER = re.compile(r"[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[ed][-+]?[0-9]+)?|inf)")
-_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_NUMBER = re.compile(r"[-+]?(?:(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]+)(?:[ed][-+]?[0-9]+)?|inf)")
+_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
+_COMMENT = re.compile(r"%|#(?![A-Z/0]+[!?]$|N/A$)")  # but not a spreadsheet's #REF!
+_MINUS_SIGNS = str.maketrans("\u2212\u2013", "--")
+_SYMBOLS = str.maketrans({"%": "percent", "°": "deg", "½": "half"})
 
 
 def normalised(heading: str) -> str:
-    """`Pd (MW)` and `pd_mw` both become `pdmw`."""
-    return re.sub(r"[\W_]+", "", heading.casefold())
+    """`Pd (MW)` and `pd_mw` both become `pdmw`. A symbol that changes the meaning is spelt out."""
+    text = re.sub("^-", "minus", heading.casefold().translate(_SYMBOLS | _MINUS_SIGNS))
+    return re.sub(r"[\W_]+", "", text)
+
+
+def is_number(field: str) -> bool:
+    """With either decimal mark."""
+    return bool(_NUMBER.fullmatch(field.lower().translate(_MINUS_SIGNS).replace(",", ".")))
 
 
 @dataclass(frozen=True)
@@ -30,15 +39,18 @@ class Sheet:
     path: Path
     rows: list[Row]
     """All but the blank ones, with fields trimmed and empty ones dropped from the end."""
+    widths: dict[int, int]
+    """How many fields each line has, empty ones included."""
     delimiter: str
     decimal_comma: bool
 
     def number(self, line: int, column: str, field: str) -> float:
-        text = field.lower().replace("\u2212", "-")
-        grouped = _GROUPED.fullmatch(text)
+        text = field.lower()
+        if not text.isascii():
+            text = text.translate(_MINUS_SIGNS)
         if self.decimal_comma and "." not in text:
             text = text.replace(",", ".")
-        elif self.decimal_comma or (grouped and grouped[1] == ","):
+        elif (self.decimal_comma or "," in text) and is_number(text):
             raise self.error(
                 line,
                 f"{column}: {field!r} is ambiguous here; use one decimal mark throughout the file, "
@@ -74,6 +86,12 @@ class Sheet:
         ):
             hint = "; a decimal comma needs quotes, or ';' between fields" * (self.delimiter == ",")
             raise self.error(line, f"this row has a value under no heading{hint}")
+        if self.widths[line] < len(headings):
+            raise self.error(
+                line,
+                f"this row has {self.widths[line]} fields and its header has {len(headings)}; "
+                "an empty field still needs its separator",
+            )
         return fields + [""] * (len(headings) - len(fields))
 
 
@@ -83,11 +101,11 @@ def read_sheet(path: Path) -> Sheet:
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
         delimiter = _delimiter(text)
-    rows = list(_rows(path, text, delimiter))
+    widths: dict[int, int] = {}
+    rows = list(_rows(path, text, delimiter, widths))
     # A comma is a decimal mark if some number shows it: 0,05 or 12,5, but not 1,234.
     commas = (f for _, fields in rows for f in fields if "," in f and not _GROUPED.fullmatch(f))
-    decimal_comma = any(_NUMBER.fullmatch(field.lower().replace(",", ".")) for field in commas)
-    return Sheet(path, rows, delimiter, decimal_comma)
+    return Sheet(path, rows, widths, delimiter, any(map(is_number, commas)))
 
 
 def read_columns(path: Path, names: Mapping[str, Sequence[str]]) -> dict[str, Vector]:
@@ -112,19 +130,26 @@ def read_columns(path: Path, names: Mapping[str, Sequence[str]]) -> dict[str, Ve
 
 def _delimiter(text: str) -> str:
     """Tabs or semicolons where most lines have them, since commas may then be decimal marks."""
-    lines = [line for line in text[:100_000].splitlines() if line.strip()]
+    lines = [line for line in text[:100_000].splitlines() if not _COMMENT.match(line)]
     share = {mark: sum(mark in line.strip() for line in lines) for mark in "\t;|,"}
     return next((mark for mark in "\t;|" if 2 * share[mark] > share[","]), ",")
 
 
-def _rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+def _rows(path: Path, text: str, delimiter: str, widths: dict[int, int]) -> Iterator[Row]:
+    # Blanked first, so that a quote in a comment opens no field.
+    lines = ("\n" if line.startswith(("# ", "%")) else line for line in io.StringIO(text))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    line = 1
     try:
         for raw in reader:
+            if any("\n" in field and delimiter in field for field in raw):
+                raise InputError(f"{path}, line {line}: a quote is not closed on this line")
             fields = [field.strip() for field in raw]
             while fields and not fields[-1]:
                 fields.pop()
-            if fields and not fields[0].startswith(("#", "%")):
-                yield reader.line_num, fields
+            if fields and not _COMMENT.match(fields[0]):
+                widths[line] = len(raw)
+                yield line, fields
+            line = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"{path}, line {reader.line_num}: not valid CSV: {error}") from None
+        raise InputError(f"{path}, line {line}: not valid CSV: {error}") from None

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from pfbench.errors import InputError
-from pfbench.formats.locate import find_case
+from pfbench.formats.locate import CASE_SUFFIXES, find_case
 from pfbench.formats.matpower import read_matpower
 from pfbench.formats.ppc import case_from_ppc
 from pfbench.grid.case import Case
@@ -27,6 +27,30 @@ def load_case(source: CaseSource) -> Case:
 
 
 def read_case(path: Path) -> Case:
-    if path.suffix.lower() != ".m":
-        raise InputError(f"{path}: not a MATPOWER `.m` file")
-    return read_matpower(path)
+    """By suffix. A reader is imported only when it is needed."""
+    suffix = path.suffix.lower()
+    if suffix == ".m":
+        return read_matpower(path)
+    if suffix == ".mat":
+        from pfbench.formats.mat_file import read_mat
+
+        return read_mat(path)
+    if suffix == ".py":
+        from pfbench.formats.pypower_file import read_pypower
+
+        return read_pypower(path)
+    if suffix in (".csv", ".tsv"):
+        from pfbench.formats.tabular.reader import read_csv_case
+
+        return read_csv_case(path)
+    from pfbench.formats.exchange.reader import is_cdf, read_cdf, read_raw
+
+    if suffix == ".raw":
+        return read_raw(path)
+    if suffix == ".cdf" or is_cdf(path):
+        return read_cdf(path)
+    advice = "save the sheet as CSV" if suffix in (".xlsx", ".xls", ".ods") else "rename it"
+    raise InputError(
+        f"{path}: not a known kind of case file ({', '.join(CASE_SUFFIXES)}); "
+        f"if it holds a case, {advice}"
+    )

@@ -1,6 +1,5 @@
-"""Reads a MATPOWER `.m` case file."""
+"""Reads a MATPOWER `.m` case file, of version 1 or 2."""
 
-from itertools import islice
 from pathlib import Path
 
 from pfbench.errors import InputError
@@ -8,7 +7,8 @@ from pfbench.formats.matlab import scanner, syntax
 from pfbench.formats.matlab.interpreter import Interpreter
 from pfbench.formats.matlab.parser import parse
 from pfbench.formats.ppc import case_from_ppc
-from pfbench.formats.text import read_text
+from pfbench.formats.text import decoded, read_text
+from pfbench.formats.variables import case_fields
 from pfbench.grid.case import Case
 
 
@@ -25,13 +25,10 @@ def read_matpower(path: Path) -> Case:
     except syntax.MatlabError as error:
         raise InputError(f"{path}, line {line_at(error.at)}: {error}") from None
 
-    struct = program.outputs[0] if program.outputs else "mpc"
-    fields = interpreter.variables.get(struct)
-    if not isinstance(fields, dict):
-        raise InputError(f"{path}: not a MATPOWER case: it never sets {struct}.bus")
+    fields, variables = case_fields(interpreter.variables, str(path), program.outputs)
 
     def line_of(table: str, row: int) -> int | None:
-        match interpreter.origins.get((struct, table)):
+        match interpreter.origins.get(variables.get(table, ())):
             case syntax.Constant(at):
                 return line_at(scanner.row_offset(text, at, row))
             case syntax.Rows(_, rows) if len(rows) == len(fields[table]):
@@ -43,8 +40,13 @@ def read_matpower(path: Path) -> Case:
 
 def first_comment(path: Path) -> str:
     """MATLAB's one-line description of a file, without the name that it starts with."""
-    with path.open(encoding="utf-8", errors="replace") as file:
-        comments = (line.strip("% \t\n") for line in islice(file, 10) if line.startswith("%"))
-        text = next(comments, "")
+    if path.suffix.lower() != ".m":
+        return ""
+    try:
+        with path.open("rb") as file:
+            lines = decoded(file.read(4096)).split("\n")[:10]
+    except OSError:
+        return ""
+    text = next((line.strip("% \t") for line in lines if line.startswith("%")), "")
     name, _, rest = text.partition(" ")
     return rest.strip() if name.lower().startswith("case") else text

@@ -14,34 +14,70 @@ LineOf = Callable[[str, int], int | None]
 """The line of the file that holds a table's row, if that is known."""
 
 TABLES: dict[str, type[Table]] = {"bus": Buses, "gen": Generators, "branch": Branches}
+REQUIRED = ("baseMVA", *TABLES)
 _MAY_BE_INFINITE = {"qmax", "qmin", "pmax", "pmin", "vmax", "vmin", "rate_a", "rate_b", "rate_c"}
 _UNUSED = {"area", "zone", "mbase"}
+# Equipment that extensions of the format add. (MATPOWER's own `dcline` is the network's to report.)
+_IGNORED = {"dcbranch": "DC lines", "branchdc": "DC lines", "bus3p": "three-phase buses"}
 
 
 def case_from_ppc(
     ppc: Mapping[str, Any], name: str, source: str, line_of: LineOf = lambda table, row: None
 ) -> Case:
-    if missing := [key for key in ("baseMVA", *TABLES) if key not in ppc]:
+    ppc = _with_usual_spelling(ppc)
+    if missing := [key for key in REQUIRED if key not in ppc]:
         raise InputError(f"{source}: the case has no {' and no '.join(map(repr, missing))}")
     check = _Checker(source, line_of)
     base_mva = check.numbers("baseMVA", ppc["baseMVA"])
     if base_mva.size != 1 or not 0 < base_mva.item() < np.inf:
         raise InputError(f"{source}: baseMVA must be one positive number")
+    bus, gen, branch = (check.table(key, ppc[key]) for key in TABLES)
+    if check.version(ppc.get("version", 2)) == 1:
+        gen, branch = _as_version_2(gen, branch)
+    others = {key: _copied(ppc[key]) for key in ppc if key not in ("version", *REQUIRED)}
+    for key in others.keys() & {"dcline", *_IGNORED}:
+        others[key] = check.numbers(key, others[key])
     case = Case(
         name=name,
         base_mva=base_mva.item(),
-        buses=Buses.from_matrix(check.table("bus", ppc["bus"])),
-        generators=Generators.from_matrix(check.table("gen", ppc["gen"])),
-        branches=Branches.from_matrix(check.table("branch", ppc["branch"])),
+        buses=Buses.from_matrix(bus),
+        generators=Generators.from_matrix(gen),
+        branches=Branches.from_matrix(branch),
         source=source,
-        other_fields={
-            key: copy.deepcopy(value)
-            for key, value in ppc.items()
-            if key not in ("version", "baseMVA", *TABLES)
-        },
+        other_fields=others,
+        notes=tuple(
+            f"{what} are ignored ({len(others[key])} in the file)"
+            for key, what in _IGNORED.items()
+            if key in others and others[key].size
+        ),
     )
     check.consistency(case)
     return case
+
+
+def _with_usual_spelling(ppc: Mapping[str, Any]) -> dict[str, Any]:
+    """`Bus` stands for `bus`, unless another field could too."""
+    fields = dict(ppc)
+    for usual in REQUIRED:
+        spellings = [key for key in ppc if str(key).lower() == usual.lower()]
+        if len(spellings) == 1:
+            fields[usual] = fields.pop(spellings[0])
+    return fields
+
+
+def _as_version_2(gen: Vector, branch: Vector) -> tuple[Vector, Vector]:
+    """Version 1 has its result columns where version 2 has capability curves and angle limits."""
+    if gen.shape[1] == 14:
+        gen = np.insert(gen, [10] * 11, 0.0, axis=1)
+    if branch.shape[1] in (15, 17):
+        branch = np.insert(branch, [11, 11], [-360.0, 360.0], axis=1)
+        branch = np.pad(branch, ((0, 0), (0, 2 * (branch.shape[1] == 19))))
+    return gen, branch
+
+
+def _copied(value: Any) -> Any:
+    only_names = isinstance(value, list) and set(map(type, value)) == {str}
+    return list(value) if only_names else copy.deepcopy(value)
 
 
 class _Checker:
@@ -52,11 +88,18 @@ class _Checker:
         try:
             if np.iscomplexobj(value):
                 raise TypeError
-            return np.array(value, dtype=float, ndmin=2)
-        except (TypeError, ValueError):
+            matrix = np.array(value, dtype=float, ndmin=2, order="F")
+            return matrix if matrix.size else np.empty((0, 0))
+        except (TypeError, ValueError, OverflowError):
             raise InputError(
                 f"{self._source}: {key!r} must hold real numbers, in rows of equal length"
             ) from None
+
+    def version(self, value: Any) -> int:
+        text = str(value.item() if isinstance(value, np.ndarray) and value.size == 1 else value)
+        if text.strip() not in ("1", "1.0", "2", "2.0"):
+            raise InputError(f"{self._source}: the version must be 1 or 2, not {text[:20]!r}")
+        return int(float(text))
 
     def table(self, key: str, value: Any) -> Vector:
         matrix, names = self.numbers(key, value), TABLES[key].columns()

@@ -2,15 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
-from ruamel.yaml.nodes import MappingNode, SequenceNode
+from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
+from ruamel.yaml.reader import ReaderError
 
 from pfbench.errors import InputError
-from pfbench.formats.text import read_text
+from pfbench.formats.text import UNDECODED, read_text
+
+MAX_BYTES = 1_000_000
+MAX_DEPTH = 50
+MAX_VALUES = 200_000
+"""With every alias written out."""
 
 Location = Sequence[str | int]
 """The keys and list positions that lead to a value."""
@@ -28,7 +35,7 @@ class YamlFile:
         for step in location:
             if isinstance(node, MappingNode):
                 for key, value in node.value:
-                    if key.value == str(step):
+                    if str(key.value).lower() == str(step).lower():
                         node, line = value, key.start_mark.line
                         break
             elif isinstance(node, SequenceNode) and step in range(len(node.value)):
@@ -42,15 +49,52 @@ class YamlFile:
 
 
 def read_yaml(path: Path) -> YamlFile:
-    text = read_text(path)
+    text = read_text(path, MAX_BYTES)
     try:
-        root = YAML(typ="safe", pure=True).compose(text)
-        return YamlFile(path, YAML(typ="safe", pure=True).load(text), root)
+        yaml = YAML(typ="safe", pure=True)
+        if (root := yaml.compose(text)) is None:
+            return YamlFile(path, None, None)
+        _measure(path, root, 0, {})
+        return YamlFile(path, yaml.constructor.construct_document(root), root)
+    except InputError:
+        raise
+    except RecursionError:
+        raise InputError(f"{path}: nested more than {MAX_DEPTH} deep") from None
+    except ReaderError as error:
+        line = text.count("\n", 0, error.position) + 1
+        cause = f"the control character U+{error.character:04X} is not allowed"
+        raise InputError(f"{path}, line {line}: {cause}") from None
     except MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         cause = (error.problem or "").partition(" with value")[0]
         if error.context and error.context_mark and "duplicate" not in cause:
             cause += f" ({error.context} from line {error.context_mark.line + 1})"
+        if "'\\t'" in cause:
+            cause = "a tab; YAML takes only spaces here"
         raise InputError(f"{path}, line {mark.line + 1}: not valid YAML: {cause}") from None
-    except (YAMLError, ValueError, TypeError, RecursionError) as error:
-        raise InputError(f"{path}: not valid YAML: {str(error).splitlines()[0]}") from None
+    except (YAMLError, ValueError, TypeError, LookupError, AssertionError) as error:
+        raise InputError(f"{path}: not valid YAML: {str(error).partition(chr(10))[0]}") from None
+
+
+def _measure(
+    path: Path, node: Node, depth: int, known: dict[int, tuple[int, int]]
+) -> tuple[int, int]:
+    """How many values a node expands to, and how deep they go. Visits each node once."""
+
+    def refused(cause: str) -> InputError:
+        return InputError(f"{path}, line {node.start_mark.line + 1}: {cause}")
+
+    if isinstance(node, ScalarNode):
+        if UNDECODED in node.value:
+            raise refused(f"{node.value[:60]!r} is not UTF-8; save the file as UTF-8")
+        return 1, 0
+    if id(node) not in known and depth < MAX_DEPTH:
+        inside = chain.from_iterable(node.value) if isinstance(node, MappingNode) else node.value
+        sizes = [_measure(path, child, depth + 1, known) for child in inside]
+        known[id(node)] = 1 + sum(n for n, _ in sizes), 1 + max((d for _, d in sizes), default=0)
+    values, below = known.get(id(node), (1, 1))
+    if depth + below > MAX_DEPTH:
+        raise refused(f"nested more than {MAX_DEPTH} deep")
+    if values > MAX_VALUES:
+        raise refused(f"more than {MAX_VALUES:,} values once aliases are written out")
+    return values, below

@@ -125,6 +125,8 @@ class Case:
     """The file, as error messages should name it."""
     other_fields: Mapping[str, Any] = field(default_factory=dict)
     """Costs, names, DC lines and whatever else the file held."""
+    notes: tuple[str, ...] = ()
+    """What the reader ignored, assumed or was warned of."""
 
     def __repr__(self) -> str:
         return f"<Case {self.name}: {len(self.buses)} buses, {len(self.branches)} branches>"

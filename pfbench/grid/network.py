@@ -52,7 +52,7 @@ class Network:
 def build_network(case: Case) -> Network:
     """Drop what is out of service, settle each bus's type, and convert to per unit."""
     buses, gens, branches = case.buses, case.generators, case.branches
-    notes: list[str] = []
+    notes = list(case.notes)
     gen_row = buses.rows_of(gens.bus)
     from_row, to_row = buses.rows_of(branches.from_bus), buses.rows_of(branches.to_bus)
 

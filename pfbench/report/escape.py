@@ -4,6 +4,11 @@ import re
 
 _MARKDOWN = re.compile(r"[\\`*|<>\[\]&$~#]|(?<![^\W_])_|_(?![^\W_])")
 _MARKDOWN_BLOCK_START = re.compile(r"^(\d*)([-+=.)])(?=\s|$|[-=])")
+_SYMBOLS = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ≤≥≠∞"
+_SYMBOL_NAMES = (
+    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega le ge ne infty"
+)
 _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -22,9 +27,11 @@ _LATEX = {
     "¶": r"\textsuperscript{\P}",
     "≈": r"\textsuperscript{$\approx$}",
     "°": r"\textdegree{}",
-    "σ": r"$\sigma$",
-    "λ": r"$\lambda$",
-    "μ": r"$\mu$",
+    "`": r"\textasciigrave{}",
+    '"': r"\texttt{\char34}",
+    # pdfLaTeX stops at any of these in text.
+    **{letter: f"$\\{name}$" for letter, name in zip(_SYMBOLS, _SYMBOL_NAMES.split(), strict=True)},
+    "−": "$-$",
     "–": "--",
 }
 
@@ -37,7 +44,9 @@ def markdown(text: str) -> str:
 
 
 def latex(text: str) -> str:
-    return "".join(_LATEX.get(character, character) for character in _one_line(text))
+    # Two hyphens would join into a dash.
+    pieces = re.split(r"(?<=-)(?=-)", _one_line(text))
+    return "{}".join("".join(_LATEX.get(c, c) for c in piece) for piece in pieces)
 
 
 def spreadsheet(text: str) -> str:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -41,18 +41,47 @@ class Model(BaseModel):
         """The fields for that mapping. `folder` is the spec's, given as the validation context."""
         return written
 
+    @classmethod
+    def _in_usual_case(cls, data: Any) -> Any:
+        """Keys, and values chosen from a fixed set of words, may be in any letter case."""
+        if not isinstance(data, dict):
+            return data
+        usual = {}
+        for written, value in data.items():
+            lower = str(written).lower()
+            key = (
+                lower if lower in cls.model_fields and written not in cls.model_fields else written
+            )
+            if key in usual:
+                raise mistake("this key is given twice", str(written))
+            field = cls.model_fields.get(key)
+            usual[key] = _respelt(value, set(_words(field.annotation))) if field else value
+        return usual
+
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any, info: ValidationInfo) -> Any:
         if isinstance(data, cls):
             return data
-        data = cls.resolve(cls.expand(data), info.context or Path())
+        data = cls.resolve(cls.expand(cls._in_usual_case(data)), info.context or Path())
         if not isinstance(data, dict):
             keys = ", ".join(cls.model_fields)
             raise mistake(f"expected a mapping with keys among {keys}; found {shown(data)}")
         # `explained` needs the valid keys for a suggestion, so they stand in for a stray's value.
         valid = tuple(cls.model_fields)
         return {str(key): value if key in valid else valid for key, value in data.items()}
+
+
+def _words(annotation: Any) -> Iterator[Any]:
+    for argument in get_args(annotation):
+        yield from [argument] if get_origin(annotation) is Literal else _words(argument)
+
+
+def _respelt(value: Any, words: set[Any]) -> Any:
+    if isinstance(value, list) and words:
+        return [_respelt(entry, words) for entry in value]
+    is_respelt = isinstance(value, str) and value not in words and value.lower() in words
+    return value.lower() if is_respelt else value
 
 
 def shown(value: Any) -> str:
@@ -79,7 +108,9 @@ def _no_repeats(values: list[Any]) -> list[Any]:
 
 
 def _as_text(value: Any) -> Any:
-    return str(value) if type(value) in (int, float) else value
+    if type(value) is float:  # YAML has already turned 1.10 into 1.1
+        raise mistake(f"reads as the number {value}; put it in quotes to keep it as written")
+    return str(value) if type(value) is int else value
 
 
 _Item = TypeVar("_Item")

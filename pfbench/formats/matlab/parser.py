@@ -55,7 +55,8 @@ class _Parser:
 
     def _header(self) -> tuple[str, ...]:
         outputs = self._names("]") if self._accept("[") else (self._name(),)
-        self._expect("=")
+        if not self._accept("="):
+            outputs = ()
         # MATLAB takes the name from the file, so authors put all sorts of things here.
         while self._token.kind != "eof" and self._token.text not in ("(", *_SEPARATORS):
             self._advance()
@@ -185,6 +186,10 @@ class _Parser:
                 raise MatlabError(opening.at, f"this {opening.text!r} is never closed")
             if self._accept(";") or self._accept("\n"):
                 rows.append([])
+                continue
+            if not (cell or rows[-1]) and (row := scanner.plain_row(self._text, self._token.at)):
+                rows[-1].append(Constant(self._token.at, row[0]))
+                self._token = scanner.token_at(self._text, row[1])
                 continue
             rows[-1].append(self._expression(in_brackets=True))
             ended = self._token.spaced or self._token.text in (";", "\n", closing)

@@ -1,13 +1,14 @@
 """Tokens, and a fast way past the large tables of plain numbers or names."""
 
-import io
 import re
 from typing import NamedTuple
 
 import numpy as np
 
 from pfbench.arrays import Vector
+from pfbench.formats.matlab.decimals import read_grid
 from pfbench.formats.matlab.syntax import MatlabError
+from pfbench.formats.text import UNDECODED
 
 _GAP = re.compile(r"(?:[^\S\n]+|[%#][^\n]*|\.\.\.[^\n]*\n?)*+")
 _TOKEN = re.compile(
@@ -19,8 +20,14 @@ _TOKEN = re.compile(
 )
 _COMMENT = re.compile(r"[%#][^\n]*")
 _BLOCK_COMMENT_MARK = re.compile(r"^[^\S\n]*[%#]([{}])[^\S\n]*$", re.MULTILINE)
-_NUMERIC_BODY = re.compile(r"(?:[-+.,;0-9eEInf\t\n ]++|[%#][^\n]*+)*+\]")
-_NAMES_BODY = re.compile(r"(?:\s*+'(?:[^'\n]|'')*+'[^\S\n]*+[;\n])*+\s*+\}")
+_COMMENTED_BODY = re.compile(r"(?:[^\]%#]++|[%#][^\n]*+)*+\]")
+# Rows become lines and exponents `e`. Any byte that has no place in a number becomes zero.
+_SPELLING = dict(zip(b";dD", b"\nee", strict=True)) | {c: c for c in b"0123456789+-.,eEIinfNa\t\n "}
+_AS_GRID = bytes(_SPELLING.get(code, 0) for code in range(256))
+_NUMBER = r"[-+]?(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
+_PLAIN_ROW = re.compile(rf"{_NUMBER}(?:(?:[ \t]*+,[ \t]*+|[ \t]++){_NUMBER})++(?=[ \t]*+[;\n%])")
+_LONE_COMMA = re.compile(r"[0-9],[0-9]")
+_NAMES_BODY = re.compile(r"(?:\s*+(?:'[^'\n]*+')++[^\S\n]*+[;\n])*+\s*+\}")
 _NAME = re.compile(r"'((?:[^'\n]|'')*+)'")
 
 
@@ -48,12 +55,17 @@ def token_at(text: str, position: int) -> Token:
         return Token(str(match.lastgroup), match.group(), at, at > position)
     if text[at] in "'\"":
         raise MatlabError(at, "this string has no closing quote")
+    if text[at] == UNDECODED:
+        raise MatlabError(at, "a character outside the comments is not UTF-8; retype it")
     raise MatlabError(at, f"unexpected character {text[at]!r}")
 
 
 def without_block_comments(text: str) -> str:
     """Empty the lines from `%{` to its `%}`, keeping the line count."""
-    if "%{" not in text and "#{" not in text:
+    brace = text.find("{")
+    while brace >= 0 and text[brace - 1] not in "%#":
+        brace = text.find("{", brace + 1)
+    if brace < 0:
         return text
     kept: list[str] = []
     depth = position = 0
@@ -74,30 +86,54 @@ def without_block_comments(text: str) -> str:
 
 def plain_numbers(text: str, position: int) -> tuple[Vector, int] | None:
     """The table after a `[` and the offset past its `]`, if it is a full grid of numbers."""
-    if not (match := _NUMERIC_BODY.match(text, position)):
+    if (end := text.find("]", position)) < 0:
         return None
-    body = text[position : match.end() - 1]
+    body = text[position:end]
     if "%" in body or "#" in body:
-        body = _COMMENT.sub("", body)
-    if "," in body:
-        if re.search(r"[,;\n][ \t]*,", "\n" + body):
+        if not (match := _COMMENTED_BODY.match(text, position)):
             return None
-        body = body.replace(",", " ")
-    body = body.replace(";", "\n")
-    if not body or body.isspace():
-        return np.empty((0, 0)), match.end()
+        end = match.end() - 1
+        body = _COMMENT.sub("", text[position:end])
+    grid = body.encode(errors="replace").translate(_AS_GRID)
+    if b"\0" in grid:
+        return None
+    if b"," in grid:
+        _refuse_decimal_commas(text, position, end)
+        if re.search(rb"[,\n][ \t]*+,", b"\n" + grid):
+            return None
+        grid = grid.replace(b",", b" ")
     try:
-        return np.loadtxt(io.StringIO(body), ndmin=2, comments=None), match.end()
+        return read_grid(grid), end + 1
     except ValueError:
         return None
+
+
+def _refuse_decimal_commas(text: str, start: int, end: int) -> None:
+    """MATLAB reads `1,05` as two values. In a long row set out with blanks, it was meant as one."""
+    for line in text[start:end].split("\n"):
+        if "," in line:
+            words = _COMMENT.sub("", line).split()
+            if len(words) >= 8 and not any(word.strip(",") != word for word in words[:-1]):
+                for word in filter(_LONE_COMMA.search, words):
+                    raise MatlabError(start, f"{word[:40]!r} has a decimal comma; write a point")
+        start += len(line) + 1
+
+
+def plain_row(text: str, position: int) -> tuple[Vector, int] | None:
+    """One row of plain numbers and the offset of its end, in a table that holds other things."""
+    if not (match := _PLAIN_ROW.match(text, position)):
+        return None
+    _refuse_decimal_commas(text, position, match.end())
+    return np.array([match[0].replace(",", " ").split()], float), match.end()
 
 
 def plain_names(text: str, position: int) -> tuple[list[str], int] | None:
     """The column of strings after a `{` and the offset past its `}`, if it is nothing else."""
     if not (match := _NAMES_BODY.match(text, position)):
         return None
-    names = _NAME.findall(text, position, match.end())
-    return [name.replace("''", "'") for name in names], match.end()
+    if "''" not in match[0]:
+        return match[0].split("'")[1::2], match.end()
+    return [name.replace("''", "'") for name in _NAME.findall(match[0])], match.end()
 
 
 def row_offset(text: str, bracket: int, row: int) -> int:

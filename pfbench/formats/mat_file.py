@@ -1,0 +1,79 @@
+"""Reads a MATPOWER case from a MATLAB `.mat` file."""
+
+import io
+import struct
+import warnings
+import zlib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.io import loadmat
+
+from pfbench.errors import InputError
+from pfbench.formats.ppc import case_from_ppc
+from pfbench.formats.text import MAX_BYTES, read_bytes
+from pfbench.formats.variables import case_fields
+from pfbench.grid.case import Case
+
+_UNREADABLE = {
+    b"MATLAB 7.3": "a version 7.3 MAT-file",
+    b"\x89HDF": "an HDF5 file",
+    b"# Created by Octave": "in Octave's text format",
+    b"Octave-1-": "in Octave's binary format",
+}
+_HEADER_BYTES, _COMPRESSED = 128, 15
+
+
+def read_mat(path: Path) -> Case:
+    data = read_bytes(path)
+    for start, kind in _UNREADABLE.items():
+        if data.startswith(start):
+            raise InputError(
+                f"{path}: this is {kind}, which pfbench does not read; "
+                "save it again with save('-v7', 'case.mat', 'mpc')"
+            )
+    try:
+        if _unpacked_size(data) > MAX_BYTES:
+            raise ValueError(f"it unpacks to more than the limit of {MAX_BYTES / 1e6:g} MB")
+        with warnings.catch_warnings(action="ignore"):
+            stored = loadmat(io.BytesIO(data))
+        variables = {name: _plain(v) for name, v in stored.items() if not name.startswith("__")}
+    except Exception as error:  # SciPy meets a damaged file with errors of a dozen kinds
+        raise InputError(f"{path}: cannot be read as a MAT-file: {error}") from None
+    return case_from_ppc(case_fields(variables, str(path))[0], path.stem, str(path))
+
+
+def _unpacked_size(data: bytes) -> int:
+    """The sum of the sizes that the variables declare, found without unpacking them."""
+    order = {b"IM": "<", b"MI": ">"}.get(data[_HEADER_BYTES - 2 : _HEADER_BYTES])
+    total, at = 0, _HEADER_BYTES
+    while order and at + 8 <= len(data):
+        kind, size = struct.unpack_from(f"{order}II", data, at)
+        body, at = memoryview(data)[at + 8 : at + 8 + min(size, 4096)], at + 8 + size
+        if kind == _COMPRESSED:
+            size = struct.unpack(f"{order}II", zlib.decompressobj().decompress(body, 8))[1]
+        total += size
+    return total
+
+
+def _plain(value: Any) -> Any:
+    """The value as the `.m` reader would give it, or None for an object or a struct array."""
+    if sparse.issparse(value):
+        return value
+    if type(value) is not np.ndarray:
+        return None
+    if value.dtype.names:
+        return {k: _plain(value.flat[0][k]) for k in value.dtype.names} if value.size == 1 else None
+    if value.dtype.kind == "U":
+        return "".join(value.flat) if value.size <= 1 else [row.rstrip() for row in value.flat]
+    if value.dtype.kind == "O":
+        rows = [[_cell(element) for element in row] for row in np.atleast_2d(value)]
+        return [row[0] if len(row) == 1 else row for row in rows]
+    return np.atleast_2d(value if value.dtype.kind == "c" else value.astype(float))
+
+
+def _cell(element: Any) -> Any:
+    value = _plain(element)
+    return value.item() if isinstance(value, np.ndarray) and value.size == 1 else value

@@ -1,0 +1,106 @@
+"""Writes a case as a MATPOWER version 2 `.m` file that reads back to the last bit."""
+
+import re
+from collections.abc import Iterator, Mapping
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pfbench.errors import InputError
+from pfbench.formats.ppc import REQUIRED, TABLES
+from pfbench.formats.text import UNDECODED
+from pfbench.grid.case import Case
+
+_IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,62}")
+_KEYWORDS = re.compile(
+    "break|case|catch|classdef|continue|do|else|elseif|end|for|function|global|if|otherwise|parfor"
+    "|persistent|return|spmd|switch|try|until|while"
+)
+
+
+def write_matpower(case: Case, path: Path) -> list[str]:
+    """Write a new file, and return a note for each thing that it could not hold."""
+    if path.suffix != ".m":
+        raise InputError(f"{path}: the target's name must end in .m")
+    if not _IDENTIFIER.fullmatch(path.stem) or _KEYWORDS.fullmatch(path.stem):
+        raise InputError(
+            f"{path}: MATLAB could not call a file of this name; use a letter and then up to 62 "
+            "letters, digits and underscores, and no keyword"
+        )
+    ppc, notes = case.to_ppc(), list[str]()
+    fields = {key: ppc[key] for key in ("version", *REQUIRED)} | ppc
+    comments = [f"{path.stem.upper()}  Converted by pfbench from {Path(case.source).name}."]
+    comments += [f"  Note: {note}" for note in case.notes]
+    lines = [
+        f"function mpc = {path.stem}",
+        *("%" + "".join(c if c.isprintable() else " " for c in line) for line in comments),
+        *_assignments("mpc", fields, notes),
+    ]
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        file = path.open("x", encoding="utf-8", errors="replace", newline="\n")
+    except OSError as error:
+        cause = "already exists; remove it or choose another name" if path.is_file() else None
+        raise InputError(f"{path}: {cause or f'cannot be written: {error.strerror}'}") from None
+    try:
+        with file:
+            file.writelines(f"{line}\n" for line in lines)
+    except BaseException:
+        path.unlink()  # half a file could pass for a whole case
+        raise
+    return notes
+
+
+def _assignments(struct: str, fields: Mapping[str, Any], notes: list[str]) -> Iterator[str]:
+    for key, value in fields.items():
+        name = f"{struct}.{key}"
+        try:
+            if not _IDENTIFIER.fullmatch(str(key)):
+                raise TypeError
+            if isinstance(value, Mapping):
+                yield from _assignments(name, value, notes)
+                continue
+            text = _literal(value)
+        except TypeError:
+            notes.append(f"{name} is left out: it is not plain numbers or text")
+            continue
+        if UNDECODED in text:
+            notes.append(f"{name} has characters that were not UTF-8, now written as U+FFFD")
+        if struct == "mpc" and key in TABLES:
+            yield "\n%\t" + "\t".join(TABLES[key].columns())
+        yield f"{name} = {text};"
+
+
+def _literal(value: Any) -> str:
+    if isinstance(value, list):
+        rows = [row if isinstance(row, list) else [row] for row in value]
+        if len(set(map(len, rows))) > 1:
+            raise TypeError
+        return "{\n" + "".join("\t" + "\t".join(map(_element, row)) + ";\n" for row in rows) + "}"
+    if isinstance(value, np.ndarray) and value.size > 1:
+        return "[\n" + "".join(f"\t{row};\n" for row in _rows(value)) + "]"
+    return _element(value)
+
+
+def _element(value: Any) -> str:
+    if isinstance(value, str) and not re.search(r"[\0\n\r]", value):
+        return "'" + value.replace("'", "''") + "'"
+    if isinstance(value, Real):
+        return _number(float(value))
+    if not isinstance(value, np.ndarray):
+        raise TypeError
+    rows = _rows(value)
+    return rows[0] if value.size == 1 else f"[{'; '.join(rows)}]"
+
+
+def _rows(array: Any) -> list[str]:
+    if array.dtype.kind not in "biuf" or array.ndim > 2:
+        raise TypeError
+    matrix = np.atleast_2d(array).astype(float)
+    return ["\t".join(map(_number, row)) for row in matrix.tolist()] if matrix.size else []
+
+
+def _number(value: float) -> str:
+    return repr(value).removesuffix(".0").replace("inf", "Inf").replace("nan", "NaN")
