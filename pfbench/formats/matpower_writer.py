@@ -18,10 +18,17 @@ _KEYWORDS = re.compile(
     "break|case|catch|classdef|continue|do|else|elseif|end|for|function|global|if|otherwise|parfor"
     "|persistent|return|spmd|switch|try|until|while"
 )
+_BUS_COLUMNS = {
+    "bus": slice(1),
+    "gen": slice(1),
+    "branch": slice(2),
+    "dcline": slice(2),
+    "areas": slice(1, 2),
+}
 
 
 def write_matpower(case: Case, path: Path) -> list[str]:
-    """Write a new file, and return a note for each thing that it could not hold."""
+    """Write a new file, and return a note for each thing that it could not hold as it was."""
     if path.suffix != ".m":
         raise InputError(f"{path}: the target's name must end in .m")
     if not _IDENTIFIER.fullmatch(path.stem) or _KEYWORDS.fullmatch(path.stem):
@@ -29,10 +36,11 @@ def write_matpower(case: Case, path: Path) -> list[str]:
             f"{path}: MATLAB could not call a file of this name; use a letter and then up to 62 "
             "letters, digits and underscores, and no keyword"
         )
-    ppc, notes = case.to_ppc(), list[str]()
+    ppc = case.to_ppc()
+    notes = _renumber_bus_zero(ppc)
     fields = {key: ppc[key] for key in ("version", *REQUIRED)} | ppc
     comments = [f"{path.stem.upper()}  Converted by pfbench from {Path(case.source).name}."]
-    comments += [f"  Note: {note}" for note in case.notes]
+    comments += [f"  Note: {note}" for note in (*case.notes, *notes)]
     lines = [
         f"function mpc = {path.stem}",
         *("%" + "".join(c if c.isprintable() else " " for c in line) for line in comments),
@@ -51,6 +59,17 @@ def write_matpower(case: Case, path: Path) -> list[str]:
         path.unlink()  # half a file could pass for a whole case
         raise
     return notes
+
+
+def _renumber_bus_zero(ppc: dict[str, Any]) -> list[str]:
+    """PYPOWER allows a bus 0, but MATPOWER uses bus numbers as indices."""
+    if ppc["bus"][:, 0].all():
+        return []
+    number = ppc["bus"][:, 0].max() + 1
+    for key, columns in _BUS_COLUMNS.items():
+        if isinstance(table := ppc.get(key), np.ndarray) and table.ndim == 2:
+            table[:, columns][table[:, columns] == 0] = number
+    return [f"bus 0 is now bus {number:.0f}, since MATPOWER numbers buses from 1"]
 
 
 def _assignments(struct: str, fields: Mapping[str, Any], notes: list[str]) -> Iterator[str]:

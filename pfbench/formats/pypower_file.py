@@ -19,7 +19,7 @@ MAX_BYTES = 20_000_000  # Python's syntax tree takes over a hundred times the si
 
 _CONSTANTS = {"inf": math.inf, "Inf": math.inf, "nan": math.nan, "NaN": math.nan, "pi": math.pi}
 _MODULES = ("np", "numpy", "math")
-_FLOAT_TYPES = ("float", "float64", "double", "'float'", "'float64'")
+_FLOAT_TYPES = {"float", "float64", "double", "'float'", "'float64'"}
 _OPERATORS: dict[type, Any] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -92,12 +92,22 @@ class _Reader:
                 pass
             case ast.Assign([ast.Name(name)], value):
                 self._variables[name] = self._value(value)
-            case ast.Assign([ast.Subscript(ast.Name(name), ast.Constant(str(key)))], value) if (
-                isinstance(self._variables.get(name), dict)
-            ):
-                self._variables[name][key] = self._value(value)
+            case ast.Assign([ast.Subscript(holder, ast.Constant(str(key)))], value):
+                self._dict(holder)[key] = self._value(value)
             case _:
                 raise self._unsupported(statement)
+
+    def _dict(self, node: ast.expr) -> dict[str, Any]:
+        """What `ppc` or `ppc["reserves"]` stands for."""
+        found = None
+        match node:
+            case ast.Name(name):
+                found = self._variables.get(name)
+            case ast.Subscript(holder, ast.Constant(str(key))):
+                found = self._dict(holder).get(key)
+        if not isinstance(found, dict):
+            raise self._unsupported(node)
+        return found
 
     def _value(self, node: ast.expr) -> Any:
         match node:
@@ -114,13 +124,10 @@ class _Reader:
                     return [self._value(element) for element in elements]
             case ast.List(elements) | ast.Tuple(elements):
                 return self._matrix(elements)
-            case ast.Call(function, [ast.List() as rows], keywords) if _library_name(function) in (
-                "array",
-                "asarray",
-            ) and all(
-                k.arg == "dtype" and _library_name(k.value) in _FLOAT_TYPES for k in keywords
-            ):
-                return self._value(rows)
+            case ast.Call(function, [ast.List() as rows, *more], keywords):
+                types = {_library_name(kind) for kind in more + [k.value for k in keywords]}
+                if _library_name(function) in ("array", "asarray") and types <= _FLOAT_TYPES:
+                    return self._value(rows)
         return self._number(node)
 
     def _matrix(self, elements: list[ast.expr]) -> Any:
