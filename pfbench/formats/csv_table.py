@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -81,17 +82,14 @@ class Sheet:
     def fields(self, header: Row, row: Row) -> list[str]:
         """The row's fields, one for each heading."""
         (line, fields), headings = row, header[1]
-        if any(field and not heading for field, heading in zip(fields, headings, strict=False)) or (
-            len(fields) > len(headings)
-        ):
-            hint = "; a decimal comma needs quotes, or ';' between fields" * (self.delimiter == ",")
+        # Empty fields count too: a stray separator shifts values into an empty last column.
+        width, wanted = self.widths[line], self.widths[header[0]]
+        hint = "; a decimal comma needs quotes, or ';' between fields" * (self.delimiter == ",")
+        if not len(headings) <= width <= wanted:
+            hint = hint if width > wanted else "; an empty field still needs its separator"
+            raise self.error(line, f"this row has {width} fields and its header has {wanted}{hint}")
+        if any(field and not heading for field, heading in zip_longest(fields, headings)):
             raise self.error(line, f"this row has a value under no heading{hint}")
-        if self.widths[line] < len(headings):
-            raise self.error(
-                line,
-                f"this row has {self.widths[line]} fields and its header has {len(headings)}; "
-                "an empty field still needs its separator",
-            )
         return fields + [""] * (len(headings) - len(fields))
 
 

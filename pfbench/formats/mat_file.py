@@ -1,9 +1,7 @@
 """Reads a MATPOWER case from a MATLAB `.mat` file."""
 
 import io
-import struct
 import warnings
-import zlib
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +10,7 @@ from scipy import sparse
 from scipy.io import loadmat
 
 from pfbench.errors import InputError
+from pfbench.formats.mat_elements import unpacked
 from pfbench.formats.ppc import case_from_ppc
 from pfbench.formats.text import MAX_BYTES, read_bytes
 from pfbench.formats.variables import case_fields
@@ -23,7 +22,6 @@ _UNREADABLE = {
     b"# Created by Octave": "in Octave's text format",
     b"Octave-1-": "in Octave's binary format",
 }
-_HEADER_BYTES, _COMPRESSED = 128, 15
 
 
 def read_mat(path: Path) -> Case:
@@ -35,27 +33,12 @@ def read_mat(path: Path) -> Case:
                 "save it again with save('-v7', 'case.mat', 'mpc')"
             )
     try:
-        if _unpacked_size(data) > MAX_BYTES:
-            raise ValueError(f"it unpacks to more than the limit of {MAX_BYTES / 1e6:g} MB")
         with warnings.catch_warnings(action="ignore"):
-            stored = loadmat(io.BytesIO(data))
+            stored = loadmat(io.BytesIO(unpacked(data, MAX_BYTES)))
         variables = {name: _plain(v) for name, v in stored.items() if not name.startswith("__")}
     except Exception as error:  # SciPy meets a damaged file with errors of a dozen kinds
         raise InputError(f"{path}: cannot be read as a MAT-file: {error}") from None
     return case_from_ppc(case_fields(variables, str(path))[0], path.stem, str(path))
-
-
-def _unpacked_size(data: bytes) -> int:
-    """The sum of the sizes that the variables declare, found without unpacking them."""
-    order = {b"IM": "<", b"MI": ">"}.get(data[_HEADER_BYTES - 2 : _HEADER_BYTES])
-    total, at = 0, _HEADER_BYTES
-    while order and at + 8 <= len(data):
-        kind, size = struct.unpack_from(f"{order}II", data, at)
-        body, at = memoryview(data)[at + 8 : at + 8 + min(size, 4096)], at + 8 + size
-        if kind == _COMPRESSED:
-            size = struct.unpack(f"{order}II", zlib.decompressobj().decompress(body, 8))[1]
-        total += size
-    return total
 
 
 def _plain(value: Any) -> Any:

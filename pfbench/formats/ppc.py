@@ -88,7 +88,7 @@ class _Checker:
         try:
             if np.iscomplexobj(value):
                 raise TypeError
-            matrix = np.array(value, dtype=float, ndmin=2, order="F")
+            matrix = np.array(value, dtype=float, ndmin=2, order="F", copy=None)
             return matrix if matrix.size else np.empty((0, 0))
         except (TypeError, ValueError, OverflowError):
             raise InputError(

@@ -10,6 +10,7 @@ from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 from ruamel.yaml.reader import ReaderError
+from ruamel.yaml.scanner import Scanner, ScannerError
 
 from pfbench.errors import InputError
 from pfbench.formats.text import UNDECODED, read_text
@@ -48,10 +49,21 @@ class YamlFile:
         return f"{self.path}, line {self.line_of(location)}: {f'{keys}: ' if keys else ''}{cause}"
 
 
+class _ShallowScanner(Scanner):
+    """Stops at once at too many brackets, which take quadratic time to scan."""
+
+    def fetch_flow_collection_start(self, *arguments: Any, **options: Any) -> None:
+        if self.flow_level >= MAX_DEPTH:
+            cause = f"nested more than {MAX_DEPTH} deep"
+            raise ScannerError(problem=cause, problem_mark=self.reader.get_mark())
+        super().fetch_flow_collection_start(*arguments, **options)
+
+
 def read_yaml(path: Path) -> YamlFile:
     text = read_text(path, MAX_BYTES)
     try:
         yaml = YAML(typ="safe", pure=True)
+        yaml.Scanner = _ShallowScanner
         if (root := yaml.compose(text)) is None:
             return YamlFile(path, None, None)
         _measure(path, root, 0, {})

@@ -5,30 +5,29 @@ is the power of ten to divide it by. IEEE division rounds correctly, so the quot
 float (Clinger's fast path). Numbers that are longer, or hold a letter, go through `float`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 
 import numpy as np
 
 from pfbench.arrays import Vector
 
-_BLOCK = 1 << 18  # bytes; small enough for the work arrays to stay in cache
+_SHORT = 10_000  # bytes, below which the set-up costs more than it saves
 _LONGEST = 15
 _POWERS = np.array([float(10**k) for k in range(_LONGEST + 1)])
 
 
-def read_grid(data: bytes) -> Vector:
+def read_grid(blocks: Iterable[bytes]) -> Vector:
     """A row for each line that is not blank. Raises `ValueError` unless it is a full grid."""
-    read = _as_floats if len(data) < _BLOCK else _as_scaled_integers
-    blocks = [read(block) for block in _blocks(data) if not block.isspace()]
-    return np.concatenate(blocks) if blocks else np.empty((0, 0))
-
-
-def _blocks(data: bytes) -> Iterator[bytes]:
-    start = 0
-    while start < len(data):
-        end = data.find(b"\n", start + _BLOCK) + 1 or len(data)
-        yield data[start:end]
-        start = end
+    parts = [
+        _as_scaled_integers(block) if len(block) > _SHORT else _as_floats(block)
+        for block in blocks
+        if not block.isspace()
+    ]
+    if not parts:
+        return np.empty((0, 0))
+    # By columns, as a case keeps them. Turning each part is cheap while it fits in the cache.
+    grid = np.empty((sum(map(len, parts)), parts[0].shape[1]), order="F")
+    return np.concatenate(parts, out=grid)
 
 
 def _as_floats(block: bytes) -> Vector:

@@ -1,6 +1,7 @@
 """Tokens, and a fast way past the large tables of plain numbers or names."""
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ _SPELLING = dict(zip(b";dD", b"\nee", strict=True)) | {c: c for c in b"012345678
 _AS_GRID = bytes(_SPELLING.get(code, 0) for code in range(256))
 _NUMBER = r"[-+]?(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
 _PLAIN_ROW = re.compile(rf"{_NUMBER}(?:(?:[ \t]*+,[ \t]*+|[ \t]++){_NUMBER})++(?=[ \t]*+[;\n%])")
+_BLOCK = 1 << 18  # characters read at a time, so that the work arrays stay in the cache
 _LONE_COMMA = re.compile(r"[0-9],[0-9]")
 _NAMES_BODY = re.compile(r"(?:\s*+(?:'[^'\n]*+')++[^\S\n]*+[;\n])*+\s*+\}")
 _NAME = re.compile(r"'((?:[^'\n]|'')*+)'")
@@ -88,24 +90,32 @@ def plain_numbers(text: str, position: int) -> tuple[Vector, int] | None:
     """The table after a `[` and the offset past its `]`, if it is a full grid of numbers."""
     if (end := text.find("]", position)) < 0:
         return None
-    body = text[position:end]
-    if "%" in body or "#" in body:
+    if any(text.find(mark, position, end) >= 0 for mark in "%#"):
         if not (match := _COMMENTED_BODY.match(text, position)):
             return None
         end = match.end() - 1
-        body = _COMMENT.sub("", text[position:end])
-    grid = body.encode(errors="replace").translate(_AS_GRID)
-    if b"\0" in grid:
-        return None
-    if b"," in grid:
-        _refuse_decimal_commas(text, position, end)
-        if re.search(rb"[,\n][ \t]*+,", b"\n" + grid):
-            return None
-        grid = grid.replace(b",", b" ")
     try:
-        return read_grid(grid), end + 1
+        return read_grid(_grid_blocks(text, position, end)), end + 1
     except ValueError:
         return None
+
+
+def _grid_blocks(text: str, start: int, end: int) -> Iterator[bytes]:
+    """Whole lines of numbers and blanks. Raises `ValueError` on meeting anything else."""
+    while start < end:
+        stop = text.find("\n", min(start + _BLOCK, end), end) + 1 or end
+        lines = text[start:stop]
+        if "%" in lines or "#" in lines:
+            lines = _COMMENT.sub("", lines)
+        block = lines.encode(errors="replace").translate(_AS_GRID)
+        if b"\0" in block:
+            raise ValueError("not only numbers")
+        if b"," in block:
+            _refuse_decimal_commas(text, start, stop)
+            if re.search(rb"[,\n][ \t]*+,", b"\n" + block):
+                raise ValueError("a comma follows no value")
+        yield block.replace(b",", b" ") or b" "
+        start = stop
 
 
 def _refuse_decimal_commas(text: str, start: int, end: int) -> None:
