@@ -36,8 +36,9 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
     reports them elsewhere.
     """
     text = decoded(read_bytes(path, limit))
-    if "\0" in text[:1000]:
-        raise InputError(f"{path}: not a text file")
+    if (at := text.find("\0", 0, 1000)) >= 0:
+        line = text.count("\n", 0, at) + 1
+        raise InputError(f"{path}, line {line}: a zero byte, so this is not a text file")
     return text
 
 
