@@ -56,7 +56,7 @@ def kills(folder: Path, targets: Targets) -> None:
 def length(folder: Path, targets: Targets) -> None:
     _, short_mb = process(sweep(folder, "case9", 10_000, "short"), str(folder))
     seconds, long_mb = process(sweep(folder, "case9", 100_000, "long"), str(folder))
-    # Each cell is solved twice: once to be checked, and once to be timed.
+    # Each cell is solved twice, to be checked and to be timed. Its lead-in counts as overhead.
     solving = 2 * sum(float(time_s or 0) for (time_s,) in columns(folder / "long", "time_s"))
     overhead = 1000 * (seconds - solving) / 100_000
     targets.add("overhead per cell, 100,000 cells", f"{overhead:.2f} ms", "1 ms", overhead < 1)

@@ -25,7 +25,7 @@ tables:
     where: {part: [eleven_bus, others]}
     note: >
       The 11-bus system has no solution above 99.81 % of its load. The 13- and 20-bus data are
-      second-hand. The 43-bus column fills once you supply cases/case43_ill.m.
+      second-hand. The 43-bus column fills once you supply cases/case43_ill.m (or .csv).
       The damping of LM and HOLM is fitted; the paper does not state its own.
   - name: real_grids
     title: Real grids on which NR fails from a flat start

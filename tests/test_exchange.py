@@ -113,4 +113,4 @@ def test_cdf_is_known_by_its_content(write):
 
 def test_the_extra_is_named_when_absent(monkeypatch):
     monkeypatch.setitem(sys.modules, "powerio", None)
-    assert_refused(SAMPLES / "five.cdf", "pip install 'pfbench[powerio]'")
+    assert_refused(SAMPLES / "five.cdf", "pip install 'powerio==0.11.*'")

@@ -90,7 +90,7 @@ def test_broyden_inverse_equals_the_dense_update():
     jacobian = 5 * np.eye(8) + rng.normal(size=(8, 8))
     inverse = broyden.BroydenInverse(BlockLU().factorize(as_blocks(jacobian)))
     dense, previous = np.linalg.inv(jacobian), None
-    for x in rng.normal(size=(70, 8)):
+    for x in rng.normal(size=(140, 8)):
         g = jacobian @ x + 0.3 * np.sin(x)
         if previous:
             s, y = x - previous[0], g - previous[1]
@@ -101,7 +101,7 @@ def test_broyden_inverse_equals_the_dense_update():
 
 
 def test_broyden_inverse_starts_again_at_its_memory_limit(monkeypatch):
-    monkeypatch.setattr(broyden, "MEMORY_LIMIT_BYTES", 2 * 2 * 32)  # two corrections
+    monkeypatch.setattr(broyden, "MEMORY_LIMIT_BYTES", 3 * 2 * 32)  # two corrections and a point
     inverse = broyden.BroydenInverse(BlockLU().factorize(as_blocks(np.eye(4))))
     points = np.random.default_rng(3).normal(size=(4, 4))
     unchanged = [np.allclose(inverse.update_and_apply(x, x**3), x**3) for x in points]

@@ -1,6 +1,7 @@
 import json
 import statistics
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 
 import pytest
@@ -68,7 +69,9 @@ def test_a_failing_cell_runs_once_and_repeats_are_interleaved(monkeypatch, write
         Plan(experiment.parts), Preparer(experiment.cases, {}), measure.Watch()
     )
     statuses = {record.method: record.status for record in records}
-    assert calls == ["nr", "rk4", "holm", "iwamoto", "nr", "iwamoto", "nr", "iwamoto"]
+    turns = [name for name, _ in groupby(calls)]
+    assert turns == ["nr", "rk4", "holm", "iwamoto", "nr", "iwamoto", "nr", "iwamoto"]
+    assert calls.count("rk4") == calls.count("holm") == 1
     assert statuses == {
         "nr": "converged",
         "rk4": "max_iterations",

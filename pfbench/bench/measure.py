@@ -26,6 +26,8 @@ ROUNDS = 10
 # No more methods join the rounds once they would take this long. Their records wait for the last
 # round, so this also bounds the work that an interruption loses.
 INTERLEAVED_SECONDS = 3.0
+# A solve shorter than this is slowed by what ran before it, so its turn begins with one untimed.
+SHORT_SECONDS = 0.02
 
 
 Solve = Callable[..., Outcome]
@@ -126,9 +128,13 @@ def _timed(waiting: list[_Solved], watch: Watch) -> Iterator[Record]:
                 with _failures_into(solved.record):
                     share = len(range(turn, solved.cell.repeats, ROUNDS))
                     starting = partial(watch.at, solved.cell.number, solving=True)
-                    solved.record.samples += time_solves(solved.solve, share, starting)
+                    lead = int(share > 0 and solved.seconds < SHORT_SECONDS)
+                    solved.record.samples += time_solves(solved.solve, lead + share, starting)[
+                        lead:
+                    ]
                     if solved.warm:
-                        solved.record.warm_samples += time_solves(solved.warm, share, starting)
+                        warm = time_solves(solved.warm, lead + share, starting)
+                        solved.record.warm_samples += warm[lead:]
                 watch.at(solved.cell.number, solving=False)
     for solved in waiting:
         _summarise(solved.record)

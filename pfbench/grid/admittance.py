@@ -25,6 +25,8 @@ class InService:
     end: Integers
     ports: Phasors
     """The 2x2 matrix above, for each."""
+    entries: Integers
+    """Where the entries of those matrices, and then the buses' shunts, lie in `ybus.data`."""
 
 
 def two_ports(
@@ -45,8 +47,18 @@ def admittance_matrix(
     start: Integers, end: Integers, ports: Phasors | Vector, shunts: Phasors | Vector
 ) -> sparse.csr_array:
     """Sorted rows. Zeros stay stored, so the pattern is symmetric with a full diagonal."""
-    buses = np.arange(len(shunts))
-    values = np.concatenate([*ports.reshape(-1, 4).T, shunts])
-    rows = np.concatenate([start, start, end, end, buses]).astype(np.int32)
-    columns = np.concatenate([start, end, start, end, buses]).astype(np.int32)
-    return sparse.coo_array((values, (rows, columns)), shape=(len(buses), len(buses))).tocsr()
+    size = len(shunts)
+    places = tuple(index.astype(np.int32) for index in _places(start, end, size))
+    return sparse.coo_array((np.append(ports, shunts), places), shape=(size, size)).tocsr()
+
+
+def entries_in(ybus: sparse.csr_array, start: Integers, end: Integers) -> Integers:
+    size = ybus.shape[0]
+    rows, columns = _places(start, end, size)
+    stored = np.repeat(np.arange(size), np.diff(ybus.indptr)) * size + ybus.indices
+    return np.searchsorted(stored, rows * size + columns)
+
+
+def _places(start: Integers, end: Integers, size: int) -> tuple[Integers, Integers]:
+    rows, columns = np.column_stack([start, start, end, end]), np.column_stack([start, end] * 2)
+    return np.append(rows, np.arange(size)), np.append(columns, np.arange(size))

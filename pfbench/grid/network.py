@@ -7,7 +7,7 @@ from scipy import sparse
 
 from pfbench.arrays import Integers, Mask, Phasors, Vector
 from pfbench.errors import InputError
-from pfbench.grid.admittance import InService, admittance_matrix, branch_ports
+from pfbench.grid.admittance import InService, admittance_matrix, branch_ports, entries_in
 from pfbench.grid.case import ISOLATED, PQ, PV, SLACK, Case
 from pfbench.grid.islands import label_islands, replacement_slacks
 
@@ -85,6 +85,7 @@ def build_network(case: Case) -> Network:
 
     start, end = position[from_row[closed]], position[to_row[closed]]
     ports = branch_ports(branches, np.flatnonzero(closed))
+    ybus = admittance_matrix(start, end, ports, per_unit(buses.gs, buses.bs))
     # A file with no solved state may leave magnitudes at 0, where polar equations are singular.
     vm = np.where(buses.vm[rows] > 0, buses.vm[rows], 1.0)
     v_set = _set_points(case, rows, types, at, gens.vg[running], notes)
@@ -95,10 +96,10 @@ def build_network(case: Case) -> Network:
         rows=rows,
         types=types,
         island=island,
-        branches=InService(np.flatnonzero(closed), start, end, ports),
+        branches=InService(np.flatnonzero(closed), start, end, ports, entries_in(ybus, start, end)),
         generator_rows=np.flatnonzero(running),
         generator_buses=at,
-        ybus=admittance_matrix(start, end, ports, per_unit(buses.gs, buses.bs)),
+        ybus=ybus,
         generation=summed(gens.pg) + 1j * summed(gens.qg),
         load=per_unit(buses.pd, buses.qd),
         v_set=v_set,

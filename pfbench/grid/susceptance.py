@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pfbench.arrays import Integers, Phasors, Vector
-from pfbench.grid.admittance import admittance_matrix, two_ports
+from pfbench.grid.admittance import two_ports
 from pfbench.grid.case import Branches
 from pfbench.grid.network import Network
+
+_SERIES = np.array([[1.0, -1.0], [-1.0, 1.0]])
 
 
 class ZeroReactanceError(ArithmeticError):
@@ -24,20 +26,27 @@ class Susceptances(NamedTuple):
 
     def values(self, network: Network) -> Vector:
         """The matrix, as a value for each entry of the admittance pattern."""
-        start, end = network.branches.start, network.branches.end
-        return admittance_matrix(start, end, self.ports, self.shunts).data
+        terms = np.concatenate([self.ports.ravel(), self.shunts])
+        return np.bincount(network.branches.entries, terms, network.ybus.nnz)
 
 
 def angle_ports(branches: Branches, rows: Integers, resistance: bool, taps: bool = False) -> Vector:
     """B′: no shunts, charging or taps. With `taps`, each series term is divided by its tap."""
-    ports = -two_ports(_series(branches, rows, resistance), 0, 1, branches.shift[rows]).imag
-    return ports / branches.ratio[rows, None, None] if taps else ports
+    series = _series(branches, rows, resistance) / (branches.ratio[rows] if taps else 1)
+    ports, shift = np.multiply.outer(-series.imag, _SERIES), branches.shift[rows]
+    if len(shifted := shift.nonzero()[0]):
+        ports[shifted] = -two_ports(series[shifted], 0, 1, shift[shifted]).imag
+    return ports
 
 
 def magnitude_ports(branches: Branches, rows: Integers, resistance: bool) -> Vector:
     """B″: no phase shifts."""
-    series = _series(branches, rows, resistance)
-    return -two_ports(series, branches.b[rows], branches.ratio[rows], 0).imag
+    series, tap = _series(branches, rows, resistance).imag, branches.ratio[rows]
+    ports = np.empty((len(rows), 2, 2))
+    ports[:, 1, 1] = -series - branches.b[rows] / 2
+    ports[:, 0, 0] = ports[:, 1, 1] / tap**2
+    ports[:, 0, 1] = ports[:, 1, 0] = series / tap
+    return ports
 
 
 def decoupled(network: Network, xb: bool, taps: bool = False) -> tuple[Susceptances, Susceptances]:
@@ -56,7 +65,7 @@ def dc_susceptance(branches: Branches, rows: Integers) -> Vector:
 
 
 def series_only(susceptance: Vector, size: int) -> Susceptances:
-    return Susceptances(susceptance[:, None, None] * np.array([[1, -1], [-1, 1]]), np.zeros(size))
+    return Susceptances(np.multiply.outer(susceptance, _SERIES), np.zeros(size))
 
 
 def dc_flows(network: Network, angles: Vector) -> Vector:

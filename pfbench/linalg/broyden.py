@@ -15,46 +15,63 @@ from pfbench.linalg.solvers import Factors
 
 # A run that neither converges nor diverges would otherwise fill the memory. Past this size the
 # corrections are dropped, and the updates start again from the first factors.
-MEMORY_LIMIT_BYTES = 2**30
-_CHUNK = 32
+MEMORY_LIMIT_BYTES = 2**29
+_FIRST_ROOM = 128
 
 
 class BroydenInverse:
     def __init__(self, factors: Factors) -> None:
         self._factors = factors
-        self._chunks: list[Vector] = []
-        self._count = 0
-        self._last: tuple[Vector, Vector] | None = None  # x and A·g at the previous point
+        self._terms = np.empty((0, 2, 0))
+        """Pairs (s, u). The pair after the last holds x and A·g at the previous point."""
+        self._count = -1
 
     def update_and_apply(self, x: Vector, g: Vector) -> Vector:
         """Update A with the secant from the previous point to (x, g), and return A·g."""
-        if (self._count + 1) * 2 * x.nbytes > MEMORY_LIMIT_BYTES:
-            self._chunks, self._count, self._last = [], 0, None
+        if self._count + 2 > len(self._terms):
+            self._make_room(len(x))
         z = self._factors.solve(g)
-        for k, chunk in enumerate(self._chunks):
-            _correct(chunk, min(_CHUNK, self._count - k * _CHUNK), z)
-        if self._last is not None:
-            s, ay = x - self._last[0], z - self._last[1]
-            if curvature := s @ ay:  # zero when s is
-                u = (s - ay) / curvature
-                self._append(s, u)
-                z += u * (s @ z)
-        self._last = x, z
+        self._count = _update(self._terms, self._count, x, z)
         return z
 
-    def _append(self, s: Vector, u: Vector) -> None:
-        if self._count % _CHUNK == 0:
-            self._chunks.append(np.empty((_CHUNK, 2, len(s))))
-        correction = self._chunks[-1][self._count % _CHUNK]
-        correction[0], correction[1] = s, u
-        self._count += 1
+    def _make_room(self, size: int) -> None:
+        most = max(2, MEMORY_LIMIT_BYTES // (16 * size))
+        if len(self._terms) >= most:
+            self._count = -1
+            return
+        terms = np.empty((min(most, max(_FIRST_ROOM, 2 * len(self._terms))), 2, size))
+        if len(self._terms):
+            terms[: len(self._terms)] = self._terms
+        self._terms = terms
 
 
-@njit(cache=True, fastmath={"reassoc", "contract"})  # lets the dot products use vector instructions
-def _correct(corrections: Vector, count: int, z: Vector) -> None:
+# Reassociation lets the dot products use vector instructions.
+@njit(cache=True, error_model="numpy", fastmath={"reassoc", "contract"})
+def _update(terms: Vector, count: int, x: Vector, z: Vector) -> int:
+    """Turn z from A₀·g into A⁺·g, and return the new number of corrections."""
     for k in range(count):
-        along = 0.0
+        _correct(terms[k, 0], terms[k, 1], z)
+    if count < 0:
+        count = 0
+    else:
+        s, u, curvature = terms[count, 0], terms[count, 1], 0.0
         for i in range(len(z)):
-            along += corrections[k, 0, i] * z[i]
-        for i in range(len(z)):
-            z[i] += along * corrections[k, 1, i]
+            s[i], u[i] = x[i] - s[i], z[i] - u[i]  # u is Ay for now
+            curvature += s[i] * u[i]
+        if curvature != 0:  # it is zero when s is
+            for i in range(len(z)):
+                u[i] = (s[i] - u[i]) / curvature
+            _correct(s, u, z)
+            count += 1
+    for i in range(len(z)):
+        terms[count, 0, i], terms[count, 1, i] = x[i], z[i]
+    return count
+
+
+@njit(inline="always")
+def _correct(s: Vector, u: Vector, z: Vector) -> None:
+    along = 0.0
+    for i in range(len(z)):
+        along += s[i] * z[i]
+    for i in range(len(z)):
+        z[i] += along * u[i]

@@ -1,9 +1,8 @@
 """The matrix AᵀA + λI of the damped normal equations, kept in blocks."""
 
 import numpy as np
-from scipy import sparse
 
-from pfbench.arrays import Indices, Vector
+from pfbench.arrays import Indices, Integers, Vector
 from pfbench.linalg.blocks import load, plus_product, store, transpose
 from pfbench.linalg.compiled import compiled
 from pfbench.linalg.matrix import BlockMatrix, Pattern
@@ -11,11 +10,7 @@ from pfbench.linalg.matrix import BlockMatrix, Pattern
 
 def normal_pattern(pattern: Pattern) -> Pattern:
     """The pattern of AᵀA: the pairs of nodes at most two edges apart."""
-    indices, indptr = pattern.indices.view(np.int32), pattern.indptr.view(np.int32)
-    graph = sparse.csr_array((np.ones(len(indices)), indices, indptr), shape=(len(pattern),) * 2)
-    squared = graph @ graph
-    squared.sort_indices()
-    return Pattern(squared.indptr, squared.indices)
+    return Pattern(*_squared(pattern.indptr, pattern.indices))
 
 
 def normal_matrix(matrix: BlockMatrix, damping: float, pattern: Pattern) -> BlockMatrix:
@@ -53,3 +48,26 @@ def _normal_values(
                 target = place[indices[f]]
                 store(result, target, plus_product(load(result, target), a_ki, load(values, f)))
     return result
+
+
+@compiled
+def _squared(indptr: Indices, indices: Indices) -> tuple[Integers, Integers]:
+    """The first pass counts. The second lists i under each j near it, so rows come out sorted."""
+    n = len(indptr) - 1
+    starts, columns = np.zeros(n + 2, np.int64), np.empty(0, np.int64)
+    for filling in range(2):
+        seen_in = np.full(n, -1)
+        for i in range(n):
+            for e in range(indptr[i], indptr[i + 1]):
+                for f in range(indptr[indices[e]], indptr[indices[e] + 1]):
+                    j = indices[f]
+                    if seen_in[j] != i:
+                        seen_in[j] = i
+                        if filling:
+                            columns[starts[j + 1]] = i
+                        starts[j + 2 - filling] += 1
+        if not filling:
+            for j in range(n):
+                starts[j + 2] += starts[j + 1]
+            columns = np.empty(starts[n + 1], np.int64)
+    return starts[: n + 1], columns

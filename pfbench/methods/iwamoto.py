@@ -4,9 +4,8 @@ Along the Newton step d, rectangular equations are exactly g(x + μd) = a + μb 
 b = J·d = −a and hence c = g(x + d). In polar form the same expression interpolates g.
 """
 
+import math
 from collections.abc import Iterator
-
-import numpy as np
 
 from pfbench.arrays import Vector
 from pfbench.equations.base import Equations
@@ -26,13 +25,30 @@ def iwamoto(eq: Equations, x: Vector) -> Iterator[Vector]:
 def optimal_multiplier(a: Vector, c: Vector) -> float:
     """The μ that minimises ‖(1 − μ) a + μ² c‖², a root of that quartic's derivative."""
     aa, ac, cc = float(a @ a), float(a @ c), float(c @ c)
-    if not np.isfinite(aa + cc):
+    if not math.isfinite(aa + cc):
         raise FloatingPointError("the Newton step overflowed")
     if cc <= 1e-32 * aa:
         return 1.0
-    companion = np.eye(3, k=-1)
-    companion[0] = 1.5 * ac / cc, -(0.5 * aa + ac) / cc, 0.5 * aa / cc
+    roots = _real_roots(-1.5 * ac / cc, (0.5 * aa + ac) / cc, -0.5 * aa / cc)
     return min(
-        np.linalg.eigvals(companion).real.tolist(),
+        (_polished(mu, aa, ac, cc) for mu in (1.0, *roots)),
         key=lambda mu: (1 - mu) ** 2 * aa + 2 * (1 - mu) * mu**2 * ac + mu**4 * cc,
     )
+
+
+def _real_roots(b: float, c: float, d: float) -> list[float]:
+    """Of μ³ + bμ² + cμ + d, by formula, since `numpy.roots` takes longer than a small step."""
+    q, r = (b * b - 3 * c) / 9, (2 * b**3 - 9 * b * c + 27 * d) / 54
+    if r * r < q**3:
+        angle = math.acos(max(-1, min(1, r / q**1.5)))
+        return [-2 * q**0.5 * math.cos((angle + k * math.tau) / 3) - b / 3 for k in range(3)]
+    root = -math.copysign(math.cbrt(abs(r) + math.sqrt(r * r - q**3)), r)
+    return [root + (q / root if root else 0) - b / 3]
+
+
+def _polished(mu: float, aa: float, ac: float, cc: float) -> float:
+    """The formulas lose digits near a solution, where c is tiny. Newton's method restores them."""
+    for _ in range(2):
+        slope = 2 * cc * mu**3 - 3 * ac * mu**2 + (aa + 2 * ac) * mu - aa
+        mu -= slope / (6 * cc * mu**2 - 6 * ac * mu + aa + 2 * ac or math.inf)
+    return mu

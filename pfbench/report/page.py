@@ -23,6 +23,7 @@ table { border-collapse: collapse; border-block: 2px solid #1a1a1a; font-size: .
 thead { border-bottom: 1px solid #1a1a1a; vertical-align: bottom; }
 th, td { padding: .15rem .7rem; text-align: right; }
 tbody th, td { white-space: nowrap; font-weight: normal; }
+.many { font-size: .7rem; } .many th, .many td { padding-inline: .25rem; }
 th:first-child, .facts td { text-align: left; }
 tbody tr:nth-child(even) { background: #f4f4f4; }
 .note { font-size: .85rem; color: #444; margin: .25rem 0; }
@@ -60,7 +61,8 @@ def page(
 
 def _table(table: Table) -> str:
     head = "".join(f'<th scope="col">{escape(text)}</th>' for text in table.header)
-    grid = f"<table><thead><tr>{head}</tr></thead><tbody>{_rows(table.rows)}</tbody></table>"
+    opening = '<table class="many">' if len(table.header) > 10 else "<table>"
+    grid = f"{opening}<thead><tr>{head}</tr></thead><tbody>{_rows(table.rows)}</tbody></table>"
     return f'<h3>{escape(table.title)}</h3>\n<div class="wide">{grid}</div>\n{_notes(table.notes)}'
 
 

@@ -99,7 +99,7 @@ class Start(OneOf):
         word, names = str(shorthand).lower(), ["stored", "flat", "flat-zero"]
         if word == "perturbed":
             raise mistake("write it as {perturbed: {sigma: 0.01, draws: 100, seed: 1}}")
-        if word.endswith((".csv", ".m")):
+        if PurePath(word).suffix:
             return {"file": shorthand}
         if word not in (*names, "hard"):
             raise mistake(unknown("start", shorthand, [*names, "perturbed", "hard"]))

@@ -38,7 +38,7 @@ def _read(path: Path, text: str, kind: str) -> Case:
         import powerio
     except ImportError:
         raise InputError(
-            f"{path}: PSS/E RAW and IEEE CDF files need `pip install 'pfbench[powerio]'`"
+            f"{path}: PSS/E RAW and IEEE CDF files need `pip install 'powerio==0.11.*'`"
         ) from None
     interpreter = Interpreter()
     try:

@@ -4,7 +4,13 @@ import math
 from collections import Counter
 
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullFormatter, NullLocator, StrMethodFormatter
+from matplotlib.ticker import (
+    LogLocator,
+    MaxNLocator,
+    NullFormatter,
+    NullLocator,
+    StrMethodFormatter,
+)
 
 from pfbench.bench.record import Record
 from pfbench.report.figures.style import (
@@ -99,7 +105,7 @@ def success(figure: Figure, records: list[Record]) -> None:
             sigmas = sorted(trials)
             bounds = [wilson_interval(solved[sigma], trials[sigma]) for sigma in sigmas]
             low, high = ([100 * bound[side] for bound in bounds] for side in (0, 1))
-            axes.fill_between(sigmas, low, high, color=styles[label]["color"], alpha=0.1, lw=0)
+            axes.vlines(sigmas, low, high, styles[label]["color"], alpha=0.45, linewidth=0.8)
             axes.plot(sigmas, [100 * solved[s] / trials[s] for s in sigmas], **styles[label])
             if any(record.restarts for record in line):
                 own = Counter(r.sigma for r in line if r.status == "converged" and not r.restarts)
@@ -117,7 +123,7 @@ def success(figure: Figure, records: list[Record]) -> None:
         ]
         axes.set_xticks(kept, [f"{tick:g}" for tick in kept])
         axes.xaxis.set_minor_locator(NullLocator())
-    add_legend(figure, styles, "Bands are 95 % Wilson intervals.")
+    add_legend(figure, styles, "Bars are 95 % Wilson intervals.")
 
 
 def scaling(figure: Figure, records: list[Record]) -> None:
@@ -151,7 +157,8 @@ def profile(figure: Figure, records: list[Record]) -> str:
         axes.step(ratios, percent, where="post", markevery=0.15, **styles[label])
     axes.set(xscale="log", xlim=(0.95, widest), ylim=(-2, 102))
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-    axes.xaxis.set_minor_formatter(StrMethodFormatter("{x:g}") if widest < 8 else NullFormatter())
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if widest < 1000 else (1,)))
+    axes.xaxis.set_minor_formatter(NullFormatter())
     add_legend(figure, styles, "A wrong solution counts as a failure.")
     rows = [[label, str(r), str(s)] for label, points in profiles.items() for r, s in points]
     return csv_rows([["method", "time_ratio", "share_solved"], *rows])
