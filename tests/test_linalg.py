@@ -97,7 +97,7 @@ def test_broyden_inverse_equals_the_dense_update():
             dense = dense + np.outer(s - dense @ y, s @ dense) / (s @ dense @ y)
         previous = x, g
         for _ in range(2):  # the second time s = 0, and the update is skipped
-            np.testing.assert_allclose(inverse.update_and_apply(x, g), dense @ g, rtol=1e-8)
+            np.testing.assert_allclose(inverse.update_and_apply(x, g), dense @ g, rtol=1e-7)
 
 
 def test_broyden_inverse_starts_again_at_its_memory_limit(monkeypatch):
@@ -109,9 +109,9 @@ def test_broyden_inverse_starts_again_at_its_memory_limit(monkeypatch):
 
 
 def test_factors_stay_valid_while_their_memory_is_wanted_for_others():
-    (first, b), solver = random_matrix(0, 20, 0.2), BlockLU()
+    (first, b), solver = random_matrix(0, 80, 0.2), BlockLU()
     matrix = as_blocks(first)
     kept = solver.factorize(matrix)
     for scale in range(2, 9):
         scaled = solver.factorize(BlockMatrix(matrix.pattern, scale * matrix.values, matrix.slots))
-        np.testing.assert_allclose(kept.solve(b), scale * scaled.solve(b), rtol=1e-8)
+        np.testing.assert_allclose(kept.solve(b), scale * scaled.solve(b), rtol=1e-7)

@@ -29,7 +29,7 @@ from pfbench.linalg.blocks import (
 )
 from pfbench.linalg.compiled import compiled
 from pfbench.linalg.matrix import Pattern
-from pfbench.linalg.ordering import minimum_degree
+from pfbench.linalg.ordering import minimum_degree, postordered
 
 RANK, DIAGONAL, ROW_END = range(3)
 ROW, COLUMN = range(2)
@@ -60,7 +60,7 @@ def analyse(pattern: Pattern) -> Structure:
 
 @compiled
 def _analyse(indptr: Indices, indices: Indices) -> tuple[Indices, Indices, Indices]:
-    order, starts, later = minimum_degree(indptr, indices)
+    order, starts, later = postordered(*minimum_degree(indptr, indices))
     n, size = len(order), starts[len(order)]
     nodes, cursor = np.zeros((n, 3), np.uint32), np.empty(n, np.uint32)
     mirror = np.empty(len(indices), np.uint32)

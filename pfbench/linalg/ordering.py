@@ -113,6 +113,38 @@ def minimum_degree(indptr: Indices, indices: Indices) -> tuple[Indices, Indices,
 
 
 @compiled
+def postordered(
+    order: Indices, starts: Indices, later: Indices
+) -> tuple[Indices, Indices, Indices]:
+    """The same elimination with each subtree in one stretch, so that its columns stay in cache."""
+    n = len(order)
+    rank, parent = np.empty(n, np.uint32), np.empty(n, np.uint32)
+    sizes, end = np.ones(n + 1, np.uint32), np.empty(n + 1, np.uint32)
+    for k in range(n):
+        rank[order[k]] = k
+    for k in range(n):
+        least = np.uint32(n)
+        for p in range(starts[k], starts[k + 1]):
+            least = min(least, rank[later[p]])
+        parent[k] = least
+        sizes[least] += sizes[k]
+    end[n] = n
+    for k in range(n - 1, -1, -1):
+        end[k] = end[parent[k]] - 1
+        end[parent[k]] -= sizes[k]
+        rank[end[k]] = k
+    new_order, new_starts = np.empty(n, np.uint32), np.zeros(n + 1, np.uint32)
+    new_later, at = np.empty(starts[n], np.uint32), 0
+    for i in range(n):
+        k = rank[i]
+        for p in range(starts[k], starts[k + 1]):
+            new_later[at] = later[p]
+            at += 1
+        new_order[i], new_starts[i + 1] = order[k], at
+    return new_order, new_starts, new_later
+
+
+@compiled
 def _grown(array: Indices, needed: int | np.int64) -> Indices:
     larger = np.empty(2 * needed, np.uint32)
     for k in range(len(array)):

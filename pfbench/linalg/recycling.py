@@ -10,6 +10,7 @@ import numpy as np
 from pfbench.arrays import Vector
 
 _MOST_KEPT = 4
+_SMALL_ROWS = 2048  # below this, malloc recycles as well and is quicker
 
 
 def _references(arrays: list[Vector], index: int) -> int:
@@ -25,6 +26,8 @@ class Recycler:
 
     def take(self, shape: tuple[int, ...]) -> Vector:
         """An array with any contents. A view of it counts as a reference too."""
+        if shape[0] < _SMALL_ROWS:
+            return np.empty(shape)
         arrays = self._arrays
         for index in range(len(arrays)):
             if _references(arrays, index) == _UNUSED and arrays[index].shape == shape:

@@ -15,6 +15,9 @@ _THREAD_VARIABLES = (
     "VECLIB_MAXIMUM_THREADS",
     "NUMBA_NUM_THREADS",
 )
+# By default glibc hands freed memory back or not depending on what else lies on the heap. Whether a
+# solve then pays for page faults, a fifth of its time, would depend on the cells before it.
+_STEADY_HEAP = {"MALLOC_TRIM_THRESHOLD_": str(2**28), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 _PR_SET_PDEATHSIG = 1
 
 
@@ -25,7 +28,7 @@ def python_command(module: str, *arguments: object) -> list[str]:
 def environment(first_on_path: Iterable[object] = ()) -> dict[str, str]:
     """One thread for every library, and this process's own view of what can be imported."""
     path = os.pathsep.join([*map(str, first_on_path), *(entry or "." for entry in sys.path)])
-    return os.environ | dict.fromkeys(_THREAD_VARIABLES, "1") | {"PYTHONPATH": path}
+    return os.environ | _STEADY_HEAP | dict.fromkeys(_THREAD_VARIABLES, "1") | {"PYTHONPATH": path}
 
 
 def take_pipes() -> tuple[BinaryIO, BinaryIO]:
