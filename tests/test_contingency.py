@@ -142,6 +142,7 @@ def test_chosen_changes():
     assert {r["branch"] for r in rows} == {"2 & 5", "3", "new"}
     for bad in "--outage 99", "--outage 2,2", "--outage x", "--add 5,77,0,1", "--add 5,7,0,0":
         assert cli("contingency", "case9", *bad.split()).exit_code == 2
+    assert "no ratings" in cli("contingency", "case57", "--screen", 3).stderr
 
 
 def test_screening_stops_after_a_quiet_run_of_the_ranked_list():

@@ -51,8 +51,12 @@ def test_dc_equals_pypowers_and_is_never_called_a_solution(name):
 
 
 def test_dc_is_marked_in_tables(run_spec):
-    results = run_spec("{cases: case9, methods: dc, q_limits: [false, true]}")
-    assert list(results.to_frame().status) == ["approximate", "not_applicable"]
+    results = run_spec(
+        "cases: case9\nmethods: [dc, n1]\nq_limits: [false, true]\n"
+        "starts: {perturbed: {sigma: 0.01}}"
+    )
+    assert list(results.to_frame().status) == ["approximate", "converged", *["not_applicable"] * 2]
+    assert "fail" not in results.tables()
     assert "≈ An approximation, not an AC solution" in results.tables()
 
 

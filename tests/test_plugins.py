@@ -1,5 +1,6 @@
 """Users' methods, and other tools as methods."""
 
+import json
 import shutil
 import sys
 from importlib.util import find_spec
@@ -21,6 +22,7 @@ def test_the_worked_example_runs_with_counts_and_conforms():
     assert (own.solves == 2 * own.factorizations).all()
     assert box.factorizations.isna().all()
     assert box.iterations.isna().all()
+    assert cli("report").exit_code == 0
     result = cli("methods", "--check", EXAMPLE)
     assert result.exit_code == 0, result.stdout
 
@@ -36,6 +38,7 @@ def test_conformance_fails_a_method_that_does_not_solve(write):
     [
         ("return p.v0, 3", "max_iterations", ""),
         ("return p.v0 * np.nan", "diverged", ""),
+        ("raise SystemExit(0)", "error", "SystemExit"),
         ("return p.v0[1:]", "error", "expected 9 voltages"),
         ("return 1 / 0", "error", "ZeroDivisionError: division by zero (box.py, line 4)"),
         ("p.ybus.data[:] = 0; p.sbus[:] = 0; return p.v0", "max_iterations", ""),
@@ -64,6 +67,22 @@ def test_a_bad_plugin_is_refused_with_its_line(write, text, words):
     write("mine.py", HEAD + text)
     with pytest.raises(pfbench.InputError, match=words):
         pfbench.solve("case9", "mine.py")
+
+
+def test_plugins_get_their_own_sibling_modules_or_are_refused(write, run_spec):
+    body = "    import helper\n    print('noise')\n    while True:\n"
+    body += "        yield (x := x + helper.LENGTH * eq.newton_step(x))"
+    for folder, length in ("old", 1), ("new", 0.5):
+        write(f"{folder}/mine.py", f"{HEAD}@pfbench.method('mine')\ndef mine(eq, x):\n{body}")
+        write(f"{folder}/helper.py", f"LENGTH = {length}")
+    printed = [
+        cli("solve", "case9", "--method", f"{f}/mine.py", "--format", "json")
+        for f in ("old", "new")
+    ]
+    old, new = (json.loads(result.stdout)["iterations"] for result in printed)
+    assert old == 4 < new
+    with pytest.raises(pfbench.InputError, match="different modules called 'helper'"):
+        run_spec("cases: case9\nmethods: [{file: old/mine.py, label: a}, {file: new/mine.py}]")
 
 
 def test_an_entry_point_gives_a_method_by_name(write, monkeypatch, tmp_path, run_spec):

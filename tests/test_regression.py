@@ -47,6 +47,12 @@ def test_each_kind_of_change(new, found, verdict):
     assert kinds(new) == (found, verdict)
 
 
+def test_a_changed_default_is_under_test_when_the_spec_is_the_same():
+    old = replace(SOLVED, method_settings="damping=1")
+    new = replace(SOLVED, method_settings="damping=3", status="diverged")
+    assert compare([old], [new], None, same_spec=True).verdict == "regression"
+
+
 def test_only_the_outcome_of_a_failing_run_is_compared():
     failing = replace(SOLVED, status="diverged", samples=[])
     assert kinds({"status": "max_iterations", "iterations": 99}, failing) == ([], "inconclusive")

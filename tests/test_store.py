@@ -98,12 +98,13 @@ def as_if_interrupted(folder):
 
 def test_only_cells_whose_content_is_unchanged_are_reused(run_spec, write):
     write("a.m", FIVE_BUS), write("b.m", FIVE_BUS.replace("160 80", "150 80"))
-    write("mine.py", NEWTON)
+    write("mine.py", NEWTON.replace("    while", "    import helper\n    while"))
+    write("helper.py", "A = 1")
     first = run_spec("{cases: [a.m, b.m], methods: [nr, lm, mine.py]}")
     before = first.to_frame().set_index(["case", "method"]).time_s
     as_if_interrupted(first.path)
     write("b.m", FIVE_BUS.replace("160 80", "140 80"))
-    write("mine.py", NEWTON.replace("x + eq", "x + 1.0 * eq"))
+    write("helper.py", "A = 2")
     second = run_spec("{cases: [b.m, a.m], methods: [mine.py, {name: lm, scale: 0.5}, nr]}")
     after = second.to_frame().set_index(["case", "method"]).time_s
     assert [cell for cell in after.index if after[cell] == before[cell]] == [("a", "nr")]

@@ -6,7 +6,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 from pfbench.report import escape
-from pfbench.report.entries import significant
+from pfbench.report.entries import FOOTNOTES, significant
 
 
 def grid(results, name=None):
@@ -56,6 +56,20 @@ def test_draws_show_how_many_were_solved(run_spec):
 def test_an_answer_with_no_reference_is_marked(run_spec):
     results = run_spec("{cases: case11_ill, methods: nr, tolerances: 1e-3}")
     assert grid(results)[1][1].endswith("§")
+
+
+def test_every_mark_compiles_in_plain_latex():
+    assert escape.latex("".join(FOOTNOTES)).isascii()
+
+
+def test_tables_never_share_a_file(run_spec):
+    results = run_spec(
+        "cases: case9\nmethods: nr\ntolerances: [1e-3, 1e-6]\n"
+        "tables: [{name: table2, columns: tolerance}, {columns: tolerance}, {name: a}, "
+        "{name: a-1, columns: tolerance}]"
+    )
+    assert len(list((results.path / "tables").glob("*.csv"))) == results.tables().count("###") == 5
+    assert results.tables(name="a").count("###") == 2
 
 
 def test_labels_stay_text_in_every_format(run_spec):

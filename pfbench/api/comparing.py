@@ -38,7 +38,11 @@ def baseline_path(spec: str, given: Path | None) -> Path:
 
 def check_baseline(spec: str, baseline: Path, progress: Progress) -> Compared:
     expected = read_baseline(baseline)
-    return Compared(compare(expected, _run_once(spec, progress), None), baseline.name, "This run")
+    return Compared(
+        compare(expected, _run_once(spec, progress), None, same_spec=True),
+        baseline.name,
+        "This run",
+    )
 
 
 def update_baseline(spec: str, baseline: Path, progress: Progress) -> None:

@@ -59,6 +59,8 @@ def analyse(
         raise NoBaseSolutionError(f"{network.case.name}: no solution of the base case was found")
     elements, notes = Elements.of(network, tuple(additions)), list(network.notes)
     if not elements.inverse_rating.any():
+        if screen:
+            raise InputError(f"{network.case.name} has no ratings (rateA) for --screen to rank by")
         notes.append("no branch has a rating (rateA), so none can be overloaded")
     try:
         analysis = Analysis(build_model(model, network, elements, v, tolerance))

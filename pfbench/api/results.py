@@ -44,7 +44,7 @@ class Results:
         tables = build_tables(self._store)
         if not tables:
             raise InputError(f"{self.path}: the run has no finished cells")
-        chosen = [t for t in tables if name in (None, t.name, t.name.rpartition("-")[0])]
+        chosen = [t for t in tables if name in (None, t.name, t.family)]
         if not chosen:
             raise InputError(f"{self.path}: {unknown('table', name, [t.name for t in tables])}")
         return render(chosen, format)

@@ -94,7 +94,8 @@ def _text(report: "SecurityReport", top: int) -> str:
     if report.base["status"] == "violation":
         new = sum(bool(row["new_overloads"] or row["new_voltage_violations"]) for row in found)
         lines.append(f"The base case already has violations: {_worst(report.base)}.")
-        lines.append(f"{new} of the contingencies add new ones, which are listed first.")
+        checked = sum(row["status"] != "unchecked" for row in found)
+        lines.append(f"{new} of the {checked} checked add new ones, which are listed first.")
     rows = [
         [
             *(row[key] for key in ("branch", "from_bus", "to_bus", "status")),

@@ -109,7 +109,9 @@ def check(
             )
     outdated = ref is None and bool(compared.comparison.findings)
     if outdated:
-        compared.comparison.notes.append("If the changes are intended, run again with --update.")
+        compared.comparison.notes.append(
+            "This differs from the baseline. If that is intended, use --update."
+        )
     _conclude(compared, **output)
     if strict and outdated:
         raise click.exceptions.Exit(1)

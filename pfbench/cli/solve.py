@@ -1,5 +1,8 @@
 """`pfbench solve`."""
 
+import sys
+from contextlib import redirect_stdout
+
 import click
 
 from pfbench.cli.options import format_option
@@ -54,16 +57,17 @@ def solve(
     from pfbench.cli.solution_output import STYLES
     from pfbench.methods.settings import DEFAULT_MAX_ITERATIONS
 
-    solution = solving.solve(
-        case,
-        method,
-        start=start,
-        tol=tol,
-        max_iterations=DEFAULT_MAX_ITERATIONS if max_iterations is None else max_iterations,
-        q_limits=q_limits,
-        trace=trace,
-        **({"linear_solver": linear_solver} if linear_solver else {}),
-    )
+    with redirect_stdout(sys.stderr):  # a plug-in may print
+        solution = solving.solve(
+            case,
+            method,
+            start=start,
+            tol=tol,
+            max_iterations=DEFAULT_MAX_ITERATIONS if max_iterations is None else max_iterations,
+            q_limits=q_limits,
+            trace=trace,
+            **({"linear_solver": linear_solver} if linear_solver else {}),
+        )
     for note in solution.notes:
         click.echo(f"note: {note}", err=True)
     click.echo(STYLES[style](solution, table))

@@ -45,7 +45,7 @@ def sweeps(eq: Equations, x: Vector, xb: bool, taps: bool = False) -> Iterator[V
         yield x
 
 
-@declare("dc", "DC", approximate=True)
+@declare("dc", "DC", approximate=True, takes_q_limits=False)
 def dc(eq: Equations, x: Vector) -> Iterator[Vector]:
     """The DC approximation: lossless, with every magnitude 1. It is not an AC solution."""
     network = eq.network

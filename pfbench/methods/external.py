@@ -87,7 +87,7 @@ def delegate(
             answer = _ask(solver, Job(problem, network, workspace.kept))
         except CannotRunError as reason:
             return Outcome(reason.status, network, start, None, [], str(reason))
-        except Exception as fault:
+        except (Exception, SystemExit) as fault:
             return Outcome(Status.ERROR, network, start, None, [], described(fault))
         mismatch = largest_mismatch(network, answer.voltages)
         if CLOCK.now() > deadline and answer.seconds > limits.timeout:

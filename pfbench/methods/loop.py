@@ -55,7 +55,7 @@ def iterate(
         status = Status.SINGULAR
     except (FloatingPointError, OverflowError):
         status = Status.DIVERGED
-    except Exception as fault:  # a broken method is a result, and must not end a whole run
+    except (Exception, SystemExit) as fault:  # a broken method is a result
         status, detail = Status.ERROR, described(fault)
     iterations, v = len(run.history) - 1, eq.voltages(run.x)
     outcome = Outcome(status, network, v, iterations, run.history, detail, 1, workspace.tally())

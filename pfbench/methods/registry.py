@@ -55,6 +55,7 @@ class Method:
     """Whether it solves a simpler model, so that its result is never an AC solution."""
     checks_branch: bool = False
     """Whether it vets a solution before yielding it. Then even a solved start is handed to it."""
+    takes_q_limits: bool = True
     elsewhere: bool = False
     """Whether it runs in another process, where its memory cannot be measured."""
 

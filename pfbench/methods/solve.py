@@ -57,12 +57,15 @@ def solve_network(
         outcome.seconds = _total(earlier.seconds, outcome.seconds)
         outcome.history = earlier.history + outcome.history
         outcome.rounds += earlier.rounds
+        if "served" in outcome.counts:  # at a lighter load, other generators would be at a limit
+            outcome.counts = {**outcome.counts, "served": None}
+            outcome.detail = "no solution once the generators beyond their Q limits are held there"
     return outcome
 
 
 def _why_not(solver: Solver, rule: QRule) -> str:
-    if solver.method.approximate:
-        return "an approximation has no reactive power to limit"
+    if not solver.method.takes_q_limits:
+        return f"{solver.method.name} does not enforce Q limits"
     if rule.every_iteration and solver.method.kind != "iterates":
         return "limits cannot be checked inside another solver's loop"
     return ""

@@ -80,6 +80,11 @@ class Entry:
         self.parallel |= record.parallel
         self._restarted += record.status == "converged" and bool(record.restarts)
         self._served = record.served
+        if record.served:
+            self.reasons["limit"] = (
+                "there is no solution, and this share of the cell's load can be served, with "
+                "generation either held or scaled alike"
+            )
         self.drawn = record.draw is not None
         if self._quantity in _OF_THE_PROBLEM:
             if (value := getattr(record, self._quantity)) is not None:
@@ -88,7 +93,9 @@ class Entry:
         if record.status in ("error", "not_applicable"):
             self.reasons.setdefault(FAILURES[record.status], record.detail)
         # Among draws, only those that reach the right solution count as solved.
-        if record.status == "converged" or (record.met_tolerance and not self.drawn):
+        if record.status in ("converged", "approximate") or (
+            record.met_tolerance and not self.drawn
+        ):
             self.repeats.add(record.repeats)
             self._marks.add(mark_of(record))
             self._marks.add(RESTARTED if record.restarts and not self.drawn else "")
@@ -106,6 +113,8 @@ class Entry:
             return FAILURES[commonest]
         if self._quantity in _OF_THE_PROBLEM:
             return _shown(self._quantity, self._values[self._quantity])
+        if self._quantity == "success" and self._statuses["approximate"]:
+            return "n/a"
         if self._quantity == "success":
             solved, total = self._statuses["converged"], self._statuses.total()
             low, high = wilson_interval(solved, total)
@@ -113,7 +122,7 @@ class Entry:
             interval = f"({100 * low:.0f}–{100 * high:.0f})"
             return f"{100 * solved / total:.3g} % {interval}{unaided if self._restarted else ''}"
         share = ""
-        if self.drawn:
+        if self.drawn and not self._statuses["approximate"]:
             restarted = f", {self._restarted} restarted" if self._restarted else ""
             share = f" [{self._statuses['converged']}/{self._statuses.total()}{restarted}]"
         if self._served and not self._marks:

@@ -24,6 +24,7 @@ _LATEX = {
     "†": r"\textsuperscript{\dag}",
     "‡": r"\textsuperscript{\ddag}",
     "§": r"\textsuperscript{\S}",
+    "↺": r"\textsuperscript{R}",
     "¶": r"\textsuperscript{\P}",
     "≈": r"\textsuperscript{$\approx$}",
     "°": r"\textdegree{}",

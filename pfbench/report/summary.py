@@ -26,7 +26,7 @@ class Tournament:
             self.add(record)
 
     def add(self, record: Record) -> None:
-        if record.status in ("no_data", "approximate"):
+        if record.status in ("no_data", "approximate", "not_applicable"):
             return
         key = (
             *(label(record) for name, label in DIMENSIONS.items() if name != "method"),
@@ -93,4 +93,6 @@ class Tournament:
         notes = ["The time ratio is a geometric mean over the problems that both methods solved."]
         if left_out := len(self._problems) - len(problems):
             notes.append(f"Problems that no method solved, and which are left out: {left_out}.")
+        if len({row[1] for row in rows}) > 1:
+            notes.append("A problem to which a method does not apply is not counted against it.")
         return Table(name, title, header, rows, notes + ([note.strip()] if note else []))

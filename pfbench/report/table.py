@@ -13,3 +13,5 @@ class Table:
     """The legend, then footnotes and the spec's own note."""
     labels: int = 1
     """How many columns hold words, not figures."""
+    family: str = ""
+    """The name of the spec's entry, which may have been split into several tables."""

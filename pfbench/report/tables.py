@@ -57,12 +57,23 @@ def build_tables(store: Store) -> list[Table]:
         for piece in slices:
             piece.offer(record, labels)
     tables = []
+    given = {piece.layout.get("name") for piece in slices}
     for number, piece in enumerate(slices, 1):
-        tables += _tables_of(piece, piece.layout.get("name") or f"table{number}", store)
+        name = piece.layout.get("name") or _unused(f"table{number}", given)
+        for table in _tables_of(piece, name, store):
+            if table.name != name:  # one of several, whose number may clash with a given name
+                table.name = _unused(table.name, given)
+            table.family = name
+            given.add(table.name)
+            tables.append(table)
     if stored < (planned := store.manifest["cells"]):
         for table in tables:
             table.notes.append(f"Unfinished run: {stored} of {planned} cells are stored.")
     return tables
+
+
+def _unused(name: str, taken: set[Any]) -> str:
+    return _unused(f"{name}_", taken) if name in taken else name
 
 
 def _default_layouts(store: Store) -> list[dict[str, Any]]:

@@ -23,7 +23,7 @@ from pfbench.security.model import Model, Update
 ModelName = Literal["dc", "ac"]
 
 
-@declare("n1", "N-1", kind="peer")
+@declare("n1", "N-1", kind="peer", takes_q_limits=False)
 def n1(
     job: Job,
     *,

@@ -74,7 +74,14 @@ def identity(record: Record) -> tuple[Any, ...]:
     return (*(getattr(record, column) for column in IDENTITY), level)
 
 
-def compare(old: Iterable[Record], new: Iterable[Record], timing: TimingRule | None) -> Comparison:
+def compare(
+    old: Iterable[Record],
+    new: Iterable[Record],
+    timing: TimingRule | None,
+    *,
+    same_spec: bool = False,
+) -> Comparison:
+    """With `same_spec`, a change in a method's settings is part of what is under test."""
     comparison = Comparison(timing)
     earlier = {identity(record): record for record in old if record.status != "no_data"}
     for record in new:
@@ -82,7 +89,7 @@ def compare(old: Iterable[Record], new: Iterable[Record], timing: TimingRule | N
             continue
         if (before := earlier.pop(identity(record), None)) is None:
             comparison.findings.append(Finding(Kind.ADDED, record, record.status))
-        elif obstacle := _different_problem(before, record):
+        elif obstacle := _different_problem(before, record, same_spec):
             comparison.findings.append(Finding(Kind.NOT_COMPARABLE, record, obstacle))
         else:
             comparison.outcomes += before.met_tolerance or record.met_tolerance
@@ -93,9 +100,11 @@ def compare(old: Iterable[Record], new: Iterable[Record], timing: TimingRule | N
     return comparison
 
 
-def _different_problem(old: Record, new: Record) -> str:
+def _different_problem(old: Record, new: Record, same_spec: bool) -> str:
     if old.case_digest and new.case_digest and old.case_digest != new.case_digest:
         return "the case's data differ"
+    if same_spec:
+        return ""
     # A method may gain an option from one release to the next.
     before, after = (dict(_settings(record.method_settings)) for record in (old, new))
     if changed := [key for key in before if key in after and before[key] != after[key]]:

@@ -39,7 +39,7 @@ def gate(trees: tuple[Tree, Tree], rounds: int, rule: TimingRule, progress: Prog
         finally:
             for probe in probes:
                 probe.close()
-    return compare(old, new, replace(rule, paired=True))
+    return compare(old, new, replace(rule, paired=True), same_spec=True)
 
 
 def _counted(tree: Tree, progress: Progress) -> list[Record]:

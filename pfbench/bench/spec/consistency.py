@@ -18,6 +18,7 @@ def inconsistencies(spec: Spec) -> Findings:
     yield from _repeated_names("tables", [table.name for table in spec.tables])
     yield from _ambiguous_labels(spec, parts)
     yield from _repeated_cells(spec, parts)
+    yield from _clashing_modules(spec, parts)
     yield from _repeated_names("figures", [figure.name or figure.kind for figure in spec.figures])
     yield from _empty_selections("tables", [table.where for table in spec.tables], parts)
     yield from _empty_selections("figures", [figure.where for figure in spec.figures], parts)
@@ -41,13 +42,24 @@ def _ambiguous_labels(spec: Spec, parts: list[Part]) -> Findings:
     for index, part in enumerate(parts):
         labelled: dict[str, list[tuple[str, Any]]] = {
             "cases": [(case.columns()["case_label"], case.name) for case in part.cases],
-            "methods": [(m.shown_as, (m.name, m.settings)) for m in part.methods],
+            "methods": [(m.shown_as, (m.name, m.file, m.settings)) for m in part.methods],
         }
         for key, entries in labelled.items():
             for position, (label, meaning) in enumerate(entries):
                 if meanings.setdefault((key, label), meaning) != meaning:
                     cause = f"two different {key} are shown as {label!r}; give one its own label"
                     yield (*spec.location(index, key), position), cause
+
+
+def _clashing_modules(spec: Spec, parts: list[Part]) -> Findings:
+    """All methods share one process, which can hold only one module of a name."""
+    texts: dict[str, str] = {}
+    for index, part in enumerate(parts):
+        for position, entry in enumerate(part.methods):
+            for name, text in entry.plugin.siblings if entry.plugin else ():
+                if texts.setdefault(name, text) != text:
+                    cause = f"two plug-ins import different modules called {name!r}; rename one"
+                    yield (*spec.location(index, "methods"), position), cause
 
 
 def _repeated_cells(spec: Spec, parts: list[Part]) -> Findings:

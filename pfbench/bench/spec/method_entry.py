@@ -92,7 +92,7 @@ class MethodEntry(Model):
     def outside_code(self) -> list[str]:
         """The method's source, if it is not part of pfbench."""
         if self.plugin:
-            return self.plugin.sources()
+            return [self.plugin.text, *(text for _, text in self.plugin.siblings)]
         module = inspect.getmodule(self.method.function)
         return [inspect.getsource(module)] if module and self.name not in built_in_methods() else []
 

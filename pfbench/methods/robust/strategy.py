@@ -1,7 +1,8 @@
 """Tries the cheapest stage first, and the given start before one of its own."""
 
 from collections.abc import Iterator
-from itertools import chain, islice
+from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -11,13 +12,14 @@ from pfbench.equations.polar import PolarEquations
 from pfbench.grid.case import PQ, SLACK
 from pfbench.grid.islands import first_of_type
 from pfbench.grid.network import Network
-from pfbench.grid.scaling import scale_loading
+from pfbench.grid.scaling import LoadingRule, scale_loading
 from pfbench.methods.continuation import Path, unloaded_voltages, walk
 from pfbench.methods.outcome import CannotRunError, Status
 from pfbench.methods.registry import declare
 from pfbench.methods.robust.stages import anchor_for, newton, smoothed
 
-_LIGHTER_LOADS = (0.9, 0.5, 0.1, 0.001)
+_LIGHTER_LOADS = (0.9, 0.7, 0.5, 0.3, 0.1, 0.001)
+_RULES: dict[LoadingRule, str] = {"loads_and_generation": "scaled alike", "loads": "held"}
 _WEAKEST = 5
 
 
@@ -49,26 +51,27 @@ def _flat(eq: Equations, x: Vector) -> Vector:
 
 def _by_raising_the_load(eq: Equations, flat: Vector) -> Iterator[Vector]:
     """Solve at a lighter load, then follow that branch up: to a solution, or to its fold."""
-
-    def path(level: float) -> Network:
-        return scale_loading(eq.network, level, "loads_and_generation")
-
-    def unknowns(v: Phasors) -> Vector:
-        return PolarEquations(eq.network, v, eq.workspace).start
-
-    if (first := _lighter_solution(eq, path, flat)) is None:
+    folds = []
+    for rule in _RULES:
+        path = partial(scale_loading, eq.network, rule=rule)
+        if (first := _lighter_solution(eq, path, flat)) is None:
+            continue
+        points = [first]
+        for point in walk(path, first[1], first[0], 1.0, 1.0, eq.workspace, 1e-7):
+            points = [points[-1], point]
+            yield (x := PolarEquations(eq.network, point[1], eq.workspace).start)
+        if points[-1][0] == 1:
+            for _ in range(5):  # the walk vouches for the branch, so only the tolerance is left
+                yield (x := x + eq.newton_step(x))
+            return
+        folds.append((points, rule))
+        if not eq.network.generation.real[eq.network.types != SLACK].any():
+            break  # the two rules are the same
+    if not folds:
         raise CannotRunError(Status.DIVERGED, "no solution was found, even with almost no load")
-    level, points = first[0], [first]
-    yield (x := unknowns(first[1]))
-    for point in islice(walk(path, points[0][1], level, 1.0, 1.0, eq.workspace, 1e-7), 1, None):
-        points = [points[-1], point]
-        yield (x := unknowns(point[1]))
-    if points[-1][0] == 1:
-        for _ in range(5):  # the walk vouches for the branch, so only the tolerance is left
-            yield (x := x + eq.newton_step(x))
-        return
+    points, rule = max(folds, key=lambda fold: fold[0][-1][0])
     eq.workspace.reported["served"] = points[-1][0]
-    raise CannotRunError(Status.SINGULAR, _diagnosis(eq.network, points))
+    raise CannotRunError(Status.SINGULAR, _diagnosis(eq.network, points, _RULES[rule]))
 
 
 def _lighter_solution(eq: Equations, path: Path, flat: Vector) -> tuple[float, Phasors] | None:
@@ -86,7 +89,7 @@ def _lighter_solution(eq: Equations, path: Path, flat: Vector) -> tuple[float, P
     return None
 
 
-def _diagnosis(network: Network, points: list[tuple[float, Phasors]]) -> str:
+def _diagnosis(network: Network, points: list[tuple[float, Phasors]], how: str) -> str:
     """Near a fold, the last move of the voltages points along the mode of collapse."""
     before, (served, v) = points[0][1], points[-1]
     fall = np.where(network.types == PQ, 1 - np.abs(v / before), 0)
@@ -94,7 +97,6 @@ def _diagnosis(network: Network, points: list[tuple[float, Phasors]]) -> str:
     weakest = np.argsort(-weakness)[: min(_WEAKEST, np.count_nonzero(weakness > 0))]
     buses = ", ".join(f"{network.ids[k]} ({abs(v[k]):.3f} p.u.)" for k in weakest)
     percent = np.floor(1e4 * served) / 100
-    return (
-        f"no solution: {percent:.2f} % of the load can be served, with generation scaled alike"
-        + (f"; the weakest buses there are {buses}" if buses else "")
+    return f"no solution: {percent:.2f} % of the load can be served, with generation {how}" + (
+        f"; the weakest buses there are {buses}" if buses else ""
     )

@@ -27,7 +27,8 @@ _PHASES = {
 
 def means(figure: Figure, records: list[Record]) -> None:
     """Over the problems that every method solved, so that no mean is helped by a failure."""
-    records = [record for record in records if not record.draw]
+    ran = {r.method_label for r in records if r.status not in ("approximate", "not_applicable")}
+    records = [record for record in records if not record.draw and record.method_label in ran]
     problems = grouped(records, "method").values()
     labels = list(by_method(records))
     common = [g for g in problems if sum(r.status == "converged" for r in g) == len(labels)]
@@ -40,9 +41,12 @@ def means(figure: Figure, records: list[Record]) -> None:
         (left, "Mean time (ms)", lambda record: 1000 * record.time_s),
         (right, "Mean iterations", lambda record: record.iterations),
     ):
-        values = [statistics.fmean(map(value, lines[method])) for method in labels]
+        columns = [list(map(value, lines[method])) for method in labels]
+        values = [0 if None in column else statistics.fmean(column) for column in columns]
         bars = axes.barh([plain(method) for method in labels], values, 0.7, color=COLOURS[0])
-        axes.bar_label(bars, [significant(mean) for mean in values], padding=2)
+        axes.bar_label(
+            bars, [significant(mean) if mean else "not counted" for mean in values], padding=2
+        )
         axes.set(xlabel=label, xmargin=0.12)
         axes.grid(False, axis="y")
     left.invert_yaxis()

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 
+import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import (
     LogLocator,
@@ -72,14 +73,18 @@ def voltages(figure: Figure, records: list[Record]) -> None:
 
 def loading(figure: Figure, records: list[Record]) -> None:
     records = [record for record in records if record.loading is not None and not record.draw]
+    counted = {r.method_label for r in records if r.iterations and r.status != "approximate"}
+    records = [record for record in records if record.method_label in counted]
     styles = line_styles(records)
     groups = grouped(records, "method", "loading")
     groups = {title: g for title, g in groups.items() if len({r.loading for r in g}) > 1}
     for axes, group in panels(figure, groups, "Loading level", "Iterations"):
         levels = sorted({record.loading or 0 for record in group})
         for label, line in by_method(group).items():
-            counts = {r.loading: r.iterations or 0 for r in line if r.status == "converged"}
-            axes.plot(levels, [counts.get(level, math.nan) for level in levels], **styles[label])
+            counts = {r.loading: r.iterations for r in line if r.status == "converged"}
+            axes.plot(
+                levels, np.array([counts.get(level) for level in levels], float), **styles[label]
+            )
         margin = 0.05 * (levels[-1] - levels[0])
         axes.set_xlim(levels[0] - margin, levels[-1] + margin)
         axes.set_ylim(0, 1.1 * max(axes.get_ylim()[1], 1))
@@ -93,7 +98,9 @@ def loading(figure: Figure, records: list[Record]) -> None:
 
 
 def success(figure: Figure, records: list[Record]) -> None:
-    records = [record for record in records if record.draw is not None]
+    records = [
+        record for record in records if record.draw is not None and record.status != "approximate"
+    ]
     if len({record.sigma for record in records}) < 2:
         raise NothingToDrawError("it needs perturbed starts at two sigmas or more")
     styles = line_styles(records)

@@ -1,6 +1,7 @@
 """Chooses a run's figures and renders them."""
 
 import io
+import warnings
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
@@ -47,7 +48,7 @@ def pictures(
         name, title = entry.get("name") or entry["kind"], entry.get("title") or title
         content = io.BytesIO()
         try:
-            with matplotlib.rc_context(SETTINGS):
+            with matplotlib.rc_context(SETTINGS), warnings.catch_warnings(record=True) as caught:
                 figure = Figure(layout="constrained")
                 points = draw(figure, [r for r in records if selected(r, entry.get("where", {}))])
                 figure.suptitle(plain(title))
@@ -56,4 +57,6 @@ def pictures(
             if asked or "panels" in str(reason):
                 skipped(f"{name} is not drawn: {reason}")
         else:
+            if any("Glyph" in str(warning.message) for warning in caught):
+                skipped(f"{name}: the font lacks some characters of a label")
             yield Picture(name, title, content.getvalue(), points)
