@@ -34,7 +34,7 @@ regress: $(INSTALLED)  ## the timing gate: the working tree against BASE
 
 # The runs behind results/published. `pfbench reproduce` makes those of the papers' tables.
 SCRATCH := results/runs/published
-OTHERS ?= tableaus framework_success contingency peers scaling robustness
+OTHERS ?= tableaus contingency peers scaling robustness framework_success
 
 published: $(INSTALLED)  ## remake results/published; about half an hour on an idle machine
 	$(BIN)/pfbench reproduce --repeats 20 --out $(SCRATCH) > /dev/null
