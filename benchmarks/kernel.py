@@ -14,11 +14,11 @@ from pfbench import load_case
 from pfbench.grid.case import PQ, PV, SLACK
 from pfbench.grid.network import build_network
 from pfbench.grid.starts import named_start, with_set_points
-from pfbench.methods.registry import find_method
+from pfbench.methods.registry import built_in_methods, find_method
 from pfbench.methods.settings import Limits, Solver
 from pfbench.methods.solve import solve_network
 
-METHODS = ("nr", "iwamoto", "lm", "holm", "rk4", "rk4b", "scheme1", "scheme2")
+METHODS = [name for name, method in built_in_methods().items() if method.kind == "iterates"]
 
 
 def against_pypower(targets: Targets) -> None:

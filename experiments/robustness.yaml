@@ -57,7 +57,11 @@ tables:
     note: &limits >
       A solve may take 500 iterations or 10 s, which is too few for GS on most cases and for LM and
       HOLM on the largest. RBS is a reconstruction; LM, HOLM and BEM have fitted parameters.
-  - {name: noisy, title: "Noisy starts, all methods", summary: true, where: {part: noisy}}
+  - name: noisy
+    title: Noisy starts, all methods
+    summary: true
+    where: {part: noisy}
+    note: Sigma runs from 0.01 to 0.3 on two PEGASE systems. A solve may take 100 iterations.
   - name: noisy_robust
     title: Noisy starts, the robust method
     show: success
@@ -65,12 +69,19 @@ tables:
     columns: [start]
     where: {part: noisy_robust}
   - {name: rx, title: Scaled R/X ratios, summary: true, where: {part: rx}}
-  - {name: limit, title: At 99.9 % of the loadability limit, summary: true, where: {part: limit}}
+  - name: limit
+    title: At 99.9 % of the loadability limit
+    summary: true
+    where: {part: limit}
+    note: &near >
+      Close to the limit the two solutions can lie within 0.1 p.u. of each other, and then the lower
+      one is not marked as wrong. The column distance in the results still shows it.
   - name: eleven_bus
     title: The 11-bus system
     show: iterations
     columns: [loading]
     where: {part: eleven_bus}
+    note: *near
   - name: cases
     title: Iterations from a flat start
     show: iterations

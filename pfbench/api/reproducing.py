@@ -32,13 +32,15 @@ class Scorecard:
 
 
 def reproduce(key: str | None, out: Path, repeats: int | None, progress: Progress) -> Scorecard:
-    """With `repeats` of None, each paper's own number."""
+    """With `repeats` of None, each paper's own number. It applies where a paper prints times."""
     scored = []
     for paper in load_papers(key):
         runs = {}
+        timed = {cell.table.experiment for cell in paper.cells() if cell.quantity == "time"}
         for name in paper.experiments:
             progress.note(f"running {name} for {paper.key}")
-            results = run_with(progress, name, out / name, repeats or paper.repeats)
+            count = (repeats or paper.repeats) if name in timed else None
+            results = run_with(progress, name, out / name, count)
             runs[name] = list(Store.open(results.path).records())
         scored.append((paper, score_paper(paper, runs)))
     scorecard = Scorecard(scored)
