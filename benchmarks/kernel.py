@@ -59,6 +59,11 @@ def first_run(targets: Targets, folder: str) -> None:
         targets.add(f"ill_conditioned, {what}", f"{seconds:.0f} s", f"{limit} s", seconds < limit)
 
 
+def reproduce(targets: Targets, folder: str) -> None:
+    seconds, _ = process([*PFBENCH, "reproduce"], folder)
+    targets.add("pfbench reproduce", f"{seconds:.0f} s", "300 s", seconds < 300)
+
+
 def memory(targets: Targets, folder: str) -> None:
     for name in METHODS:
         spec = Path(folder, f"{name}.yaml")
@@ -79,5 +84,6 @@ if __name__ == "__main__":
     against_pypower(found)
     with tempfile.TemporaryDirectory() as scratch:
         first_run(found, scratch)
+        reproduce(found, scratch)
         memory(found, scratch)
     found.report()

@@ -1,0 +1,48 @@
+"""The docs against the product and the committed results."""
+
+import csv
+import re
+from collections import Counter
+
+import pytest
+from conftest import ROOT
+
+from pfbench.bench.record import COLUMNS
+from pfbench.bench.spec.schema import Spec
+from pfbench.methods.registry import built_in_methods
+
+PAGES = [ROOT / "README.md", ROOT / "cases" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text_of(path):
+    return (ROOT / path).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text_of(page)):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", text_of(target), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [("results", COLUMNS), ("spec", Spec.model_fields), ("methods", built_in_methods())],
+)
+def test_every_column_key_and_method_is_documented(page, names):
+    assert [name for name in names if f"`{name}`" not in text_of(f"docs/{page}.md")] == []
+
+
+def test_the_readme_repeats_the_committed_results():
+    rows = list(csv.DictReader(text_of("results/published/scorecard.csv").splitlines()))
+    counts = Counter((r["paper"], r["verdict"]) for r in rows if r["quantity"] != "time_ratio")
+    for paper in {row["paper"] for row in rows}:
+        totals = [
+            str(counts[paper, verdict]) for verdict in ("exact", "close", "differs", "no data")
+        ]
+        assert f"| {' | '.join([paper, *totals])} |" in text_of("README.md")
+    (shown,) = re.findall(r"^\| Method .*?\n\n", text_of("README.md"), re.MULTILINE | re.DOTALL)
+    assert shown in text_of("results/published/ill_conditioned/tables.md")
