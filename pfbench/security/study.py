@@ -1,7 +1,7 @@
 """A whole N-1 analysis as one cell of an experiment, to be timed and counted like a method."""
 
-from functools import lru_cache
 from typing import Literal
+from weakref import WeakKeyDictionary
 
 from pfbench.arrays import Phasors
 from pfbench.equations.workspace import Workspace
@@ -9,10 +9,9 @@ from pfbench.grid.network import Network
 from pfbench.grid.susceptance import ZeroReactanceError
 from pfbench.methods.external import Answer, Job, timed
 from pfbench.methods.loop import iterate
-from pfbench.methods.newton import nr
 from pfbench.methods.options import Count, NonNegativeCount
 from pfbench.methods.outcome import CannotRunError, Status
-from pfbench.methods.registry import Method, declare
+from pfbench.methods.registry import declare, find_method
 from pfbench.methods.settings import Limits, Solver
 from pfbench.security.ac import AcModel
 from pfbench.security.analysis import BATCH, Analysis, Finding
@@ -21,6 +20,8 @@ from pfbench.security.dc import DcModel
 from pfbench.security.model import Model, Update
 
 ModelName = Literal["dc", "ac"]
+# What the full analysis finds. A screened one needs that count once, not at every repeat.
+_COMPLETE: WeakKeyDictionary[Network, dict[tuple[ModelName, float], int]] = WeakKeyDictionary()
 
 
 @declare("n1", "N-1", kind="peer", takes_q_limits=False)
@@ -36,7 +37,7 @@ def n1(
     network, tolerance = job.network, job.problem.tolerance
     limits, newton = (
         Limits(tolerance, job.problem.max_iterations),
-        Solver(Method("", "", nr), "polar"),
+        Solver(find_method("nr"), "polar"),
     )
     base = iterate(network, job.problem.v0, newton, limits, Workspace(network), float("inf"))
     if base.status is not Status.CONVERGED:
@@ -54,15 +55,15 @@ def n1(
     except ZeroReactanceError as reason:
         raise CannotRunError(Status.NOT_APPLICABLE, str(reason)) from None
     found = _overloading(findings)
-    complete = _remembered(network, model, tolerance)
-    if screen and not complete:
-        complete.append(_overloading(study("compensation", 0)[1]))
+    complete = _COMPLETE.setdefault(network, {})
+    if screen and (model, tolerance) not in complete:
+        complete[model, tolerance] = _overloading(study("compensation", 0)[1])
     counts = {
         "factorizations": used.workspace.counts.factorizations,
         "fallbacks": sum(finding.full_solve for finding in findings),
         "outages": sum(f.status not in ("islanding", "unchecked") for f in findings),
         "overloading": found,
-        "missed": complete[0] - found if screen else 0,
+        "missed": complete[model, tolerance] - found if screen else 0,
     }
     return Answer(base.voltages, seconds, None, counts)
 
@@ -82,9 +83,3 @@ def build_model(
 
 def _overloading(findings: list[Finding]) -> int:
     return sum(bool(finding.new_overloads) for finding in findings)
-
-
-@lru_cache(maxsize=2)
-def _remembered(*problem: object) -> list[int]:
-    """A place for the full analysis's count, which a screened one needs only once."""
-    return []

@@ -4,6 +4,7 @@ import contextlib
 import os
 import pickle
 import queue
+import shutil
 import signal
 import subprocess
 import tempfile
@@ -28,17 +29,17 @@ _POLL_SECONDS = 0.2
 
 class _Worker:
     def __init__(self, experiment: Experiment) -> None:
-        with tempfile.NamedTemporaryFile(prefix="pfbench-", delete=False) as file:
-            file.write(bytes(heartbeat.SIZE))
-        self._file = Path(file.name)
-        self.heartbeat = heartbeat.Heartbeat(file.name)
+        # A killed worker cannot tidy up, so its temporary files go where this process can.
+        self._scratch = tempfile.mkdtemp(prefix="pfbench-")
+        (file := Path(self._scratch, "heartbeat")).write_bytes(bytes(heartbeat.SIZE))
+        self.heartbeat = heartbeat.Heartbeat(str(file))
         self.records: queue.SimpleQueue[Record | None] = queue.SimpleQueue()
         """Ends with None when the process does."""
         self._process = subprocess.Popen(
-            python_command("pfbench.bench.execution.worker", file.name),
+            python_command("pfbench.bench.execution.worker", file),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=environment(),
+            env=environment() | {"TMPDIR": self._scratch},
             start_new_session=True,  # Ctrl-C is for the parent, and a kill takes its children too
         )
         self._reader = threading.Thread(target=self._read, args=[self._process.stdout], daemon=True)
@@ -61,8 +62,7 @@ class _Worker:
         self._process.kill()
         code = self._process.wait()
         self._reader.join(GRACE_SECONDS)
-        with contextlib.suppress(OSError):
-            self._file.unlink()
+        shutil.rmtree(self._scratch, ignore_errors=True)
         with contextlib.suppress(OSError):
             assert self._process.stdin
             self._process.stdin.close()
