@@ -1,4 +1,4 @@
-"""How often the timing gate is wrong. It takes 20 minutes, on a clone of the last commit."""
+"""How often the timing gate is wrong, on a clone of the last commit. It takes half an hour."""
 
 import json
 import subprocess
