@@ -13,6 +13,7 @@ from pfbench.grid.network import build_network
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
+FIVE_BUS = (ROOT / "cases" / "case5_textbook.m").read_text()
 
 settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")

@@ -2,14 +2,13 @@
 
 import numpy as np
 import pytest
-from conftest import ROOT
+from conftest import FIVE_BUS
 
 import pfbench
 from pfbench.formats.locate import named_cases
 from pfbench.formats.matlab.interpreter import Interpreter
 from pfbench.formats.matlab.parser import parse
 
-FIVE_BUS = (ROOT / "cases" / "case5_textbook.m").read_text()
 PROGRAMS = [
     ("x = [1 -2 + 3, 4 - 1 5-1]", [[1, 1, 3, 4]]),
     ("a = 2; x = [a -a a - a (a) -(a)]", [[2, -2, 0, 2, -2]]),

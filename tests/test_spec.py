@@ -1,7 +1,7 @@
 from pathlib import Path
 
 import pytest
-from conftest import ROOT, cli, rows_of
+from conftest import FIVE_BUS, cli, rows_of
 
 import pfbench
 from pfbench.bench.cells import Plan
@@ -9,7 +9,6 @@ from pfbench.bench.spec.load import load_experiment
 from pfbench.formats.locate import named_experiments
 
 BASE = "cases: [case9]\nmethods: [nr]\n"
-FIVE_BUS = (ROOT / "cases" / "case5_textbook.m").read_text()
 EVERY_KEY = """
 cases: [case_ieee30, case300, grids/mine.m]
 methods: [nr, rk4b, {name: lm, label: LM, damping: norm}]

@@ -10,13 +10,12 @@ import time
 from pathlib import Path
 
 import pytest
-from conftest import DATA, ROOT, cli, rows_of
+from conftest import DATA, FIVE_BUS, cli, rows_of
 from filelock import FileLock
 
 import pfbench
 from pfbench.bench.store import Store
 
-FIVE_BUS = (ROOT / "cases" / "case5_textbook.m").read_text()
 SWEEP = """
 cases: [case14, case89pegase]
 methods: [nr, heun, rk4b]

@@ -13,6 +13,7 @@ from pfbench.formats.load import load_case
 from pfbench.grid.network import Network
 from pfbench.grid.susceptance import ZeroReactanceError
 from pfbench.linalg.matrix import SingularMatrixError
+from pfbench.methods.settings import check_tolerance
 from pfbench.security.analysis import Analysis, Contingency, Finding
 from pfbench.security.changes import Elements, NewLine
 from pfbench.security.study import ModelName, build_model
@@ -48,12 +49,13 @@ def analyse(
     screen: int | None = None,
 ) -> SecurityReport:
     """Every single outage, unless particular `outages` or `additions` are asked for."""
-    if not 0 < tolerance < math.inf:
-        raise InputError(f"the tolerance must be a positive number, not {tolerance}")
+    check_tolerance(tolerance)
     problem = Problem.of(load_case(case))
     network, own = problem.network, len(problem.network.branches.rows)
     chosen = [_outage(network, rows) for rows in outages]
-    chosen += [(own + k,) for k, line in enumerate(additions) if _check_line(network, line)]
+    for k, line in enumerate(additions):
+        _check_line(network, line)
+        chosen.append((own + k,))
     v = problem.reference() if model == "ac" else network.stored
     if v is None:
         raise NoBaseSolutionError(f"{network.case.name}: no solution of the base case was found")
@@ -95,7 +97,7 @@ def _outage(network: Network, branches: Sequence[int]) -> Contingency:
     return tuple(in_service.index(branch) for branch in branches)
 
 
-def _check_line(network: Network, line: NewLine) -> bool:
+def _check_line(network: Network, line: NewLine) -> None:
     for bus in line[:2]:
         if bus not in network.ids:
             raise InputError(f"--add: {network.case.name} has no energised bus {bus}")
@@ -108,7 +110,6 @@ def _check_line(network: Network, line: NewLine) -> bool:
         raise InputError("--add: a line needs two different buses, a reactance and finite values")
     if len(set(network.island[np.isin(network.ids, line[:2])])) > 1:
         raise InputError("--add: the line would join two islands, each with a slack of its own")
-    return True
 
 
 class _Describer:

@@ -1,6 +1,5 @@
 """One power flow."""
 
-import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -24,7 +23,12 @@ from pfbench.grid.operating_point import Rows, branch_rows, generator_rows, viol
 from pfbench.grid.starts import StartName, named_start
 from pfbench.methods.outcome import Outcome
 from pfbench.methods.q_limits import QRule
-from pfbench.methods.settings import DEFAULT_MAX_ITERATIONS, DEFAULT_TOLERANCE, Limits
+from pfbench.methods.settings import (
+    DEFAULT_MAX_ITERATIONS,
+    DEFAULT_TOLERANCE,
+    Limits,
+    check_tolerance,
+)
 from pfbench.methods.solve import solve_network
 
 _FINDINGS = ("angle_error_deg", "flow_error_mw")
@@ -110,8 +114,7 @@ def solve(
     starts: dict[str, StartName] = {name: name for name in get_args(StartName)}
     if start not in starts and not Path(start).suffix:
         raise InputError(unknown("start", start, starts))
-    if not 0 < tol < math.inf:
-        raise InputError(f"the tolerance must be a positive number, not {tol}")
+    check_tolerance(tol)
     if max_iterations < 0:
         raise InputError(f"the iteration limit cannot be negative, as {max_iterations} is")
 

@@ -126,19 +126,20 @@ def _timed(waiting: list[_Solved], watch: Watch) -> Iterator[Record]:
         for solved in waiting:
             if solved.record.met_tolerance:
                 with _failures_into(solved.record):
-                    share = len(range(turn, solved.cell.repeats, ROUNDS))
-                    starting = partial(watch.at, solved.cell.number, solving=True)
-                    lead = int(share > 0 and solved.seconds < SHORT_SECONDS)
-                    solved.record.samples += time_solves(solved.solve, lead + share, starting)[
-                        lead:
-                    ]
-                    if solved.warm:
-                        warm = time_solves(solved.warm, lead + share, starting)
-                        solved.record.warm_samples += warm[lead:]
+                    _take_turn(solved, turn, watch)
                 watch.at(solved.cell.number, solving=False)
     for solved in waiting:
         _summarise(solved.record)
         yield solved.record
+
+
+def _take_turn(solved: _Solved, turn: int, watch: Watch) -> None:
+    share = len(range(turn, solved.cell.repeats, ROUNDS))
+    starting = partial(watch.at, solved.cell.number, solving=True)
+    lead = int(share > 0 and solved.seconds < SHORT_SECONDS)
+    solved.record.samples += time_solves(solved.solve, lead + share, starting)[lead:]
+    if solved.warm:
+        solved.record.warm_samples += time_solves(solved.warm, lead + share, starting)[lead:]
 
 
 def time_solves(

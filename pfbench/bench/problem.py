@@ -7,6 +7,7 @@ import numpy as np
 
 from pfbench.arrays import Phasors
 from pfbench.grid.case import Case
+from pfbench.grid.flows import rounding_floor
 from pfbench.grid.network import Network, build_network
 from pfbench.grid.scaling import LoadingRule, scale_impedances, scale_loading
 from pfbench.grid.starts import named_start, with_set_points
@@ -111,8 +112,7 @@ class Problem:
 
 
 def _newton(network: Network, start: Phasors, q_rule: QRule | None = None) -> Phasors | None:
-    # Rounding keeps the mismatch above about eps · |Y|, which is 1e-8 on some feeders.
-    tolerance = max(1e-9, 2e-15 * np.abs(network.ybus.data).max())
+    tolerance = max(1e-9, rounding_floor(network))
     solver = Solver(find_method("nr"), "polar")
     outcome = solve_network(network, start, solver, Limits(tolerance, 25), q_rule)
     return outcome.voltages if outcome.status is Status.CONVERGED else None

@@ -32,3 +32,8 @@ def largest_mismatch(network: Network, v: Phasors) -> float:
     p = np.where(network.types == SLACK, 0.0, error.real)
     q_or_vm = np.where(network.types == PQ, error.imag, np.abs(v) - network.v_set)
     return float(np.abs([p, q_or_vm]).max())
+
+
+def rounding_floor(network: Network) -> float:
+    """Rounding keeps the mismatch above about eps · |Y|, which is 1e-8 on some feeders."""
+    return float(2e-15 * np.abs(network.ybus.data).max())

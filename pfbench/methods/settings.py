@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from pfbench.errors import InputError
 from pfbench.linalg.solvers import LinearSolverName
 from pfbench.methods.registry import Coordinates, Method
 
@@ -33,3 +34,8 @@ class Limits:
     """For each Q-limit round."""
     timeout: float = math.inf
     """Seconds for the whole solve."""
+
+
+def check_tolerance(tolerance: float) -> None:
+    if not 0 < tolerance < math.inf:
+        raise InputError(f"the tolerance must be a positive number, not {tolerance}")

@@ -5,7 +5,7 @@ import json
 from pfbench.bench.record import Record
 from pfbench.bench.regression.compare import IDENTITY, Comparison, Finding, Kind
 from pfbench.report import escape
-from pfbench.report.dimensions import DIMENSIONS, UNREMARKABLE
+from pfbench.report.dimensions import DIMENSIONS, remarkable
 from pfbench.report.render import render
 from pfbench.report.table import Table
 
@@ -51,7 +51,7 @@ def _table(kind: Kind, findings: list[Finding]) -> Table:
 def _conditions(record: Record) -> str:
     values = {name: label(record) for name, label in DIMENSIONS.items()}
     del values["case"], values["method"]
-    shown = [value for name, value in values.items() if value != UNREMARKABLE.get(name)]
+    shown = remarkable(values)
     return ", ".join(shown if record.draw is None else [*shown, f"draw {record.draw}"])
 
 

@@ -61,5 +61,9 @@ HEADINGS = {
     "tolerance": "Tolerance",
 }
 
-# Values that go without saying in a caption.
-UNREMARKABLE = {"rx": "1R, 1X", "loading": "100 % load", "q_limits": "no Q limits"}
+_UNREMARKABLE = {"rx": "1R, 1X", "loading": "100 % load", "q_limits": "no Q limits"}
+
+
+def remarkable(labels: Mapping[str, str]) -> list[str]:
+    """Each dimension's label, less those that go without saying in a caption."""
+    return [label for name, label in labels.items() if label != _UNREMARKABLE.get(name)]

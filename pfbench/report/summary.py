@@ -50,11 +50,11 @@ class Tournament:
 
     def profiles(self) -> dict[str, list[tuple[float, float]]]:
         """Dolan and Moré's: the share of problems solved within each ratio to the fastest."""
-        points = {}
+        problems, points = self.solvable, {}
         for method in self.methods:
             ratios = sorted(
                 problem[method].seconds / min(attempt.seconds for attempt in problem.values())
-                for problem in self.solvable
+                for problem in problems
                 if method in problem
             )
             shares = {

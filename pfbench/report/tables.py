@@ -6,7 +6,7 @@ from typing import Any
 
 from pfbench.bench.record import Record
 from pfbench.bench.store import Store
-from pfbench.report.dimensions import DIMENSIONS, HEADINGS, UNREMARKABLE, selected
+from pfbench.report.dimensions import DIMENSIONS, HEADINGS, remarkable, selected
 from pfbench.report.entries import FOOTNOTES, OF_THE_CASE, QUANTITIES, Entry
 from pfbench.report.summary import Tournament
 from pfbench.report.table import Table
@@ -167,8 +167,7 @@ def _notes(layout: dict[str, Any], grid: dict[Labels, list[Entry]], fixed: list[
         if any(entry.parallel for entry in entries):
             legend.append("timed in parallel, so cells may have slowed each other")
     if not set(shown) <= OF_THE_CASE:
-        values = zip(fixed, _pick(next(iter(grid)), fixed), strict=True)
-        legend += [value for dimension, value in values if value != UNREMARKABLE.get(dimension)]
+        legend += remarkable(dict(zip(fixed, _pick(next(iter(grid)), fixed), strict=True)))
     notes = ["; ".join(legend) + "."] if legend else []
     if any(entry.drawn for entry in entries) and shown != ["success"]:
         notes.append("In [k/n], k of n draws reached the right solution; medians are over those.")

@@ -3,7 +3,7 @@
 from typing import Any
 
 from pfbench.bench.record import Record
-from pfbench.report.dimensions import DIMENSIONS, UNREMARKABLE
+from pfbench.report.dimensions import DIMENSIONS, remarkable
 from pfbench.report.table import Table
 
 
@@ -15,7 +15,7 @@ def trace_table(name: str, title: str, layout: dict[str, Any], record: Record) -
         for step, values in enumerate(zip(*columns, strict=True))
     ]
     labels = {dimension: label(record) for dimension, label in DIMENSIONS.items()}
-    notes = ["; ".join(v for k, v in labels.items() if v != UNREMARKABLE.get(k)) + "."]
+    notes = ["; ".join(remarkable(labels)) + "."]
     if absent := [series for series in layout["series"] if series not in shown]:
         notes.append(f"Not recorded for this cell: {', '.join(absent)}.")
     notes += [layout["note"].strip()] if layout.get("note") else []

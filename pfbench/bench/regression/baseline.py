@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from pfbench.bench.record import Record
-from pfbench.bench.regression.compare import COUNTS, IDENTITY, SOLVED
+from pfbench.bench.regression.compare import COUNTS, IDENTITY, SOLVED, stated_loading
 from pfbench.errors import InputError
 from pfbench.formats.text import read_text
 
@@ -21,7 +21,7 @@ def write_baseline(path: Path, records: Iterable[Record]) -> None:
     lines = []
     for record in records:
         cell = {name: getattr(record, name) for name in IDENTITY}
-        cell["loading"] = None if record.of_max or record.to_max else record.loading
+        cell["loading"] = stated_loading(record)
         solved = record.status in SOLVED
         stable = solved or record.status in ("error", "no_data")
         cell["status"] = record.status if stable else "failed"

@@ -69,9 +69,13 @@ class Comparison:
         return "pass" if (self.timings if self.timing else self.outcomes) else "inconclusive"
 
 
+def stated_loading(record: Record) -> float | None:
+    """A level worked out from the maximum loading is a result, so it does not identify a cell."""
+    return None if record.of_max or record.to_max else record.loading
+
+
 def identity(record: Record) -> tuple[Any, ...]:
-    level = None if record.of_max or record.to_max else record.loading
-    return (*(getattr(record, column) for column in IDENTITY), level)
+    return (*(getattr(record, column) for column in IDENTITY), stated_loading(record))
 
 
 def compare(

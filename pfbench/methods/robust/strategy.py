@@ -10,6 +10,7 @@ from pfbench.arrays import Phasors, Vector
 from pfbench.equations.base import Equations
 from pfbench.equations.polar import PolarEquations
 from pfbench.grid.case import PQ, SLACK
+from pfbench.grid.flows import rounding_floor
 from pfbench.grid.islands import first_of_type
 from pfbench.grid.network import Network
 from pfbench.grid.scaling import LoadingRule, scale_loading
@@ -80,9 +81,10 @@ def _lighter_solution(eq: Equations, path: Path, flat: Vector) -> tuple[float, P
     unloaded = unloaded_voltages(network, v)
     workspace.counts.factorizations += 1
     workspace.counts.solves += 1
+    tolerance = max(1e-7, rounding_floor(network))
     for level in _LIGHTER_LOADS:
         light = PolarEquations(path(level), v if unloaded is None else unloaded, workspace)
-        light.tolerance = max(1e-7, 2e-15 * np.abs(network.ybus.data).max())
+        light.tolerance = tolerance
         for x in chain(newton(light, light.start, anchor_for(light)), _anchored(light, flat)):
             if light.largest_mismatch(x) <= light.tolerance:
                 return level, light.voltages(x)
