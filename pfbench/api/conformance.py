@@ -12,14 +12,16 @@ from pfbench.bench.record import Record
 from pfbench.bench.store import Store
 from pfbench.methods.plugin_file import PluginFile
 
+_UNSOLVABLE = "fails cleanly where there is no solution"
+_REPEATED = "gives the same result again"
 _TRIALS: dict[str, dict[str, object]] = {
     "solves a 9-bus case": {"cases": "case9"},
     "solves a case with taps and shunts": {"cases": "case14"},
     "keeps a slack angle of 30°": {"cases": "case118", "tolerances": 1e-5},
     "solves a feeder with no PV bus": {"cases": "case33bw", "tolerances": 1e-5},
     "works under Q limits": {"cases": "case_ieee30", "q_limits": True},
-    "fails cleanly where there is no solution": {"cases": "case11_ill", "max_iterations": 100},
-    "gives the same result again": {"cases": {"name": "case9", "label": "again"}},
+    _UNSOLVABLE: {"cases": "case11_ill", "max_iterations": 100},
+    _REPEATED: {"cases": {"name": "case9", "label": "again"}},
 }
 
 
@@ -49,13 +51,13 @@ def conformance(path: Path, progress: Progress) -> list[Check]:
 
 def _checks(records: list[Record]) -> Iterator[Check]:
     for record in records:
-        if record.case == "case11_ill":
+        if record.part == _UNSOLVABLE:
             good = record.status in ("diverged", "max_iterations", "singular")
         else:
             good = record.status == "converged"
         fault = "" if good else f"{record.status} {record.detail}".strip()
         first = records[0]
-        if record.case_label == "again" and (record.iterations, record.mismatch) != (
+        if record.part == _REPEATED and (record.iterations, record.mismatch) != (
             first.iterations,
             first.mismatch,
         ):

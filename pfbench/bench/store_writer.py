@@ -38,12 +38,10 @@ _SYNC_SECONDS = 5.0
 class StoreWriter:
     """Get one from `writing`."""
 
-    def __init__(self, store: Store, cells: BinaryIO, resumed: bool, earlier: Store | None) -> None:
+    def __init__(self, store: Store, cells: BinaryIO, earlier: Store | None) -> None:
         self.store, self._cells = store, cells
-        self.resumed = resumed
-        """Whether the folder held this very run, unfinished."""
         self.earlier = earlier
-        """Any other run that it held, now under `previous/`."""
+        """Any other run that the folder held, now under `previous/`."""
         self._synced = time.monotonic()
 
     def add(self, record: Record) -> None:
@@ -83,7 +81,7 @@ def writing(path: Path, description: dict[str, Any], *, resume: bool) -> Iterato
         _write_manifest(store)
         with (path / CELLS).open("a+b", buffering=0) as cells:
             _drop_cut_line(cells)
-            yield StoreWriter(store, cells, store is found, earlier)
+            yield StoreWriter(store, cells, earlier)
     finally:
         lock.release()
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pfbench.arrays import Phasors
+from pfbench.arrays import Phasors, Vector
 from pfbench.grid.case import PQ, SLACK
 from pfbench.grid.network import Network
 
@@ -18,6 +18,12 @@ def branch_flows(network: Network, v: Phasors) -> tuple[Phasors, Phasors]:
         v_from * np.conj(y[:, 0, 0] * v_from + y[:, 0, 1] * v_to),
         v_to * np.conj(y[:, 1, 0] * v_from + y[:, 1, 1] * v_to),
     )
+
+
+def net_outflow(network: Network, flows: Vector) -> Vector:
+    """What leaves each bus, given a lossless flow along each in-service branch."""
+    own, size = network.branches, len(network)
+    return np.bincount(own.start, flows, size) - np.bincount(own.end, flows, size)
 
 
 def loss_mw(network: Network, v: Phasors) -> float:

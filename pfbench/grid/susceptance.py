@@ -10,6 +10,7 @@ import numpy as np
 from pfbench.arrays import Integers, Phasors, Vector
 from pfbench.grid.admittance import two_ports
 from pfbench.grid.case import Branches
+from pfbench.grid.flows import net_outflow
 from pfbench.grid.network import Network
 
 _SERIES = np.array([[1.0, -1.0], [-1.0, 1.0]])
@@ -49,10 +50,15 @@ def magnitude_ports(branches: Branches, rows: Integers, resistance: bool) -> Vec
     return ports
 
 
+def magnitude_shunts(network: Network) -> Vector:
+    """The buses' own part of B″."""
+    return -network.case.buses.bs[network.rows] / network.case.base_mva
+
+
 def decoupled(network: Network, xb: bool, taps: bool = False) -> tuple[Susceptances, Susceptances]:
     """B′ and B″. The XB scheme leaves resistance out of the first, and BX out of the second."""
     case, rows = network.case, network.branches.rows
-    shunts = -case.buses.bs[network.rows] / case.base_mva
+    shunts = magnitude_shunts(network)
     return (
         Susceptances(angle_ports(case.branches, rows, not xb, taps), np.zeros_like(shunts)),
         Susceptances(magnitude_ports(case.branches, rows, xb), shunts),
@@ -76,8 +82,7 @@ def dc_flows(network: Network, angles: Vector) -> Vector:
 
 def dc_mismatch(network: Network, angles: Vector) -> Vector:
     """The P leaving each bus, less its injection. A shunt conductance counts as a load."""
-    ports, flows, size = network.branches, dc_flows(network, angles), len(network)
-    leaving = np.bincount(ports.start, flows, size) - np.bincount(ports.end, flows, size)
+    leaving = net_outflow(network, dc_flows(network, angles))
     shunts = network.case.buses.gs[network.rows] / network.case.base_mva
     return leaving + shunts - network.injection.real
 

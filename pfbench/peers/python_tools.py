@@ -1,11 +1,13 @@
 """PYPOWER and pandapower. Neither keeps an analysis, nor counts its factorisations."""
 
 import warnings
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from pfbench.methods.external import Answer, Job, timed
+from pfbench.methods.external import Answer, Job, PowerFlow, timed
 from pfbench.methods.registry import declare
 from pfbench.peers.optional import require
 
@@ -17,12 +19,7 @@ def pypower(job: Job) -> Answer:
     options = require("pypower.ppoption").ppoption(
         VERBOSE=0, PF_TOL=problem.tolerance, PF_MAX_IT=problem.max_iterations
     )
-    arguments = sparse.csr_matrix(problem.ybus), problem.sbus, problem.v0
-    with warnings.catch_warnings(action="ignore"):  # a singular matrix shows in the result
-        result, seconds = timed(
-            newtonpf, *arguments, problem.slack, problem.pv, problem.pq, options
-        )
-    return Answer(result[0], seconds, result[2])
+    return _call(newtonpf, problem, options)
 
 
 @declare("pandapower", "pandapower", kind="peer")
@@ -49,9 +46,12 @@ def pandapower(job: Job) -> Answer:
         "permc_spec": None,
         **dict.fromkeys(("voltage_depend_loads", "distributed_slack", "v_debug"), False),
     }
+    return _call(newtonpf, problem, ppci, options)
+
+
+def _call(newtonpf: Callable[..., Any], problem: PowerFlow, *settings: Any) -> Answer:
     arguments = sparse.csr_matrix(problem.ybus), problem.sbus, problem.v0
-    with warnings.catch_warnings(action="ignore"):
-        result, seconds = timed(
-            newtonpf, *arguments, problem.slack, problem.pv, problem.pq, ppci, options
-        )
+    buses = problem.slack, problem.pv, problem.pq
+    with warnings.catch_warnings(action="ignore"):  # a singular matrix shows in the result
+        result, seconds = timed(newtonpf, *arguments, *buses, *settings)
     return Answer(result[0], seconds, result[2])

@@ -44,7 +44,7 @@ class AcModel(Model):
             return
         table, rows = elements.table, elements.rows
         try:
-            shunts = susceptance.decoupled(network, xb=True)[1].shunts
+            shunts = susceptance.magnitude_shunts(network)
             self._solvers = [
                 self._matrix(
                     susceptance.angle_ports(table, rows, False), 0 * shunts, self._kept[0]
@@ -78,7 +78,7 @@ class AcModel(Model):
     def _iterate(self, columns: Columns, contingencies: Integers, iterations: Integers) -> Mask:
         """Which columns converged. One that has stays as it is while the others go on."""
         ends = self.elements.ends[contingencies]
-        change = self._ports[contingencies] * self.elements.sign[contingencies][..., None, None]
+        change = self.elements.change(self._ports, contingencies)
         try:
             solvers = [solver(contingencies) for solver in self._solvers]
         except SingularMatrixError:
@@ -99,7 +99,7 @@ class AcModel(Model):
     def _full_solve(self, contingency: Integers) -> Phasors | None:
         """Newton from the base case. If that fails, the branches are switched little by little."""
         network, ends = self.network, self.elements.ends[contingency]
-        ports = self._ports[contingency] * self.elements.sign[contingency][:, None, None]
+        ports = self.elements.change(self._ports, contingency)
         change = admittance_matrix(ends[:, 0], ends[:, 1], ports, np.zeros(len(network))).tocoo()
         base = network.ybus.tocoo()
         places = np.append(base.row, change.row), np.append(base.col, change.col)
@@ -141,7 +141,7 @@ class AcModel(Model):
         def compensated(contingencies: Integers) -> Factors:
             if not kept.any():
                 return base
-            change = ports[contingencies] * elements.sign[contingencies][..., None, None]
+            change = elements.change(ports, contingencies)
             buses = elements.ends[contingencies].reshape(len(contingencies), -1)
             return Compensated(base, kept, buses, block_diagonal(change))
 

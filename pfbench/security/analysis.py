@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from pfbench.security.violations import beyond, violations
 
 Contingency = tuple[int, ...]
 Verdict = Literal["diverged", "violation", "islanding", "secure", "unchecked"]
-_WORST_FIRST = ("diverged", "violation", "islanding", "secure", "unchecked")
+_WORST_FIRST = get_args(Verdict)
 BATCH = 32
 
 

@@ -54,6 +54,10 @@ class Elements:
     def __len__(self) -> int:
         return len(self.rows)
 
+    def change(self, ports: Vector, switched: Integers) -> Vector:
+        """The two-ports that switching these elements adds to a matrix, given every element's."""
+        return ports[switched] * self.sign[switched][..., None, None]
+
 
 class Topology:
     """Tells from the graph alone whether a contingency splits an island."""

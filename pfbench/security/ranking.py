@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from pfbench.arrays import Vector
+from pfbench.grid.flows import net_outflow
 from pfbench.linalg.matrix import restricted
 from pfbench.linalg.selected_inverse import selected_inverse
 from pfbench.security.dc import DcModel
@@ -29,7 +30,7 @@ def index_changes(model: DcModel) -> Vector:
 
     pull = weights * b * flows
     adjoint = np.zeros(size)
-    at_buses = np.bincount(start, pull, size) - np.bincount(end, pull, size)
+    at_buses = net_outflow(network, pull)
     adjoint[free] = model.factors.solve(at_buses[free])
     gamma = adjoint[start] - adjoint[end]
 

@@ -10,6 +10,7 @@ import numpy as np
 from pfbench.arrays import Vector
 from pfbench.equations.base import Equations
 from pfbench.grid.case import PQ, SLACK
+from pfbench.grid.flows import net_outflow
 from pfbench.grid.susceptance import series_only
 from pfbench.linalg.matrix import SingularMatrixError
 from pfbench.methods.outcome import CannotRunError, Status
@@ -72,8 +73,7 @@ def smoothed(eq: Equations, x: Vector) -> Vector:
     laplacian[pattern.diagonal] += anchor
 
     def correction(drop: Vector, wanted: Vector, kept: Vector) -> Vector:
-        flows = weights * drop
-        leaving = np.bincount(own.start, flows, size) - np.bincount(own.end, flows, size)
+        leaving = net_outflow(network, weights * drop)
         return eq.factorize_buses(laplacian, kept).solve((leaving - wanted)[kept])
 
     v = eq.voltages(x)

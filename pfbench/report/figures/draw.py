@@ -12,7 +12,7 @@ from pfbench.bench.record import Record
 from pfbench.bench.store import Store
 from pfbench.report.dimensions import selected
 from pfbench.report.figures import bars, curves
-from pfbench.report.figures.style import SETTINGS, NothingToDrawError, plain
+from pfbench.report.figures.style import SETTINGS, NothingToDrawError, TooManyPanelsError, plain
 
 KINDS: dict[str, tuple[Callable[[Figure, list[Record]], str | None], str]] = {
     "convergence": (curves.convergence, "Convergence profiles"),
@@ -54,7 +54,7 @@ def pictures(
                 figure.suptitle(plain(title))
                 figure.savefig(content, format=file_format, metadata=_METADATA[file_format])
         except NothingToDrawError as reason:
-            if asked or "panels" in str(reason):
+            if asked or isinstance(reason, TooManyPanelsError):
                 skipped(f"{name} is not drawn: {reason}")
         else:
             if any("Glyph" in str(warning.message) for warning in caught):

@@ -44,6 +44,10 @@ class NothingToDrawError(Exception):
     """The records do not hold what this kind of figure shows."""
 
 
+class TooManyPanelsError(NothingToDrawError):
+    """The data are there, so this is worth saying even of a figure that nobody asked for."""
+
+
 def plain(text: str) -> str:
     """Keeps matplotlib from reading a user's label as mathematics."""
     return text.replace("$", r"\$")
@@ -86,7 +90,7 @@ def panels(
     if not groups:
         raise NothingToDrawError("no cell has the data for it")
     if len(groups) > MOST_PANELS:
-        raise NothingToDrawError(
+        raise TooManyPanelsError(
             f"it would need {len(groups)} panels; choose up to {MOST_PANELS} with `where` under "
             "the spec's `figures`"
         )
