@@ -10,6 +10,7 @@ from hypothesis import settings
 from pypower.api import ext2int, makeYbus
 
 import pfbench
+from pfbench.bench.stored_form import as_line, from_line
 from pfbench.cli.main import main
 from pfbench.grid.network import build_network
 
@@ -33,6 +34,13 @@ def network_of(name):
 def rows_of(folder):
     with Path(folder, "runs.csv").open(encoding="utf-8") as file:
         return list(csv.DictReader(file))
+
+
+def altered(record, **columns):
+    """A copy of a record with other values in its stored line, or in that line's description."""
+    line = as_line(record)
+    more = {name: columns.pop(name) for name in line["description"].keys() & columns.keys()}
+    return from_line(line | columns | {"description": line["description"] | more})
 
 
 def cli(*arguments):

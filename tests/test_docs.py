@@ -7,7 +7,7 @@ from collections import Counter
 import pytest
 from conftest import ROOT
 
-from pfbench.bench.record import COLUMNS
+from pfbench.bench.stored_form import COLUMNS
 from pfbench.catalogue.names import built_in_methods
 from pfbench.spec.schema import Spec
 

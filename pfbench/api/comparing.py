@@ -2,6 +2,7 @@
 
 import tempfile
 from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 
 from pfbench.api.finding import open_run
@@ -9,6 +10,7 @@ from pfbench.bench.progress import Progress
 from pfbench.bench.record import Record
 from pfbench.bench.regression.baseline import read_baseline, write_baseline
 from pfbench.bench.regression.compare import Comparison, TimingRule, compare
+from pfbench.driver.outcome import Status
 from pfbench.errors import InputError
 from pfbench.formats.locate import find_experiment, named_experiments
 
@@ -29,6 +31,11 @@ def compare_runs(old: str, new: str, rule: TimingRule | None) -> Compared:
     for name, version in after.manifest["versions"].items():
         if version != (was := before.manifest["versions"].get(name, version)):
             comparison.notes.append(f"{name} changed from {was} to {version}.")
+    earlier = {part["name"]: part for part in before.manifest["spec"]["parts"]}
+    for part, limit in product(after.manifest["spec"]["parts"], ("max_iterations", "timeout")):
+        if part[limit] != (was := earlier.get(part["name"], part)[limit]):
+            note = f"{limit} changed from {was:g} to {part[limit]:g}."
+            comparison.notes += [] if note in comparison.notes else [note]
     return Compared(comparison, str(before.path), str(after.path))
 
 
@@ -37,29 +44,29 @@ def baseline_path(spec: str, given: Path | None) -> Path:
 
 
 def check_baseline(spec: str, baseline: Path, progress: Progress) -> Compared:
-    expected = read_baseline(baseline)
-    return Compared(
-        compare(expected, _run_once(spec, progress), None, same_spec=True),
-        baseline.name,
-        "This run",
-    )
+    read_baseline(baseline)  # so that a fault in it is reported before the run
+    records = _run_once(spec, progress)
+    comparison = compare(read_baseline(baseline, records), records, None, same_spec=True)
+    return Compared(comparison, baseline.name, "This run")
 
 
 def update_baseline(spec: str, baseline: Path, progress: Progress) -> None:
     records = _run_once(spec, progress)
-    if not any(record.status == "converged" for record in records):
+    if not any(record.status is Status.CONVERGED for record in records):
         raise InputError(f"{spec}: no cell converged, so a baseline of it could never fail")
     write_baseline(baseline, records)
 
 
 def check_against(
-    spec: str, ref: str, rounds: int, rule: TimingRule, progress: Progress
+    spec: str, ref: str, build: str | None, rounds: int, rule: TimingRule, progress: Progress
 ) -> Compared:
     from pfbench.bench.regression.gate import gate
     from pfbench.bench.regression.revision import base_and_working_tree
 
-    trees = base_and_working_tree(ref, find_experiment(spec), spec in named_experiments())
-    return Compared(gate(trees, rounds, rule, progress), trees[0].name, trees[1].name.capitalize())
+    bundled = spec in named_experiments()
+    trees = base_and_working_tree(ref, find_experiment(spec), bundled, build, progress)
+    comparison = gate(trees, rounds, rule, progress)
+    return Compared(comparison, trees.base.name, trees.working.name.capitalize())
 
 
 def _run_once(spec: str, progress: Progress) -> list[Record]:

@@ -11,6 +11,7 @@ from pfbench.bench.progress import Progress
 from pfbench.bench.record import Record
 from pfbench.bench.store import Store
 from pfbench.catalogue.names import read_plugin
+from pfbench.driver.outcome import Status
 
 _UNSOLVABLE = "fails cleanly where there is no solution"
 _REPEATED = "gives the same result again"
@@ -46,23 +47,31 @@ def conformance(path: Path, progress: Progress) -> list[Check]:
     with tempfile.TemporaryDirectory() as scratch:
         (file := Path(scratch, "conformance.yaml")).write_text(json.dumps(spec))
         records = list(Store.open(run_with(progress, file, Path(scratch, "run"), 2).path).records())
-    return [c for name in plugin.methods for c in _checks([r for r in records if r.method == name])]
+    return [
+        c
+        for name in plugin.methods
+        for c in _checks([r for r in records if r.solver.method == name])
+    ]
 
 
 def _checks(records: list[Record]) -> Iterator[Check]:
     for record in records:
-        if record.status == "not_applicable" and any(r.status == "converged" for r in records):
-            yield Check(record.method, f"{record.part} (not applicable: {record.detail})", "")
+        if record.status is Status.NOT_APPLICABLE and any(
+            r.status is Status.CONVERGED for r in records
+        ):
+            yield Check(
+                record.solver.method, f"{record.part} (not applicable: {record.verdict.detail})", ""
+            )
             continue
         if record.part == _UNSOLVABLE:
-            good = record.status in ("diverged", "max_iterations", "singular")
+            good = record.status in (Status.DIVERGED, Status.MAX_ITERATIONS, Status.SINGULAR)
         else:
-            good = record.status == "converged"
-        fault = "" if good else f"{record.status} {record.detail}".strip()
+            good = record.status is Status.CONVERGED
+        fault = "" if good else f"{record.status} {record.verdict.detail}".strip()
         first = records[0]
-        if record.part == _REPEATED and (record.iterations, record.mismatch) != (
-            first.iterations,
-            first.mismatch,
+        if record.part == _REPEATED and (record.work.iterations, record.verdict.mismatch) != (
+            first.work.iterations,
+            first.verdict.mismatch,
         ):
             fault = fault or "the iterations or the final mismatch changed"
-        yield Check(record.method, record.part, fault)
+        yield Check(record.solver.method, record.part, fault)

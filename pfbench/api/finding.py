@@ -19,20 +19,50 @@ def open_run(run: str | os.PathLike[str] | None) -> Store:
     """By its folder, its spec or its experiment's name; by default, the latest."""
     if run is not None and (Path(run) / MANIFEST).is_file():
         return Store.open(Path(run))
-    stored = [(file.parent.name, file) for file in RUNS.glob(f"*/{MANIFEST}")]
+    stored = [(file.parent.name, file.parent) for file in RUNS.glob(f"*/{MANIFEST}")]
     if LATEST.is_file():
         folder = Path(LATEST.read_text(encoding="utf-8", errors="replace").strip())
         with suppress(InputError):
-            stored.append((Store.open(folder).manifest["name"], folder / MANIFEST))
-    wanted = None if run is None else Path(run).stem if names_a_spec(run) else str(Path(run))
-    if manifests := [file for name, file in stored if wanted in (None, name)]:
-        return Store.open(max(manifests, key=lambda file: file.stat().st_mtime_ns).parent)
-    if run is None or (names_a_spec(run) and Path(run).is_file()):
-        raise InputError(
-            f"no run found in {RUNS}; start one with `pfbench run{f' {run}' * bool(run)}`"
-        )
+            stored.append((Store.open(folder).manifest["name"], folder))
+    stored.sort(key=lambda pair: -(pair[1] / MANIFEST).stat().st_mtime_ns)
+    if run is not None and names_a_spec(run):
+        return _run_of(Path(run), [folder for _, folder in stored])
+    for name, folder in stored:
+        if run is None or name == str(Path(run)):
+            return Store.open(folder)
+    if run is None:
+        raise InputError(f"no run found in {RUNS}; start one with `pfbench run`")
     if not Path(run).exists():
         raise InputError(
             f"{unknown('run', str(run), dict(stored))} (no such folder, nor in {RUNS})"
         )
     return Store.open(Path(run))
+
+
+def source_of(store: Store) -> Path | None:
+    """The spec that a run came from. A bundled spec is not recorded, nor was any at first."""
+    source = store.manifest.get("source")
+    return Path(os.path.normpath(store.path.resolve() / source)) if source else None
+
+
+def _run_of(spec: Path, folders: list[Path]) -> Store:
+    """The latest run that came from this very file. Another of its name will not do."""
+    from pfbench.api.edited_spec import has_the_cells_of  # loads the catalogue of methods
+
+    namesake = ""
+    for folder in folders:
+        with suppress(InputError, OSError):
+            store = Store.open(folder)
+            if (source := source_of(store)) and source.exists() and source.samefile(spec):
+                return store
+            if source == spec.resolve():
+                return store
+            if store.manifest["name"] != spec.stem:
+                continue
+            namesake = f" (the run in {folder} came from another spec of that name)"
+            if source is None and has_the_cells_of(store, spec):
+                return store
+    raise InputError(
+        f"no run found of {spec} in {RUNS}{namesake}. Start one with `pfbench run {spec}`, or "
+        "give a run's folder"
+    )

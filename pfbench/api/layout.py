@@ -1,62 +1,85 @@
-"""A stored run with the tables and figures that its spec has now."""
+"""A stored run with the tables and figures that its spec has now. The store is never changed."""
 
 import os
-from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pfbench.api.finding import names_a_spec, open_run
+from pfbench.api.edited_spec import EditedSpec
+from pfbench.api.finding import names_a_spec, open_run, source_of
+from pfbench.bench.files_read import file_digest
 from pfbench.bench.store import Store
-from pfbench.bench.store_writer import save_layout
+from pfbench.bench.store_writer import refresh
 from pfbench.errors import InputError
-from pfbench.report.files import write_tables
-from pfbench.spec.consistency import Columns
-from pfbench.spec.load import load_layout
-from pfbench.spec.outputs import Layout, Where
+from pfbench.report.files import have_another_layout, write_tables
+from pfbench.spec.consistency import column_values, layout_mistakes
+from pfbench.spec.load import located
+from pfbench.spec.outputs import Layout
+
+_CURE = "`pfbench run --extend` measures the cells that the run lacks."
 
 
 def laid_out_anew(
     run: str | os.PathLike[str] | None, note: Callable[[str], None], keep: bool
 ) -> Store:
-    """By the spec that is named, or else by the one that the run came from, if that still suits it.
+    """The run as its spec now lays it out, as far as the spec still describes its cells.
 
-    With `keep`, the run's own files follow.
+    A spec that is named gets those cells alone. A run that is named, or is the latest, is shown
+    whole, and so keeps its stored layout if the spec has moved on. With `keep`, the table files in
+    the run's folder are brought up to date.
     """
-    store = open_run(run)
-    named = names_a_spec(run)
-    spec = Path(run or "") if named else store.path / (store.manifest.get("source") or "")
-    if not spec.is_file():
-        return store
+    store, named = open_run(run), names_a_spec(run)
+    spec = Path(run or "") if named else source_of(store)
+    view, whole = store, True
     try:
-        layout = load_layout(spec, _present(store))
+        if spec and spec.is_file():
+            view, differences = _edited(store, spec, named)
+            whole = not differences
+            if differences:
+                note(f"{differences} {_CURE}")
     except InputError as error:
-        cure = "If the spec has cells that the run lacks, `pfbench run --extend` adds them."
         if named:
-            raise InputError(f"{error}\n{cure}") from None
-        note(f"the tables and figures are as they were stored, because of:\n{error}\n{cure}")
-        return store
-    stored = store.manifest["spec"]
-    if layout != Layout.model_validate({k: v for k, v in stored.items() if k != "parts"}).layout():
-        store.manifest["spec"] = layout | {"parts": stored["parts"]}
-        if keep:
-            save_layout(store, write_tables)
-    return store
+            raise InputError(f"{error}\n{_CURE}") from None
+        note(f"the tables and figures are as they were stored, because:\n{error}\n{_CURE}")
+        whole = False
+    if keep and whole and have_another_layout(view):
+        refresh(view, write_tables)
+    return view
 
 
-def _present(store: Store) -> list[Columns]:
-    parts = store.manifest["spec"]["parts"]
-    values: dict[str, dict[str, dict[Any, None]]] = {
-        part["name"]: defaultdict(dict) for part in parts
-    }
-    for record in store.records():
-        for column in Where.model_fields:
-            value = getattr(record, column)
-            values[record.part][column] |= dict.fromkeys(
-                [value, getattr(record, f"{column}_label", value)]
-            )
+def _edited(store: Store, path: Path, named: bool) -> tuple[Store, str]:
+    """The run under the spec's layout, and the words for how the two differ, if they do."""
+    edited, changed = EditedSpec.read(path, store), _changed_files(store, path.parent)
+    found = [*edited.differences, *(f"{file} has changed" for file in changed)]
+    differences = f"The spec has changed since this run: {'; '.join(found)}." if found else ""
+    if not named and (edited.drops_cells or changed):
+        raise InputError(f"{path}: {differences}")
+    stored, layout = store.manifest["spec"], edited.spec.layout()
+    if not differences and layout == _layout_in(stored):
+        return store, ""
+    present = []
+    for part in stored["parts"]:
+        cells = (r for r in store.records() if r.part == part["name"] and edited.describes(r))
+        present.append(column_values(part["name"], (record.description for record in cells)))
+    if edited.drops_cells and not any(part["method"] for part in present):
+        raise InputError(f"{path}: it describes no cell of the run in {store.path}. {differences}")
+    if mistakes := list(layout_mistakes(edited.spec, present)):
+        raise InputError(f"{located(edited.file, mistakes)}\n{differences}".strip())
+    warnings = [*store.manifest.get("warnings", []), *filter(None, [differences])]
+    manifest = store.manifest | {"spec": layout | {"parts": stored["parts"]}, "warnings": warnings}
+    return replace(store, manifest=manifest, shows=edited.describes), differences
+
+
+def _layout_in(stored: dict[str, Any]) -> dict[str, Any]:
+    return Layout.model_validate({key: stored[key] for key in stored.keys() - {"parts"}}).layout()
+
+
+def _changed_files(store: Store, folder: Path) -> list[str]:
+    """Of the cases, starts, profiles and plug-ins that the spec names. One that is gone is not."""
+    inputs = store.manifest.get("inputs", {})
     return [
-        {column: list(values[part["name"]][column]) for column in Where.model_fields}
-        | {"measure": part["measure"]}
-        for part in parts
+        f
+        for f, then in inputs.items()
+        if (folder / f).is_file() and file_digest(folder / f) != then
     ]

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
+from pfbench.api.edited_spec import has_the_cells_of
 from pfbench.bench.store import Store
 from pfbench.formats.locate import named_experiments
-from pfbench.formats.yaml_file import read_yaml
 from pfbench.report.figures.draw import pictures
 from pfbench.report.files import spec_text
 from pfbench.report.page import page
@@ -23,16 +23,12 @@ def report_page(store: Store, skipped: Callable[[str], None]) -> str:
 def _scorecard(store: Store) -> list[Table]:
     """Only for a run of a bundled experiment: a user's spec may merely share its name."""
     name, bundled = store.manifest["name"], named_experiments()
-    title = store.manifest["spec"].get("title")
-    if name not in bundled or read_yaml(bundled[name]).data["title"] != title:
+    if name not in bundled or not has_the_cells_of(store, bundled[name]):
         return []
     tables = []
     for paper in load_papers():
         if any(table.experiment == name for table in paper.tables):
-            try:
-                scores = score_paper(paper, {name: list(store.records())})
-            except LookupError:  # an edited copy, with several cells for one of the paper's
-                return []
+            scores = score_paper(paper, {name: list(store.records())})
             tables += [summary := totals(scores, by_method=True), *scorecard_tables(paper, scores)]
             summary.notes += [paper.source.strip(), LEGEND]
     return tables

@@ -14,7 +14,6 @@ from pfbench.bench.store import Store
 from pfbench.formats.atomic import replace_text
 from pfbench.formats.locate import find_experiment
 from pfbench.linalg.solvers import LinearSolverName
-from pfbench.report.dimensions import selected
 from pfbench.report.scoring.card import Scorecard, Scored
 from pfbench.report.scoring.conclusions import tested
 from pfbench.report.scoring.papers import Paper, Selector, load_papers
@@ -86,11 +85,11 @@ def _timed_on(
             for entry in part.methods
         ]
         parts.append(part.model_copy(update={"methods": methods, "measure": []}))
-    skipped = [not (r.met_tolerance and any(selected(r, s) for s in wanted)) for r in records]
+    skipped = [not (r.met_tolerance and any(r.matches(s) for s in wanted)) for r in records]
     progress.begin(skipped.count(False))
     found = []
-    execute = run_locally(1, progress)
-    for record in execute(replace(experiment, parts=parts), Plan(parts).batches(skipped)):
+    plan = Plan(replace(experiment, parts=parts))
+    for record in run_locally(1, progress)(plan, plan.batches(skipped)):
         found.append(record)
-        progress.advance(record.case)
+        progress.advance(record.problem.case)
     return found

@@ -2,14 +2,13 @@
 
 import os
 import warnings
-from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pfbench.api.finding import names_a_spec, open_run
 from pfbench.api.layout import laid_out_anew
-from pfbench.bench.record import Record
 from pfbench.bench.store import Store
+from pfbench.bench.stored_form import COLUMNS, LISTS, flat
 from pfbench.errors import InputError, unknown
 from pfbench.report.render import render
 from pfbench.report.tables import build_tables
@@ -35,9 +34,7 @@ class Results:
         """A row per cell: the columns of `runs.csv`, then the lists such as `samples`."""
         import pandas as pd
 
-        return pd.DataFrame(
-            map(vars, self._store.records()), columns=[f.name for f in fields(Record)]
-        )
+        return pd.DataFrame(map(flat, self._store.records()), columns=[*COLUMNS, *LISTS])
 
     def tables(self, format: str = "markdown", *, name: str | None = None) -> str:
         """The run's tables, or the one called `name`, as `markdown`, `csv` or `latex`."""

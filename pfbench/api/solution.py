@@ -13,7 +13,7 @@ from pfbench.equations.workspace import Trace
 from pfbench.grid.network import Network
 from pfbench.grid.operating_point import Rows, branch_rows, generator_rows, violation_rows
 from pfbench.grid.remote import missed_set_points
-from pfbench.judge.verify import Verdict
+from pfbench.judge.verdict import Verdict
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

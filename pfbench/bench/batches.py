@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 
 from pfbench.arrays import Phasors
 from pfbench.bench.cells import Cell
-from pfbench.bench.record import Record
 from pfbench.driver.batch_mode import BatchJob, set_up
 from pfbench.driver.outcome import CannotRunError, Outcome, Status
 from pfbench.grid.starts import with_set_points
 from pfbench.judge.problem import Problem
+from pfbench.judge.verdict import Verdict
 from pfbench.judge.verify import verify
 
 # The worst first.
@@ -36,7 +36,8 @@ class Batch:
 
     def bound_solve(self, cell: Cell, start: Phasors) -> Callable[[], Outcome]:
         """Its outcome has a row of voltages for each scenario, and only claims to be converged."""
-        network, series = self._problem.network, bool(cell.scenarios and cell.scenarios.file)
+        network, scenarios = self._problem.network, cell.problem.scenarios
+        series = bool(scenarios and scenarios.file)
         start = with_set_points(network, start)
         run = set_up(BatchJob(network, self._injections, start, cell.limits, series), cell.solver)
 
@@ -46,26 +47,28 @@ class Batch:
 
         return solve
 
-    def judge(self, record: Record, voltages: Phasors) -> None:
+    def judge(self, voltages: Phasors, tolerance: float) -> Verdict:
         """The cell has converged if every scenario is at its operating solution."""
-        ends, record.mismatch = Counter[Status](), None
+        ends, whole = Counter[Status](), Verdict(Status.CONVERGED)
         for problem, v in zip(self._told(self._scenarios), voltages, strict=True):
             claim = Outcome(Status.CONVERGED, problem.network, v, None, [])
-            verdict = verify(claim, problem, record.tolerance, None)
+            verdict = verify(claim, problem, tolerance, None)
             if verdict.status is Status.ERROR:  # the mismatch refutes the claim
                 ends[Status.MAX_ITERATIONS] += 1
                 continue
             ends[verdict.status] += 1
-            record.mismatch = max(record.mismatch or 0, verdict.mismatch or 0)
-            record.distance = max(record.distance or 0, verdict.distance or 0)
-            record.vm_min = _least(record.vm_min, verdict.vm_min)
-            record.reference_vm_min = _least(record.reference_vm_min, verdict.reference_vm_min)
-        record.status = next((status for status in _WORDS if ends[status]), Status.CONVERGED)
-        record.scenarios_solved = ends[Status.CONVERGED]
+            whole.mismatch = max(whole.mismatch or 0, verdict.mismatch or 0)
+            whole.distance = max(whole.distance or 0, verdict.distance or 0)
+            whole.vm_min = _least(whole.vm_min, verdict.vm_min)
+            whole.reference_vm_min = _least(whole.reference_vm_min, verdict.reference_vm_min)
+        whole.status = next((status for status in _WORDS if ends[status]), Status.CONVERGED)
+        whole.scenarios_solved = ends[Status.CONVERGED]
         others = [f"{ends[end]} {words}" for end, words in _WORDS.items() if ends[end]]
         if left_out := self._given - len(self._scenarios):
             others.append(f"{left_out} left out, with no operating solution")
-        record.detail = f"of {self._given} scenarios, {', '.join(others)}" * bool(others)
+        if others:
+            whole.detail = f"of {self._given} scenarios, {', '.join(others)}"
+        return whole
 
     def _told(self, scenarios: list[Problem]) -> Iterator[Problem]:
         for done, scenario in enumerate(scenarios):

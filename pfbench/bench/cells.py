@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any
 
-from pfbench.driver.q_limits import QRule
+from pfbench.bench.record import ProblemFacts, Record
+from pfbench.driver.outcome import Status
 from pfbench.driver.settings import Limits, Solver
-from pfbench.grid.scaling import LoadingRule
-from pfbench.spec.conditions import Loading, RxScaling, Scenarios
+from pfbench.judge.verdict import Verdict
+from pfbench.spec.description import CellDescription, ProblemDescription, Procedure
+from pfbench.spec.load import Experiment
+from pfbench.spec.method_entry import MethodEntry
 from pfbench.spec.schema import Part
-from pfbench.spec.starts import Start
 
 _BATCH_CELLS = 32
 USUAL_REPEATS = 10
@@ -21,31 +23,57 @@ USUAL_REPEATS = 10
 @dataclass(frozen=True)
 class Cell:
     number: int
+    part: str
+    description: CellDescription
     case: str
-    scaling: RxScaling
-    loading: Loading
-    loading_rule: LoadingRule
-    scenarios: Scenarios | None
-    q_rule: QRule | None
-    start: Start
-    draw: int
-    solver: Solver
-    limits: Limits
-    repeats: int
-    may_repeat_more: bool
-    extras: Sequence[str]
+    """The name or path by which the spec gives its case."""
+    method: MethodEntry
     group: int
     """Shared by the cells that differ only in their method."""
-    columns: dict[str, Any]
-    """The part of its record that is known before it runs."""
+
+    @property
+    def problem(self) -> ProblemDescription:
+        return self.description.problem
+
+    @property
+    def procedure(self) -> Procedure:
+        return self.description.procedure
+
+    @property
+    def solver(self) -> Solver:
+        """Asking for it loads a plug-in's code."""
+        return self.method.solver
+
+    @property
+    def limits(self) -> Limits:
+        return Limits(self.problem.tolerance, self.procedure.max_iterations, self.procedure.timeout)
+
+    @property
+    def repeats(self) -> int:
+        """How many solves are timed, not counting any more that noise calls for."""
+        return USUAL_REPEATS if self.procedure.repeats == "auto" else self.procedure.repeats
+
+    def record(self, status: Status, detail: str = "") -> Record:
+        """A record of this cell that has no measurements yet."""
+        return Record(
+            cell=self.number,
+            part=self.part,
+            description=self.description,
+            verdict=Verdict(status, detail),
+            facts=ProblemFacts(loading=self.problem.loading.level),
+        )
 
 
 class Plan:
-    """Methods vary fastest, so those that are compared are timed close together."""
+    """Methods vary fastest, so those that are compared are timed close together.
 
-    def __init__(self, parts: list[Part]) -> None:
-        self._parts = [_PartPlan(part) for part in parts]
-        self._firsts = [0, *accumulate(part.cell_count() for part in parts)]
+    A plan is sent whole to the workers, which can then describe any cell without loading code.
+    """
+
+    def __init__(self, experiment: Experiment) -> None:
+        self.experiment = experiment
+        self._parts = [_PartPlan(part, experiment) for part in experiment.parts]
+        self._firsts = [0, *accumulate(part.cell_count() for part in experiment.parts)]
 
     def __len__(self) -> int:
         return self._firsts[-1]
@@ -69,45 +97,38 @@ class Plan:
 
 
 class _PartPlan:
-    def __init__(self, part: Part) -> None:
-        self._part, self._axes = part, part.axes()
-        self._solvers = [entry.solver for entry in part.methods]
+    def __init__(self, part: Part, experiment: Experiment) -> None:
+        self._part, self._experiment = part, experiment
+        self._axes, self._procedure = part.axes(), part.procedure
         self._first_draws = [0, *accumulate(start.draws for start in part.starts)]
-        self._sizes = [len(axis) for axis in self._axes]
-        self._sizes[-3] = self._first_draws[-1]
-        self.methods, self.per_problem = self._sizes[-1], math.prod(self._sizes[-4:])
+        self._sizes = {dimension: len(axis) for dimension, axis in self._axes.items()}
+        self._sizes["start"] = self._first_draws[-1]
+        self.methods = self._sizes["method"]
+        self.per_problem = math.prod(
+            self._sizes[dimension] for dimension in ("q_limits", "start", "tolerance", "method")
+        )
 
     def cell(self, number: int, offset: int) -> Cell:
-        part, picks = self._part, []
-        for size in reversed(self._sizes):
-            offset, pick = divmod(offset, size)
-            picks.append(pick)
-        method, tolerance, drawn, q_limits, batch, loading, scaling, case, _ = picks
-        picks[2] = start = bisect_right(self._first_draws, drawn) - 1
-        draw = drawn - self._first_draws[start]
-        columns = {
-            "cell": number,
-            "judged_by": "identity",
-            "max_iterations": part.max_iterations,
-            **part.starts[start].draw_columns(draw),
-        }
-        for axis, pick in zip(self._axes, reversed(picks), strict=True):
-            columns |= axis[pick]
+        part, picks = self._part, {}
+        for dimension, size in reversed(self._sizes.items()):
+            offset, picks[dimension] = divmod(offset, size)
+        drawn = picks["start"]
+        picks["start"] = bisect_right(self._first_draws, drawn) - 1
+        values: dict[str, Any] = {}
+        for dimension, axis in self._axes.items():
+            values |= axis[picks[dimension]]
+        case, solver = part.cases[picks["case"]].name, values.pop("solver")
+        problem = ProblemDescription(
+            **values,
+            draw=values["start"].draw_at(drawn - self._first_draws[picks["start"]]),
+            case_digest=self._experiment.case_digest(case, values["scenarios"]),
+            start_digest=self._experiment.start_digest(case, values["start"]),
+        )
         return Cell(
             number=number,
-            case=part.cases[case].name,
-            scaling=part.rx_scalings[scaling],
-            loading=part.loading_levels[loading],
-            loading_rule=part.loading_rule,
-            scenarios=part.scenarios[batch] if part.scenarios else None,
-            q_rule=part.q_limits[q_limits].rule,
-            start=part.starts[start],
-            draw=draw,
-            solver=self._solvers[method],
-            limits=Limits(part.tolerances[tolerance], part.max_iterations, part.timeout),
-            repeats=USUAL_REPEATS if part.repeats == "auto" else part.repeats,
-            may_repeat_more=part.repeats == "auto",
-            extras=part.measure,
-            group=number - method,
-            columns=columns,
+            part=part.name,
+            description=CellDescription(problem, solver, self._procedure),
+            case=case,
+            method=part.methods[picks["method"]],
+            group=number - picks["method"],
         )

@@ -35,8 +35,8 @@ def controls(kept: Iterable[Record], plan: Plan, done: Sequence[int]) -> dict[in
     elsewhere: list[Record] = []
     for record in kept if groups else ():
         found = beside if plan.cell(record.cell).group in groups else elsewhere
-        same_method = not found or found[0].method_label == record.method_label
-        if record.samples and same_method and len(found) < _MOST_CONTROLS:
+        same_method = not found or found[0].solver.method_label == record.solver.method_label
+        if record.cost.samples and same_method and len(found) < _MOST_CONTROLS:
             found.append(record)
     return {record.cell: record for record in beside or elsewhere}
 
@@ -44,17 +44,18 @@ def controls(kept: Iterable[Record], plan: Plan, done: Sequence[int]) -> dict[in
 def drift_note(pairs: list[tuple[Record, Record]]) -> tuple[str, bool]:
     """Words for the controls' new times over their stored ones, and whether that is drift."""
     ratios = [
-        Estimate.median_of(new.samples).over(Estimate.median_of(old.samples))
+        Estimate.median_of(new.cost.samples).over(Estimate.median_of(old.cost.samples))
         for old, new in pairs
-        if new.samples
+        if new.cost.samples
     ]
     if not ratios:
         return "No earlier cell could be timed again, so drift is not ruled out.", True
-    ratio = Estimate.geometric_mean(ratios)
+    ratio = Estimate.geometric_mean(ratios).with_process_effect()
     low, high = ratio.interval or (ratio.value, ratio.value)
     drifted = not (1 / _DRIFT <= ratio.value <= _DRIFT or low <= 1 <= high)
     interval = f" ({low:.2f}–{high:.2f})" if ratio.interval else ""
-    words = f"Timed again beside the added cells, {pairs[0][0].method_label} took {ratio.value:.2f}"
+    method = pairs[0][0].solver.method_label
+    words = f"Timed again beside the added cells, {method} took {ratio.value:.2f}"
     verdict = (
         "the machine had drifted, so their times compare poorly" if drifted else "no drift is seen"
     )

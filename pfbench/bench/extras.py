@@ -22,24 +22,24 @@ _MOST_PROFILED_SOLVES = 25
 
 def add_details(record: Record, cell: Cell, outcome: Outcome) -> None:
     """What the plots need. Of many draws only the first keeps them, or sweeps would be huge."""
-    if cell.draw:
+    if cell.problem.further_draw:
         return
-    record.history = [float(f"{g:.4g}") if g < math.inf else None for g in outcome.history]
-    wanted = "voltages" in cell.extras or len(outcome.voltages) <= SMALL_CASE_BUSES
+    record.curves.history = [float(f"{g:.4g}") if g < math.inf else None for g in outcome.history]
+    wanted = "voltages" in cell.procedure.measure or len(outcome.voltages) <= SMALL_CASE_BUSES
     if wanted and record.met_tolerance:
-        record.vm = np.abs(outcome.voltages).round(6).tolist()
+        record.curves.vm = np.abs(outcome.voltages).round(6).tolist()
 
 
 def add_extras(record: Record, cell: Cell, network: Network, solve: Callable[..., Outcome]) -> None:
     """Measurements that take solves of their own."""
-    if "trace" in cell.extras and not cell.draw:
+    if "trace" in cell.procedure.measure and not cell.problem.further_draw:
         workspace = Workspace(network, cell.solver.linear_solver)
         workspace.trace = []
         solve(workspace)
-        record.trace = trace_series(workspace.trace)
-    if "memory" in cell.extras and not cell.solver.method.elsewhere:
-        record.peak_mb = peak_megabytes(solve)
-    if "phases" in cell.extras and cell.solver.method.kind == "iterates":
+        record.curves.trace = trace_series(workspace.trace)
+    if "memory" in cell.procedure.measure and not cell.solver.method.elsewhere:
+        record.cost.peak_mb = peak_megabytes(solve)
+    if "phases" in cell.procedure.measure and cell.solver.method.kind == "iterates":
         runs = []
         for _ in range(min(cell.repeats, _MOST_PROFILED_SOLVES)):
             began = time.perf_counter()
@@ -47,4 +47,6 @@ def add_extras(record: Record, cell: Cell, network: Network, solve: Callable[...
             seconds = profile.seconds
             seconds["other"] = time.perf_counter() - began - sum(seconds.values())
             runs.append(seconds)
-        record.phases = {phase: statistics.median(run[phase] for run in runs) for phase in PHASES}
+        record.cost.phases = {
+            phase: statistics.median(run[phase] for run in runs) for phase in PHASES
+        }

@@ -10,14 +10,13 @@ import statistics
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import partial
 
 from pfbench.bench.cells import Cell
 from pfbench.bench.extras import add_details, add_extras
 from pfbench.bench.preparer import Prepared, Preparer
-from pfbench.bench.record import Record
-from pfbench.bench.recording import record_outcome, record_problem, record_verdict
+from pfbench.bench.record import SOLVED, Record, Work
 from pfbench.bench.spread import is_noisy
 from pfbench.driver.outcome import CannotRunError, Outcome, Status, ending
 from pfbench.driver.solve import solve_network
@@ -66,7 +65,7 @@ def measure(cells: Iterable[Cell], preparer: Preparer, watch: Watch) -> Iterator
         ):
             yield from _timed(waiting, watch)
             waiting = []
-        record = Record(status=Status.ERROR, **cell.columns)
+        record = cell.record(Status.ERROR)
         with _failures_into(record):
             solved = _first_run(cell, record, preparer, watch)
         if record.met_tolerance:
@@ -82,23 +81,24 @@ def _failures_into(record: Record) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        record.status, record.detail = ending(error, record.method)
+        record.verdict.status, record.verdict.detail = ending(error, record.solver.method)
 
 
 def bound_solve(cell: Cell, prepared: Prepared) -> Solve:
     if prepared.batch:
         return prepared.batch.bound_solve(cell, prepared.start)
-    network = prepared.problem.network
-    return partial(solve_network, network, prepared.start, cell.solver, cell.limits, cell.q_rule)
+    network, q_rule = prepared.problem.network, cell.problem.q_limits.rule
+    return partial(solve_network, network, prepared.start, cell.solver, cell.limits, q_rule)
 
 
 def _first_run(cell: Cell, record: Record, preparer: Preparer, watch: Watch) -> _Solved:
     watch.at(cell.number, solving=False)
-    prepared = preparer.prepare(cell)
-    record_problem(record, prepared)
-    if not record.sampled:
-        record.condition_start, record.condition = preparer.conditions(prepared)
+    prepared, asked = preparer.prepare(cell), cell.problem
+    facts = record.facts = prepared.facts
+    if not asked.sampled:
+        facts.condition_start, facts.condition = preparer.conditions(prepared)
     problem, solve = prepared.problem, bound_solve(cell, prepared)
+    judge = partial(verify, problem=problem, tolerance=asked.tolerance, q_rule=asked.q_limits.rule)
 
     def watched(*workspace: Workspace) -> Outcome:
         watch.at(cell.number, solving=True)
@@ -110,23 +110,31 @@ def _first_run(cell: Cell, record: Record, preparer: Preparer, watch: Watch) -> 
     began = CLOCK.now()
     outcome = watched()
     seconds = min(outcome.seconds or math.inf, CLOCK.now() - began)  # its own may count compiling
-    record_outcome(record, outcome)
+    _record_work(record, outcome)
     if prepared.batch:
-        prepared.batch.judge(record, outcome.voltages)
+        record.verdict = prepared.batch.judge(outcome.voltages, asked.tolerance)
         return _Solved(cell, record, solve, seconds)
-    record_verdict(record, verify(outcome, problem, cell.limits.tolerance, cell.q_rule))
+    record.verdict = judge(outcome)
     add_details(record, cell, outcome)
     if record.met_tolerance:
         add_extras(record, cell, problem.network, watched)
     solved = _Solved(cell, record, solve, seconds)
-    if record.met_tolerance and "warm" in cell.extras:
+    if record.met_tolerance and "warm" in cell.procedure.measure:
         used = Workspace(problem.network, cell.solver.linear_solver)
         watched(used)
-        again = verify(watched(used), problem, cell.limits.tolerance, cell.q_rule)
+        again = judge(watched(used))
         if again.status != record.status:
             raise CannotRunError(Status.ERROR, f"its warm solve ended as {again.status}")
         solved.warm = partial(solve, used)
     return solved
+
+
+def _record_work(record: Record, outcome: Outcome) -> None:
+    counts = {count.name: getattr(outcome.counts, count.name) for count in fields(outcome.counts)}
+    record.work = Work(**counts, iterations=outcome.iterations, rounds=outcome.rounds)
+    record.findings, record.cost.self_timed = replace(outcome.findings), outcome.self_timed
+    if not math.isfinite(record.findings.own_test or 0):
+        record.findings.own_test = None
 
 
 def _timed(waiting: list[_Solved], watch: Watch) -> Iterator[Record]:
@@ -146,11 +154,12 @@ def _timed(waiting: list[_Solved], watch: Watch) -> Iterator[Record]:
 def _wants_more(solved: _Solved) -> bool:
     """Draws are summed up over many cells, so no one of them needs to be exact."""
     record = solved.record
-    may = solved.cell.may_repeat_more and record.met_tolerance and not record.sampled
+    may = solved.cell.procedure.repeats == "auto" and not record.problem.sampled
     return (
         may
-        and len(record.samples) < MOST_SAMPLES
-        and any(map(is_noisy, (record.samples, record.warm_samples)))
+        and record.met_tolerance
+        and len(record.cost.samples) < MOST_SAMPLES
+        and any(map(is_noisy, (record.cost.samples, record.cost.warm_samples)))
     )
 
 
@@ -159,10 +168,11 @@ def _take_turn(solved: _Solved, share: int, watch: Watch) -> None:
         return
     starting = partial(watch.at, solved.cell.number, solving=True)
     lead = int(share > 0 and solved.seconds < SHORT_SECONDS)
+    cost = solved.record.cost
     with _failures_into(solved.record):
-        solved.record.samples += time_solves(solved.solve, lead + share, starting)[lead:]
+        cost.samples += time_solves(solved.solve, lead + share, starting)[lead:]
         if solved.warm:
-            solved.record.warm_samples += time_solves(solved.warm, lead + share, starting)[lead:]
+            cost.warm_samples += time_solves(solved.warm, lead + share, starting)[lead:]
     watch.at(solved.cell.number, solving=False)
 
 
@@ -179,7 +189,7 @@ def time_solves(
             began = time.perf_counter_ns()
             outcome = solve()
             samples.append(outcome.seconds or (time.perf_counter_ns() - began) / 1e9)
-            if outcome.status not in (Status.CONVERGED, Status.APPROXIMATE):
+            if outcome.status not in SOLVED:
                 raise CannotRunError(
                     outcome.status, "it converged once, but not when it was repeated"
                 )
@@ -190,14 +200,15 @@ def time_solves(
 
 
 def _summarise(record: Record) -> None:
+    cost = record.cost
     if not record.met_tolerance:
-        record.samples, record.warm_samples = [], []
+        cost.samples, cost.warm_samples = [], []
         return
-    samples = record.samples
-    record.repeats, record.time_s = len(samples), statistics.median(samples)
-    record.time_min_s, record.time_mean_s = min(samples), statistics.fmean(samples)
-    if record.warm_samples:
-        record.time_warm_s = statistics.median(record.warm_samples)
+    samples = cost.samples
+    cost.repeats, cost.time_s = len(samples), statistics.median(samples)
+    cost.time_min_s, cost.time_mean_s = min(samples), statistics.fmean(samples)
+    if cost.warm_samples:
+        cost.time_warm_s = statistics.median(cost.warm_samples)
     if len(samples) > 1:
         quartiles = statistics.quantiles(samples, n=4, method="inclusive")
-        record.time_iqr_s = quartiles[2] - quartiles[0]
+        cost.time_iqr_s = quartiles[2] - quartiles[0]

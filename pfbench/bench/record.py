@@ -1,124 +1,147 @@
-"""What is kept of one cell. A field added later needs a default, so that old stores still open."""
+"""What is kept of one cell: its description, where it was measured, and what came out.
 
-from collections.abc import Iterable, Iterator
-from dataclasses import MISSING, dataclass, field, fields
+docs/results.md explains each field. One that is added later needs a default, so that old stores
+still open. `stored_form.py` lays a record out flat, for the store and for `runs.csv`.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from pfbench.driver.outcome import Status
+from pfbench.equations.counts import Counts, Findings
+from pfbench.judge.verdict import Verdict
+from pfbench.spec.description import CellDescription, ProblemDescription, SolverDescription
+
+SOLVED = (Status.CONVERGED, Status.APPROXIMATE)
+"""The statuses of a method that has done what it is for."""
 
 
 @dataclass(kw_only=True)
-class Record:
-    """docs/results.md explains each field. The single values are the columns of `runs.csv`."""
+class ProblemFacts:
+    """What is found out about the problem, whichever method is run on it."""
 
-    case: str
-    method: str
-    tolerance: float
-    r_scale: float
-    x_scale: float
-    loading: float | None
-    start: str
-    q_limits: bool
-    status: str
-    iterations: int | None = None
-    factorizations: int | None = None
-    mismatch: float | None = None
-    time_s: float | None = None
-
-    solves: int | None = None
-    mismatch_evaluations: int | None = None
-    jacobian_evaluations: int | None = None
-    fallbacks: int | None = None
-    rounds: int | None = None
-    repeats: int = 0
-    time_mean_s: float | None = None
-    time_min_s: float | None = None
-    time_iqr_s: float | None = None
-    time_warm_s: float | None = None
-    peak_mb: float | None = None
-    distance: float | None = None
-    vm_min: float | None = None
-    reference_vm_min: float | None = None
-    loss_mw: float | None = None
+    loading: float | None = None
+    """The multiple of the file's load, also where the spec gives it as a share of the maximum."""
+    hard_sigma: float | None = None
     condition_start: float | None = None
     condition: float | None = None
-    angle_error_deg: float | None = None
-    flow_error_mw: float | None = None
-    own_test: float | None = None
-    restarts: int | None = None
-    served: float | None = None
-    outages: int | None = None
-    overloading: int | None = None
-    missed: int | None = None
-    wrong_side: int | None = None
-    scenarios_solved: int | None = None
-    detail: str = ""
-
-    cell: int
-    part: str
-    case_label: str
-    case_digest: str = ""
+    # These are of the case before any scaling.
     buses: int | None = None
     branches: int | None = None
     generators: int | None = None
     load_mw: float | None = None
     load_mvar: float | None = None
     unknowns: int | None = None
-    method_label: str
-    method_settings: str
-    of_max: float | None
-    to_max: float | None
-    loading_rule: str
-    scenarios: str = ""
-    sigma: float | None
-    seed: int | None
-    draw: int | None
-    noise: str = ""
-    start_vm: float | None = None
-    start_va_deg: float | None = None
-    hard_sigma: float | None = None
-    q_rule: str
-    max_iterations: int
+
+
+@dataclass
+class Work(Counts):
+    """The counts of the solve that was judged."""
+
+    iterations: int | None = None
+    rounds: int | None = None
+
+
+@dataclass(kw_only=True)
+class Cost:
+    """The time and memory that a solve takes."""
+
+    samples: list[float] = field(default_factory=list)
+    warm_samples: list[float] = field(default_factory=list)
+    repeats: int = 0
+    time_s: float | None = None
+    time_mean_s: float | None = None
+    time_min_s: float | None = None
+    time_iqr_s: float | None = None
+    time_warm_s: float | None = None
     self_timed: bool = False
+    phases: dict[str, float] = field(default_factory=dict)
+    peak_mb: float | None = None
+
+
+@dataclass(kw_only=True)
+class Curves:
+    """Values along the iterations or the buses, for figures and for tables of series."""
+
+    history: list[float | None] = field(default_factory=list)
+    vm: list[float] = field(default_factory=list)
+    trace: dict[str, list[float | None]] = field(default_factory=dict)
+
+
+@dataclass(kw_only=True)
+class Provenance:
+    """Where and how the cell was measured."""
+
+    key: str = ""
     shared_as: int | None = None
     parallel: bool = False
     processor: str = ""
     libraries: str = ""
-    key: str = ""
-    judged_by: str = "distance"
+    judged_by: str = "identity"
+    files_read: dict[str, str] = field(default_factory=dict)
+    """A hash of each file that a plug-in read, by its path from the spec's folder."""
 
-    samples: list[float] = field(default_factory=list)
-    warm_samples: list[float] = field(default_factory=list)
-    history: list[float | None] = field(default_factory=list)
-    vm: list[float] = field(default_factory=list)
-    trace: dict[str, list[float | None]] = field(default_factory=dict)
-    phases: dict[str, float] = field(default_factory=dict)
+
+@dataclass(kw_only=True)
+class Record:
+    cell: int
+    part: str
+    description: CellDescription
+    verdict: Verdict
+    facts: ProblemFacts = field(default_factory=ProblemFacts)
+    work: Work = field(default_factory=Work)
+    findings: Findings = field(default_factory=Findings)
+    cost: Cost = field(default_factory=Cost)
+    curves: Curves = field(default_factory=Curves)
+    provenance: Provenance = field(default_factory=Provenance)
 
     @property
-    def sampled(self) -> bool:
-        """Whether its start is one of a series of draws, which tables sum up."""
-        return self.start == "perturbed" or self.start_vm is not None
+    def problem(self) -> ProblemDescription:
+        return self.description.problem
 
     @property
-    def further_draw(self) -> bool:
-        return self.sampled and bool(self.draw)
+    def solver(self) -> SolverDescription:
+        return self.description.solver
+
+    @property
+    def status(self) -> Status:
+        return self.verdict.status
 
     @property
     def attempted(self) -> bool:
         """Whether a method tried for the AC solution, so that its success or failure counts."""
-        return self.status not in ("approximate", "not_applicable", "no_data")
+        return self.status not in (Status.APPROXIMATE, Status.NOT_APPLICABLE, Status.NO_DATA)
 
     @property
     def met_tolerance(self) -> bool:
         """Whether there is an answer to time. An approximation has no tolerance to miss."""
-        return self.status in ("converged", "wrong_solution", "undecided", "approximate")
+        return self.status in (*SOLVED, Status.WRONG_SOLUTION, Status.UNDECIDED)
+
+    def matches(self, where: Mapping[str, Any]) -> bool:
+        """Whether each column that `where` names holds its value, or one of its list."""
+        for column, value in where.items():
+            wanted = value if isinstance(value, list) else [value]
+            own = [self.part] if column == "part" else self.description.answers_to(column)
+            if not any(value in wanted for value in own):
+                return False
+        return True
+
+
+class SeenCells:
+    """Tells whether a cell that several parts share has been met before."""
+
+    def __init__(self) -> None:
+        self._shared: set[int] = set()
+
+    def is_new(self, record: Record) -> bool:
+        if (first := record.provenance.shared_as) in self._shared:
+            return False
+        if first is not None:
+            self._shared.add(first)
+        return True
 
 
 def distinct(records: Iterable[Record]) -> Iterator[Record]:
-    """A cell that several parts share, only once."""
-    seen = set()
-    for record in records:
-        if record.shared_as not in seen:
-            yield record
-        if record.shared_as is not None:
-            seen.add(record.shared_as)
-
-
-COLUMNS = [column.name for column in fields(Record) if column.default_factory is MISSING]
+    """The records, with a cell that several parts share given only once."""
+    return filter(SeenCells().is_new, records)

@@ -7,6 +7,10 @@ from functools import cache
 from typing import NamedTuple
 
 NOISY_BEYOND = 0.2  # the width of the median's interval, as a share of the median
+# A method runs a little faster or slower in one process than in the next, through the layout of its
+# memory alone. No number of repeats within one process shows that, so intervals allow for it.
+PROCESS_EFFECT = 0.03  # its standard deviation, as a share of the time
+_FEWEST_FOR_ORDER = 6  # with fewer samples, even their whole range covers the median under 95 %
 
 
 @cache
@@ -19,6 +23,13 @@ def _left_out(count: int) -> int:
             return max(0, dropped - 1)
         term = term * (count - dropped) // (dropped + 1)
     return 0
+
+
+@cache
+def _student(degrees_of_freedom: int) -> float:
+    from scipy.special import stdtrit  # slow to import
+
+    return float(stdtrit(degrees_of_freedom, 0.975))
 
 
 def median_interval(samples: Sequence[float]) -> tuple[float, float]:
@@ -35,7 +46,7 @@ def is_noisy(samples: Sequence[float]) -> bool:
 
 
 class Estimate(NamedTuple):
-    """A positive figure, and the logarithms of the factors by which it may be lower and higher."""
+    """A positive figure, and how far its 95 % interval reaches on each side, in logarithms."""
 
     value: float
     below: float
@@ -48,7 +59,16 @@ class Estimate(NamedTuple):
         if len(samples) < 2:
             return cls(value, math.nan, math.nan)
         low, high = median_interval(samples)
+        if len(samples) < _FEWEST_FOR_ORDER:
+            by_student = cls.mean_of_logs(list(map(math.log, samples))).interval or (low, high)
+            low, high = min(low, by_student[0]), max(high, by_student[1])
         return cls(value, math.log(value / low), math.log(high / value))
+
+    @classmethod
+    def mean_of_logs(cls, logs: Sequence[float]) -> "Estimate":
+        """The geometric mean of two or more independent values, with Student's interval."""
+        reach = _student(len(logs) - 1) * statistics.stdev(logs) / math.sqrt(len(logs))
+        return cls(math.exp(statistics.fmean(logs)), reach, reach)
 
     @classmethod
     def geometric_mean(cls, terms: Sequence["Estimate"]) -> "Estimate":
@@ -59,6 +79,11 @@ class Estimate(NamedTuple):
     def over(self, other: "Estimate") -> "Estimate":
         below, above = math.hypot(self.below, other.above), math.hypot(self.above, other.below)
         return Estimate(self.value / other.value, below, above)
+
+    def with_process_effect(self) -> "Estimate":
+        """A ratio of two times, widened so that it also holds for the next process."""
+        reach = 1.96 * math.sqrt(2) * PROCESS_EFFECT
+        return Estimate(self.value, math.hypot(self.below, reach), math.hypot(self.above, reach))
 
     @property
     def interval(self) -> tuple[float, float] | None:

@@ -20,7 +20,6 @@ def build_start(
 ) -> Phasors:
     if noise := start.perturbed:
         centre = _solution(problem if noise.around == "problem" else problem.unscaled)
-        draw = draw if noise.draw is None else noise.draw
         return perturbed_start(
             problem.network, centre, noise.sigma[0], noise.seed, draw, noise.noise
         )

@@ -3,12 +3,14 @@
 import json
 import re
 from array import array
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from pfbench.bench.migration import described_line
 from pfbench.bench.record import Record
+from pfbench.bench.stored_form import Line, from_line
 from pfbench.errors import InputError
 
 FORMAT_VERSION = 1
@@ -23,6 +25,8 @@ class Store:
 
     path: Path
     manifest: dict[str, Any]
+    shows: Callable[[Record], bool] = lambda record: True
+    """Which records its tables and figures take. An edited spec may have dropped some."""
 
     @classmethod
     def open(cls, path: Path) -> "Store":
@@ -54,11 +58,19 @@ class Store:
                 for offset in self._offsets(lines):
                     lines.seek(offset)
                     try:
-                        yield Record(**json.loads(lines.readline()))
-                    except (ValueError, TypeError) as error:
-                        raise _damaged(lines, offset, str(error)) from None
+                        record = self._record(json.loads(lines.readline()))
+                    except KeyError as error:
+                        raise _damaged(lines, offset, f"{error} is missing") from None
+                    except (ValueError, TypeError, StopIteration) as error:
+                        raise _damaged(lines, offset, str(error).partition("\n")[0]) from None
+                    yield record
         except OSError as error:
             raise InputError(f"{file}: cannot be read: {error.strerror}") from None
+
+    def _record(self, line: Line) -> Record:
+        if "description" not in line:
+            line = described_line(line, {p["name"]: p for p in self.manifest["spec"]["parts"]})
+        return from_line(line)
 
     def _offsets(self, lines: BinaryIO) -> Iterator[int]:
         """Where each cell's line starts, found without holding the records in memory."""

@@ -18,6 +18,7 @@ from filelock import FileLock, Timeout
 
 from pfbench.bench.record import Record
 from pfbench.bench.store import CELLS, FORMAT_VERSION, MANIFEST, Store
+from pfbench.bench.stored_form import as_line
 from pfbench.errors import InputError
 from pfbench.formats.atomic import replace_text
 
@@ -46,7 +47,7 @@ class StoreWriter:
         self._synced = time.monotonic()
 
     def add(self, record: Record) -> None:
-        line = json.dumps(vars(record), separators=(",", ":"), allow_nan=False).encode() + b"\n"
+        line = json.dumps(as_line(record), separators=(",", ":"), allow_nan=False).encode() + b"\n"
         while line:
             line = line[self._cells.write(line) :]
         if time.monotonic() - self._synced > _SYNC_SECONDS:
@@ -64,8 +65,13 @@ class StoreWriter:
 
 
 @contextmanager
-def writing(path: Path, description: dict[str, Any], *, resume: bool) -> Iterator[StoreWriter]:
-    """Hold the folder's lock. The system frees it if the process dies."""
+def writing(
+    path: Path, description: dict[str, Any], goes_on: Callable[[Store], bool]
+) -> Iterator[StoreWriter]:
+    """Hold the folder's lock. The system frees it if the process dies.
+
+    A run that the folder holds is appended to if `goes_on` says so, and is otherwise moved aside.
+    """
     lock = FileLock(path / ".lock")
     try:
         path.mkdir(parents=True, exist_ok=True)
@@ -76,10 +82,10 @@ def writing(path: Path, description: dict[str, Any], *, resume: bool) -> Iterato
         raise InputError(f"{path}: cannot write results here: {error.strerror}") from None
     try:
         found = _found_in(path)
-        if found and resume and not found.finished and found.manifest["key"] == description["key"]:
+        if found and goes_on(found):
             store, earlier = found, None
             store.manifest["resumed"].append(_now())
-            store.manifest["spec"] = description["spec"]  # its tables may have changed
+            store.manifest.update(description)  # its spec may have moved, or have other tables
         else:
             earlier = Store.open(_move_aside(path)) if found else None
             times: dict[str, Any] = {"started": _now(), "resumed": [], "finished": None}
@@ -92,12 +98,11 @@ def writing(path: Path, description: dict[str, Any], *, resume: bool) -> Iterato
         lock.release()
 
 
-def save_layout(store: Store, summarise: Callable[[Store], None]) -> None:
-    """Keep a finished run's new tables and figures, unless its folder is busy or read-only."""
+def refresh(store: Store, write: Callable[[Store], None]) -> None:
+    """Rewrite a finished run's derived files, unless its folder is busy or read-only."""
     with suppress(OSError), FileLock(store.path / ".lock", blocking=False):
         if Store.open(store.path).manifest["finished"] == store.manifest["finished"] is not None:
-            summarise(store)
-            _write_manifest(store)
+            write(store)
 
 
 def _found_in(path: Path) -> Store | None:

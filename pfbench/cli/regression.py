@@ -24,7 +24,7 @@ def _shared_options(command: Callable[..., None]) -> Callable[..., None]:
             type=click.FloatRange(0, 0.5, min_open=True),
             default=0.05,
             show_default=True,
-            help="The rank test's significance level.",
+            help="The significance level of the test on times.",
         ),
         click.option(
             "--ratio",
@@ -65,6 +65,9 @@ def compare(
     "--against", "ref", metavar="REF", help="Time the working tree against a git revision."
 )
 @click.option(
+    "--build", metavar="COMMAND", help="With --against: first run this in each side's tree."
+)
+@click.option(
     "--rounds", type=click.IntRange(2), default=8, show_default=True, help="Of --against."
 )
 @_shared_options
@@ -74,6 +77,7 @@ def check(
     update: bool,
     strict: bool,
     ref: str | None,
+    build: str | None,
     rounds: int,
     ratio: float,
     alpha: float,
@@ -92,10 +96,12 @@ def check(
         raise click.UsageError(
             "--against takes no baseline, so no --baseline, --update or --strict"
         )
+    if build is not None and ref is None:
+        raise click.UsageError("--build is for --against; otherwise, build before you check")
     with progress_bar() as progress:
         if ref is not None:
             compared = comparing.check_against(
-                spec, ref, rounds, TimingRule(ratio, alpha), progress
+                spec, ref, build, rounds, TimingRule(ratio, alpha), progress
             )
         elif update:
             comparing.update_baseline(

@@ -1,7 +1,5 @@
 """The verdict on an answer. docs/judge.md gives the rules."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from pfbench.arrays import Phasors, Vector
@@ -14,21 +12,7 @@ from pfbench.grid.susceptance import dc_flows
 from pfbench.judge.identity import polished, same
 from pfbench.judge.limits import broken_limit, wrong_side
 from pfbench.judge.problem import Problem
-
-
-@dataclass
-class Verdict:
-    status: Status
-    detail: str
-    mismatch: float | None
-    """None when it is not finite."""
-    distance: float | None = None
-    vm_min: float | None = None
-    reference_vm_min: float | None = None
-    loss_mw: float | None = None
-    angle_error_deg: float | None = None
-    flow_error_mw: float | None = None
-    wrong_side: int | None = None
+from pfbench.judge.verdict import Verdict
 
 
 def checked(outcome: Outcome, tolerance: float) -> Verdict:

@@ -3,10 +3,11 @@
 import json
 
 from pfbench.bench.record import Record
-from pfbench.bench.regression.compare import IDENTITY, Comparison, Finding, Kind
+from pfbench.bench.regression.baseline import NAMING_COLUMNS
+from pfbench.bench.regression.compare import Comparison, Finding, Kind
 from pfbench.bench.spread import Estimate
 from pfbench.report import escape
-from pfbench.report.dimensions import DIMENSIONS, remarkable
+from pfbench.report.dimensions import remarkable
 from pfbench.report.quantities import with_interval
 from pfbench.report.render import render
 from pfbench.report.table import Table
@@ -24,26 +25,27 @@ def comparison_markdown(comparison: Comparison, old: str, new: str) -> str:
     if rule := comparison.timing:
         summary += (
             f", and times of {comparison.timings}. A time has changed if its ratio passes "
-            f"{rule.ratio:g} and a rank test gives p ≤ {rule.alpha:g}"
+            f"{rule.ratio:g} and a one-sided test gives p ≤ {rule.alpha:g}"
         )
     blocks = [f"## {_HEADLINES[comparison.verdict]}\n"]
     blocks += [f"{escape.markdown(text)}\n" for text in (f"{summary}.", *comparison.notes)]
     for kind in Kind:
         if findings := [finding for finding in comparison.findings if finding.kind is kind]:
             blocks.append(render([_table(kind, findings)], "markdown"))
-    if comparison.ratios:
-        blocks.append(render([_ratios(comparison.ratios)], "markdown"))
+    if comparison.mean_ratio:
+        blocks.append(render([_ratios(comparison.ratios, comparison.mean_ratio)], "markdown"))
     return "\n".join(blocks)
 
 
-def _ratios(ratios: list[tuple[Record, Estimate]]) -> Table:
+def _ratios(ratios: list[tuple[Record, Estimate]], mean: Estimate) -> Table:
     ordered = sorted(ratios, key=lambda pair: -pair[1].value)
     rows = [
-        [r.method_label, r.case_label, _conditions(r), with_interval(ratio)] for r, ratio in ordered
+        [r.solver.method_label, r.problem.case_label, _conditions(r), with_interval(ratio)]
+        for r, ratio in ordered
     ]
-    mean = with_interval(Estimate.geometric_mean([ratio for _, ratio in ratios]))
     notes = [
-        f"New over old, with a 95 % interval. The geometric mean of all {len(rows)} is {mean}."
+        "New over old, with a 95 % interval. "
+        f"The geometric mean of all {len(rows)} is {with_interval(mean)}."
     ]
     notes += [f"The {_MOST_ROWS} highest are shown."] * (len(rows) > _MOST_ROWS)
     header = ["Method", "System", "Conditions", "Ratio"]
@@ -51,13 +53,15 @@ def _ratios(ratios: list[tuple[Record, Estimate]]) -> Table:
 
 
 def _cell(record: Record) -> dict[str, object]:
-    return {column: getattr(record, column) for column in ("case", "method", "loading", *IDENTITY)}
+    columns = record.description.columns | {"loading": record.facts.loading}
+    cell = {column: columns[column] for column in ("case", "method", *NAMING_COLUMNS)}
+    return cell | {"conditions": _conditions(record)}
 
 
 def _table(kind: Kind, findings: list[Finding]) -> Table:
     findings = sorted(findings, key=lambda f: -max(f.ratio or 1, 1 / (f.ratio or 1)))
     rows = [
-        [f.record.method_label, f.record.case_label, _conditions(f.record), f.detail]
+        [f.record.solver.method_label, f.record.problem.case_label, _conditions(f.record), f.detail]
         for f in findings[:_MOST_ROWS]
     ]
     return Table(
@@ -71,10 +75,12 @@ def _table(kind: Kind, findings: list[Finding]) -> Table:
 
 
 def _conditions(record: Record) -> str:
-    values = {name: label(record) for name, label in DIMENSIONS.items()}
+    values = dict(record.description.labels)
     del values["case"], values["method"]
     shown = remarkable(values)
-    return ", ".join(shown if not record.sampled else [*shown, f"draw {record.draw}"])
+    return ", ".join(
+        shown if not record.problem.sampled else [*shown, f"draw {record.problem.draw}"]
+    )
 
 
 def comparison_json(comparison: Comparison, old: str, new: str) -> str:

@@ -4,11 +4,14 @@ import math
 from abc import ABC, abstractmethod
 from array import array
 from collections import Counter
+from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 
-from pfbench.bench.record import Record
-from pfbench.bench.spread import Estimate, is_noisy
+from pfbench.bench.record import SOLVED, Record
+from pfbench.bench.spread import Estimate, is_noisy, median_interval
+from pfbench.driver.outcome import Status
 from pfbench.report.marks import FAILURES, FOOTNOTES, NOISY, RESTARTED, footnotes_of
 from pfbench.report.quantities import (
     OF_THE_ANSWER,
@@ -19,7 +22,7 @@ from pfbench.report.quantities import (
     Quantity,
     with_interval,
 )
-from pfbench.report.statistics import wilson_interval
+from pfbench.report.statistics import percentages, wilson_interval
 
 
 class Entry(ABC):
@@ -28,23 +31,36 @@ class Entry(ABC):
     def __init__(self, quantity: Quantity) -> None:
         self._quantity = quantity
         self._values = [(figure, array("d")) for figure in quantity.figures]
-        self._statuses: Counter[str] = Counter()
+        self._statuses: Counter[Status] = Counter()
         self.marks: dict[str, str] = {}
         self.reasons: dict[str, str] = {}
         """For each word that stands in place of a figure, the first cause met."""
         self.repeats: set[int] = set()
         self.drawn = self.parallel = False
+        self.random = False
+        """Whether its draws are a random sample, as the points of a plane are not."""
         self.self_timed: set[str] = set()
         self.method = self.label = ""
 
     def add(self, record: Record) -> None:
         self._statuses[record.status] += 1
-        self.parallel |= record.parallel
-        self.drawn, self.method, self.label = record.sampled, record.method, record.method_label
-        if record.scenarios and record.detail and record.scenarios_solved is not None:
-            who = f"{record.method_label} on " * (record.status != "converged")
-            self.reasons[f"{who}{record.case_label}, {record.scenarios}"] = record.detail
-        if record.served:
+        self.random = bool(record.problem.sampled and record.problem.start.perturbed)
+        self.parallel |= record.provenance.parallel
+        self.drawn, self.method, self.label = (
+            record.problem.sampled,
+            record.solver.method,
+            record.solver.method_label,
+        )
+        if (
+            record.problem.scenarios
+            and record.verdict.detail
+            and record.verdict.scenarios_solved is not None
+        ):
+            who = f"{record.solver.method_label} on " * (record.status is not Status.CONVERGED)
+            self.reasons[f"{who}{record.problem.case_label}, {record.problem.scenarios}"] = (
+                record.verdict.detail
+            )
+        if record.findings.served:
             self.reasons["limit"] = (
                 "there is no solution, and this share of the cell's load can be served, with "
                 "generation either held or scaled alike"
@@ -52,7 +68,7 @@ class Entry(ABC):
         self._gather(record)
 
     def __str__(self) -> str:
-        if self._statuses.keys() in ({"no_data"}, {"not_applicable"}):
+        if self._statuses.keys() in ({Status.NO_DATA}, {Status.NOT_APPLICABLE}):
             return self._failure()
         return self._text()
 
@@ -60,6 +76,15 @@ class Entry(ABC):
     def merit(self) -> float | None:
         """The more the better. Only a right answer has any."""
         return None
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether another run, or other random draws, would give the same figure."""
+        return not (self.random or self._quantity.samples)
+
+    def clearly_beats(self, other: Self) -> bool:
+        """Whether its merit exceeds the other's by more than their noise."""
+        return (self.merit or 0) > (other.merit or 0)
 
     @abstractmethod
     def _gather(self, record: Record) -> None: ...
@@ -97,47 +122,58 @@ class _OfTheMethod(Entry):
     _restarted = 0
 
     def _gather(self, record: Record) -> None:
-        self._restarted += record.status == "converged" and bool(record.restarts)
-        if record.status in ("error", "not_applicable"):
-            self.reasons.setdefault(FAILURES[record.status], record.detail)
+        self._restarted += record.status is Status.CONVERGED and bool(record.findings.restarts)
+        if record.status in (Status.ERROR, Status.NOT_APPLICABLE):
+            self.reasons.setdefault(FAILURES[record.status], record.verdict.detail)
 
     def _undecided(self) -> str:
-        return f", {count} undecided" if (count := self._statuses["undecided"]) else ""
+        return f", {count} undecided" if (count := self._statuses[Status.UNDECIDED]) else ""
 
 
 class _Success(_OfTheMethod):
     @property
     def merit(self) -> float | None:
-        return self._statuses["converged"] / self._statuses.total() or None
+        return self._statuses[Status.CONVERGED] / self._statuses.total() or None
+
+    @property
+    def _interval(self) -> tuple[float, float]:
+        return wilson_interval(self._statuses[Status.CONVERGED], self._statuses.total())
+
+    def clearly_beats(self, other: Self) -> bool:
+        """By Newcombe's interval for a difference of two shares."""
+        own, theirs = self.merit or 0, other.merit or 0
+        noise = math.hypot(own - self._interval[0], other._interval[1] - theirs)
+        return own - theirs > (0 if self.is_exact else noise)
 
     def _text(self) -> str:
-        if self._statuses["approximate"]:
+        if self._statuses[Status.APPROXIMATE]:
             return "n/a"
-        solved, total = self._statuses["converged"], self._statuses.total()
-        low, high = wilson_interval(solved, total)
-        unaided = f", {100 * (solved - self._restarted) / total:.3g} % without a restart"
-        interval = f"({100 * low:.0f}–{100 * high:.0f})"
-        remarks = (unaided if self._restarted else "") + self._undecided()
-        return f"{100 * solved / total:.3g} % {interval}{remarks}"
+        solved, total = self._statuses[Status.CONVERGED], self._statuses.total()
+        decimals = 1 if total > 300 else 0  # so that the ends of a narrow interval differ
+        share, unaided = percentages(solved / total, (solved - self._restarted) / total, decimals=1)
+        text = f"{share} % ({'–'.join(percentages(*self._interval, decimals=decimals))})"
+        if self._restarted:
+            text += f", {unaided} % without a restart"
+        return text + self._undecided()
 
 
 class _OfTheAnswer(_OfTheMethod):
     """Among draws, only those that reach the right solution have their figures counted."""
 
     _served: float | None = None
+    _samples: Sequence[float] = ()
 
     def _gather(self, record: Record) -> None:
         super()._gather(record)
-        self._served = record.served
-        if record.status in ("converged", "approximate") or (
-            record.met_tolerance and not self.drawn
-        ):
-            self.repeats.add(record.repeats)
+        self._served = record.findings.served
+        if record.status in SOLVED or (record.met_tolerance and not self.drawn):
+            self.repeats.add(record.cost.repeats)
             self.marks |= footnotes_of(record)
-            if record.restarts and not self.drawn:
+            if record.findings.restarts and not self.drawn:
                 self.marks[RESTARTED] = FOOTNOTES[RESTARTED]
             if samples := self._quantity.samples:
-                self.self_timed |= {record.method_label} if record.self_timed else set()
+                self._samples = samples(record)
+                self.self_timed |= {record.solver.method_label} if record.cost.self_timed else set()
                 if not self.drawn and is_noisy(samples(record)):
                     self.marks[NOISY] = FOOTNOTES[NOISY]
             self._keep_figures(record)
@@ -146,9 +182,22 @@ class _OfTheAnswer(_OfTheMethod):
     def merit(self) -> float | None:
         """As it is printed, so that what looks like a tie is one."""
         figure, values = self._values[0]
-        if not (values and self._statuses["converged"] and self._quantity.best):
+        if not (values and self._statuses[Status.CONVERGED] and self._quantity.best):
             return None
         return self._quantity.best * float(figure.shown(float(np.median(values))))
+
+    def clearly_beats(self, other: Self) -> bool:
+        if self.is_exact or not super().clearly_beats(other):
+            return super().clearly_beats(other)
+        if self._quantity.samples:
+            interval = self._estimate().over(other._estimate()).with_process_effect().interval
+            return interval is not None and not interval[0] <= 1 <= interval[1]
+        own, theirs = (median_interval(entry._values[0][1]) for entry in (self, other))
+        return own[1] < theirs[0] or theirs[1] < own[0]
+
+    def _estimate(self) -> Estimate:
+        """Of a timed figure: from the figures of its draws, or else from its one cell's samples."""
+        return Estimate.median_of(self._values[0][1] if self.drawn else self._samples)
 
     def _text(self) -> str:
         if self.repeats:
@@ -160,10 +209,10 @@ class _OfTheAnswer(_OfTheMethod):
         return text + self._share()
 
     def _share(self) -> str:
-        if not self.drawn or self._statuses["approximate"]:
+        if not self.drawn or self._statuses[Status.APPROXIMATE]:
             return ""
         restarted = f", {self._restarted} restarted" if self._restarted else ""
-        solved, total = self._statuses["converged"], self._statuses.total()
+        solved, total = self._statuses[Status.CONVERGED], self._statuses.total()
         return f" [{solved}/{total}{restarted}{self._undecided()}]"
 
 
@@ -177,16 +226,18 @@ class Speedup(_OfTheAnswer):
 
     def _gather(self, record: Record) -> None:
         super()._gather(record)
-        if record.status == "converged" and record.time_s:
-            self._times[record.draw] = Estimate.median_of(record.samples, record.time_s)
+        if record.status is Status.CONVERGED and record.cost.time_s:
+            self._times[record.problem.draw] = Estimate.median_of(
+                record.cost.samples, record.cost.time_s
+            )
 
     @property
     def ratio(self) -> Estimate | None:
         theirs = self.base._times if self.base else {}
         ratios = [theirs[draw].over(own) for draw, own in self._times.items() if draw in theirs]
         if len(ratios) > 1:
-            return Estimate.median_of([ratio.value for ratio in ratios])
-        return ratios[0] if ratios else None
+            return Estimate.median_of([ratio.value for ratio in ratios]).with_process_effect()
+        return ratios[0].with_process_effect() if ratios else None
 
     @property
     def merit(self) -> float | None:

@@ -3,12 +3,13 @@
 import csv
 import io
 from functools import lru_cache
-from operator import attrgetter
+from operator import itemgetter
+from pathlib import Path
 
 from ruamel.yaml import YAML
 
-from pfbench.bench.record import COLUMNS
 from pfbench.bench.store import Store
+from pfbench.bench.stored_form import COLUMNS, flat
 from pfbench.formats.atomic import for_spreadsheets, replace_text, replacing
 from pfbench.report import escape
 from pfbench.report.render import render
@@ -19,22 +20,39 @@ def write_derived_files(store: Store) -> None:
     with replacing(store.path / "runs.csv") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(COLUMNS)
-        values = attrgetter(*COLUMNS)
+        values = itemgetter(*COLUMNS)
         for record in store.records():
-            writer.writerow([_field(v) if type(v) in (str, bool) else v for v in values(record)])
+            row = values(flat(record))
+            writer.writerow([_field(v) if type(v) in (str, bool) else v for v in row])
 
     write_tables(store)
 
 
 def write_tables(store: Store) -> None:
-    (store.path / "resolved_spec.yaml").write_text(spec_text(store), encoding="utf-8")
-
+    """`resolved_spec.yaml` is written last, since it says which layout the other files have."""
     tables = build_tables(store)
     (store.path / "tables.md").write_text(render(tables, "markdown"), encoding="utf-8")
     (folder := store.path / "tables").mkdir(exist_ok=True)
+    _remove_tables(folder, but={table.name for table in tables})
     for table in tables:
         replace_text(folder / f"{table.name}.csv", for_spreadsheets(render([table], "csv")))
         (folder / f"{table.name}.tex").write_text(render([table], "latex"), encoding="utf-8")
+    (store.path / "resolved_spec.yaml").write_text(spec_text(store), encoding="utf-8")
+
+
+def have_another_layout(store: Store) -> bool:
+    """Whether the run has table files, and they were made for other tables than it now shows."""
+    file = store.path / "resolved_spec.yaml"
+    return file.is_file() and file.read_text("utf-8", errors="replace") != spec_text(store)
+
+
+def _remove_tables(folder: Path, but: set[str]) -> None:
+    """pfbench writes each table as a pair of files. Any other file there is the user's own."""
+    for latex in folder.glob("*.tex"):
+        rows = latex.with_suffix(".csv")
+        if latex.stem not in but and rows.is_file() and b"\\begin{tab" in latex.read_bytes():
+            rows.unlink()
+            latex.unlink()
 
 
 def spec_text(store: Store) -> str:

@@ -1,15 +1,16 @@
 """The words and signs that say how a cell ended."""
 
 from pfbench.bench.record import Record
+from pfbench.driver.outcome import Status
 
 FAILURES = {
-    "diverged": "diverge",
-    "max_iterations": "fail",
-    "singular": "fail",
-    "timeout": "timeout",
-    "error": "error",
-    "no_data": "no data",
-    "not_applicable": "n/a",
+    Status.DIVERGED: "diverge",
+    Status.MAX_ITERATIONS: "fail",
+    Status.SINGULAR: "fail",
+    Status.TIMEOUT: "timeout",
+    Status.ERROR: "error",
+    Status.NO_DATA: "no data",
+    Status.NOT_APPLICABLE: "n/a",
 }
 
 LOW, OTHER, UNDECIDED, LOOSE, APPROXIMATE, RESTARTED, WRONG_SIDE = "†", "‡", "§", "¶", "≈", "↺", "±"
@@ -34,18 +35,23 @@ _BY_DISTANCE = FOOTNOTES | {
 
 def footnotes_of(record: Record) -> dict[str, str]:
     """The marks of an answer, each with its meaning."""
-    meanings = _BY_DISTANCE if record.judged_by == "distance" else FOOTNOTES
-    marks = mark_of(record), WRONG_SIDE * bool(record.wrong_side and record.status == "converged")
+    meanings = _BY_DISTANCE if record.provenance.judged_by == "distance" else FOOTNOTES
+    marks = (
+        mark_of(record),
+        WRONG_SIDE * bool(record.verdict.wrong_side and record.status is Status.CONVERGED),
+    )
     return {mark: meanings[mark] for mark in marks if mark}
 
 
 def mark_of(record: Record) -> str:
-    if record.status == "approximate":
+    if record.status is Status.APPROXIMATE:
         return APPROXIMATE
-    loose = (record.mismatch or 0) > record.tolerance
-    if record.status == "wrong_solution":
-        lower = (record.reference_vm_min or 0) - (record.vm_min or 0)
-        return LOW if not loose and lower > min(0.01, (record.distance or 0) / 10) else OTHER
-    if record.status == "undecided" or record.reference_vm_min is None:
+    loose = (record.verdict.mismatch or 0) > record.problem.tolerance
+    if record.status is Status.WRONG_SOLUTION:
+        lower = (record.verdict.reference_vm_min or 0) - (record.verdict.vm_min or 0)
+        return (
+            LOW if not loose and lower > min(0.01, (record.verdict.distance or 0) / 10) else OTHER
+        )
+    if record.status is Status.UNDECIDED or record.verdict.reference_vm_min is None:
         return UNDECIDED
     return LOOSE if loose else ""

@@ -32,15 +32,15 @@ def with_interval(ratio: Estimate) -> str:
 
 def convergence_order(record: Record) -> float | None:
     """From the last three mismatches that fall, and that stand clear of rounding."""
-    errors = [error for error in record.history if error and error > _ROUNDING][-3:]
+    errors = [error for error in record.curves.history if error and error > _ROUNDING][-3:]
     if len(errors) < 3 or not errors[0] > errors[1] > errors[2]:
         return None
     return math.log(errors[2] / errors[1]) / math.log(errors[1] / errors[0])
 
 
 def _throughput(record: Record) -> float | None:
-    solved = (record.scenarios_solved or 0) if record.scenarios else 1
-    return solved / record.time_s if record.time_s else None
+    solved = (record.verdict.scenarios_solved or 0) if record.problem.scenarios else 1
+    return solved / record.cost.time_s if record.cost.time_s else None
 
 
 class Figure(NamedTuple):
@@ -72,73 +72,78 @@ def _count(caption: str, read: Callable[[Record], int | None]) -> Quantity:
     return Quantity(caption, (Figure(read, absent=UNKNOWN),), -1)
 
 
-_TIME = Figure(lambda r: r.time_s, _milliseconds)
-_ITERATIONS = Figure(lambda r: r.iterations, absent=UNKNOWN)
+_TIME = Figure(lambda r: r.cost.time_s, _milliseconds)
+_ITERATIONS = Figure(lambda r: r.work.iterations, absent=UNKNOWN)
 _POWER_OF_TEN = "{:.1e}".format
 
 OF_THE_ANSWER = {
     "time_iterations": Quantity(
-        "Median time in ms (iterations)", (_TIME, _ITERATIONS), -1, lambda r: r.samples
+        "Median time in ms (iterations)", (_TIME, _ITERATIONS), -1, lambda r: r.cost.samples
     ),
-    "time": Quantity("Median time in ms", (_TIME,), -1, lambda r: r.samples),
+    "time": Quantity("Median time in ms", (_TIME,), -1, lambda r: r.cost.samples),
     "time_spread": Quantity(
         "Median time in ms (interquartile range)",
-        (_TIME, Figure(lambda r: r.time_iqr_s, _milliseconds, UNKNOWN)),
+        (_TIME, Figure(lambda r: r.cost.time_iqr_s, _milliseconds, UNKNOWN)),
         -1,
-        lambda r: r.samples,
+        lambda r: r.cost.samples,
     ),
     "time_warm": Quantity(
         "Median warm time in ms",
-        (Figure(lambda r: r.time_warm_s, _milliseconds),),
+        (Figure(lambda r: r.cost.time_warm_s, _milliseconds),),
         -1,
-        lambda r: r.warm_samples,
+        lambda r: r.cost.warm_samples,
     ),
     "throughput": Quantity(
-        "Scenarios solved a second", (Figure(_throughput, significant),), 1, lambda r: r.samples
+        "Scenarios solved a second",
+        (Figure(_throughput, significant),),
+        1,
+        lambda r: r.cost.samples,
     ),
-    "memory": _one("Peak memory in MB", lambda r: r.peak_mb, "{:.1f}".format, -1),
-    "loss_mw": _one("Losses in MW", lambda r: r.loss_mw, lambda mw: significant(mw, 6)),
-    "vm_min": _one("Lowest voltage in p.u.", lambda r: r.vm_min, "{:.4f}".format),
+    "memory": _one("Peak memory in MB", lambda r: r.cost.peak_mb, "{:.1f}".format, -1),
+    "loss_mw": _one("Losses in MW", lambda r: r.verdict.loss_mw, lambda mw: significant(mw, 6)),
+    "vm_min": _one("Lowest voltage in p.u.", lambda r: r.verdict.vm_min, "{:.4f}".format),
     "order": _one("Measured order of convergence", convergence_order, "{:.1f}".format, 1),
     "distance": _one(
         "Largest distance from the reference solution in p.u.",
-        lambda r: r.distance,
+        lambda r: r.verdict.distance,
         _POWER_OF_TEN,
         -1,
     ),
     "iterations": Quantity("Iterations", (_ITERATIONS,), -1),
-    "factorizations": _count("Factorisations", lambda r: r.factorizations),
-    "solves": _count("Linear solves", lambda r: r.solves),
-    "mismatch_evaluations": _count("Mismatch evaluations", lambda r: r.mismatch_evaluations),
-    "mismatch": _one("Final mismatch in p.u.", lambda r: r.mismatch, _POWER_OF_TEN, -1),
-    "own_test": _one("Final value of its own test", lambda r: r.own_test, _POWER_OF_TEN),
+    "factorizations": _count("Factorisations", lambda r: r.work.factorizations),
+    "solves": _count("Linear solves", lambda r: r.work.solves),
+    "mismatch_evaluations": _count("Mismatch evaluations", lambda r: r.work.mismatch_evaluations),
+    "mismatch": _one("Final mismatch in p.u.", lambda r: r.verdict.mismatch, _POWER_OF_TEN, -1),
+    "own_test": _one("Final value of its own test", lambda r: r.findings.own_test, _POWER_OF_TEN),
     "angle_error_deg": _one(
-        "Largest angle error in degrees", lambda r: r.angle_error_deg, significant
+        "Largest angle error in degrees", lambda r: r.verdict.angle_error_deg, significant
     ),
-    "flow_error_mw": _one("Largest flow error in MW", lambda r: r.flow_error_mw, significant),
-    "wrong_side": _one("Buses at a Q limit on the wrong side", lambda r: r.wrong_side),
-    "outages": _one("Outages solved", lambda r: r.outages),
-    "overloading": _one("Outages with a new overload", lambda r: r.overloading),
-    "missed": _one("Such outages missed", lambda r: r.missed),
+    "flow_error_mw": _one(
+        "Largest flow error in MW", lambda r: r.verdict.flow_error_mw, significant
+    ),
+    "wrong_side": _one("Buses at a Q limit on the wrong side", lambda r: r.verdict.wrong_side),
+    "outages": _one("Outages solved", lambda r: r.findings.outages),
+    "overloading": _one("Outages with a new overload", lambda r: r.findings.overloading),
+    "missed": _one("Such outages missed", lambda r: r.findings.missed),
 }
 OF_THE_CASE = {
-    "buses": _one("Buses", lambda r: r.buses),
-    "branches": _one("Branches", lambda r: r.branches),
-    "generators": _one("Generators", lambda r: r.generators),
-    "load_mw": _one("Load in MW", lambda r: r.load_mw),
-    "load_mvar": _one("Load in MVAr", lambda r: r.load_mvar),
-    "unknowns": _one("Unknowns", lambda r: r.unknowns),
+    "buses": _one("Buses", lambda r: r.facts.buses),
+    "branches": _one("Branches", lambda r: r.facts.branches),
+    "generators": _one("Generators", lambda r: r.facts.generators),
+    "load_mw": _one("Load in MW", lambda r: r.facts.load_mw),
+    "load_mvar": _one("Load in MVAr", lambda r: r.facts.load_mvar),
+    "unknowns": _one("Unknowns", lambda r: r.facts.unknowns),
 }
 OF_THE_PROBLEM = OF_THE_CASE | {
-    "loading": _one("Loading level", lambda r: r.loading),
+    "loading": _one("Loading level", lambda r: r.facts.loading),
     "condition_start": _one(
-        "Condition number of J at the start", lambda r: r.condition_start, _POWER_OF_TEN
+        "Condition number of J at the start", lambda r: r.facts.condition_start, _POWER_OF_TEN
     ),
     "condition": _one(
-        "Condition number of J at the solution", lambda r: r.condition, _POWER_OF_TEN
+        "Condition number of J at the solution", lambda r: r.facts.condition, _POWER_OF_TEN
     ),
 }
 SUCCESS = Quantity("Share of draws that reach the right solution (95 % Wilson interval)", (), 1)
-SPEEDUP = Quantity("Speed-up (95 % interval)", (_TIME,), 1, lambda r: r.samples)
+SPEEDUP = Quantity("Speed-up (95 % interval)", (_TIME,), 1, lambda r: r.cost.samples)
 
 QUANTITIES = OF_THE_ANSWER | OF_THE_PROBLEM | {"success": SUCCESS, "speedup": SPEEDUP}

@@ -10,4 +10,12 @@ def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
     centre = (successes + _Z_95**2 / 2) / (trials + _Z_95**2)
     spread = math.sqrt(successes * (trials - successes) / trials + _Z_95**2 / 4)
     half = _Z_95 * spread / (trials + _Z_95**2)
-    return max(0.0, centre - half), min(1.0, centre + half)
+    return centre - half if successes else 0.0, centre + half if successes < trials else 1.0
+
+
+def percentages(*shares: float, decimals: int = 0) -> list[str]:
+    """The shares in per cent, with more decimals if need be: only all is 100, and only none 0."""
+    while any(0 < share < 1 and not 0 < round(100 * share, decimals) < 100 for share in shares):
+        decimals += 1
+    texts = [f"{100 * share:.{decimals}f}" for share in shares]
+    return [text.rstrip("0").rstrip(".") if decimals else text for text in texts]

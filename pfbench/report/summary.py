@@ -4,19 +4,21 @@ All methods are compared on one set of problems: those that each of them ran, an
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pfbench.bench.record import Record
 from pfbench.bench.spread import Estimate
-from pfbench.report.dimensions import DIMENSIONS, base_label
+from pfbench.driver.outcome import Status
+from pfbench.report.dimensions import base_label
 from pfbench.report.quantities import interval_of
+from pfbench.report.statistics import percentages
 from pfbench.report.table import Table
 
 
 class Attempt(NamedTuple):
-    status: str
+    status: Status
     cost: float
     """Infinite unless it reached the right solution."""
     time: Estimate | None
@@ -35,31 +37,31 @@ class Tournament:
     def __init__(
         self,
         records: Iterable[Record] = (),
-        cost: Callable[[Record], float | None] = lambda r: r.time_s,
+        cost: Callable[[Record], float | None] = lambda r: r.cost.time_s,
     ) -> None:
-        self._problems: dict[tuple[Any, ...], Problem] = {}
+        self._problems: dict[Hashable, Problem] = {}
         self._cost, self._names, self._uncounted = cost, dict[str, str](), set[str]()
         for record in records:
             self.add(record)
 
     def add(self, record: Record) -> None:
-        if record.status == "no_data":
+        if record.status is Status.NO_DATA:
             return
-        self._names[record.method_label] = record.method
+        self._names[record.solver.method_label] = record.solver.method
         if not record.attempted:
             return
         cost, time = math.inf, None
-        if record.status == "converged":
+        if record.status is Status.CONVERGED:
             cost = self._cost(record) or 0
-            time = Estimate.median_of(record.samples, record.time_s) if record.time_s else None
+            time = (
+                Estimate.median_of(record.cost.samples, record.cost.time_s)
+                if record.cost.time_s
+                else None
+            )
             if self._cost(record) is None:
-                self._uncounted.add(record.method_label)
-        key = (
-            *(label(record) for name, label in DIMENSIONS.items() if name != "method"),
-            record.draw,
-        )
-        attempt = Attempt(record.status, cost, time, bool(record.restarts))
-        self._problems.setdefault(key, {})[record.method_label] = attempt
+                self._uncounted.add(record.solver.method_label)
+        attempt = Attempt(record.status, cost, time, bool(record.findings.restarts))
+        self._problems.setdefault(record.problem.identity, {})[record.solver.method_label] = attempt
 
     @cached_property
     def methods(self) -> list[str]:
@@ -85,7 +87,7 @@ class Tournament:
         return [
             p
             for p in self.common
-            if any(a.status in ("converged", "undecided") for a in p.values())
+            if any(a.status in (Status.CONVERGED, Status.UNDECIDED) for a in p.values())
         ]
 
     def omissions(self) -> list[str]:
@@ -114,21 +116,21 @@ class Tournament:
         problems, methods = self.solvable, self.methods
         base = base_label({m: self._names[m] for m in methods}, base) or next(iter(methods), "")
         columns: dict[str, Callable[[Attempt], bool]] = {
-            "Solved": lambda a: a.status == "converged",
-            "Without a restart": lambda a: a.status == "converged" and not a.restarted,
-            "Wrong": lambda a: a.status == "wrong_solution",
+            "Solved": lambda a: a.status is Status.CONVERGED,
+            "Without a restart": lambda a: a.status is Status.CONVERGED and not a.restarted,
+            "Wrong": lambda a: a.status is Status.WRONG_SOLUTION,
         }
-        if any(a.status == "undecided" for problem in problems for a in problem.values()):
-            columns["Undecided"] = lambda a: a.status == "undecided"
+        if any(a.status is Status.UNDECIDED for problem in problems for a in problem.values()):
+            columns["Undecided"] = lambda a: a.status is Status.UNDECIDED
         rows, intervals = [], []
         for method in methods:
             counts = (
                 sum(test(problem[method]) for problem in problems) for test in columns.values()
             )
-            shares = [f"{k} ({100 * k / max(1, len(problems)):.0f} %)" for k in counts]
+            shares = [f"{k} ({percentages(k / max(1, len(problems)))[0]} %)" for k in counts]
             pairs = ((problem[method].time, problem[base].time) for problem in problems)
             ratios = [own.over(theirs) for own, theirs in pairs if own and theirs]
-            mean = Estimate.geometric_mean(ratios) if ratios else None
+            mean = Estimate.geometric_mean(ratios).with_process_effect() if ratios else None
             ratio = f"{mean.value:.2f} (of {len(ratios)})" if mean else "–"
             rows.append([method, str(len(problems)), *shares, ratio])
             intervals.append(interval_of(mean) if mean and method != base else "")

@@ -4,19 +4,19 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from pfbench.bench.record import Record
+from pfbench.bench.record import Record, SeenCells
 from pfbench.bench.store import Store
-from pfbench.report.dimensions import DIMENSIONS, HEADINGS, base_label, remarkable, selected
+from pfbench.report.dimensions import HEADINGS, base_label, remarkable
 from pfbench.report.entries import Entry, Speedup, entry_for
 from pfbench.report.marks import FOOTNOTES
 from pfbench.report.quantities import OF_THE_CASE, QUANTITIES
 from pfbench.report.summary import Tournament
 from pfbench.report.table import Table
 from pfbench.report.trace_tables import trace_table
+from pfbench.spec.description import DIMENSIONS, Dimension
 
 Labels = tuple[str, ...]
 """A cell's value in each of `DIMENSIONS`."""
-_NAMES = list(DIMENSIONS)
 _WIDEST = 10
 MOST_ENTRIES = 5000  # in one slice; nobody reads more, and it bounds the memory of a sweep
 
@@ -31,17 +31,15 @@ class _Slice:
     traced: list[Record] = field(default_factory=list)
     tournament: Tournament = field(default_factory=Tournament)
     overflowed: bool = False
-    shared: set[int] = field(default_factory=set)
+    seen: SeenCells = field(default_factory=SeenCells)
 
     def offer(self, record: Record, labels: Labels) -> None:
-        if record.shared_as in self.shared or not selected(record, self.layout.get("where", {})):
+        if not (record.matches(self.layout.get("where", {})) and self.seen.is_new(record)):
             return
-        if record.shared_as is not None:
-            self.shared.add(record.shared_as)
         if self.layout.get("summary"):
             self.tournament.add(record)
         elif self.layout.get("series"):
-            self.traced += [record] if record.trace else []
+            self.traced += [record] if record.curves.trace else []
         else:
             if labels not in self.entries:
                 if len(self.entries) == MOST_ENTRIES:
@@ -58,7 +56,9 @@ def build_tables(store: Store) -> list[Table]:
     stored = 0
     for record in store.records():
         stored += 1
-        labels = tuple(label(record) for label in DIMENSIONS.values())
+        if not store.shows(record):
+            continue
+        labels = record.description.labels_apart_from()
         for piece in slices:
             piece.offer(record, labels)
     tables = []
@@ -117,9 +117,9 @@ def _tables_of(piece: _Slice, name: str, store: Store) -> list[Table]:
         why = f"Over {MOST_ENTRIES} entries are too many to print; see runs.csv, or use `where`."
         return [Table(name, title, [], [], [why])]
     cells = list(piece.entries)
-    sizes = {dimension: len(_distinct(cells, [dimension])) for dimension in _NAMES}
+    sizes = {dimension: len(_distinct(cells, [dimension])) for dimension in DIMENSIONS}
     rows, columns = _axes(piece.layout, sizes)
-    splitting = [d for d in _NAMES if sizes[d] > 1 and d not in rows + columns]
+    splitting = [d for d in DIMENSIONS if sizes[d] > 1 and d not in rows + columns]
     groups: dict[Labels, dict[Labels, list[Entry]]] = {}
     for labels in cells:
         groups.setdefault(_pick(labels, splitting), {})[labels] = piece.entries[labels]
@@ -142,7 +142,7 @@ def _tables_of(piece: _Slice, name: str, store: Store) -> list[Table]:
         downs = _distinct(entries, rows)
         across = list(dict.fromkeys(heading for _, heading in grid))
         headed = [d for d in columns if sizes[d] > 1 or len(piece.layout["show"]) == 1]
-        fixed = [d for d in _NAMES if d not in rows + headed + splitting]
+        fixed = [d for d in DIMENSIONS if d not in rows + headed + splitting]
         tables.append(
             Table(
                 name=f"{name}-{number}" if splitting else name,
@@ -168,7 +168,7 @@ def _rivals(entries: dict[Labels, list[Entry]]) -> list[list[Entry]]:
     groups: dict[tuple[Labels, int], list[Entry]] = {}
     for labels, several in entries.items():
         for position, entry in enumerate(several):
-            problem = _pick(labels, [name for name in _NAMES if name != "method"])
+            problem = _pick(labels, [name for name in DIMENSIONS if name != "method"])
             groups.setdefault((problem, position), []).append(entry)
     return list(groups.values())
 
@@ -184,15 +184,18 @@ def _set_bases(rivals: list[list[Entry]], wanted: str | None) -> str:
 
 
 def _best(group: list[Entry]) -> list[Entry]:
+    """The best entry, with those that it does not clearly beat. Noise alone makes no winner."""
     merits = {entry: merit for entry in group if (merit := entry.merit) is not None}
-    return (
-        [entry for entry, merit in merits.items() if merit == max(merits.values())]
-        if len(group) > 1
-        else []
-    )
+    if len(group) < 2 or not merits:
+        return []
+    top = max(merits, key=merits.__getitem__)
+    tied = [entry for entry in merits if not top.clearly_beats(entry)]
+    return [] if len(tied) == len(merits) > 1 and not top.is_exact else tied
 
 
-def _headings(at: Labels, columns: list[str], piece: _Slice, sizes: dict[str, int]) -> list[Labels]:
+def _headings(
+    at: Labels, columns: list[Dimension], piece: _Slice, sizes: dict[Dimension, int]
+) -> list[Labels]:
     """Several quantities stand side by side, under whatever else differs across the table."""
     if len(shown := piece.layout["show"]) == 1:
         return [_pick(at, columns)]
@@ -200,18 +203,23 @@ def _headings(at: Labels, columns: list[str], piece: _Slice, sizes: dict[str, in
     return [(*_pick(at, varying), QUANTITIES[quantity].caption) for quantity in shown]
 
 
-def _axes(layout: dict[str, Any], sizes: dict[str, int]) -> tuple[list[str], list[str]]:
+def _axes(
+    layout: dict[str, Any], sizes: dict[Dimension, int]
+) -> tuple[list[Dimension], list[Dimension]]:
     """As the spec says; else methods down and systems across, where that makes a good table."""
     if "rows" in layout:
         return layout["rows"], layout["columns"]
     if sizes["case"] > max(_WIDEST, sizes["method"]):
         return ["case"], ["method"]
-    varying = [d for d in _NAMES if d not in ("case", "method") and sizes[d] > 1]
+    varying: list[Dimension] = [d for d in DIMENSIONS if d != "method" and sizes[d] > 1]
     return ["method"], varying[:1] if sizes["case"] == 1 and varying else ["case"]
 
 
 def _notes(
-    layout: dict[str, Any], grid: dict[Labels, list[Entry]], fixed: list[str], base: str | None
+    layout: dict[str, Any],
+    grid: dict[Labels, list[Entry]],
+    fixed: list[Dimension],
+    base: str | None,
 ) -> list[str]:
     entries = [entry for several in grid.values() for entry in several]
     shown = layout["show"]
@@ -232,6 +240,8 @@ def _notes(
     notes = ["; ".join(legend) + "."] if legend else []
     if any(entry.drawn for entry in entries) and shown != ["success"]:
         notes.append("In [k/n], k of n draws reached the right solution; medians are over those.")
+    if layout.get("bold") and not all(entry.is_exact for entry in entries):
+        notes.append("Bold marks the best and any within noise of it, unless that is all of them.")
     marks = {mark: text for entry in entries for mark, text in entry.marks.items()}
     notes += [f"{mark} {marks[mark]}" for mark in FOOTNOTES if mark in marks]
     reasons = list(dict.fromkeys(pair for entry in entries for pair in entry.reasons.items()))
@@ -242,9 +252,9 @@ def _notes(
     return [*notes, layout["note"].strip()] if layout.get("note") else notes
 
 
-def _pick(labels: Labels, dimensions: list[str]) -> Labels:
-    return tuple(labels[_NAMES.index(dimension)] for dimension in dimensions)
+def _pick(labels: Labels, dimensions: list[Dimension]) -> Labels:
+    return tuple(labels[DIMENSIONS.index(dimension)] for dimension in dimensions)
 
 
-def _distinct(cells: Iterable[Labels], dimensions: list[str]) -> list[Labels]:
+def _distinct(cells: Iterable[Labels], dimensions: list[Dimension]) -> list[Labels]:
     return list(dict.fromkeys(_pick(labels, dimensions) for labels in cells))

@@ -3,19 +3,18 @@
 from typing import Any
 
 from pfbench.bench.record import Record
-from pfbench.report.dimensions import DIMENSIONS, remarkable
+from pfbench.report.dimensions import remarkable
 from pfbench.report.table import Table
 
 
 def trace_table(name: str, title: str, layout: dict[str, Any], record: Record) -> Table:
-    shown = [series for series in layout["series"] if series in record.trace]
-    columns = [record.trace[series] for series in shown]
+    shown = [series for series in layout["series"] if series in record.curves.trace]
+    columns = [record.curves.trace[series] for series in shown]
     rows = [
         [str(step), *("" if value is None else f"{round(value, 5) + 0:.5f}" for value in values)]
         for step, values in enumerate(zip(*columns, strict=True))
     ]
-    labels = {dimension: label(record) for dimension, label in DIMENSIONS.items()}
-    notes = ["; ".join(remarkable(labels)) + "."]
+    notes = ["; ".join(remarkable(record.description.labels)) + "."]
     if absent := [series for series in layout["series"] if series not in shown]:
         notes.append(f"Not recorded for this cell: {', '.join(absent)}.")
     notes += [layout["note"].strip()] if layout.get("note") else []

@@ -46,7 +46,7 @@ class Model(BaseModel):
         return [self]
 
     @classmethod
-    def _in_usual_case(cls, data: Any) -> Any:
+    def in_usual_case(cls, data: Any) -> Any:
         """Keys, and values chosen from a fixed set of words, may be in any letter case."""
         if not isinstance(data, dict):
             return data
@@ -67,7 +67,7 @@ class Model(BaseModel):
     def _known_keys(cls, data: Any, info: ValidationInfo) -> Any:
         if isinstance(data, cls):
             return data
-        data = cls.resolve(cls.expand(cls._in_usual_case(data)), info.context or Path())
+        data = cls.resolve(cls.expand(cls.in_usual_case(data)), info.context or Path())
         if not isinstance(data, dict):
             keys = ", ".join(cls.model_fields)
             raise mistake(f"expected a mapping with keys among {keys}; found {shown(data)}")

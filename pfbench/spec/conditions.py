@@ -1,5 +1,7 @@
-"""The entries of a spec's lists, methods and starts aside. `columns` is their part of a record."""
+"""The entries of a spec's lists, methods and starts aside."""
 
+import json
+from functools import cached_property
 from pathlib import PurePath
 from typing import Annotated, Any, Literal, Self
 
@@ -7,8 +9,40 @@ from pydantic import Field, model_validator
 
 from pfbench.driver.q_limits import QRule
 from pfbench.errors import unknown
+from pfbench.grid.scaling import LoadingRule
 from pfbench.spec.base import Count, Model, Positive, Text, mistake, shown
 from pfbench.spec.suites import suites
+
+
+def number(value: float) -> str:
+    """A number as a label shows it, short but not rounded: 0.5, 2, 1e-7."""
+    return f"{value:.14g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
+
+
+class Condition(Model):
+    """An entry that becomes part of a cell's description, with every key that it has.
+
+    `str` gives the words for it in a table, and `columns` its part of `runs.csv`.
+    """
+
+    def canonical(self) -> Self:
+        """The one form of all the entries that give the same cells."""
+        return self
+
+    @cached_property
+    def as_json(self) -> dict[str, Any]:
+        """Defaults are left out, so that a key that a later release adds changes no cell."""
+        return self.model_dump(mode="json", exclude_defaults=True)
+
+    @cached_property
+    def written(self) -> str:
+        return json.dumps(self.as_json)
+
+    def __hash__(self) -> int:
+        return hash(self.written)
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and self.written == other.written
 
 
 class CaseEntry(Model):
@@ -33,26 +67,30 @@ class CaseEntry(Model):
     def variants(self) -> list[Self]:
         return [type(self)(name=name) for name in suites()[self.suite]] if self.suite else [self]
 
-    def columns(self) -> dict[str, Any]:
-        stem = PurePath(self.name).stem
-        return {"case": stem, "case_label": self.label or stem}
+    @property
+    def stem(self) -> str:
+        return PurePath(self.name).stem
 
 
-class RxScaling(Model):
+class RxScaling(Condition):
     r: Annotated[float, Field(ge=0)] = 1.0
     x: Positive = 1.0
 
     def columns(self) -> dict[str, Any]:
         return {"r_scale": self.r, "x_scale": self.x}
 
+    def __str__(self) -> str:
+        return f"{number(self.r)}R, {number(self.x)}X"
 
-class OneOf(Model):
+
+class OneOf(Condition):
     """A mapping with exactly one of its keys."""
 
     @model_validator(mode="after")
     def _exactly_one(self) -> Self:
-        if sum(value is not None for _, value in self) != 1:
-            raise mistake(f"give exactly one of {', '.join(type(self).model_fields)}")
+        keys = type(self).model_fields
+        if sum(getattr(self, key) is not None for key in keys) != 1:
+            raise mistake(f"give exactly one of {', '.join(keys)}")
         return self
 
 
@@ -80,8 +118,17 @@ class Loading(OneOf):
     def columns(self) -> dict[str, Any]:
         return {"loading": self.level, "of_max": self.of_max, "to_max": self.to_max}
 
+    def under(self, rule: LoadingRule) -> str:
+        """The words for this level, when `rule` says what is scaled."""
+        what = "load" if rule == "loads" else "load and generation"
+        if self.to_max is not None:
+            return f"{number(100 * self.to_max)} % of the way to max {what}"
+        if self.of_max is None:
+            return f"{number(100 * (self.level or 0))} % {what}"
+        return f"max {what}" if self.of_max == 1 else f"{number(100 * self.of_max)} % of max {what}"
 
-class QLimits(Model):
+
+class QLimits(Condition):
     enforce: bool = True
     rounds: Literal["continue", "restart"] = "continue"
     slack: Literal["limited", "free"] = "limited"
@@ -105,11 +152,17 @@ class QLimits(Model):
         choices = self.rounds == "restart", self.slack == "limited", self.check == "iteration"
         return QRule(*choices, self.release) if self.enforce else None
 
+    def canonical(self) -> Self:
+        return self if self.enforce else type(self)(enforce=False)
+
     def columns(self) -> dict[str, Any]:
         return {"q_limits": self.enforce, "q_rule": str(self.rule or "")}
 
+    def __str__(self) -> str:
+        return f"Q limits ({self.rule})" if self.enforce else "no Q limits"
 
-class Scenarios(Model):
+
+class Scenarios(Condition):
     """A batch of loads that is solved as one cell: seeded noise, or a file of profiles."""
 
     sigma: Positive | None = None
@@ -128,6 +181,10 @@ class Scenarios(Model):
             raise mistake("write it as {sigma: 0.05, count: 1000, seed: 1}, or {file: loads.csv}")
         return self
 
-    def columns(self) -> dict[str, Any]:
-        noise = f"{self.count} scenarios (σ = {self.sigma}, seed {self.seed or 0})"
-        return {"scenarios": f"scenarios of {self.file}" if self.file else noise}
+    def canonical(self) -> Self:
+        return self if self.file else self.model_validate(self.as_json | {"seed": self.seed or 0})
+
+    def __str__(self) -> str:
+        if self.file:
+            return f"scenarios of {self.file}"
+        return f"{self.count} scenarios (σ = {self.sigma}, seed {self.seed or 0})"

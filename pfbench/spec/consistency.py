@@ -1,31 +1,38 @@
 """Mistakes that lie between the entries of a spec, each of which is valid by itself."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import asdict
 from itertools import combinations, product
 from typing import Any
 
 from pfbench.catalogue.plugin_file import PluginFile
 from pfbench.errors import unknown
 from pfbench.formats.yaml_file import Location
+from pfbench.spec.description import CellDescription, Dimension
 from pfbench.spec.outputs import Layout, Where
-from pfbench.spec.schema import Part, Spec
+from pfbench.spec.schema import LIST_KEYS, ListEntry, Part, Spec
 
 Findings = Iterator[tuple[Location, str]]
-_HOW_MEASURED = ("max_iterations", "repeats", "timeout", "measure")
+Entries = dict[Dimension, list[ListEntry]]
 Columns = dict[str, list[Any]]
 """For one part: the values of each column that `where` can name, and its `measure`."""
 
 
 def inconsistencies(spec: Spec) -> Findings:
     parts = spec.resolved_parts()
+    entries = [part.entries() for part in parts]
     yield from _repeated_names("parts", [part.name for part in spec.parts])
-    yield from _ambiguous_labels(spec, parts)
-    yield from _repeated_cells(spec, parts)
+    yield from _ambiguous_labels(spec, parts, entries)
+    yield from _repeated_cells(spec, parts, entries)
     yield from _clashing_modules(spec, parts)
     for index, part in enumerate(parts):
         if part.scenarios and (part.measure or any(limits.enforce for limits in part.q_limits)):
             yield spec.location(index, "scenarios", 0), "a batch takes no `q_limits` or `measure`"
-    yield from layout_mistakes(spec, [_column_values(part) for part in parts])
+    present = [
+        column_values(part.name, (entry.cell for each in lists.values() for entry in each))
+        for part, lists in zip(parts, entries, strict=True)
+    ]
+    yield from layout_mistakes(spec, present)
 
 
 def layout_mistakes(layout: Layout, present: list[Columns]) -> Findings:
@@ -55,23 +62,19 @@ def _repeated_names(key: str, names: list[Any]) -> Findings:
             yield (key, position, "name"), f"{name!r} is used twice"
 
 
-def _ambiguous_labels(spec: Spec, parts: list[Part]) -> Findings:
-    """Tables tell cases and methods apart by label, so one label must mean one thing."""
-    meanings: dict[tuple[str, str], Any] = {}
-    for index, part in enumerate(parts):
-        labelled: dict[str, list[tuple[str, Any]]] = {
-            "cases": [(case.columns()["case_label"], case.name) for case in part.cases],
-            "methods": [(m.shown_as, (m.name, m.file, m.settings)) for m in part.methods],
-        }
-        for case, (position, start) in product(part.cases, enumerate(part.starts)):
-            label = start.perturbed.label if start.perturbed else None
-            if label and meanings.setdefault((f"start of {case.name}", label), start) != start:
-                cause = f"two different starts of {case.name} are shown as {label!r}"
-                yield spec.location(index, "starts", position), cause
-        for key, entries in labelled.items():
-            for position, (label, meaning) in enumerate(entries):
-                if meanings.setdefault((key, label), meaning) != meaning:
-                    cause = f"two different {key} are shown as {label!r}; give one its own label"
+def _ambiguous_labels(spec: Spec, parts: list[Part], entries: list[Entries]) -> Findings:
+    """Tables tell cells apart by their labels, so a label must mean one thing."""
+    meanings: dict[tuple[str, str, str], Any] = {}
+    for index, (part, lists) in enumerate(zip(parts, entries, strict=True)):
+        for dimension, key in LIST_KEYS.items():
+            # Each case may have a start of its own under a label that they share.
+            cases = [f" of {case.name}" for case in part.cases] if dimension == "start" else [""]
+            for of_case, (position, entry) in product(cases, enumerate(lists[dimension])):
+                meaning = part.cases[position].name if dimension == "case" else entry.value
+                if meanings.setdefault((key, of_case, entry.label), meaning) != meaning:
+                    cause = f"two different {key}{of_case} are shown as {entry.label!r}"
+                    if dimension in ("case", "method"):
+                        cause += "; give one its own label"
                     yield spec.location(index, key, position), cause
 
 
@@ -86,21 +89,20 @@ def _clashing_modules(spec: Spec, parts: list[Part]) -> Findings:
                     yield spec.location(index, "methods", position), cause
 
 
-def _repeated_cells(spec: Spec, parts: list[Part]) -> Findings:
-    axes = [part.compared_axes() for part in parts]
-    keys = ["cases", "rx_scalings", "loading_levels", "scenarios", "q_limits", "starts"]
-    keys += ["tolerances", "methods"]
-    for index, part_axes in enumerate(axes):
-        for key, axis in zip(keys, part_axes, strict=True):
-            first_seen: dict[str, int] = {}
-            for position, entry in enumerate(axis):
-                if first_seen.setdefault(entry, position) != position:
+def _repeated_cells(spec: Spec, parts: list[Part], entries: list[Entries]) -> Findings:
+    values = [{d: [entry.value for entry in lists[d]] for d in LIST_KEYS} for lists in entries]
+    for index, lists in enumerate(values):
+        for dimension, key in LIST_KEYS.items():
+            first_seen: dict[Hashable, int] = {}
+            for position, value in enumerate(lists[dimension]):
+                if first_seen.setdefault(value, position) != position:
                     yield spec.location(index, key, position), "this repeats an earlier entry"
     for first, second in combinations(range(len(parts)), 2):
-        one, other = parts[first], parts[second]
-        keys_apart = [k for k in _HOW_MEASURED if getattr(one, k) != getattr(other, k)]
-        if keys_apart and one.overlaps(other):
-            cause = f"this part shares cells with part {one.name!r}, but not its {keys_apart[0]}"
+        one, other = asdict(parts[first].procedure), asdict(parts[second].procedure)
+        keys_apart = [key for key in one if one[key] != other[key]]
+        if keys_apart and all(set(values[first][d]) & set(values[second][d]) for d in LIST_KEYS):
+            name = parts[first].name
+            cause = f"this part shares cells with part {name!r}, but not its {keys_apart[0]}"
             yield ("parts", second), cause
 
 
@@ -120,10 +122,11 @@ def _empty_selections(key: str, selections: list[Where], present: list[Columns])
             yield (key, position, "where"), "no cell meets all of these conditions"
 
 
-def _column_values(part: Part) -> Columns:
-    values: Columns = {"measure": list(part.measure)}
-    for axis in part.axes():
-        for entry in axis:
-            for column, value in entry.items():
-                values.setdefault(column.removesuffix("_label"), []).append(value)
-    return values
+def column_values(part: str, cells: Iterable[CellDescription]) -> Columns:
+    """What `where` and the other keys of a layout can ask for, among these cells of a part."""
+    values: dict[str, dict[Any, None]] = {column: {} for column in (*Where.model_fields, "measure")}
+    for cell in cells:
+        for column in Where.model_fields:
+            values[column] |= dict.fromkeys([part] if column == "part" else cell.answers_to(column))
+        values["measure"] |= dict.fromkeys(cell.procedure.measure)
+    return {column: list(found) for column, found in values.items()}

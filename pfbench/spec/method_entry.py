@@ -2,14 +2,17 @@
 
 import hashlib
 import inspect
+import json
 import math
 import re
+from collections.abc import Mapping
 from functools import cache
 from itertools import product
 from pathlib import Path
 from typing import Any, Self, cast, get_type_hints
 
 from pydantic import Field, InstanceOf, ValidationError, create_model, model_serializer
+from pydantic_core import to_json
 
 from pfbench.catalogue.matlab_file import MatlabFile
 from pfbench.catalogue.names import built_in_methods, find_method, read_plugin, reconstructions
@@ -22,6 +25,7 @@ from pfbench.errors import InputError, unknown
 from pfbench.formats.text import read_bytes
 from pfbench.linalg.solvers import LinearSolverName
 from pfbench.spec.base import Model, Text, explained, mistake, shown
+from pfbench.spec.description import SolverDescription, digest
 
 # The settings of the shared loop and kernel. They mean nothing to a solver that brings its own.
 _KERNEL_SETTINGS = ("coordinates", "linear_solver", "stop")
@@ -109,25 +113,47 @@ class MethodEntry(Model):
         if self.label:
             unsaid = method.reconstruction and "reconstruct" not in self.label.lower()
             return self.label + " (reconstruction)" * unsaid
-        defaults = _settings(Solver(method, method.coordinates[0], options=method.defaults))
+        defaults = self._default_settings()
         changed = [f"{k}={v}" for k, v in self.settings.items() if v != defaults[k]]
         return method.label + (f" ({', '.join(changed)})" if changed else "")
 
-    def columns(self) -> dict[str, Any]:
-        settings = "; ".join(f"{key}={value}" for key, value in self.settings.items())
-        return {"method": self.name, "method_label": self.shown_as, "method_settings": settings}
+    def _default_settings(self) -> dict[str, Any]:
+        method = self.method
+        return _settings(Solver(method, method.coordinates[0], options=method.defaults))
 
-    def outside_code(self) -> list[str]:
-        """What stands for the method's code, as far as it is not part of pfbench."""
-        return [*self._sources(), *self.depends.values()]
+    def unstated(self) -> dict[str, Any]:
+        """What its label and options would be if the spec left them out."""
+        label = self.model_copy(update={"label": None}).shown_as
+        return {"label": label, **json_values(self._default_settings())}
+
+    def description(self) -> SolverDescription:
+        settings, code = self.settings, [*self._sources(), *self.depends.values()]
+        return SolverDescription(
+            method=self.name,
+            method_label=self.shown_as,
+            method_settings="; ".join(f"{key}={value}" for key, value in settings.items()),
+            options=json_values(settings),
+            file=self.file,
+            code_digest=digest(code) if code else "",
+        )
 
     def _sources(self) -> list[str]:
+        """The method's code, as far as it is not part of pfbench."""
         if self.plugin:
             return [self.plugin.text, *(text for _, text in self.plugin.siblings)]
         if self.method.reconstruction:
             return [reconstructions()[self.name][0].text]
         module = inspect.getmodule(self.method.function)
         return [inspect.getsource(module)] if module and self.name not in built_in_methods() else []
+
+
+def json_values(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options as they come back from a store. An infinite number becomes a word."""
+    return json.loads(to_json(options, serialize_unknown=True), parse_constant=str)
+
+
+def swept_label(label: Any, chosen: Mapping[str, Any]) -> str:
+    return f"{label} ({', '.join(f'{key}={value}' for key, value in chosen.items())})"
 
 
 def _swept(written: dict[str, Any], folder: Path) -> list[MethodEntry]:
@@ -144,8 +170,7 @@ def _swept(written: dict[str, Any], folder: Path) -> list[MethodEntry]:
     entries = []
     for values in product(*sweep.values()):
         chosen = dict(zip(sweep, values, strict=True))
-        which = ", ".join(f"{key}={value}" for key, value in chosen.items())
-        label = {"label": f"{fixed['label']} ({which})"} if "label" in fixed else {}
+        label = {"label": swept_label(fixed["label"], chosen)} if "label" in fixed else {}
         try:
             entries.append(MethodEntry.model_validate(fixed | chosen | label, context=folder))
         except ValidationError as error:

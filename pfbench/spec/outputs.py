@@ -5,10 +5,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from pfbench.spec.base import Model, Several, Text, mistake
+from pfbench.spec.description import Dimension
 
-Dimension = Literal[
-    "method", "case", "tolerance", "rx", "loading", "scenarios", "start", "q_limits"
-]
 Quantity = Literal[
     "time_iterations",
     "time",

@@ -1,7 +1,8 @@
 """A whole spec: the product of its lists, or the union of several such products."""
 
 import math
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Hashable
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
@@ -9,6 +10,7 @@ from pfbench.driver.settings import DEFAULT_MAX_ITERATIONS, DEFAULT_TOLERANCE
 from pfbench.grid.scaling import LoadingRule
 from pfbench.spec.base import Count, Model, Positive, Several, Text, mistake, shown
 from pfbench.spec.conditions import CaseEntry, Loading, QLimits, RxScaling, Scenarios
+from pfbench.spec.description import CellDescription, Dimension, ProblemDescription, Procedure
 from pfbench.spec.method_entry import MethodEntry
 from pfbench.spec.outputs import Layout
 from pfbench.spec.starts import Start
@@ -16,6 +18,26 @@ from pfbench.spec.starts import Start
 Extra = Literal["warm", "phases", "memory", "voltages", "trace"]
 """What can be measured or kept besides the usual."""
 _EXPANDING = ("cases", "methods", "starts")
+LIST_KEYS: dict[Dimension, str] = {
+    "case": "cases",
+    "rx": "rx_scalings",
+    "loading": "loading_levels",
+    "scenarios": "scenarios",
+    "q_limits": "q_limits",
+    "start": "starts",
+    "tolerance": "tolerances",
+    "method": "methods",
+}
+
+
+class ListEntry(NamedTuple):
+    """One entry of a part's list."""
+
+    value: Hashable
+    """Equal for two entries of the same list if they give the same cells."""
+    label: str
+    cell: CellDescription
+    """The cell that has this entry, and the first of every other list."""
 
 
 def _repeats(written: Any) -> Any:
@@ -47,33 +69,51 @@ class Lists(Model):
 class Part(Lists):
     name: Text
 
-    def axes(self) -> list[list[dict[str, Any]]]:
-        """For each list, the record columns of each entry. The cells are their product."""
-        return [
-            [{"part": self.name}],
-            [case.columns() for case in self.cases],
-            [scaling.columns() for scaling in self.rx_scalings],
-            [
-                level.columns() | {"loading_rule": self.loading_rule}
+    @property
+    def procedure(self) -> Procedure:
+        return Procedure(
+            max_iterations=self.max_iterations,
+            timeout=self.timeout,
+            repeats=self.repeats,
+            measure=tuple(sorted(set(self.measure))),
+        )
+
+    def axes(self) -> dict[Dimension, list[dict[str, Any]]]:
+        """For each list, what each entry gives to a cell's description.
+
+        The cells are the product of the lists, and the last varies fastest.
+        """
+        return {
+            "case": [{"case": c.stem, "case_label": c.label or c.stem} for c in self.cases],
+            "rx": [{"rx": scaling} for scaling in self.rx_scalings],
+            "loading": [
+                {"loading": level, "loading_rule": self.loading_rule}
                 for level in self.loading_levels
             ],
-            [batch.columns() for batch in self.scenarios or ()] or [{}],
-            [limits.columns() for limits in self.q_limits],
-            [start.columns() for start in self.starts],
-            [{"tolerance": tolerance} for tolerance in self.tolerances],
-            [method.columns() for method in self.methods],
-        ]
+            "scenarios": [{"scenarios": batch.canonical()} for batch in self.scenarios or ()]
+            or [{"scenarios": None}],
+            "q_limits": [{"q_limits": limits.canonical()} for limits in self.q_limits],
+            "start": [{"start": start.canonical()} for start in self.starts],
+            "tolerance": [{"tolerance": tolerance} for tolerance in self.tolerances],
+            "method": [{"solver": entry.description()} for entry in self.methods],
+        }
 
-    def compared_axes(self) -> list[list[str]]:
-        return [list(map(repr, axis)) for axis in self.axes()[1:]]
+    def entries(self) -> dict[Dimension, list[ListEntry]]:
+        """Every entry of every list, each with a cell that has it."""
+        axes = self.axes()
+        first = {name: value for axis in axes.values() for name, value in axis[0].items()}
 
-    def overlaps(self, other: "Part") -> bool:
-        pairs = zip(self.compared_axes(), other.compared_axes(), strict=True)
-        return all(set(own) & set(theirs) for own, theirs in pairs)
+        def entry(dimension: Dimension, given: dict[str, Any]) -> ListEntry:
+            values = first | given
+            solver = values.pop("solver")
+            cell = CellDescription(ProblemDescription(**values), solver, self.procedure)
+            return ListEntry(tuple(given.values()), cell.labels[dimension], cell)
+
+        return {name: [entry(name, given) for given in axis] for name, axis in axes.items()}
 
     def cell_count(self) -> int:
         draws = sum(start.draws for start in self.starts)
-        return math.prod(map(len, self.axes())) // len(self.starts) * draws
+        return math.prod(map(len, self.axes().values())) // len(self.starts) * draws
 
 
 class Spec(Layout, Lists):

@@ -1,4 +1,4 @@
-"""The starts in a spec. `columns` gives each one's part of a record."""
+"""The starts in a spec."""
 
 from pathlib import PurePath
 from typing import Annotated, Any, Literal, Self, get_args
@@ -9,9 +9,10 @@ from pfbench.equations.starts import StartName
 from pfbench.errors import unknown
 from pfbench.grid.starts import Noise
 from pfbench.spec.base import Count, Model, Positive, Several, Text, mistake
-from pfbench.spec.conditions import OneOf
+from pfbench.spec.conditions import OneOf, number
 
 Seed = Annotated[int, Field(ge=0, lt=2**32)]
+_USUAL_GROWTH = 1.05
 
 
 class Perturbation(Model):
@@ -40,25 +41,28 @@ class Perturbation(Model):
             raise mistake("a label is for one `draw`, and cannot be a start's name", "label")
         return self
 
-    def columns(self) -> dict[str, Any]:
-        unusual = [self.noise] * (self.noise != "both") + ["unscaled"] * (self.around != "problem")
-        columns = {
-            "start": "perturbed",
-            "sigma": self.sigma[0],
-            "seed": self.seed,
-            "noise": ", ".join(unusual),
-        }
-        if self.draw is None:
-            return columns
-        return columns | {"start": self.label or "draw", "draw": self.draw}
+    @property
+    def unusual(self) -> str:
+        """What is perturbed, and around which solution, where those are not the defaults."""
+        words = [] if self.noise == "both" else [str(self.noise)]
+        return ", ".join(words if self.around == "problem" else [*words, "unscaled"])
+
+    def __str__(self) -> str:
+        which = f"seed {self.seed}", "" if self.draw is None else f"draw {self.draw}", self.unusual
+        return self.label or f"σ = {number(self.sigma[0])} ({', '.join(filter(None, which))})"
 
 
 class Hard(Model):
     """Draw k has a sigma of `sigma · growth^k`. The first from which Newton fails is the start."""
 
     sigma: Positive = 0.0001
-    growth: Annotated[float, Field(ge=1, le=2)] = 1.05
+    growth: Annotated[float, Field(ge=1, le=2)] = _USUAL_GROWTH
     seed: Seed = 0
+
+    def __str__(self) -> str:
+        growth = "" if self.growth == _USUAL_GROWTH else f", growth {number(self.growth)}"
+        chosen = f"from σ = {number(self.sigma)}{growth}, seed {self.seed}"
+        return f"first start on which NR fails ({chosen})"
 
 
 Ends = Annotated[list[float], Field(min_length=2, max_length=2)]
@@ -81,6 +85,17 @@ class Plane(Model):
         )
         return vm, va_deg
 
+    @property
+    def name(self) -> str:
+        return "plane" if self.bus is None else f"bus {self.bus} plane"
+
+    def __str__(self) -> str:
+        """It gives the ranges and the number of points where they are not the defaults."""
+        vm, va_deg = (" to ".join(map(number, ends)) for ends in (self.vm, self.va_deg))
+        words = {"vm": f"{vm} p.u.", "va_deg": f"{va_deg}°", "points": f"{self.points} a side"}
+        unusual = [words[key] for key in self.model_dump(exclude_defaults=True) if key in words]
+        return f"{self.name} start ({', '.join(unusual)})" if unusual else f"{self.name} start"
+
 
 class Start(OneOf):
     name: StartName | None = None
@@ -102,33 +117,48 @@ class Start(OneOf):
             raise mistake(unknown("start", shorthand, [*names, "perturbed", "hard", "plane"]))
         return {"name": word} if word in names else {word: {}}
 
-    def __hash__(self) -> int:
-        return hash(repr(self))
-
     @property
     def draws(self) -> int:
         if self.plane:
             return self.plane.points**2
         return self.perturbed.draws if self.perturbed else 1
 
+    @property
+    def is_series(self) -> bool:
+        """Whether it stands for a series of draws or points, each of which is a cell."""
+        return bool(self.plane or (self.perturbed and self.perturbed.draw is None))
+
+    def draw_at(self, position: int) -> int | None:
+        """The number of the draw that has this position among the start's cells."""
+        if self.is_series:
+            return position
+        return self.perturbed.draw if self.perturbed else None
+
     def variants(self) -> list[Self]:
-        if not (noise := self.perturbed):
+        if not self.perturbed:
             return [self]
-        each = (noise.model_copy(update={"sigma": [sigma]}) for sigma in noise.sigma)
-        return [self.model_copy(update={"perturbed": one}) for one in each]
+        return [self._with_noise(self.perturbed, sigma=[sigma]) for sigma in self.perturbed.sigma]
 
-    def draw_columns(self, draw: int) -> dict[str, Any]:
-        if self.plane:
-            vm, va_deg = self.plane.point(draw)
-            return {"draw": draw, "start_vm": vm, "start_va_deg": va_deg}
-        return {"draw": draw if self.perturbed else None}
+    def canonical(self) -> Self:
+        """A draw is the same however many others there are."""
+        return self._with_noise(self.perturbed, draws=1) if self.perturbed else self
 
-    def columns(self) -> dict[str, Any]:
-        if self.perturbed:
-            return self.perturbed.columns()
-        if self.hard:
-            return {"start": "hard", "sigma": self.hard.sigma, "seed": self.hard.seed}
-        plane = self.plane and (
-            "plane" if self.plane.bus is None else f"bus {self.plane.bus} plane"
-        )
-        return {"start": self.name or self.file or plane, "sigma": None, "seed": None}
+    def _with_noise(self, noise: Perturbation, **changes: Any) -> Self:
+        return type(self)(perturbed=noise.model_copy(update=changes))
+
+    def columns(self, draw: int | None) -> dict[str, Any]:
+        columns: dict[str, Any] = dict.fromkeys(("sigma", "seed", "start_vm", "start_va_deg"))
+        columns |= {"start": self.name or self.file, "draw": draw, "noise": ""}
+        if noise := self.perturbed:
+            name = "perturbed" if noise.draw is None else noise.label or "draw"
+            columns |= {"start": name, "sigma": noise.sigma[0], "seed": noise.seed}
+            columns["noise"] = noise.unusual
+        elif self.hard:
+            columns |= {"start": "hard", "sigma": self.hard.sigma, "seed": self.hard.seed}
+        elif self.plane:
+            columns["start"] = self.plane.name
+            columns["start_vm"], columns["start_va_deg"] = self.plane.point(draw or 0)
+        return columns
+
+    def __str__(self) -> str:
+        return str(self.perturbed or self.hard or self.plane or f"{self.name or self.file} start")

@@ -3,12 +3,11 @@
 import json
 import shutil
 import subprocess
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import DATA, cli
+from conftest import DATA, altered, cli
 
 from pfbench.bench.regression.baseline import read_baseline
 from pfbench.bench.regression.compare import TimingRule, compare
@@ -16,11 +15,11 @@ from pfbench.bench.store import Store
 
 RECORDS = list(Store.open(DATA / "format1").records())
 NOISE = np.random.default_rng(0).lognormal(0, 0.02, (2, 20))
-SOLVED = replace(next(r for r in RECORDS if r.status == "converged"), samples=list(NOISE[0]))
+SOLVED = altered(next(r for r in RECORDS if r.status == "converged"), samples=list(NOISE[0]))
 
 
 def kinds(new, old=SOLVED, rule=TimingRule()):  # noqa: B008
-    comparison = compare([old], [replace(old, **new)], rule)
+    comparison = compare([old], [altered(old, **new)], rule)
     return [str(finding.kind) for finding in comparison.findings], comparison.verdict
 
 
@@ -32,14 +31,15 @@ def kinds(new, old=SOLVED, rule=TimingRule()):  # noqa: B008
         ({"samples": [0.5, 1.3, 1.4]}, [], "pass"),  # over the ratio, but not significant
         ({"samples": list(1.25 * NOISE[1])}, ["slower"], "regression"),
         ({"samples": list(0.8 * NOISE[1])}, ["faster"], "pass"),
-        ({"factorizations": SOLVED.factorizations + 1}, ["more work"], "regression"),
-        ({"iterations": SOLVED.iterations - 1}, ["less work"], "pass"),
+        ({"factorizations": SOLVED.work.factorizations + 1}, ["more work"], "regression"),
+        ({"iterations": SOLVED.work.iterations - 1}, ["less work"], "pass"),
         ({"status": "diverged"}, ["newly failing"], "regression"),
         ({"status": "wrong_solution"}, ["newly failing"], "regression"),
         ({"status": "no_data"}, ["missing"], "regression"),
         ({"tolerance": 0.1}, ["added", "missing"], "regression"),
         ({"case_digest": "other"}, ["not comparable"], "inconclusive"),
-        ({"method_settings": "linear_solver=superlu"}, ["not comparable"], "inconclusive"),
+        ({"options": {"linear_solver": "superlu"}}, ["not comparable"], "inconclusive"),
+        ({"status": "max_iterations", "max_iterations": 1}, ["not comparable"], "inconclusive"),
         ({"parallel": True}, ["not comparable"], "inconclusive"),
     ],
 )
@@ -48,13 +48,13 @@ def test_each_kind_of_change(new, found, verdict):
 
 
 def test_a_changed_default_is_under_test_when_the_spec_is_the_same():
-    old = replace(SOLVED, method_settings="damping=1")
-    new = replace(SOLVED, method_settings="damping=3", status="diverged")
+    old = altered(SOLVED, options={"damping": 1})
+    new = altered(SOLVED, options={"damping": 3}, status="diverged")
     assert compare([old], [new], None, same_spec=True).verdict == "regression"
 
 
 def test_only_the_outcome_of_a_failing_run_is_compared():
-    failing = replace(SOLVED, status="diverged", samples=[])
+    failing = altered(SOLVED, status="diverged", samples=[])
     assert kinds({"status": "max_iterations", "iterations": 99}, failing) == ([], "inconclusive")
     assert kinds({"status": "converged"}, failing, None) == (["newly solved"], "pass")
     assert kinds({"status": "error"}, failing)[0] == ["newly failing"]
@@ -62,14 +62,7 @@ def test_only_the_outcome_of_a_failing_run_is_compared():
 
 def test_zero_measurements_never_pass():
     assert compare([], [], None).verdict == compare([], [SOLVED], None).verdict == "inconclusive"
-    assert kinds({}, replace(SOLVED, samples=[1.0, 1.1])) == (["not comparable"], "inconclusive")
-
-
-def test_pairs_reveal_a_slowdown_under_drift():
-    drift = np.random.default_rng(1).lognormal(0, 1, 20)
-    old, new = replace(SOLVED, samples=list(drift * NOISE[0])), list(1.25 * drift * NOISE[1])
-    assert kinds({"samples": new}, old)[0] == []
-    assert kinds({"samples": new}, old, TimingRule(paired=True))[0] == ["slower"]
+    assert kinds({}, altered(SOLVED, samples=[1.0, 1.1])) == (["not comparable"], "inconclusive")
 
 
 def test_compare_writes_its_reports_even_when_red():
@@ -97,7 +90,9 @@ def test_times_from_another_machine_are_not_compared():
 
 
 def test_a_baseline_of_format_1_opens_whole():
-    comparison = compare(read_baseline(DATA / "format1.baseline.json"), RECORDS, None)
+    comparison = compare(
+        read_baseline(DATA / "format1.baseline.json"), RECORDS, None, same_spec=True
+    )
     assert (comparison.verdict, comparison.findings) == ("pass", [])
 
 

@@ -60,10 +60,8 @@ def test_a_failing_cell_runs_once_and_repeats_are_interleaved(monkeypatch, write
     monkeypatch.setattr(measure, "solve_network", spy)
     text = "{cases: case9, methods: [nr, rk4, holm, iwamoto], max_iterations: 9, repeats: 2}"
     experiment = load_experiment(write("spec.yaml", text))
-    records = measure.measure(
-        Plan(experiment.parts), Preparer(experiment.cases, {}), measure.Watch()
-    )
-    statuses = {record.method: record.status for record in records}
+    records = measure.measure(Plan(experiment), Preparer(experiment), measure.Watch())
+    statuses = {record.solver.method: record.status for record in records}
     turns = [name for name, _ in groupby(calls)]
     assert turns == ["nr", "rk4", "holm", "iwamoto", "nr", "iwamoto", "nr", "iwamoto"]
     assert calls.count("rk4") == calls.count("holm") == 1

@@ -14,6 +14,7 @@ from filelock import FileLock
 
 import pfbench
 from pfbench.bench.store import Store
+from pfbench.bench.stored_form import flat
 
 SWEEP = """
 cases: [case14, case89pegase]
@@ -146,7 +147,7 @@ def test_format_1_opens_whole():
     lines = (DATA / "format1" / "cells.jsonl").read_text(encoding="utf-8").splitlines()
     written = sorted(map(json.loads, lines), key=lambda record: record["cell"])
     for record, line in zip(Store.open(results.path).records(), written, strict=True):
-        assert {key: getattr(record, key) for key in line} == line
+        assert {key: flat(record)[key] for key in line} == line
     assert "(4)" in results.tables()
     assert cli("compare", results.path, results.path).exit_code == 0
     assert cli("plot", results.path, "--out", "figures").exit_code == 0

@@ -8,15 +8,14 @@ from functools import cache
 from pathlib import Path
 
 import pytest
-from conftest import ROOT, cli
+from conftest import ROOT, altered, cli
 
 import pfbench
 from pfbench.bench.cells import Plan
 from pfbench.bench.measure import Watch, measure
 from pfbench.bench.preparer import Preparer
-from pfbench.bench.record import Record
+from pfbench.driver.outcome import Status
 from pfbench.formats.locate import find_experiment
-from pfbench.report.dimensions import selected
 from pfbench.report.scoring import conclusions
 from pfbench.report.scoring.papers import load_papers
 from pfbench.report.scoring.score import score_paper
@@ -29,7 +28,7 @@ EXACT_METHODS = ("NR", "RK4", "RK4B", "Scheme 1", "Scheme 2")
 def records_of(name):
     experiment = load_experiment(find_experiment(name), repeats=1)
     parts = [part for part in experiment.parts if part.name not in ("real_grids", "stored")]
-    return list(measure(Plan(parts), Preparer(experiment.cases, {}), Watch()))
+    return list(measure(Plan(replace(experiment, parts=parts)), Preparer(experiment), Watch()))
 
 
 def scores_of(key, *experiments):
@@ -65,10 +64,10 @@ def test_the_eight_ill_conditioned_cells_are_exact():
 @pytest.mark.parametrize("name", ["well_conditioned", "rx_ratios"])
 def test_factorisations_obey_table_1(name):
     for record in filter(lambda record: record.met_tolerance, records_of(name)):
-        k = record.iterations
-        newton_steps = (4 * k - record.solves) / 3  # an RK4B step solves four times, Newton's once
+        work, k = record.work, record.work.iterations
+        newton_steps = (4 * k - work.solves) / 3  # an RK4B step solves four times, Newton's once
         table = {"nr": k, "rk4": 4 * k, "rk4b": 1, "scheme1": 1 + newton_steps, "scheme2": k}
-        assert record.factorizations == table.get(record.method, record.factorizations)
+        assert work.factorizations == table.get(record.solver.method, work.factorizations)
 
 
 def test_framework2021_table_2_comes_from_the_case_data():
@@ -106,8 +105,8 @@ def test_what_a_start_was_chosen_for_is_never_called_a_prediction():
 def test_the_script_selects_the_start_that_the_experiment_names():
     script = runpy.run_path(str(ROOT / "papers" / "framework2021" / "select_starts.py"))
     first = next(draw for draw in script["hard_draws"]("case1354pegase") if draw.gives_table_3)
-    named = {r.draw for r in records_of("framework") if r.case == "case1354pegase" and r.sigma}
-    assert named == {first.number}
+    named = {r.problem.draw for r in records_of("framework") if r.problem.case == "case1354pegase"}
+    assert named - {None} == {first.number}
 
 
 def test_rk4_wells_three_voltages_at_bus_57_and_our_verdicts_on_them():
@@ -128,7 +127,7 @@ def test_a_reconstruction_is_called_one_under_any_label(run_spec):
 
 def timed(method, seconds):
     return [
-        replace(record, time_s=seconds if record.method == method else 1.0)
+        altered(record, time_s=seconds if record.solver.method == method else 1.0)
         for record in records_of("well_conditioned")
     ]
 
@@ -160,21 +159,18 @@ def test_a_conclusion_follows_the_measurements(seconds, verdict):
 @pytest.mark.parametrize("paper", load_papers(), ids=lambda paper: paper.key)
 def test_every_published_cell_names_one_cell_of_its_experiment(paper):
     planned = {
-        name: [
-            Record(status="", **cell.columns)
-            for cell in Plan(load_experiment(find_experiment(name)).parts)
-        ]
+        name: [cell.record(Status.ERROR) for cell in Plan(load_experiment(find_experiment(name)))]
         for name in paper.experiments
     }
     cells = list(paper.cells())
     for cell in cells:
-        assert sum(selected(r, cell.selector) for r in planned[cell.table.experiment]) == 1, cell
+        assert sum(r.matches(cell.selector) for r in planned[cell.table.experiment]) == 1, cell
     for entry in (*paper.differences, *paper.evidence):
         assert any(entry.covers(cell) for cell in cells), entry
     for test in paper.tests:
         records = [record for name in test.experiments for record in planned[name]]
         assert all(
-            any(selected(r, test.where | side) for r in records) for side in (test.of, test.to)
+            any(r.matches(test.where | side) for r in records) for side in (test.of, test.to)
         )
 
 

@@ -1,11 +1,10 @@
 """Summaries across cases, and the HTML page."""
 
-from dataclasses import replace
 from html.parser import HTMLParser
 from pathlib import Path
 
 import pytest
-from conftest import DATA, cli
+from conftest import DATA, altered, cli
 from scipy.stats import binomtest
 
 import pfbench
@@ -23,7 +22,7 @@ ATTEMPTS = {  # seconds on four problems
 
 def tournament():
     return Tournament(
-        replace(
+        altered(
             RECORD, method_label=method, case_label=str(k), restarts=int(attempt == 5), **outcome
         )
         for method, attempts in ATTEMPTS.items()

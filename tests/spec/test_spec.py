@@ -27,9 +27,9 @@ tables: []
 def test_a_spec_is_the_product_of_its_lists_with_paths_relative_to_it(write):
     write("study/grids/mine.m", FIVE_BUS)
     experiment = load_experiment(write("study/spec.yaml", EVERY_KEY))
-    cells = list(Plan(experiment.parts))
+    cells = list(Plan(experiment))
     assert len(cells) == experiment.cell_count() == 3 * 3 * 2 * 3 * 103 * 2
-    assert cells[-1].columns["case"] == "mine"
+    assert cells[-1].problem.case == "mine"
     assert cells[-1].limits.tolerance == 1e-7
 
 

@@ -3,7 +3,7 @@
 import os
 import subprocess
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import BinaryIO
 
 _THREAD_VARIABLES = (
@@ -50,10 +50,17 @@ def python_command(module: str, *arguments: object) -> list[str]:
     return [sys.executable, "-P", "-m", module, *map(str, arguments)]
 
 
-def environment(first_on_path: Iterable[object] = ()) -> dict[str, str]:
+def environment(
+    first_on_path: Iterable[object] = (), variables: Mapping[str, str] = os.environ
+) -> dict[str, str]:
     """One thread for every library, and this process's own view of what can be imported."""
     path = os.pathsep.join([*map(str, first_on_path), *(entry or "." for entry in sys.path)])
-    return os.environ | _STEADY_HEAP | dict.fromkeys(_THREAD_VARIABLES, "1") | {"PYTHONPATH": path}
+    return {
+        **variables,
+        **_STEADY_HEAP,
+        **dict.fromkeys(_THREAD_VARIABLES, "1"),
+        "PYTHONPATH": path,
+    }
 
 
 def take_pipes() -> tuple[BinaryIO, BinaryIO]:

@@ -12,6 +12,7 @@ from itertools import islice
 from pathlib import Path, PurePath
 from typing import Any
 
+from pfbench.bench.cells import Plan
 from pfbench.bench.execution.local import Records
 from pfbench.bench.execution.supervisor import Supervisor
 from pfbench.bench.keys import code_digest
@@ -19,7 +20,6 @@ from pfbench.bench.machine import describe_machine, listed_versions
 from pfbench.bench.progress import Progress
 from pfbench.bench.record import Record
 from pfbench.errors import InputError, ToolError
-from pfbench.spec.load import Experiment
 
 _CONNECT_SECONDS = 10
 _IDLE_SECONDS = 5.0  # nobody tells a Dask worker that the client was killed
@@ -44,12 +44,12 @@ class Cluster:
         except (OSError, ValueError) as error:
             raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
 
-    def run(self, experiment: Experiment, batches: Iterator[list[int]]) -> Records:
+    def run(self, plan: Plan, batches: Iterator[list[int]]) -> Records:
         client, run = self._client, uuid.uuid4().hex
         try:
             if not client.nthreads():
                 self._progress.note("the cluster has no workers yet; waiting for one")
-            yield from self._gathered(run, zlib.compress(_portable(experiment), 1), batches)
+            yield from self._gathered(run, zlib.compress(_portable(plan), 1), batches)
         except (InputError, ToolError):
             raise
         except Exception as error:
@@ -59,7 +59,7 @@ class Cluster:
                 client.run(_close_supervisors, run)
             client.close()
 
-    def _gathered(self, run: str, experiment: bytes, batches: Iterator[list[int]]) -> Records:
+    def _gathered(self, run: str, plan: bytes, batches: Iterator[list[int]]) -> Records:
         client, waiting = self._client, self._dask.as_completed(loop=self._client.loop)
         sent: dict[Any, tuple[list[int], int]] = {}
         packed = None
@@ -69,7 +69,7 @@ class Cluster:
             if packed is None or packed.status == "error":
                 with warnings.catch_warnings(action="ignore"):  # about the size of large cases
                     # A task's result, unlike scattered data, is made again if its worker is lost.
-                    packed = client.submit(bytes, experiment, pure=False)
+                    packed = client.submit(bytes, plan, pure=False)
             future = client.submit(_run_batch, run, code_digest(), packed, batch, pure=False)
             sent[future] = batch, tries
             waiting.add(future)
@@ -91,14 +91,14 @@ class Cluster:
                     send(batch, tries + 1)
 
 
-def _portable(experiment: Experiment) -> bytes:
+def _portable(plan: Plan) -> bytes:
     """A path travels as text, since a worker on another system cannot make this one's kind."""
 
     class Pickler(pickle.Pickler):
         def reducer_override(self, thing: Any) -> Any:
             return (Path, (thing.as_posix(),)) if isinstance(thing, PurePath) else NotImplemented
 
-    Pickler(packed := io.BytesIO()).dump(experiment)
+    Pickler(packed := io.BytesIO()).dump(plan)
     return packed.getvalue()
 
 
@@ -116,7 +116,7 @@ def _run_batch(run: str, code: str, packed: bytes, batch: list[int]) -> list[Rec
         timer.start()
     processor, libraries = describe_machine()["processor"], listed_versions()
     for record in records:
-        record.processor, record.libraries = processor, libraries
+        record.provenance.processor, record.provenance.libraries = processor, libraries
     return records
 
 

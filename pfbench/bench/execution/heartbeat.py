@@ -27,11 +27,11 @@ class Heartbeat(Watch):
     def __init__(self, path: str) -> None:
         with Path(path).open("r+b") as file:
             self._memory = mmap.mmap(file.fileno(), SIZE)
-        self._serial, self._cell, self._solving = 0, -1, False
+        self._serial, self.cell, self._solving = 0, -1, False
         self._checked = 0, 0
 
     def at(self, cell: int, *, solving: bool) -> None:
-        self._cell, self._solving = cell, solving
+        self.cell, self._solving = cell, solving
         self.compiling(False)
 
     def checking(self, done: int, total: int) -> None:
@@ -41,7 +41,7 @@ class Heartbeat(Watch):
 
     def compiling(self, now: bool) -> None:
         self._serial += 1
-        beat = self._serial, self._cell, self._solving, now, *self._checked
+        beat = self._serial, self.cell, self._solving, now, *self._checked
         _LAYOUT.pack_into(self._memory, 0, *beat)
 
     def read(self) -> Beat:

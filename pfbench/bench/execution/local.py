@@ -5,21 +5,21 @@ import threading
 from collections.abc import Callable, Generator, Iterator
 from functools import partial
 
+from pfbench.bench.cells import Plan
 from pfbench.bench.execution.supervisor import Supervisor
 from pfbench.bench.progress import Progress
 from pfbench.bench.record import Record
-from pfbench.spec.load import Experiment
 
 Records = Generator[Record, None, None]
-Executor = Callable[[Experiment, Iterator[list[int]]], Records]
+Executor = Callable[[Plan, Iterator[list[int]]], Records]
 
 
 def run_locally(jobs: int, progress: Progress) -> Executor:
     return partial(_in_turn, progress) if jobs == 1 else partial(_in_parallel, jobs)
 
 
-def _in_turn(progress: Progress, experiment: Experiment, batches: Iterator[list[int]]) -> Records:
-    supervisor = Supervisor(experiment, progress)
+def _in_turn(progress: Progress, plan: Plan, batches: Iterator[list[int]]) -> Records:
+    supervisor = Supervisor(plan, progress)
     try:
         for batch in batches:
             yield from supervisor.run(batch)
@@ -27,7 +27,7 @@ def _in_turn(progress: Progress, experiment: Experiment, batches: Iterator[list[
         supervisor.close()
 
 
-def _in_parallel(jobs: int, experiment: Experiment, batches: Iterator[list[int]]) -> Records:
+def _in_parallel(jobs: int, plan: Plan, batches: Iterator[list[int]]) -> Records:
     """A thread for each worker. The queue is bounded, so memory is too."""
     results: queue.Queue[Record | Exception | None] = queue.Queue(maxsize=1000)
     turn, stopped = threading.Lock(), threading.Event()
@@ -45,7 +45,7 @@ def _in_parallel(jobs: int, experiment: Experiment, batches: Iterator[list[int]]
         except Exception as error:
             results.put(error)
 
-    supervisors = [Supervisor(experiment) for _ in range(jobs)]
+    supervisors = [Supervisor(plan) for _ in range(jobs)]
     try:
         for supervisor in supervisors:
             threading.Thread(target=work, args=[supervisor], daemon=True).start()

@@ -17,24 +17,26 @@ from typing import IO
 from pfbench.bench.cells import Plan
 from pfbench.bench.execution import heartbeat
 from pfbench.bench.execution.child import Guard, environment, python_command
+from pfbench.bench.files_read import FileLog, FileNotice
 from pfbench.bench.progress import Progress
 from pfbench.bench.record import Record
 from pfbench.driver.outcome import Status
 from pfbench.errors import ToolError
-from pfbench.spec.load import Experiment
 
 # The loop stops a slow method at its timeout. This much later, one that never yields is killed.
 GRACE_SECONDS = 1.0
 _POLL_SECONDS = 0.2
+# Workers that may be lost in a row with no cell to blame, before the run is given up.
+_MOST_IDLE_LOSSES = 2
 
 
 class _Worker:
-    def __init__(self, experiment: Experiment) -> None:
+    def __init__(self, plan: Plan) -> None:
         # A killed worker cannot tidy up, so its temporary files go where this process can.
         self._scratch = tempfile.mkdtemp(prefix="pfbench-")
         (file := Path(self._scratch, "heartbeat")).write_bytes(bytes(heartbeat.SIZE))
         self.heartbeat = heartbeat.Heartbeat(str(file))
-        self.records: queue.SimpleQueue[Record | None] = queue.SimpleQueue()
+        self.messages: queue.SimpleQueue[Record | FileNotice | None] = queue.SimpleQueue()
         """Ends with None when the process does."""
         self._process = subprocess.Popen(
             python_command("pfbench.bench.execution.worker", file),
@@ -46,11 +48,11 @@ class _Worker:
         self._guard = Guard(self._process.pid)
         self._reader = threading.Thread(target=self._read, args=[self._process.stdout], daemon=True)
         self._reader.start()
-        self.send(experiment)
+        self.send(plan)
 
     def send(self, message: object) -> None:
         assert self._process.stdin
-        with contextlib.suppress(OSError):  # a dead worker shows in `records`
+        with contextlib.suppress(OSError):  # a dead worker shows in `messages`
             pickle.dump(message, self._process.stdin)
             self._process.stdin.flush()
 
@@ -74,22 +76,29 @@ class _Worker:
     def _read(self, pipe: IO[bytes]) -> None:
         with pipe, contextlib.suppress(EOFError, pickle.UnpicklingError):
             while True:
-                self.records.put(pickle.load(pipe))
-        self.records.put(None)
+                self.messages.put(pickle.load(pipe))
+        self.messages.put(None)
 
 
 class Supervisor:
-    def __init__(self, experiment: Experiment, progress: Progress | None = None) -> None:
+    def __init__(self, plan: Plan, progress: Progress | None = None) -> None:
         self._progress = progress or Progress()
-        self._experiment, self._plan = experiment, Plan(experiment.parts)
+        self._plan, self._files = plan, FileLog(plan.experiment.path.parent)
+        self._idle_losses = 0
         self._worker: _Worker | None = None
         self._closed = False
 
     def run(self, batch: list[int]) -> Iterator[Record]:
         """A record for each cell. After a loss, a new worker runs the cells that remain."""
+        for record in self._records(batch):
+            self._idle_losses = 0
+            record.provenance.files_read = self._files.read_by(record.solver)
+            yield record
+
+    def _records(self, batch: list[int]) -> Iterator[Record]:
         pending = dict.fromkeys(batch)
         while pending and not self._closed:
-            worker = self._worker = self._worker or _Worker(self._experiment)
+            worker = self._worker = self._worker or _Worker(self._plan)
             worker.send(list(pending))
             while pending and isinstance(news := self._next(worker), Record):
                 del pending[news.cell]
@@ -108,9 +117,14 @@ class Supervisor:
         seen, since = None, 0.0
         while True:
             try:
-                return worker.records.get(timeout=_POLL_SECONDS) or False
+                message = worker.messages.get(timeout=_POLL_SECONDS)
             except queue.Empty:
                 beat = worker.heartbeat.read()
+            else:
+                if not isinstance(message, FileNotice):
+                    return message or False
+                self._files.note(message)
+                continue
             self._progress.checking(beat.checked, beat.scenarios)
             if worker.has_ended():
                 return False
@@ -127,17 +141,12 @@ class Supervisor:
         ending = worker.kill()
         beat = worker.heartbeat.read()
         worker.heartbeat.close()
-        if beat.serial == 0:
-            raise ToolError(f"a worker process could not start ({ending})")
-        if beat.cell in pending:
+        if beat.serial and beat.cell in pending:
             del pending[beat.cell]
-            cell = self._plan.cell(beat.cell)
             status = Status.TIMEOUT if stuck else Status.ERROR
             cause = "it never yielded, and was killed" if stuck else f"its process died: {ending}"
-            case = self._experiment.cases.get(cell.case)
-            yield Record(
-                status=status,
-                detail=cause,
-                case_digest=case.digest() if case else "",
-                **cell.columns,
-            )
+            yield self._plan.cell(beat.cell).record(status, cause)
+            return
+        self._idle_losses += 1
+        if self._idle_losses > _MOST_IDLE_LOSSES:
+            raise ToolError(f"worker processes keep ending before they reach a cell ({ending})")

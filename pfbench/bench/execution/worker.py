@@ -1,8 +1,9 @@
-"""The worker process. It reads an experiment, then batches of cell numbers, and writes records."""
+"""The worker process. It reads a plan, then batches of cell numbers, and writes records."""
 
 import contextlib
 import pickle
 import sys
+from pathlib import Path
 
 from pfbench.bench.execution.child import take_pipes
 from pfbench.startup import hurry
@@ -11,21 +12,25 @@ from pfbench.startup import hurry
 def serve(heartbeat_file: str) -> None:
     inbox, outbox = take_pipes()
     hurry()
-    from pfbench.bench.cells import Plan
     from pfbench.bench.execution.heartbeat import Heartbeat
+    from pfbench.bench.files_read import FileWatcher
     from pfbench.bench.measure import measure
     from pfbench.bench.preparer import Preparer
     from pfbench.linalg.compiled import CLOCK
 
+    def send(message: object) -> None:
+        outbox.write(pickle.dumps(message))
+        outbox.flush()
+
     heartbeat = Heartbeat(heartbeat_file)
     CLOCK.on_change = heartbeat.compiling
-    experiment = pickle.load(inbox)
-    plan = Plan(experiment.parts)
-    preparer = Preparer(experiment.cases, experiment.arrays, heartbeat.checking)
+    plan = pickle.load(inbox)
+    preparer = Preparer(plan.experiment, heartbeat.checking)
+    watcher = FileWatcher(plan, lambda: heartbeat.cell, send, Path(heartbeat_file).parent)
     while True:
-        for record in measure(map(plan.cell, pickle.load(inbox)), preparer, heartbeat):
-            pickle.dump(record, outbox)
-            outbox.flush()
+        cells = map(watcher.introduce, map(plan.cell, pickle.load(inbox)))
+        for record in measure(cells, preparer, heartbeat):
+            send(record)
 
 
 if __name__ == "__main__":

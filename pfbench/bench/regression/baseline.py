@@ -1,64 +1,97 @@
 """The committed baseline: what a suite's cells come to on any machine."""
 
 import json
+from collections import defaultdict, deque
 from collections.abc import Iterable
 from pathlib import Path
 
-from pfbench.bench.record import Record, distinct
-from pfbench.bench.regression.compare import COUNTS, IDENTITY, SOLVED, stated_loading
+from pfbench.bench.migration import conditions_in_columns
+from pfbench.bench.record import SOLVED, Record, distinct
+from pfbench.bench.regression.compare import COUNTS, outcome_word
+from pfbench.bench.stored_form import Line, beyond_columns, described, from_line
+from pfbench.driver.outcome import Status
 from pfbench.errors import InputError
 from pfbench.formats.atomic import replace_text
 from pfbench.formats.text import read_text
 
 FORMAT_VERSION = 1
+NAMING_COLUMNS = (
+    *("case_label", "method_label", "tolerance", "r_scale", "x_scale", "of_max", "to_max"),
+    *("loading_rule", "start", "sigma", "seed", "draw", "noise", "q_rule", "scenarios", "loading"),
+)
+"""The columns by which format 1 names a cell. What they do not say stands under `description`."""
 # Left out of a line when they hold these values, which keeps a diff readable.
-_USUAL = {
+_USUAL: Line = {
     **dict.fromkeys(("of_max", "to_max", "sigma", "seed", "draw", "loading", *COUNTS)),
     **{"r_scale": 1.0, "x_scale": 1.0, "loading_rule": "loads", "q_rule": "", "noise": ""},
-    "scenarios": "",
+    **{"scenarios": "", "start_digest": "", "description": {}},
 }
+# A baseline is only compared with its own spec, whose options and limits are under test.
+_NOT_KEPT = {"options": {}, "max_iterations": 0, "timeout": 0.0, "repeats": 1, "measure": []}
 
 
 def write_baseline(path: Path, records: Iterable[Record]) -> None:
-    lines = []
-    for record in distinct(records):
-        cell = {name: getattr(record, name) for name in IDENTITY}
-        cell["loading"] = stated_loading(record)
-        solved = record.status in SOLVED
-        stable = solved or record.status in ("error", "no_data")
-        cell["status"] = record.status if stable else "failed"
-        cell |= {name: getattr(record, name) for name in COUNTS if solved}
-        cell |= {
-            name: getattr(record, name) for name in ("method", "method_settings", "case_digest")
-        }
-        lines.append(json.dumps({k: v for k, v in cell.items() if v != _USUAL.get(k, ...)}))
-    body = ",\n".join(lines)
+    body = ",\n".join(json.dumps(_line(record)) for record in distinct(records))
     try:
         replace_text(path, f'{{"format": {FORMAT_VERSION}, "cells": [\n{body}\n]}}\n')
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 
 
-def read_baseline(path: Path) -> list[Record]:
+def _line(record: Record) -> Line:
+    columns, whole = record.description.columns, beyond_columns(record.description)
+    line = {name: columns[name] for name in NAMING_COLUMNS} | {"status": outcome_word(record)}
+    if record.status in SOLVED:
+        line |= {name: getattr(record.work, name) for name in COUNTS}
+    line |= {name: columns[name] for name in ("method", "method_settings", "case_digest")}
+    told = conditions_in_columns(columns)
+    read_back = beyond_columns(described(columns | {"description": whole | told}))
+    line["start_digest"] = record.problem.start_digest
+    line["description"] = {name: whole[name] for name in told if read_back[name] != whole[name]}
+    return {name: value for name, value in line.items() if value != _USUAL.get(name, ...)}
+
+
+def read_baseline(path: Path, current: Iterable[Record] = ()) -> list[Record]:
+    """`current` is a run of the baseline's spec.
+
+    Before release 0.2, a line did not give a plane's ranges or a hard start's growth. Such lines
+    take them from the cells of `current` that have the same columns, in order.
+    """
     if not path.exists():
         raise InputError(f"{path}: there is no baseline yet; write it with --update")
-    text = read_text(path)
+    text, starts = read_text(path), defaultdict[str, deque[Line]](deque)
+    for record in distinct(current):
+        starts[_name(record.description.columns)].append(record.problem.start.as_json)
     try:
         baseline = json.loads(text)
         if baseline["format"] > FORMAT_VERSION:
             raise InputError(f"{path}: format {baseline['format']} needs a newer pfbench")
-        return [
-            Record(
-                **_USUAL | cell,
-                cell=number,
-                part="",
-                case=cell["case_label"],
-                q_limits="q_rule" in cell,
-                max_iterations=0,
-            )
-            for number, cell in enumerate(baseline["cells"])
-        ]
+        lines = [_USUAL | line for line in baseline["cells"]]
+        return [_record(k, line, starts[_name(line)]) for k, line in enumerate(lines)]
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
-    except (KeyError, TypeError) as error:
-        raise InputError(f"{path}: not a pfbench baseline: {error!r}") from None
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        cause = repr(error).partition("\n")[0]
+        raise InputError(f"{path}: not a pfbench baseline: {cause}") from None
+
+
+def _name(columns: Line) -> str:
+    return repr([columns[name] for name in NAMING_COLUMNS])
+
+
+def _record(number: int, line: Line, starts: deque[Line]) -> Record:
+    conditions = conditions_in_columns(line) | line["description"]
+    if conditions["start"] is None:
+        conditions["start"] = starts.popleft() if starts else _usual_start(line)
+    status = Status.MAX_ITERATIONS if line["status"] == "failed" else line["status"]
+    place = {"cell": number, "part": "", "case": line["case_label"]}
+    return from_line(line | place | {"status": status, "description": conditions | _NOT_KEPT})
+
+
+def _usual_start(line: Line) -> Line:
+    """The plane or hard start that has this line's columns, and the defaults for the rest."""
+    if line["start"] == "hard":
+        return {"hard": {"sigma": line["sigma"], "seed": line["seed"]}}
+    return {"plane": {} if line["start"] == "plane" else {"bus": int(line["start"].split()[1])}}

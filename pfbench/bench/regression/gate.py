@@ -1,45 +1,91 @@
 """The timing gate: two revisions measured on one machine, solve by solve in turn.
 
 A shared machine changes speed from one second to the next, and one process is a few per cent faster
-than another through its memory layout alone. Taking turns cancels the first, and a fresh pair of
-processes in each round averages out the second.
+than another through its memory layout alone. Taking turns cancels the first. A fresh pair of
+processes in each round averages out the second, and the spread of the rounds gives the interval.
 """
 
+import math
 import os
 import subprocess
 import tempfile
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 from pfbench.bench.execution.child import Guard, python_command
 from pfbench.bench.progress import Progress
 from pfbench.bench.record import Record, distinct
-from pfbench.bench.regression.compare import Comparison, TimingRule, compare, identity
-from pfbench.bench.regression.revision import Tree
+from pfbench.bench.regression import origins
+from pfbench.bench.regression.compare import Comparison, TimingRule, add_change, compare
+from pfbench.bench.regression.revision import Tree, Trees
+from pfbench.bench.regression.times import Round, mean_of, over_rounds, round_of
 from pfbench.bench.store import Store
 from pfbench.errors import InputError, ToolError
 
-PAIRS_PER_ROUND = 6
+TURNS_PER_ROUND = 6
+_PROBE = "pfbench.bench.regression.probe"
+
+TimeRound = Callable[[Sequence[int]], list[Round]]
+"""Times the cells at these positions with a fresh pair of processes."""
 
 
-def gate(trees: tuple[Tree, Tree], rounds: int, rule: TimingRule, progress: Progress) -> Comparison:
-    old, new = (_counted(tree, progress) for tree in trees)
-    solved = {identity(record): record for record in old if record.met_tolerance}
-    pairs = [(solved[identity(r)], r) for r in new if r.met_tolerance and identity(r) in solved]
-    progress.begin(rounds * len(pairs))
-    for number in range(rounds):
-        probes = [_Probe(tree, number) for tree in trees]
-        try:
-            for pair in pairs:
-                for turn in range(PAIRS_PER_ROUND):
-                    for side in (0, 1) if (number + turn) % 2 else (1, 0):
-                        pair[side].samples.append(probes[side].time(pair[side]))
-                progress.advance(f"round {number + 1} of {rounds}")
-        finally:
-            for probe in probes:
-                probe.close()
-    return compare(old, new, replace(rule, paired=True), same_spec=True)
+def gate(trees: Trees, rounds: int, rule: TimingRule, progress: Progress) -> Comparison:
+    old, new = (_counted(tree, progress) for tree in trees.sides)
+    loaded = [_files_loaded(*side) for side in zip(trees.sides, (old, new), strict=True)]
+    notes = origins.check(trees, *loaded)
+
+    def timer(pairs: list[tuple[Record, Record]], found: Comparison, rule: TimingRule) -> None:
+        if not pairs:
+            return
+        taken = take_rounds(_Rounds(trees, pairs, progress).time, len(pairs), rounds, rule.ratio)
+        for (_, record), own in zip(pairs, taken, strict=True):
+            add_change(found, record, over_rounds(own), rule)
+        # The cells of a round share their processes, so they are averaged before the rounds are.
+        means = [mean_of([own[k] for own in taken]) for k in range(rounds)]
+        found.mean_ratio = over_rounds(means).ratio
+
+    comparison = compare(old, new, rule, same_spec=True, timer=timer)
+    comparison.notes += notes
+    return comparison
+
+
+def take_rounds(time: TimeRound, cells: int, rounds: int, threshold: float) -> list[list[Round]]:
+    """Each cell's rounds. One that has moved half way to the threshold gets as many again."""
+    taken: list[list[Round]] = [[] for _ in range(cells)]
+    chosen: Sequence[int] = range(cells)
+    for _ in range(2):
+        for _ in range(rounds if chosen else 0):
+            for position, times in zip(chosen, time(chosen), strict=True):
+                taken[position].append(times)
+        moves = (abs(math.log(over_rounds(own).ratio.value)) for own in taken)
+        chosen = [k for k, move in enumerate(moves) if move > math.log(threshold) / 2]
+    return taken
+
+
+class _Rounds:
+    def __init__(
+        self, trees: Trees, pairs: list[tuple[Record, Record]], progress: Progress
+    ) -> None:
+        self._trees, self._pairs, self._progress, self._number = trees, pairs, progress, 0
+
+    def time(self, positions: Sequence[int]) -> list[Round]:
+        self._number += 1
+        self._progress.begin(len(positions))
+        with ExitStack() as stack:
+            probes = [
+                stack.enter_context(closing(_Probe(t, self._number))) for t in self._trees.sides
+            ]
+            return [self._turns(probes, self._pairs[position]) for position in positions]
+
+    def _turns(self, probes: list["_Probe"], pair: tuple[Record, Record]) -> Round:
+        turns = []
+        for turn in range(TURNS_PER_ROUND):
+            order = (0, 1) if (self._number + turn) % 2 else (1, 0)
+            seconds = {side: probes[side].time(pair[side]) for side in order}
+            turns.append((seconds[0], seconds[1]))
+        self._progress.advance(f"timing, round {self._number}")
+        return round_of(turns)
 
 
 def _counted(tree: Tree, progress: Progress) -> list[Record]:
@@ -56,19 +102,28 @@ def _counted(tree: Tree, progress: Progress) -> list[Record]:
         )
         if done.returncode:
             kind = InputError if done.returncode == 2 else ToolError
-            raise kind(
-                f"the run of {tree.name} failed:\n{done.stderr.decode(errors='replace').strip()}"
-            )
-        return [
-            replace(r, samples=[]) for r in distinct(Store.open(Path(scratch, "run")).records())
-        ]
+            said = done.stderr.decode(errors="replace").strip()
+            raise kind(f"the run of {tree.name} failed:\n{said}\n{tree.advice}".strip())
+        return list(distinct(Store.open(Path(scratch, "run")).records()))
+
+
+def _files_loaded(tree: Tree, records: list[Record]) -> set[Path]:
+    """The files that a side reads or runs to solve one problem of each case with each method."""
+    solved = {(r.problem.case_label, r.solver.method_label): r for r in records if r.met_tolerance}
+    with tempfile.TemporaryDirectory() as scratch:
+        listing = Path(scratch, "files")
+        with closing(_Probe(tree, 0, origins.watched(_PROBE, tree.spec, listing))) as probe:
+            for record in solved.values():
+                probe.time(record)
+            probe.finish()
+        return origins.listed(listing)
 
 
 class _Probe:
-    def __init__(self, tree: Tree, number: int) -> None:
+    def __init__(self, tree: Tree, number: int, command: list[str] | None = None) -> None:
         self._name = tree.name
         self._process = subprocess.Popen(
-            python_command("pfbench.bench.regression.probe", tree.spec),
+            command or python_command(_PROBE, tree.spec),
             cwd=tree.root,
             env=tree.environment,
             stdin=subprocess.PIPE,
@@ -86,7 +141,7 @@ class _Probe:
             process.stdin.write(b"%d\n" % record.cell)
             seconds = float(process.stdout.readline())
         except (OSError, ValueError):
-            cell = f"{record.method_label} on {record.case_label}"
+            cell = f"{record.solver.method_label} on {record.problem.case_label}"
             raise ToolError(f"{self._name} stopped while timing {cell}") from None
         if not self._pinned:
             self._pin()
@@ -102,7 +157,15 @@ class _Probe:
             for child in Path(f"/proc/{pid}/task/{pid}/children").read_text().split():  # Octave
                 os.sched_setaffinity(int(child), core)
 
+    def finish(self) -> None:
+        """Let the process end by itself."""
+        assert self._process.stdin
+        self._process.stdin.close()
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(60)
+
     def close(self) -> None:
         self._guard.dismiss()
         self._process.kill()
-        self._process.communicate()
+        with self._process:  # closes its pipes, and waits
+            pass

@@ -21,7 +21,7 @@ _HANG_SECONDS = 300
 def serve(spec: str) -> None:
     inbox, outbox = take_pipes()
     experiment = load_experiment(find_experiment(spec))
-    plan, preparer = Plan(experiment.parts), Preparer(experiment.cases, experiment.arrays)
+    plan, preparer = Plan(experiment), Preparer(experiment)
 
     @lru_cache(maxsize=1)
     def warmed(number: int) -> Solve:

@@ -3,12 +3,16 @@
 import os
 import shutil
 import subprocess
+import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 from pfbench.bench.execution.child import environment
+from pfbench.bench.progress import Progress
 from pfbench.errors import InputError
+from pfbench.spec.description import digest
 
 
 @dataclass(frozen=True)
@@ -17,35 +21,103 @@ class Tree:
     root: Path
     spec: str
     """A path inside the tree, or a bundled experiment's name."""
+    working_root: Path
+    advice: str = ""
+    """What to add to the message if this tree's run fails."""
+
+    @property
+    def variables(self) -> dict[str, str]:
+        """The environment, with every path into the working tree turned to this tree."""
+        turned = {name: self._with_own_paths(value) for name, value in os.environ.items()}
+        return turned | {"HOME": os.environ["HOME"]} if "HOME" in turned else turned
 
     @property
     def environment(self) -> dict[str, str]:
         """Imports find this tree's packages first, pfbench itself among them if it is there."""
-        return environment([self.root, self.root / "src"])
+        inherited = [self._own(str(Path(entry).absolute())) for entry in sys.path]
+        return environment([self.root, self.root / "src", *inherited], self.variables)
+
+    def _with_own_paths(self, value: str) -> str:
+        entries = value.split(os.pathsep)
+        return os.pathsep.join(self._own(e) if Path(e).is_absolute() else e for e in entries)
+
+    def _own(self, path: str) -> str:
+        """This tree's counterpart of a path in the working tree. Any other path stays as it is."""
+        with suppress(OSError, ValueError):
+            own = self.root / (real := Path(path).resolve()).relative_to(self.working_root)
+            if own.exists() and not _in_python_environment(real, self.working_root):
+                return str(own)
+        return path
 
 
-def base_and_working_tree(ref: str, spec: Path, bundled: bool) -> tuple[Tree, Tree]:
-    root = Path(
-        _git("rev-parse", "--show-toplevel", cause="this folder is not in a git repository")
-    )
+@dataclass(frozen=True)
+class Trees:
+    base: Tree
+    working: Tree
+    changed: frozenset[Path]
+    """The files that differ between the two, by their paths from the root."""
+    built: bool
+
+    @property
+    def sides(self) -> tuple[Tree, Tree]:
+        return self.base, self.working
+
+    def in_working_tree(self, file: Path) -> bool:
+        root = self.working.root
+        apart = file.is_relative_to(self.base.root) or _in_python_environment(file, root)
+        return file.is_relative_to(root) and not apart
+
+
+def _in_python_environment(path: Path, root: Path) -> bool:
+    """A virtual environment may lie inside the repository, and then serves both sides."""
+    prefix = Path(sys.prefix).resolve()
+    return path.is_relative_to(prefix) and not root.is_relative_to(prefix)
+
+
+def base_and_working_tree(
+    ref: str, spec: Path, bundled: bool, build: str | None, progress: Progress
+) -> Trees:
+    """Check the base out, and run the shell command `build` in each tree."""
+    top = _git("rev-parse", "--show-toplevel", cause="this folder is not in a git repository")
     commit = _git(
         *("rev-parse", "--verify", "--quiet", "--end-of-options", f"{ref}^{{commit}}"),
         cause=f"git knows no revision {ref!r} (a shallow clone may need to fetch it)",
     )
-    base, name = _exported(root, commit), f"{ref} ({commit[:8]})"
-    if not spec.resolve().is_relative_to(root.resolve()) or "bundled" in spec.parts[-3:-2]:
-        outside = spec.stem if bundled else str(spec.resolve())
-        return Tree(name, base, outside), Tree("the working tree", root, outside)
-    inside = spec.resolve().relative_to(root.resolve())
-    if not (base / inside).is_file():
-        raise InputError(f"{inside} is not in {name}, so there is nothing to compare with")
-    return Tree(name, base, str(inside)), Tree("the working tree", root, str(inside))
+    root, name = Path(top).resolve(), f"{ref} ({commit[:8]})"
+    base = _exported(root, commit, build)
+    if not spec.resolve().is_relative_to(root) or "bundled" in spec.parts[-3:-2]:
+        named = spec.stem if bundled else str(spec.resolve())
+    elif not (base / (named := str(spec.resolve().relative_to(root)))).is_file():
+        raise InputError(f"{named} is not in {name}, so there is nothing to compare with")
+    advice = "" if build else "It has only the committed files; --build can make any others."
+    sides = Tree(name, base, named, root, advice), Tree("the working tree", root, named, root)
+    for tree in sides if build else ():
+        progress.note(f"building {tree.name}")
+        _build(tree, str(build))
+    changed = _git("diff", "--name-only", "--no-renames", "-z", commit, "--", cwd=root).split("\0")
+    return Trees(*sides, frozenset(Path(file) for file in changed if file), bool(build))
 
 
-def _exported(root: Path, commit: str) -> Path:
-    """Kept inside `.git` until another base is asked for, so its kernels compile only once."""
-    home = Path(_git("rev-parse", "--absolute-git-dir"), "pfbench-base")
-    if not (tree := home / f"{commit}-whole").is_dir():
+def _build(tree: Tree, command: str) -> None:
+    done = subprocess.run(
+        command,
+        shell=True,
+        cwd=tree.root,
+        env=tree.variables,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+    )
+    if done.returncode:
+        said = "\n".join(done.stdout.decode(errors="replace").splitlines()[-20:])
+        failed = f"--build: {command!r} failed in {tree.name}, with status {done.returncode}"
+        raise InputError(f"{failed}:\n{said}" if said else failed)
+
+
+def _exported(root: Path, commit: str, build: str | None) -> Path:
+    """Kept inside `.git` until another base or build is asked for, so its kernels compile once."""
+    home = Path(_git("rev-parse", "--absolute-git-dir"), "pfbench-base").resolve()
+    if not (tree := home / f"{commit}-{digest(build)}").is_dir():
         shutil.rmtree(home, ignore_errors=True)
         (draft := home / "draft").mkdir(parents=True, exist_ok=True)
         _check_out(root, home.parent, commit, draft, home / "index")

@@ -3,6 +3,7 @@
 import statistics
 
 from pfbench.bench.record import Record
+from pfbench.driver.outcome import Status
 from pfbench.report.figures.sheet import NothingToDrawError, Sheet, grouped
 from pfbench.report.figures.style import COLOURS, by_method, plain
 from pfbench.report.quantities import significant
@@ -19,13 +20,19 @@ _PHASES = {
 
 def means(sheet: Sheet, records: list[Record]) -> None:
     """Over the problems that every method solved, so that no mean is helped by a failure."""
-    ran = {r.method_label for r in records if r.status not in ("approximate", "not_applicable")}
+    ran = {
+        r.solver.method_label
+        for r in records
+        if r.status not in (Status.APPROXIMATE, Status.NOT_APPLICABLE)
+    }
     records = [
-        record for record in records if not record.further_draw and record.method_label in ran
+        record
+        for record in records
+        if not record.problem.further_draw and record.solver.method_label in ran
     ]
     problems = grouped(records, "method").values()
     labels = list(by_method(records))
-    common = [g for g in problems if sum(r.status == "converged" for r in g) == len(labels)]
+    common = [g for g in problems if sum(r.status is Status.CONVERGED for r in g) == len(labels)]
     if not common:
         raise NothingToDrawError("no problem was solved by every method")
     lines = by_method([record for group in common for record in group])
@@ -33,8 +40,8 @@ def means(sheet: Sheet, records: list[Record]) -> None:
     sheet.figure.set_figheight(0.7 + 0.24 * len(labels))
     left, right = sheet.figure.subplots(1, 2, sharey=True)
     for axes, label, value in (
-        (left, "Mean time (ms)", lambda record: 1000 * record.time_s),
-        (right, "Mean iterations", lambda record: record.iterations),
+        (left, "Mean time (ms)", lambda record: 1000 * record.cost.time_s),
+        (right, "Mean iterations", lambda record: record.work.iterations),
     ):
         columns = [list(map(value, lines[method])) for method in labels]
         values = [0 if None in column else statistics.fmean(column) for column in columns]
@@ -51,17 +58,21 @@ def means(sheet: Sheet, records: list[Record]) -> None:
 
 
 def phases(sheet: Sheet, records: list[Record]) -> None:
-    bars = grouped([record for record in records if record.phases and not record.further_draw])
+    bars = grouped(
+        [record for record in records if record.cost.phases and not record.problem.further_draw]
+    )
     if not bars:
         raise NothingToDrawError("no cell was run with `measure: [phases]`")
-    sheet.shown.update(record.method_label for record, *_ in bars.values())
+    sheet.shown.update(record.solver.method_label for record, *_ in bars.values())
     sheet.figure.set_figheight(0.8 + 0.3 * len(bars))
     axes = sheet.figure.subplots()
     ends = [0.0] * len(bars)
     for (phase, (label, hatch)), colour in zip(
         _PHASES.items(), (*COLOURS[:5], "#CCCCCC"), strict=True
     ):
-        shares = [100 * r.phases[phase] / sum(r.phases.values()) for r, *_ in bars.values()]
+        shares = [
+            100 * r.cost.phases[phase] / sum(r.cost.phases.values()) for r, *_ in bars.values()
+        ]
         drawn = axes.barh(
             [plain(title) for title in bars],
             shares,

@@ -9,7 +9,6 @@ import matplotlib
 
 from pfbench.bench.record import Record, distinct
 from pfbench.bench.store import Store
-from pfbench.report.dimensions import selected
 from pfbench.report.figures import attraction, bars, curves, profiles, sweeps
 from pfbench.report.figures.sheet import NothingToDrawError, Sheet, TooManyPanelsError
 from pfbench.report.figures.style import SETTINGS
@@ -27,6 +26,7 @@ KINDS: dict[str, tuple[Callable[[Sheet, list[Record]], None], str]] = {
     "means": (bars.means, "Mean time and iterations"),
     "phases": (bars.phases, "Time by phase"),
 }
+_OF_ONE_DRAW = ("convergence", "voltages", "loading", "scaling", "means", "phases")
 # Without dates in them, the files change only when the figures do.
 _METADATA: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
@@ -48,7 +48,7 @@ def pictures(
 ) -> Iterator[Picture]:
     """The `kinds` asked for; else the spec's figures; else every kind that the records allow."""
     asked = [{"kind": kind} for kind in kinds] or store.manifest["spec"].get("figures")
-    records = list(store.records())
+    records = list(filter(store.shows, store.records()))
     entries: list[dict[str, Any]] = asked or [{"kind": kind} for kind in KINDS]
     for entry in entries:
         draw, title = KINDS[entry["kind"]]
@@ -56,8 +56,10 @@ def pictures(
         content = io.BytesIO()
         try:
             with matplotlib.rc_context(SETTINGS), warnings.catch_warnings(record=True) as caught:
-                chosen = list(distinct(r for r in records if selected(r, entry.get("where", {}))))
+                chosen = list(distinct(r for r in records if r.matches(entry.get("where", {}))))
                 draw(sheet := Sheet({"width": width, "asked": bool(asked)} | entry, chosen), chosen)
+                if entry["kind"] in _OF_ONE_DRAW and any(r.problem.further_draw for r in chosen):
+                    sheet.notes.append("Of a series of starts, only the first is used.")
                 sheet.finish()
                 sheet.figure.savefig(content, format=file_format, metadata=_METADATA[file_format])
         except NothingToDrawError as reason:

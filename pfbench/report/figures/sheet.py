@@ -2,7 +2,8 @@
 
 import math
 import textwrap
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from itertools import compress
 from typing import Any
 
 from matplotlib.artist import Artist
@@ -11,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from pfbench.bench.record import Record
-from pfbench.report.dimensions import DIMENSIONS
+from pfbench.driver.outcome import Status
 from pfbench.report.figures.style import line_styles, plain
 
 WIDTHS_INCHES = {"column": 3.3, "page": 7.0}
@@ -28,16 +29,18 @@ class TooManyPanelsError(NothingToDrawError):
     """The data are there, so this is worth saying even of a figure that nobody asked for."""
 
 
-def grouped(records: list[Record], *within: str) -> dict[str, list[Record]]:
-    """The records by whatever varies among them, apart from the dimensions `within`."""
-    varying = [
-        label
-        for name, label in DIMENSIONS.items()
-        if name not in within and len({label(record) for record in records}) > 1
-    ]
+def grouped(
+    records: list[Record], *within: str, also: Callable[[Record], str] = lambda record: ""
+) -> dict[str, list[Record]]:
+    """The records by whatever varies among them, apart from the dimensions `within`.
+
+    Where only one quantity of a dimension runs along an axis, `also` gives the words for the rest.
+    """
+    labels = [(*r.description.labels_apart_from(*within), also(r)) for r in records]
+    varies = [len(set(column)) > 1 for column in zip(*labels, strict=True)]
     groups: dict[str, list[Record]] = {}
-    for record in records:
-        groups.setdefault(", ".join(label(record) for label in varying), []).append(record)
+    for record, own in zip(records, labels, strict=True):
+        groups.setdefault(", ".join(filter(None, compress(own, varies))), []).append(record)
     return groups
 
 
@@ -46,7 +49,7 @@ class Sheet:
         """`entry` is the spec's. A method has the same look in every figure of these records."""
         self.entry, self.width = entry, WIDTHS_INCHES[entry.get("width") or "page"]
         self.figure = Figure(figsize=(self.width, 1), layout="constrained")
-        self._methods = [r.method_label for r in records if r.status != "no_data"]
+        self._methods = [r.solver.method_label for r in records if r.status is not Status.NO_DATA]
         self._styles = line_styles(self._methods)
         self.keys: dict[str, Artist] = {}
         self.shown: set[str] = set()

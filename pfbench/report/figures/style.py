@@ -50,5 +50,5 @@ def line_styles(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
 def by_method(records: list[Record]) -> dict[str, list[Record]]:
     groups: dict[str, list[Record]] = {}
     for record in records:
-        groups.setdefault(record.method_label, []).append(record)
+        groups.setdefault(record.solver.method_label, []).append(record)
     return groups

@@ -2,11 +2,11 @@
 
 import operator
 import statistics
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
 from pfbench.bench.record import Record
-from pfbench.report.dimensions import DIMENSIONS, selected
+from pfbench.driver.outcome import Status
 from pfbench.report.quantities import QUANTITIES, significant
 from pfbench.report.scoring.papers import Conclusion, Selector, Test
 from pfbench.report.scoring.score import Runs, Timings
@@ -51,18 +51,17 @@ def _findings(test: Test, runs: Runs, timings: Timings) -> Iterator[Finding]:
 
 def _records(test: Test, runs: Runs, side: Selector) -> list[Record]:
     records = (record for name in test.experiments for record in runs[name])
-    return [r for r in records if r.status != "no_data" and selected(r, test.where | side)]
+    return [r for r in records if r.status is not Status.NO_DATA and r.matches(test.where | side)]
 
 
 def _ratio(test: Test, runs: Runs) -> tuple[bool, str]:
     """The geometric mean decides, over the problems on which both reach the operating solution."""
     read = QUANTITIES[test.quantity].figures[0].read
-    alike = [label for name, label in DIMENSIONS.items() if name not in test.to]
 
-    def figures(side: Selector) -> Iterator[tuple[tuple[str, ...], float]]:
+    def figures(side: Selector) -> Iterator[tuple[Hashable, float]]:
         for record in _records(test, runs, side):
-            if record.status == "converged" and (value := read(record)):
-                yield tuple(label(record) for label in alike), value
+            if record.status is Status.CONVERGED and (value := read(record)):
+                yield (record.description.labels_apart_from(*test.to), _draw(record)), value
 
     bases = dict(figures(test.to))
     ratios = [value / bases[problem] for problem, value in figures(test.of) if problem in bases]
@@ -76,17 +75,21 @@ def _ratio(test: Test, runs: Runs) -> tuple[bool, str]:
     )
 
 
+def _draw(record: Record) -> int | None:
+    return record.problem.draw if record.problem.sampled else None
+
+
 def _solved(test: Test, runs: Runs) -> tuple[bool, str]:
     """Every method of the one side must stand in that relation to every method of the other."""
     counts: list[list[int]] = []
     texts = []
     for side in test.of, test.to:
-        statuses: dict[str, list[str]] = {}
+        statuses: dict[str, list[Status]] = {}
         for record in _records(test, runs, side):
-            statuses.setdefault(record.method_label, []).append(record.status)
-        counts.append([ends.count("converged") for ends in statuses.values()])
+            statuses.setdefault(record.solver.method_label, []).append(record.status)
+        counts.append([ends.count(Status.CONVERGED) for ends in statuses.values()])
         for label, ends in statuses.items():
-            elsewhere = f" (+{wrong}†)" if (wrong := ends.count("wrong_solution")) else ""
-            texts.append(f"{label} {ends.count('converged')}{elsewhere}")
+            elsewhere = f" (+{wrong}†)" if (wrong := ends.count(Status.WRONG_SOLUTION)) else ""
+            texts.append(f"{label} {ends.count(Status.CONVERGED)}{elsewhere}")
     holds = all(_RELATIONS[test.relation](a, test.bound * b) for a in counts[0] for b in counts[1])
     return holds, f"solved of {len(ends)}: {', '.join(texts)}"

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from pfbench.bench.record import Record
-from pfbench.report.dimensions import selected
+from pfbench.driver.outcome import Status
 from pfbench.report.marks import FAILURES, mark_of
 from pfbench.report.quantities import OF_THE_CASE, QUANTITIES, significant
 from pfbench.report.scoring.papers import Evidence, Paper, PublishedCell
@@ -52,7 +52,7 @@ def score_paper(paper: Paper, runs: Runs, timings: Timings | None = None) -> lis
         if cell.quantity == "time" and not timings:
             continue
         record = _record_of(cell, runs)
-        if record is None or record.status == "no_data":
+        if record is None or record.status is Status.NO_DATA:
             found = Comparison(NO_DATA)
         elif cell.quantity == "time":
             base = times[cell.table.number, cell.table.base or paper.base, cell.column]
@@ -70,7 +70,7 @@ def score_paper(paper: Paper, runs: Runs, timings: Timings | None = None) -> lis
 
 
 def _record_of(cell: PublishedCell, runs: Runs) -> Record | None:
-    found = [r for r in runs.get(cell.table.experiment, []) if selected(r, cell.selector)]
+    found = [r for r in runs.get(cell.table.experiment, []) if r.matches(cell.selector)]
     if len(found) > 1:
         raise LookupError(f"{len(found)} records answer to {cell.selector}")
     return found[0] if found else None
@@ -79,17 +79,17 @@ def _record_of(cell: PublishedCell, runs: Runs) -> Record | None:
 def _figure(paper: Paper, cell: PublishedCell, record: Record) -> Comparison:
     printed = cell.printed
     if cell.series:
-        return _traced(cell, record.trace.get(cell.series, []))
+        return _traced(cell, record.curves.trace.get(cell.series, []))
     if cell.quantity not in OF_THE_CASE and not record.met_tolerance:
         return _failure(printed, FAILURES[record.status])
     mark = "" if cell.quantity in OF_THE_CASE else mark_of(record)
     if cell.quantity == "mismatch":
-        error = record.own_test or record.mismatch or 0
+        error = record.findings.own_test or record.verdict.mismatch or 0
         return Comparison(_mantissas(error, printed), f"{error:.4e}", mark=mark)
 
     value = QUANTITIES[cell.quantity].figures[0].read(record) or 0
     value += paper.counts_more.get(cell.method, 0) * (cell.quantity == "iterations")
-    wrong = record.status == "wrong_solution" and cell.quantity not in OF_THE_CASE
+    wrong = record.status is Status.WRONG_SOLUTION and cell.quantity not in OF_THE_CASE
     if printed == "?":
         verdict = NO_DATA
     elif printed in ("fail", "diverge"):
@@ -140,15 +140,15 @@ def _time_ratio(
     cell: PublishedCell, record: Record, base: PublishedCell, timings: Timings
 ) -> Comparison:
     theirs = float(cell.printed) / float(base.printed)
-    if record.time_s is None:
+    if record.cost.time_s is None:
         return Comparison(DIFFERS, FAILURES[record.status], significant(theirs, 2))
     if cell is base:
         return Comparison(BASE, "1", "1")
     ratios = {
-        solver: own.time_s / other.time_s
+        solver: own.cost.time_s / other.cost.time_s
         for solver, runs in timings.items()
         if (own := _record_of(cell, runs)) and (other := _record_of(base, runs))
-        if own.time_s and other.time_s
+        if own.cost.time_s and other.cost.time_s
     }
     if not ratios:
         return Comparison(NO_DATA)

@@ -1,10 +1,9 @@
 """Changing a spec after its run: its layout, more cells, and cells that parts share."""
 
 import json
-from dataclasses import replace
 
 import pytest
-from conftest import cli, rows_of
+from conftest import altered, cli, rows_of
 
 import pfbench
 from pfbench.bench.extension import drift_note
@@ -54,7 +53,7 @@ def test_there_must_be_a_run_to_extend(write):
 @pytest.mark.parametrize(("factor", "drifted"), [(1.02, False), (1.5, True), (0.6, True)])
 def test_drift_is_a_change_beyond_the_noise(run_spec, factor, drifted):
     record = next(Store.open(run_spec(SPEC).path).records())
-    old, new = (replace(record, samples=[k, 1.01 * k, 1.02 * k]) for k in (1, factor))
+    old, new = (altered(record, samples=[k, 1.01 * k, 1.02 * k]) for k in (1, factor))
     words, found = drift_note([(old, new)])
     assert (found, "had drifted" in words, f"{factor:.2f}" in words) == (drifted, drifted, True)
 

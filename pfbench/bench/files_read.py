@@ -1,0 +1,194 @@
+"""The files that a plug-in reads, such as trained weights. Its results hold only while they do.
+
+A worker sees every file that Python opens, imports or loads as a library. It cannot see what
+compiled code or Octave opens, so it also takes each file that the plug-in's text or options name.
+"""
+
+import hashlib
+import os
+import re
+import site
+import sys
+import sysconfig
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from importlib.util import source_from_cache
+from pathlib import Path
+from types import FrameType
+from typing import Any, NamedTuple
+
+from pfbench.bench.cells import Cell, Plan
+from pfbench.formats.locate import bundled
+from pfbench.linalg.compiled import CLOCK
+from pfbench.spec.description import SolverDescription
+
+_ABSENT = "absent"
+_CODE_SUFFIXES = (".py", ".pyc", ".so", ".pyd")
+_SYSTEM_FOLDERS = ("/dev", "/etc", "/proc", "/sys", "/usr/lib", "/usr/share")
+_QUOTED = re.compile(r"""(?=(['"])([^'"\n]{1,255})\1)""")
+
+
+def file_digest(path: str | Path) -> str:
+    try:
+        if not Path(path).is_file():
+            return _ABSENT
+        with Path(path).open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()[:16]
+    except (OSError, ValueError):
+        return _ABSENT
+
+
+def path_from(folder: Path, path: str | Path) -> str:
+    """A relative path where there is one, since results are meant to be published and moved."""
+    try:
+        return Path(os.path.relpath(Path(path).resolve(), folder.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return Path(path).resolve().as_posix()
+
+
+def installed_folders() -> tuple[str, ...]:
+    """Where Python, its packages, pfbench and the system keep files that are not the user's."""
+    folders = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
+    ours = Path(__file__).parent.parent, bundled("cases"), bundled("papers")
+    return tuple(f"{folder}{os.sep}" for folder in (*folders, *ours, *_SYSTEM_FOLDERS))
+
+
+class FileNotice(NamedTuple):
+    """A worker's word to its supervisor that a file was opened."""
+
+    reader: str | None
+    """The hash of a plug-in's code; or None if code that plug-ins may share opened the file."""
+    path: str
+    digest: str | None
+    """None if the file was opened for writing, which makes it an output."""
+
+
+class FileLog:
+    """Gathers a worker's notices, so that each record can list its plug-in's files."""
+
+    def __init__(self, spec_folder: Path) -> None:
+        self._folder, self._files = spec_folder, dict[str | None, dict[str, str]]()
+
+    def note(self, notice: FileNotice) -> None:
+        path = path_from(self._folder, notice.path)
+        if notice.digest:
+            self._files.setdefault(notice.reader, {}).setdefault(path, notice.digest)
+        else:
+            for files in self._files.values():
+                files.pop(path, None)
+
+    def read_by(self, solver: SolverDescription) -> dict[str, str]:
+        if not solver.code_digest:
+            return {}
+        return self._files.get(None, {}) | self._files.get(solver.code_digest, {})
+
+
+class FileCheck:
+    """Tells whether files are as a record has them. Each is read once."""
+
+    def __init__(self, spec_folder: Path) -> None:
+        self._folder, self._digests = spec_folder.resolve(), dict[str, str]()
+
+    def unchanged(self, files: Mapping[str, str]) -> bool:
+        for path in files.keys() - self._digests.keys():
+            self._digests[path] = file_digest(self._folder / path)
+        return all(self._digests[path] == then for path, then in files.items())
+
+
+class FileWatcher:
+    """Runs in a worker, and sends a notice when a plug-in's cell first opens a file."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        running: Callable[[], int],
+        send: Callable[[FileNotice], None],
+        scratch: Path,
+    ) -> None:
+        """`running` gives the number of the cell in hand. Files under `scratch` do not count."""
+        self._plan, self._running, self._send = plan, running, send
+        self._ignored = (*installed_folders(), f"{scratch}{os.sep}")
+        self._introduced: set[str] = set()
+        self._own_code: list[str] = []
+        """The modules beside plug-ins, which are part of the hash of their code already."""
+        self._sent: set[tuple[str | None, str]] = set()
+        self._busy = False
+
+    def introduce(self, cell: Cell) -> Cell:
+        """Begin to watch for this cell's method if it is a plug-in, and return the cell."""
+        reader, plugin = cell.description.solver.code_digest, cell.method.plugin
+        label = cell.description.solver.method_label
+        if not reader or label in self._introduced:
+            return cell
+        if not self._introduced:
+            sys.addaudithook(self._on_event)
+        self._introduced.add(label)
+        if plugin:
+            beside = [plugin.path.parent / name for name, _ in plugin.siblings]
+            self._own_code += [f"{module}{end}" for module in beside for end in (".py", os.sep)]
+            self._own_code.append(str(plugin.path))
+        self._busy = True
+        for path in self._named_files(cell):
+            self._note_reading(reader, path)
+        self._busy = False
+        return cell
+
+    def _named_files(self, cell: Cell) -> Iterator[str]:
+        texts = [repr(cell.description.solver.options)]
+        folders = [self._plan.experiment.path.parent, Path()]
+        if plugin := cell.method.plugin:
+            texts += [plugin.text, *(text for _, text in plugin.siblings)]
+            folders.append(plugin.path.parent)
+        names = {found[2] for text in texts for found in _QUOTED.finditer(text)}
+        for name in names | {name.lstrip("/\\") for name in names}:  # as in folder + "/w.npy"
+            for path in (folder.absolute() / name for folder in folders):
+                with suppress(OSError, ValueError):
+                    if path.is_file() and not str(path).startswith(self._ignored):
+                        yield str(path)
+
+    def _on_event(self, event: str, arguments: tuple[Any, ...]) -> None:
+        if event not in ("open", "import", "ctypes.dlopen") or self._busy:
+            return
+        self._busy = True
+        try:
+            path = arguments[1] if event == "import" else arguments[0]
+            if isinstance(path, str | bytes | os.PathLike) and self._running() >= 0:
+                writes = event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
+                self._on_opening(str(Path(os.fsdecode(path)).absolute()), bool(writes))
+        finally:
+            self._busy = False
+
+    def _on_opening(self, path: str, writes: bool) -> None:
+        if path.endswith(".pyc"):
+            with suppress(ValueError):
+                path = source_from_cache(path)
+        if path.startswith(self._ignored) or "__pycache__" in path:
+            return
+        if path.endswith(".py") and path.startswith(tuple(self._own_code)):
+            return
+        if writes:
+            if stale := {sent for sent in self._sent if sent[1] == path}:
+                self._sent -= stale
+                self._send(FileNotice(None, path, None))
+            return
+        cell = self._plan.cell(self._running())
+        if not (reader := cell.description.solver.code_digest):
+            return
+        # A module is loaded once, and may keep what it reads, whichever plug-ins then use it.
+        own = str(cell.method.plugin.path) if cell.method.plugin else ""
+        shared = path.endswith(_CODE_SUFFIXES) or bool(self._users_files_running() - {own})
+        self._note_reading(None if shared else reader, path)
+
+    def _users_files_running(self) -> set[str]:
+        files = set()
+        frame: FrameType | None = sys._getframe()
+        while frame:
+            files.add(frame.f_code.co_filename)
+            frame = frame.f_back
+        return {file for file in files if not file.startswith((*self._ignored, "<"))}
+
+    def _note_reading(self, reader: str | None, path: str) -> None:
+        if (reader, path) not in self._sent:
+            self._sent.add((reader, path))
+            with CLOCK.paused():
+                self._send(FileNotice(reader, path, file_digest(path)))

@@ -1,0 +1,82 @@
+"""Checks that each side of the timing gate has run its own code, and not the other side's."""
+
+import os
+import sys
+import sysconfig
+from contextlib import suppress
+from pathlib import Path
+
+from pfbench.bench.files_read import file_digest
+from pfbench.bench.regression.revision import Trees
+from pfbench.errors import InputError, ToolError
+
+_CODE = {".py", ".m", ".so", ".dylib", ".dll", ".pyd"}
+_CURE = (
+    "Put the folder that holds it on PYTHONPATH, or load it by a path relative to the plug-in; "
+    "each side then gets its own. Compiled code also needs --build"
+)
+
+
+def watched(module: str, argument: str, listing: Path) -> list[str]:
+    """The command that runs a module, and lists the files that it loads."""
+    script = Path(__file__).with_name("list_files.py")
+    return [sys.executable, "-P", str(script), str(listing), module, argument]
+
+
+def listed(listing: Path) -> set[Path]:
+    if not listing.is_file():
+        raise ToolError("a process of the gate ended without saying which files it had loaded")
+    files = set()
+    for name in os.fsdecode(listing.read_bytes()).split("\0"):
+        with suppress(OSError, ValueError):
+            if Path(name).is_file() and "__pycache__" not in name:
+                files.add(Path(name).resolve())
+    return files
+
+
+def check(trees: Trees, of_base: set[Path], of_working: set[Path]) -> list[str]:
+    """Raise `InputError` if a change could go unseen. Otherwise return any notes for the report."""
+    base, root = trees.base.root.resolve(), trees.working.root.resolve()
+    for file in sorted(of_base):
+        if not trees.in_working_tree(file):
+            continue
+        own = base / (relative := file.relative_to(root))
+        is_code = bool(_CODE.intersection(file.suffixes)) or os.access(file, os.X_OK)
+        if file_digest(file) != file_digest(own) and (
+            own.exists() or is_code or relative in trees.changed
+        ):
+            raise InputError(
+                f"--against: {trees.base.name} loads {relative} from the working tree, so both "
+                f"sides would time the same code. {_CURE}"
+            )
+    for side, loaded in zip(trees.sides, (of_base, of_working), strict=True):
+        _refuse_installed_copies(trees, side.name, loaded)
+    used = {file.relative_to(root) for file in of_working if trees.in_working_tree(file)}
+    if trees.changed and not trees.built and used.isdisjoint(trees.changed):
+        return ["No file that differs between the two trees was seen to be loaded."]
+    return []
+
+
+def _refuse_installed_copies(trees: Trees, side: str, loaded: set[Path]) -> None:
+    """A changed module may have been imported from a copy elsewhere, such as an installed one."""
+    standard, root = Path(sysconfig.get_path("stdlib")).resolve(), trees.working.root
+    elsewhere = {
+        _import_path(file): file
+        for file in loaded
+        if file.suffix == ".py"
+        and not (trees.in_working_tree(file) or file.is_relative_to(trees.base.root.resolve()))
+        and not (file.is_relative_to(standard) and "site-packages" not in file.parts)
+    }
+    for changed in sorted(trees.changed):
+        if copy := elsewhere.get(_import_path(root / changed)):
+            raise InputError(
+                f"--against: {changed} has changed, but {side} imports {copy} in its place. {_CURE}"
+            )
+
+
+def _import_path(file: Path) -> Path:
+    """A module's path from the folder above its outermost package."""
+    top = file.parent
+    while (top / "__init__.py").is_file() and top != top.parent:
+        top = top.parent
+    return file.relative_to(top)

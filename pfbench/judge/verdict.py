@@ -1,0 +1,24 @@
+"""What the judge says of an answer."""
+
+from dataclasses import dataclass
+
+from pfbench.driver.outcome import Status
+
+
+@dataclass
+class Verdict:
+    """docs/results.md explains each field, as a column of `runs.csv`."""
+
+    status: Status
+    detail: str = ""
+    mismatch: float | None = None
+    """None when it is not finite."""
+    distance: float | None = None
+    vm_min: float | None = None
+    reference_vm_min: float | None = None
+    loss_mw: float | None = None
+    angle_error_deg: float | None = None
+    flow_error_mw: float | None = None
+    wrong_side: int | None = None
+    scenarios_solved: int | None = None
+    """For a batch, how many of its scenarios ended at their operating solution."""
