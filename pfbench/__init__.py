@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from pfbench.formats.load import load_case
     from pfbench.grid.case import Case
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Answer",
