@@ -10,9 +10,12 @@ from hypothesis import settings
 from pypower.api import ext2int, makeYbus
 
 import pfbench
+from pfbench.bench.record import distinct
 from pfbench.bench.stored_form import as_line, from_line
 from pfbench.cli.main import main
 from pfbench.grid.network import build_network
+from pfbench.report.figures.draw import KINDS
+from pfbench.report.figures.sheet import Sheet
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -121,3 +124,13 @@ def generator_faults(case, solution):
     over = np.maximum(q - high, low - q)[regulates]
     wrong = regulates & (((rise > 1e-6) & (q > low + 1e-3)) | ((rise < -1e-6) & (q < high - 1e-3)))
     return over[over > 1e-3], abs(rise[wrong])
+
+
+def plotted(store, **entry):
+    """The points of each line of a figure, by the title of its panel."""
+    records = list(distinct(store.records()))
+    KINDS[entry["kind"]][0](sheet := Sheet(entry | {"asked": True}, records), records)
+    return {
+        axes.get_title().replace("\n", " "): [line.get_xydata().tolist() for line in axes.lines]
+        for axes in sheet.figure.axes
+    }

@@ -23,8 +23,13 @@ def described_line(line: Line, parts: Mapping[str, Mapping[str, Any]]) -> Line:
     if conditions["start"] is None:
         conditions["start"] = next(s for s in part["starts"] if _has_columns(s, line))
     entry: Line = next((m for m in part["methods"] if m["label"] == line["method_label"]), {})
-    named = re.findall(r"(?:^|; )(\w+)=", line["method_settings"])
-    solver = {"options": {k: entry[k] for k in named if k in entry}, "file": entry.get("file")}
+    named = re.findall(r"(?:^|; )(\w+)=(-?inf(?=;|$))?", line["method_settings"])
+    options = {  # a manifest had null for an infinite number
+        key: infinite.replace("inf", "Infinity") or entry[key]
+        for key, infinite in named
+        if key in entry
+    }
+    solver = {"options": options, "file": entry.get("file")}
     procedure = {key: part[key] for key in ("timeout", "repeats", "measure")}
     return line | {"description": conditions | solver | procedure}
 

@@ -26,7 +26,8 @@ def _left_out(count: int) -> int:
 
 
 @cache
-def _student(degrees_of_freedom: int) -> float:
+def student_quantile(degrees_of_freedom: int) -> float:
+    """How many standard errors a 95 % interval reaches on each side."""
     from scipy.special import stdtrit  # slow to import
 
     return float(stdtrit(degrees_of_freedom, 0.975))
@@ -60,15 +61,11 @@ class Estimate(NamedTuple):
             return cls(value, math.nan, math.nan)
         low, high = median_interval(samples)
         if len(samples) < _FEWEST_FOR_ORDER:
-            by_student = cls.mean_of_logs(list(map(math.log, samples))).interval or (low, high)
-            low, high = min(low, by_student[0]), max(high, by_student[1])
+            logs = list(map(math.log, samples))
+            reach = student_quantile(len(logs) - 1) * statistics.stdev(logs) / math.sqrt(len(logs))
+            centre = statistics.fmean(logs)
+            low, high = min(low, math.exp(centre - reach)), max(high, math.exp(centre + reach))
         return cls(value, math.log(value / low), math.log(high / value))
-
-    @classmethod
-    def mean_of_logs(cls, logs: Sequence[float]) -> "Estimate":
-        """The geometric mean of two or more independent values, with Student's interval."""
-        reach = _student(len(logs) - 1) * statistics.stdev(logs) / math.sqrt(len(logs))
-        return cls(math.exp(statistics.fmean(logs)), reach, reach)
 
     @classmethod
     def geometric_mean(cls, terms: Sequence["Estimate"]) -> "Estimate":

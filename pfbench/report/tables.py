@@ -129,7 +129,9 @@ def _tables_of(piece: _Slice, name: str, store: Store) -> list[Table]:
         _set_bases(rivals, piece.layout.get("base")) if "speedup" in piece.layout["show"] else None
     )
     best = (
-        {entry for group in rivals for entry in _best(group)} if piece.layout.get("bold") else set()
+        {entry for group in rivals for entry in best_entries(group)}
+        if piece.layout.get("bold")
+        else set()
     )
 
     tables = []
@@ -183,7 +185,7 @@ def _set_bases(rivals: list[list[Entry]], wanted: str | None) -> str:
     return base or ""
 
 
-def _best(group: list[Entry]) -> list[Entry]:
+def best_entries(group: list[Entry]) -> list[Entry]:
     """The best entry, with those that it does not clearly beat. Noise alone makes no winner."""
     merits = {entry: merit for entry in group if (merit := entry.merit) is not None}
     if len(group) < 2 or not merits:

@@ -88,7 +88,7 @@ class MethodEntry(Model):
     def _flat(self) -> dict[str, Any]:
         file: dict[str, Any] = {"file": self.file} if self.file else {}
         file |= {"depends": list(self.depends)} if self.depends else {}
-        return {"name": self.name, **file, "label": self.shown_as, **self.settings}
+        return {"name": self.name, **file, "label": self.shown_as, **json_values(self.settings)}
 
     def __repr__(self) -> str:
         return repr(self.sweep or self._flat())

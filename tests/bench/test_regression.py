@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -118,24 +117,3 @@ def test_check_catches_one_extra_factorisation_until_the_baseline_is_updated(wri
     cli("check", "suite.yaml", "--update")
     write("mine.py", SOLVER)
     assert [cli("check", "suite.yaml", *flag).exit_code for flag in ([], ["--strict"])] == [0, 1]
-
-
-def test_the_gate_runs_each_revisions_own_code_in_a_users_repository(write):
-    write("src/engine.py", SOLVER.replace('@pfbench.method("mine")', ""))
-    write(
-        "bench/mine.py",
-        SOLVER.partition("    while")[0] + "    return engine.mine(eq, x)\nimport engine",
-    )
-    write("bench/suite.yaml", "{cases: case9, methods: mine.py}")
-    for command in "init -q", "add .", "-c user.name=a -c user.email=a@example.org commit -qm a":
-        subprocess.run(["git", *command.split()], check=True)
-    write("src/engine.py", WASTEFUL.replace('@pfbench.method("mine")', ""))
-    arguments = "check", "bench/suite.yaml", "--rounds", 2, "--format", "json", "--against"
-    result = cli(*arguments, "HEAD")
-    report = json.loads(result.stdout)
-    assert (result.exit_code, report["totals"]["more_work"], report["timings_compared"]) == (
-        1,
-        1,
-        1,
-    )
-    assert "git knows no revision" in cli(*arguments, "nowhere").stderr

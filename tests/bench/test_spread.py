@@ -27,14 +27,44 @@ def test_the_interval_is_the_narrowest_that_covers_the_median(count):
     assert 2 * stats.binom.cdf(low, count, 0.5) <= 0.05 < 2 * stats.binom.cdf(low + 1, count, 0.5)
 
 
-def test_a_ratios_interval_covers_the_true_ratio():
-    rng, covered = np.random.default_rng(0), 0
-    for _ in range(400):
-        a, b = (Estimate.median_of(list(m * rng.lognormal(0, 0.3, 10))) for m in (3, 1))
-        low, high = a.over(b).interval
-        covered += low <= 3 <= high
-    assert covered >= 380
-    assert high / low < 4
+NOISES = {
+    "lognormal": lambda rng, count: rng.lognormal(0, 0.3, count),
+    "one-sided": lambda rng, count: (1 + rng.exponential(0.2, count)) / (1 + 0.2 * np.log(2)),
+    "slight": lambda rng, count: rng.lognormal(0, 0.002, count),
+}
+
+
+def ratio_of(rng, noise, count, speeds=(1, 1)):
+    a, b = (Estimate.median_of(list(speed * NOISES[noise](rng, count))) for speed in speeds)
+    return a.over(b)
+
+
+def coverage(estimates):
+    return np.mean([low <= 1 <= high for low, high in (e.interval for e in estimates)])
+
+
+@pytest.mark.parametrize("noise", NOISES)
+@pytest.mark.parametrize("count", [2, 3, 5, 6, 10, 100])
+def test_a_ratios_interval_covers_the_true_ratio_with_an_effect_per_process(noise, count):
+    rng = np.random.default_rng(0)
+    ratios = (ratio_of(rng, noise, count, rng.lognormal(0, 0.03, 2)) for _ in range(1000))
+    assert coverage(ratio.with_process_effect() for ratio in ratios) >= 0.93
+
+
+@pytest.mark.parametrize("problems", [2, 20])
+def test_a_geometric_means_interval_covers_it_and_is_not_much_wider(problems):
+    rng = np.random.default_rng(1)
+    means = [
+        Estimate.geometric_mean([ratio_of(rng, "lognormal", 25) for _ in range(problems)])
+        for _ in range(300)
+    ]
+    assert coverage(means) >= 0.93
+    reach = np.median([mean.above for mean in means]) / np.std([np.log(m.value) for m in means])
+    assert 1.9 < reach < 3
+
+
+def test_one_sample_has_no_interval():
+    assert Estimate.median_of([1.0]).over(Estimate.median_of([1, 2])).interval is None
 
 
 def test_two_slow_samples_of_three_are_noise():

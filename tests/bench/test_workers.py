@@ -65,6 +65,15 @@ def test_a_hang_or_a_crash_costs_only_its_cell(write):
     assert rows["nr"]["repeats"] == rows["heun"]["repeats"] == "2"
 
 
+def test_a_plugin_that_fails_only_in_the_worker_costs_only_its_own_cells(write, run_spec):
+    head = "import os, numba\nnumba.njit(lambda: 1)()\nif 'heartbeat' in os.sys.argv[-1]:\n    "
+    write("raises.py", f"{head}numba.set_num_threads(2)\n{OWN}")
+    write("dies.py", f"{head}os._exit(5)\n{OWN.replace('own', 'other')}")
+    frame = run_spec("{cases: case9, methods: [raises.py, dies.py, nr]}").to_frame()
+    assert list(frame.status) == ["error", "error", "converged"]
+    assert "raises.py, line 4" in frame.detail[0]
+
+
 SWEEP = """
 cases: [case89pegase, own.m]
 methods: [nr, own.py]

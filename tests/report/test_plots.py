@@ -1,7 +1,10 @@
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
-from conftest import cli
+from conftest import cli, plotted
+
+from pfbench.bench.store import Store
 
 SPEC = """
 cases: {name: case9, label: 'a $x$ <b>'}
@@ -42,3 +45,54 @@ def test_a_figure_with_no_data_says_why(run_spec):
     result = cli("plot", "--kind", "phases")
     assert result.exit_code == 2
     assert "measure: [phases]" in result.stderr
+
+
+def test_a_sweep_against_r_has_a_panel_for_each_factor_on_x(run_spec):
+    scalings = "[{r: 1}, {r: 3}, {r: 1, x: 0.5}, {r: 3, x: 0.5}]"
+    results = run_spec(f"cases: case30\nmethods: fdxb\nrx_scalings: {scalings}")
+    a, b, c, d = results.to_frame().iterations
+    assert len({a, b, c, d}) == 4
+    lines = plotted(Store.open(results.path), kind="sweep", against="r_scale")
+    assert lines == {"1X": [[[1, a], [3, b]]], "0.5X": [[[1, c], [3, d]]]}
+
+
+def test_each_figure_plots_the_stored_values(run_spec):
+    results = run_spec(
+        "cases: [case9, case30, case57]\nmethods: [nr, fdxb]\nloading_levels: [1, 1.5]\n"
+        "tolerances: [1e-4, 1e-8]"
+    )
+    frame, store = results.to_frame(), Store.open(results.path)
+    newton = frame[frame.method == "nr"]
+
+    def first_line(kind, panel, **where):
+        records = [record for record in store.records() if record.matches(where)]
+        return plotted(SimpleNamespace(records=lambda: records), kind=kind)[panel][0]
+
+    one = newton.query("case == 'case30' and loading == 1.5 and tolerance == 1e-8").iloc[0]
+    only = {"case": "case30", "loading": 1.5, "tolerance": 1e-8}
+    assert first_line("convergence", "", **only) == [list(p) for p in enumerate(one.history)]
+    assert first_line("voltages", "", **only) == [list(p) for p in enumerate(one.vm, 1)]
+    fine = newton.query("case == 'case30' and tolerance == 1e-8")
+    assert (
+        first_line("loading", "case30", tolerance=1e-8)
+        == fine[["loading", "iterations"]].to_numpy().tolist()
+    )
+    light = newton.query("loading == 1 and tolerance == 1e-8")
+    assert first_line("scaling", "100 % load", tolerance=1e-8) == [
+        [r.buses, 1000 * r.time_s] for r in light.itertuples()
+    ]
+    both = newton.query("case == 'case30' and loading == 1.5").sort_values("tolerance")
+    assert first_line("precision", "case30", loading=1.5) == [
+        [max(r.distance, 1e-16), 1000 * r.time_s] for r in both.itertuples()
+    ]
+
+
+def test_success_keeps_apart_two_seeds_of_one_sigma(run_spec):
+    start = "{perturbed: {sigma: [0.01, 0.4], draws: 10, seed: %d}}"
+    results = run_spec(f"cases: case30\nmethods: nr\nstarts: [{start % 1}, {start % 2}]")
+    frame = results.to_frame()
+    solved = (frame.status == "converged").groupby([frame.seed, frame.sigma]).sum()
+    assert plotted(Store.open(results.path), kind="success") == {
+        f"seed {seed}": [[[sigma, 10 * solved[seed, sigma]] for sigma in (0.01, 0.4)]]
+        for seed in (1, 2)
+    }

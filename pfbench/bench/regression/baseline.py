@@ -45,9 +45,12 @@ def _line(record: Record) -> Line:
         line |= {name: getattr(record.work, name) for name in COUNTS}
     line |= {name: columns[name] for name in ("method", "method_settings", "case_digest")}
     told = conditions_in_columns(columns)
-    read_back = beyond_columns(described(columns | {"description": whole | told}))
+    known = {name: value for name, value in told.items() if value is not None}
+    read_back = beyond_columns(described(columns | {"description": whole | known}))
     line["start_digest"] = record.problem.start_digest
-    line["description"] = {name: whole[name] for name in told if read_back[name] != whole[name]}
+    line["description"] = {
+        name: whole[name] for name in told if whole[name] != (told[name] and read_back[name])
+    }
     return {name: value for name, value in line.items() if value != _USUAL.get(name, ...)}
 
 

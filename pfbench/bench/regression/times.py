@@ -5,7 +5,7 @@ import statistics
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from pfbench.bench.spread import Estimate
+from pfbench.bench.spread import Estimate, student_quantile
 
 Round = tuple[float, float]
 """The old and the new time of a cell, in seconds, as one pair of processes measured them."""
@@ -35,8 +35,12 @@ def round_of(turns: Sequence[tuple[float, float]]) -> Round:
 
     The other turns are those in which something else may have disturbed one side.
     """
-    ordered, dropped = sorted(turns, key=lambda turn: turn[1] / turn[0]), len(turns) // 3
-    return mean_of(ordered[dropped : len(turns) - dropped])
+    return mean_of(_middle(turns, len(turns) // 3))
+
+
+def _middle(rounds: Sequence[Round], dropped: int) -> list[Round]:
+    """In the order of their ratios, without that many at each end."""
+    return sorted(rounds, key=lambda times: times[1] / times[0])[dropped : len(rounds) - dropped]
 
 
 def mean_of(rounds: Sequence[Round]) -> Round:
@@ -45,14 +49,18 @@ def mean_of(rounds: Sequence[Round]) -> Round:
 
 
 def over_rounds(rounds: Sequence[Round]) -> TimeChange:
-    """By Student's t on the logarithms of the rounds' ratios.
+    """By Tukey and McLaughlin's trimmed t, on the logarithms of the rounds' ratios.
 
-    A process keeps its own speed for all of its turns, so only whole rounds are independent.
+    A process keeps its own speed for all of its turns, so only whole rounds are independent. The
+    highest and the lowest fifth are trimmed, so that one disturbed round decides nothing.
     """
     from scipy.special import stdtr  # slow to import
 
-    logs = [math.log(after / before) for before, after in rounds]
-    error = statistics.stdev(logs) / math.sqrt(len(logs))
-    distance = abs(statistics.fmean(logs)) / max(error, 1e-12)
-    p_value = float(stdtr(len(logs) - 1, -distance))
-    return TimeChange(*mean_of(rounds), Estimate.mean_of_logs(logs), p_value)
+    kept = _middle(rounds, dropped := len(rounds) // 5)
+    logs, freedom = [math.log(after / before) for before, after in kept], len(kept) - 1
+    winsorised = logs + dropped * [logs[0], logs[-1]]
+    squares = statistics.pvariance(winsorised) * len(rounds)
+    mean, error = statistics.fmean(logs), math.sqrt(squares / (len(kept) * freedom))
+    p_value = float(stdtr(freedom, -abs(mean) / max(error, 1e-12)))
+    reach = student_quantile(freedom) * error
+    return TimeChange(*mean_of(kept), Estimate(math.exp(mean), reach, reach), p_value)

@@ -1,0 +1,83 @@
+"""A plug-in's results are kept only while the files that it reads are unchanged."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+import pfbench
+
+METHOD = """
+import os, pathlib, numpy as np, pfbench
+HERE = pathlib.Path(__file__).parent
+{before}
+
+@pfbench.method("{name}")
+def damped(eq, x, *, source=""):
+    length = {length}
+    while True:
+        yield (x := x + length * eq.newton_step(x))
+"""
+COMPUTED = "float((HERE / ('data/' + 'len' + 'gth.txt')).read_text())"
+SPEC = "cases: [case9, case14]\nmethods: [nr, mine.py, plain.py]"
+
+
+def plugin(name="mine", before="", length="1"):
+    return METHOD.format(name=name, before=before, length=length)
+
+
+def rerun(run_spec, first, spec=SPEC, **options):
+    """The methods that are measured anew, with their iterations on the first case."""
+    before = first.to_frame()
+    after = run_spec(spec, **options).to_frame()
+    anew = after[after.time_s.fillna(0) != before.time_s.fillna(0)]
+    return dict(anew.groupby("method").iterations.first())
+
+
+@pytest.mark.parametrize(
+    ("before", "length"),
+    [
+        (f"LENGTH = {COMPUTED}", "LENGTH"),
+        ("", COMPUTED),
+        ("", "float(os.popen('cat ' + str(HERE / 'data/length.txt')).read())"),  # unseen, but named
+    ],
+)
+def test_extending_measures_again_once_a_data_file_has_changed(write, run_spec, before, length):
+    write("mine.py", plugin(before=before, length=length)), write("plain.py", plugin("plain"))
+    write("data/length.txt", "1")
+    frozen = Path(shutil.copytree(run_spec(SPEC).path, "frozen"))
+    assert rerun(run_spec, pfbench.load_results(frozen), extend=True) == {}
+    write("data/length.txt", "0.5")
+    (anew,) = rerun(run_spec, pfbench.load_results(frozen), extend=True).items()
+    assert (anew[0], anew[1] > 20) == ("mine", True)
+
+
+def test_resuming_does_so_too_and_sees_modules_from_elsewhere(write, run_spec, monkeypatch):
+    write("lib/far_away_settings.py", "LENGTH = 1")
+    monkeypatch.syspath_prepend("lib")
+    write("mine.py", plugin(length="__import__('far_away_settings').LENGTH"))
+    spec = "cases: case9\nmethods: [nr, mine.py]"
+    manifest = (folder := run_spec(spec).path) / "run.json"
+    manifest.write_text(json.dumps(json.loads(manifest.read_bytes()) | {"finished": None}))
+    frozen = pfbench.load_results(shutil.copytree(folder, "frozen"))
+    write("lib/far_away_settings.py", "LENGTH = 0.5")
+    assert list(rerun(run_spec, frozen, spec)) == ["mine"]
+
+
+def test_a_file_that_a_plugin_writes_is_no_input(write, run_spec):
+    write("calls.log", "")
+    write("mine.py", plugin(length="open(HERE / 'calls.log', 'a').write('.')"))
+    spec = "cases: case9\nmethods: [nr, mine.py]"
+    frozen = pfbench.load_results(shutil.copytree(run_spec(spec).path, "frozen"))
+    assert rerun(run_spec, frozen, spec, extend=True) == {}
+
+
+def test_a_crash_is_not_kept_once_the_file_that_caused_it_is_mended(write, run_spec):
+    write("mine.py", plugin(length=f"{COMPUTED} or os._exit(9)")), write("data/length.txt", "0")
+    spec = "cases: case9\nmethods: mine.py"
+    assert list(run_spec(spec).to_frame().status) == ["error"]
+    write("data/length.txt", "1")
+    results = run_spec(spec, extend=True)
+    assert list(results.to_frame().status) == ["converged"]
+    assert str(Path.cwd()) not in (results.path / "cells.jsonl").read_text(encoding="utf-8")
