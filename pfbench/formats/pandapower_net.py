@@ -10,14 +10,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pfbench.arrays import Integers
 from pfbench.errors import InputError
+from pfbench.formats.pandapower_indices import NumberingError, bus_columns, compact_indices
 from pfbench.formats.ppc import OF_BRANCHES, case_from_ppc
 from pfbench.formats.ties import TIE
 from pfbench.grid.case import PQ, Case
 from pfbench.grid.shifts import with_shifted_angles
 
 _SCALARS = ("sn_mva", "f_hz", "version", "format_version")
-_HIGHEST_BUS = 20_000_000  # pandapower makes an array that long
 _LEFT_OUT = {
     "controller": "controllers",
     "svc": "static var compensators",
@@ -40,9 +41,11 @@ def case_from_net(given: Mapping[str, Any], name: str, source: str) -> Case:
     try:
         logger.setLevel(logging.CRITICAL)
         with warnings.catch_warnings(action="ignore"):
-            net, notes = _cleaned(pandapower, given)
+            net, own, notes = _cleaned(pandapower, given)
             ppc = to_ppc(net, init="flat", mode="pf")
-            fields = _renumbered(ppc, net, notes)
+            fields = _renumbered(ppc, net, own, notes)
+    except NumberingError as error:
+        raise InputError(f"{source}: {error}") from None
     except Exception as error:  # whatever is wrong in its tables shows as an error of any kind
         cause = f"{type(error).__name__}: {str(error).partition(chr(10))[0]}"
         raise InputError(f"{source}: pandapower cannot make a network of it ({cause})") from None
@@ -53,9 +56,10 @@ def case_from_net(given: Mapping[str, Any], name: str, source: str) -> Case:
     return with_shifted_angles(replace(case, notes=(*notes, *case.notes), other_fields=others))
 
 
-def _cleaned(pandapower: Any, given: Mapping[str, Any]) -> tuple[Any, list[str]]:
-    """A copy that holds only what our model has."""
+def _cleaned(pandapower: Any, given: Mapping[str, Any]) -> tuple[Any, Integers, list[str]]:
+    """A copy with small indices and only what our model has, its own bus numbers, and notes."""
     net, left_out = pandapower.create_empty_network(), dict[str, int]()
+    columns = {name: found for name, found in bus_columns(net).items() if name not in _LEFT_OUT}
     for key, value in given.items():
         if key in _LEFT_OUT and isinstance(value, pd.DataFrame):
             count = int(value.in_service.sum()) if "in_service" in value else len(value)
@@ -64,8 +68,6 @@ def _cleaned(pandapower: Any, given: Mapping[str, Any]) -> tuple[Any, list[str]]
             isinstance(value, pd.DataFrame) and not key.startswith(("res_", "_"))
         ):
             net[key] = copy.deepcopy(value)
-    if not 0 <= net.bus.index.min() <= net.bus.index.max() <= _HIGHEST_BUS:
-        raise ValueError(f"bus numbers must be from 0 to {_HIGHEST_BUS:,}")
     notes = [
         f"{what} are left out ({count} in the file)" for what, count in left_out.items() if count
     ]
@@ -73,6 +75,7 @@ def _cleaned(pandapower: Any, given: Mapping[str, Any]) -> tuple[Any, list[str]]
         notes.append("characteristics are left out, so no impedance follows its tap")
     net.format_version = given.get("format_version", net.version)
     pandapower.convert_format(net)
+    own = compact_indices(net, columns, notes)
     if given.get("user_pf_options"):
         notes.append("its own power-flow options are left out; runpp's defaults hold")
     if net.load[net.load.in_service].filter(regex="^const_[zi]").to_numpy().any():
@@ -90,14 +93,13 @@ def _cleaned(pandapower: Any, given: Mapping[str, Any]) -> tuple[Any, list[str]]
         pandapower.create_gen(net, link.from_bus, powers[0], link.vm_from_pu)
         pandapower.create_gen(net, link.to_bus, powers[1], link.vm_to_pu)
     net.dcline = net.dcline[:0]
-    return net, notes
+    return net, own, notes
 
 
-def _renumbered(ppc: dict[str, Any], net: Any, notes: list[str]) -> dict[str, Any]:
+def _renumbered(ppc: dict[str, Any], net: Any, own: Integers, notes: list[str]) -> dict[str, Any]:
     """Back to the network's own numbers and order. Buses that pandapower adds come after them."""
     bus, gen, branch = (np.real(ppc[key]).copy() for key in ("bus", "gen", "branch"))
-    own = net.bus.index.to_numpy()
-    rows = net._pd2ppc_lookups["bus"][own]
+    rows = net._pd2ppc_lookups["bus"][net.bus.index.to_numpy()]
     live = (rows >= 0) & (rows < len(bus)) & net.bus.in_service.to_numpy(bool)
     if dead := np.count_nonzero(~live & net.bus.in_service.to_numpy(bool)):
         notes.append(f"buses that no slack supplies are left out ({dead} in the file)")
