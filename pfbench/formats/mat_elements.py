@@ -8,6 +8,8 @@ import struct
 import zlib
 from collections.abc import Iterator
 
+from pfbench.formats.field_limits import MAX_DEPTH, TOO_DEEP
+
 _HEADER_BYTES = 128
 _MATRIX, _COMPRESSED = 14, 15
 _NUMBER_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
@@ -51,9 +53,11 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
         at += 8 + size + (0 if kind == _COMPRESSED else -size % 8)
 
 
-def _check(kind: int, body: memoryview, order: str) -> None:
+def _check(kind: int, body: memoryview, order: str, depth: int = 0) -> None:
     if kind in _NUMBER_TYPES or (kind == _MATRIX and not body):
         return
+    if depth > MAX_DEPTH:
+        raise ValueError(TOO_DEEP)
     children = list(_elements(body, order)) if kind == _MATRIX else []
     if len(children) < 3:
         raise ValueError(_DAMAGED)
@@ -70,4 +74,4 @@ def _check(kind: int, body: memoryview, order: str) -> None:
     if not sound or len(children[0][1]) != 8:
         raise ValueError(_DAMAGED)
     for child in children:
-        _check(*child, order)
+        _check(*child, order, depth + 1)

@@ -52,6 +52,8 @@ def _plain(value: Any) -> Any:
     if value.dtype.kind == "U":
         return "".join(value.flat) if value.size <= 1 else [row.rstrip() for row in value.flat]
     if value.dtype.kind == "O":
+        if not value.size:  # it can still claim billions of empty rows
+            return []
         rows = [[_cell(element) for element in row] for row in np.atleast_2d(value)]
         return [row[0] if len(row) == 1 else row for row in rows]
     return np.atleast_2d(value if value.dtype.kind == "c" else value.astype(float))

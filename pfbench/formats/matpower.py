@@ -30,6 +30,7 @@ class _Parents:
     def __init__(self, read_other: Callable[[Path], Case]) -> None:
         self._read_other, self._open = read_other, list[Path]()
         self.read: dict[Path, Case] = {}
+        self._fields: dict[Case, dict[str, Any]] = {}
 
     def case(self, path: Path) -> Case:
         if (real := path.resolve()) in self._open:
@@ -51,8 +52,13 @@ class _Parents:
         case = self.case(
             path or find_case(name.removesuffix(".m") if _bare(folder, name) else name, folder)
         )
-        fields = case.to_ppc() | {"baseMVA": np.array([[case.base_mva]])}
-        return fields | {"gen": case.generators.to_matrix(), "branch": case.branches.to_matrix()}
+        if case not in self._fields:  # one copy serves every spelling of the file's path
+            self._fields[case] = case.to_ppc() | {
+                "baseMVA": np.array([[case.base_mva]]),
+                "gen": case.generators.to_matrix(),
+                "branch": case.branches.to_matrix(),
+            }
+        return self._fields[case]
 
 
 def _bare(folder: Path, name: str) -> bool:
@@ -96,6 +102,15 @@ def _read(path: Path, parents: _Parents) -> Case:
                 return line_at(rows[row][0].at)
         return None
 
+    def line_that_sets(variable: tuple[str, ...]) -> int | None:
+        """The last assignment to this variable, to a part of it or to a struct that holds it."""
+        offsets = [
+            expression.at
+            for target, expression in interpreter.origins.items()
+            if target[: len(variable)] == variable[: len(target)]
+        ]
+        return line_at(max(offsets)) if variable and offsets else None
+
     found = interpreter.variables
     notes = [f"{name} is left out (line {line_at(e.at)}: {e})" for name, e in dropped.items()]
     if textbook:
@@ -107,6 +122,7 @@ def _read(path: Path, parents: _Parents) -> Case:
             path.stem,
             str(path),
             lambda table, row: line_of(origins.get(table, ()), len(fields[table]), row),
+            lambda field: line_that_sets(origins.get(field, ())),
         )
     if program.unread is not None:
         notes.append(f"nothing is read from line {line_at(program.unread)} on")

@@ -9,10 +9,13 @@ import numpy as np
 
 from pfbench.arrays import Mask, Vector
 from pfbench.errors import InputError
+from pfbench.formats.field_limits import FieldLimitError, FieldLimits
 from pfbench.grid.case import ISOLATED, Branches, Buses, Case, Generators, Table
 
 LineOf = Callable[[str, int], int | str | None]
 """The line of the file that holds a table's row, or words for its place, if that is known."""
+LineOfField = Callable[[str], int | None]
+"""The line of the file that sets a field of the case, if that is known."""
 
 TABLES: dict[str, type[Table]] = {"bus": Buses, "gen": Generators, "branch": Branches}
 REQUIRED = ("baseMVA", *TABLES)
@@ -34,8 +37,13 @@ READ = (*REQUIRED, "version", *OF_BRANCHES)
 
 
 def case_from_ppc(
-    ppc: Mapping[str, Any], name: str, source: str, line_of: LineOf = lambda table, row: None
+    ppc: Mapping[str, Any],
+    name: str,
+    source: str,
+    line_of: LineOf = lambda table, row: None,
+    line_of_field: LineOfField = lambda field: None,
 ) -> Case:
+    _check_limits(ppc, source, line_of_field)
     ppc = _with_usual_spelling(ppc)
     if missing := [key for key in REQUIRED if key not in ppc]:
         raise InputError(f"{source}: the case has no {' and no '.join(map(repr, missing))}")
@@ -71,6 +79,17 @@ def case_from_ppc(
     )
     check.consistency(case)
     return case
+
+
+def _check_limits(ppc: Mapping[str, Any], source: str, line_of_field: LineOfField) -> None:
+    """This comes first, since copying, converting or even printing such a field might not end."""
+    limits = FieldLimits()
+    for key, value in ppc.items():
+        try:
+            limits.check(value)
+        except FieldLimitError as error:
+            place = f"{source}, line {line}" if (line := line_of_field(key)) else source
+            raise InputError(f"{place}: in the field {key!r}, {error}") from None
 
 
 def _with_shunts(branches: Branches, columns: list[Vector], notes: list[str]) -> Branches:

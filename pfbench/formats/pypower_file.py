@@ -48,7 +48,10 @@ def read_pypower(path: Path) -> Case:
         lines = reader.lines.get(id(fields.get(table)), [])
         return lines[row] if row < len(lines) else None
 
-    return case_from_ppc(fields, path.stem, str(path), line_of)
+    def line_of_field(field: str) -> int | None:
+        return reader.field_lines.get((field, id(fields[field])))
+
+    return case_from_ppc(fields, path.stem, str(path), line_of, line_of_field)
 
 
 class _Reader:
@@ -57,6 +60,8 @@ class _Reader:
         self._variables: dict[str, Any] = {}
         self.lines: dict[int, list[int]] = {}
         """The line of each row, by the `id` of a table."""
+        self.field_lines: dict[tuple[str, int], int] = {}
+        """The line that sets each variable or dict entry, by its name and its value's `id`."""
 
     def case(self, module: ast.Module) -> dict[str, Any]:
         functions = [node for node in module.body if isinstance(node, ast.FunctionDef)]
@@ -73,8 +78,8 @@ class _Reader:
         for statement in statements + (functions[0].body if functions else []):
             match statement:
                 case ast.Return(ast.Tuple(values)):
-                    tables = zip(VERSION_1_OUTPUTS, map(self._value, values), strict=False)
-                    return {"version": "1", **dict(tables)}
+                    tables = zip(VERSION_1_OUTPUTS, values, strict=False)
+                    return {"version": "1"} | {key: self._field(key, node) for key, node in tables}
                 case ast.Return(ast.Name(name)) if isinstance(self._variables.get(name), dict):
                     return self._variables[name]
                 case ast.Return(ast.Dict() as returned):
@@ -91,11 +96,17 @@ class _Reader:
             case ast.If(test, _, []) if ast.unparse(test) == "__name__ == '__main__'":
                 pass
             case ast.Assign([ast.Name(name)], value):
-                self._variables[name] = self._value(value)
+                self._variables[name] = self._field(name, value)
             case ast.Assign([ast.Subscript(holder, ast.Constant(str(key)))], value):
-                self._dict(holder)[key] = self._value(value)
+                self._dict(holder)[key] = self._field(key, value)
             case _:
                 raise self._unsupported(statement)
+
+    def _field(self, name: str, node: ast.expr) -> Any:
+        """The value that is given to this name, whose line is kept for error messages."""
+        value = self._value(node)
+        self.field_lines[name, id(value)] = node.lineno
+        return value
 
     def _dict(self, node: ast.expr) -> dict[str, Any]:
         """What `ppc` or `ppc["reserves"]` stands for."""
@@ -118,7 +129,8 @@ class _Reader:
             case ast.Dict(keys, values):
                 names = [key.value if isinstance(key, ast.Constant) else None for key in keys]
                 if all(isinstance(name, str) for name in names):
-                    return dict(zip(names, map(self._value, values), strict=True))
+                    entries = zip(map(str, names), values, strict=True)
+                    return {name: self._field(name, value) for name, value in entries}
             case ast.List([ast.Constant(str()), *_] as elements):
                 if all(isinstance(element, ast.Constant) for element in elements):
                     return [self._value(element) for element in elements]

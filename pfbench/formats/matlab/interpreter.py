@@ -21,6 +21,8 @@ from pfbench.formats.matlab.syntax import FatalError, MatlabError, Node, Referen
 
 # All the numbers that a file's statements may compute or copy, which bounds time and memory.
 MAX_COMPUTED = 200_000_000
+# A cell is a Python object of its own, and takes about as long to handle as this many numbers.
+_NUMBERS_PER_CELL = 100
 
 
 Loader = Callable[[str], dict[str, Any]]
@@ -143,7 +145,9 @@ class Interpreter:
         if first is node or not all(isinstance(index, syntax.Everything) for index in rest):
             raise MatlabError(node.at, "index a cell array by its rows")
         self._charge(node, len(cells))
-        return self._index(first, len(cells)).tolist()
+        rows = self._index(first, len(cells))
+        self._charge(node, _NUMBERS_PER_CELL * max(0, len(rows) - len(cells)))
+        return rows.tolist()
 
     def _grown(self, target: Reference, whole: Matrix) -> Matrix:
         """Assigning below the last row adds rows of zeros, as far as is needed."""
