@@ -13,8 +13,10 @@ from pfbench.formats.field_limits import MAX_DEPTH, TOO_DEEP
 _HEADER_BYTES = 128
 _MATRIX, _COMPRESSED = 14, 15
 _NUMBER_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
-_CELL, _STRUCT, _OBJECT, _SPARSE, _LAST_NUMERIC = 1, 2, 3, 5, 15
+_CELL, _STRUCT, _OBJECT, _TEXT, _SPARSE, _LAST_NUMERIC = 1, 2, 3, 4, 5, 15
 _COMPLEX = 0x800
+# SciPy fills a text that has a size but no content with blanks, however many the size asks for.
+_MOST_BLANKS = 256
 _DAMAGED = "it is damaged or cut short"
 
 
@@ -53,6 +55,11 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
         at += 8 + size + (0 if kind == _COMPRESSED else -size % 8)
 
 
+def _claimed_size(dimensions: memoryview, order: str) -> int:
+    """How many entries an array says that it has."""
+    return math.prod(struct.unpack(f"{order}{len(dimensions) // 4}I", dimensions))
+
+
 def _check(kind: int, body: memoryview, order: str, depth: int = 0) -> None:
     if kind in _NUMBER_TYPES or (kind == _MATRIX and not body):
         return
@@ -64,11 +71,12 @@ def _check(kind: int, body: memoryview, order: str, depth: int = 0) -> None:
     (flags,) = struct.unpack_from(f"{order}I", children[0][1])
     array_class, nested = flags & 0xFF, sum(child == _MATRIX for child, _ in children)
     if array_class in (_CELL, _STRUCT, _OBJECT):
-        shape = struct.unpack(f"{order}{len(children[1][1]) // 4}I", children[1][1])
-        sound = math.prod(shape) <= max(1, nested)
+        sound = _claimed_size(children[1][1], order) <= max(1, nested)
     elif array_class <= _LAST_NUMERIC:
         parts = 4 + 2 * (array_class == _SPARSE) + bool(flags & _COMPLEX)
         sound = len(children) == parts and not nested
+        if sound and array_class == _TEXT:
+            sound = _claimed_size(children[1][1], order) <= max(_MOST_BLANKS, len(children[3][1]))
     else:
         sound = True  # a function handle or the like, which only wraps other elements
     if not sound or len(children[0][1]) != 8:

@@ -73,9 +73,9 @@ def test_a_pypower_file_is_refused_with_its_line(write):
     assert_refused(shared, f"line 3: in the field 'names', {REPEATS}")
 
 
-def mat_cell(rows, columns, content=b"", name=b""):
-    """The bytes of a cell array in a MAT-file."""
-    body = struct.pack("<4I2I2i", 6, 8, 1, 0, 5, 8, rows, columns)
+def mat_array(rows, columns, content=b"", name=b"", array_class=1):
+    """The bytes of an array in a MAT-file, which is a cell array unless another class is given."""
+    body = struct.pack("<4I2I2i", 6, 8, array_class, 0, 5, 8, rows, columns)
     body += struct.pack("<2I", 1, len(name)) + name + bytes(-len(name) % 8) + content
     return struct.pack("<2I", 14, len(body)) + body
 
@@ -87,15 +87,20 @@ def mat_file_with(write, variable):
 
 @pytest.mark.parametrize("levels", [150, 600, 5000])
 def test_a_deep_mat_file_is_refused(write, levels):
-    cell = mat_cell(0, 0)
+    cell = mat_array(0, 0)
     for _ in range(levels):
-        cell = mat_cell(1, 1, cell)
-    assert_refused(mat_file_with(write, mat_cell(1, 1, cell, b"deep")), TOO_DEEP)
+        cell = mat_array(1, 1, cell)
+    assert_refused(mat_file_with(write, mat_array(1, 1, cell, b"deep")), TOO_DEEP)
 
 
 def test_an_empty_cell_array_with_billions_of_rows_is_read(write):
-    path = mat_file_with(write, mat_cell(2_000_000_000, 0, name=b"empty"))
+    path = mat_file_with(write, mat_array(2_000_000_000, 0, name=b"empty"))
     assert pfbench.load_case(path).digest() == FIVE.digest()
+
+
+def test_a_text_that_claims_millions_of_rows_and_holds_none_is_refused(write):
+    text = mat_array(3_000_000, 1, struct.pack("<2I", 16, 0), b"names", array_class=4)
+    assert_refused(mat_file_with(write, text), "damaged or cut short")
 
 
 def test_a_case_dict_has_the_same_limits():
