@@ -8,14 +8,14 @@ from typing import TypeVar, cast
 from numba import njit
 from numba.core import event
 
-from pfbench.linalg.kernel_cache import cache_for
+from pfbench.linalg.kernel_cache import keep_on_disk
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
 
 def _kernel(function: Function, **options: object) -> Function:
     kernel = njit(error_model="numpy", **options)(function)
-    kernel._cache = cache_for(function)
+    keep_on_disk(kernel, function)
     return cast(Function, kernel)
 
 
