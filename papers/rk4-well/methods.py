@@ -13,6 +13,8 @@ import numpy as np
 from pfbench import Equations
 from pfbench.arrays import Vector
 from pfbench.driver.method import reconstruction
+from pfbench.driver.outcome import Status
+from pfbench.driver.stopping import Stopping
 from pfbench.equations.goal import StepSize
 from pfbench.grid.case import PV
 from pfbench.methods.gauss_seidel import sweep
@@ -40,14 +42,25 @@ class MagnitudeStep(StepSize):
         return super().measure(eq, np.abs(eq.voltages(x)))
 
 
-@reconstruction("rk4_well_gs", "GS", coordinates=("rectangular",), takes_q_limits=False)
+class OnMagnitudes(Stopping):
+    """The start is tested as usual, and every sweep by the largest change in |V|."""
+
+    def status(self, x: Vector, history: list[float]) -> Status | None:
+        status = super().status(x, history)
+        if status is None and len(history) == 1:
+            self.goal = MagnitudeStep(self.goal.tolerance)
+            self.goal.measure(self.eq, x)
+        return status
+
+
+@reconstruction(
+    "rk4_well_gs", "GS", coordinates=("rectangular",), stopping=OnMagnitudes, takes_q_limits=False
+)
 def gs(eq: Equations, x: Vector) -> Iterator[Vector]:
     """A reconstruction of rk4-well's GS, which stops on the largest change in |V| alone.
 
     A PV bus whose net Q, its load not added, is beyond a limit is held there from then on.
     """
-    eq.goal = MagnitudeStep(eq.goal.tolerance)
-    eq.goal.measure(eq, x)
     network, v = eq.network, eq.voltages(x)
     types, injection = network.types.copy(), network.injection
     rows = eq.pattern.indptr, eq.pattern.indices, network.ybus.data

@@ -1,15 +1,21 @@
 """One method after another. It is here because it finds them by name."""
 
-from collections.abc import Iterator
-from itertools import islice
-from typing import Annotated
+from collections.abc import Callable, Iterator, Mapping
+from typing import Annotated, Any
 
 from pydantic import AfterValidator
 
-from pfbench import Equations, NotApplicableError, method
-from pfbench.arrays import Vector
-from pfbench.driver.method import Method
+from pfbench import Equations, NotApplicableError
+from pfbench.arrays import Phasors, Vector
+from pfbench.driver.method import Method, declare
 from pfbench.driver.options import Count
+from pfbench.driver.outcome import Status
+from pfbench.driver.slips import as_iterate
+from pfbench.driver.stopping import Stopping
+from pfbench.equations.counts import Findings
+
+# After these endings of the first method, the second takes over. Any other ends the chain.
+_HANDED_OVER = (Status.MAX_ITERATIONS, Status.APPROXIMATE, Status.CONVERGED)
 
 
 def _link(name: str) -> Method:
@@ -20,18 +26,112 @@ def _link(name: str) -> Method:
     return found
 
 
+def _links(options: Mapping[str, Any]) -> tuple[Method, ...]:
+    return _link(options["first"]), _link(options["then"])
+
+
 Link = Annotated[str, AfterValidator(lambda name: _link(name).name)]
 
 
-@method("chain", label="Chain")
+class Chained(Stopping):
+    """Each link of a chain runs under a `Stopping` of its own, as it would alone."""
+
+    _rules: Stopping | None = None
+    """Those of the link that is running."""
+    _waiting: Method | None = None
+    """The second link, until it takes over."""
+    _earlier: Findings | None = None
+    """What the first link found, once the second has taken over."""
+    _iterates: Iterator[Vector]
+    _history: list[float]
+    """The largest mismatches that the running link has seen."""
+
+    def begin(
+        self, function: Callable[..., Any], x: Vector, options: Mapping[str, Any]
+    ) -> Iterator[Vector]:
+        return function(self.eq, x, self, **options)
+
+    def run(self, first: Method, iterations: int, then: Method, x: Vector) -> Iterator[Vector]:
+        """Start the first link, and return the iterates of both."""
+        self._network, self._waiting = self.eq.network, then
+        self._start_link(first, x, min(iterations, self._most))
+        return self._iterates_of_both(x)
+
+    def status(self, x: Vector, history: list[float]) -> Status | None:
+        assert self._rules is not None
+        self._history.append(history[-1])
+        status = self._rules.status(x, self._history)
+        if self._waiting is None or status not in _HANDED_OVER:
+            return status
+        if status is Status.CONVERGED and self._second_would_agree():
+            return status
+        if len(history) > self._most:
+            return Status.MAX_ITERATIONS
+        return self._hand_over(x)
+
+    def findings(self) -> Findings:
+        findings = self._rules.findings() if self._rules else super().findings()
+        return findings.after(self._earlier) if self._earlier else findings
+
+    def answer(self, x: Vector, status: Status) -> tuple[Phasors, Vector | None]:
+        return self._rules.answer(x, status) if self._rules else super().answer(x, status)
+
+    def _iterates_of_both(self, x: Vector) -> Iterator[Vector]:
+        while True:
+            try:
+                x = as_iterate(next(self._iterates), x)
+            except StopIteration as end:
+                if self._waiting is None:
+                    return end.value
+                self._hand_over(x)  # the first link has no more iterates to give
+            else:
+                yield x
+
+    def _start_link(self, link: Method, x: Vector, max_iterations: int) -> None:
+        goal = type(self.goal)(self.goal.tolerance)
+        self._rules = link.stopping(self.eq, goal, max_iterations, self._deadline, self._interrupt)
+        self._iterates, self._history = self._rules.begin(link.function, x, {}), []
+
+    def _second_would_agree(self) -> bool:
+        """Whether the first link has passed the very test that the second would apply."""
+        assert self._rules is not None
+        assert self._waiting is not None
+        return (
+            self._waiting.stopping is Stopping
+            and type(self._rules.goal) is type(self.goal)
+            and self.eq.network is self._network
+        )
+
+    def _hand_over(self, x: Vector) -> Status | None:
+        """Start the second link at x, and return how it ends there, or None if it goes on."""
+        assert self._rules is not None
+        assert self._waiting is not None
+        link, history = self._waiting, self._history
+        self._waiting, self._earlier = None, self._rules.findings()
+        if self.eq.network is not self._network:  # a reconstruction may have moved a set-point
+            self.eq.alter(self._network)
+        self._start_link(link, x, self._most - (len(history) - 1))
+        self._history.append(self.eq.largest_mismatch(x))
+        status = self._rules.status(x, self._history)
+        # Divergence is measured from the worse of the chain's start and this link's.
+        self._history[0] = max(self._history[0], history[0])
+        return status
+
+
+@declare("chain", "Chain", coordinates=("polar", "rectangular"), stopping=Chained, links=_links)
 def chain(
-    eq: Equations, x: Vector, *, first: Link = "fdxb", iterations: Count = 2, then: Link = "nr"
+    eq: Equations,
+    x: Vector,
+    links: Chained,
+    /,
+    *,
+    first: Link = "fdxb",
+    iterations: Count = 2,
+    then: Link = "nr",
 ) -> Iterator[Vector]:
     """Some iterations of one method, then another from its iterate. Both are counted."""
     opening, closing = _link(first), _link(then)
     for link in opening, closing:
         if eq.coordinates not in link.coordinates:
             raise NotApplicableError(f"{link.name} needs `coordinates: {link.coordinates[0]}`")
-    for following in islice(opening.function(eq, x), iterations):
-        yield (x := following)
-    yield from closing.function(eq, x.copy())
+    return links.run(opening, iterations, closing, x)

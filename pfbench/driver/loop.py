@@ -6,7 +6,7 @@ from pfbench.arrays import Phasors
 from pfbench.driver.method import Coordinates
 from pfbench.driver.outcome import Outcome, Status, ending
 from pfbench.driver.settings import Limits, Solver
-from pfbench.driver.slips import as_iterate, as_iterates
+from pfbench.driver.slips import as_iterate
 from pfbench.driver.stopping import Interrupt
 from pfbench.equations.base import Equations
 from pfbench.equations.goal import GOALS
@@ -32,13 +32,13 @@ def iterate(
     interrupt: Interrupt | None = None,
 ) -> Outcome:
     """Draw iterates until the method's stopping ends the run. An iteration is one update of x."""
-    eq = EQUATIONS[solver.coordinates](network, start, workspace)
-    eq.goal = GOALS[solver.stop](limits.tolerance)
-    stopping = solver.method.stopping(eq, limits.max_iterations, deadline, interrupt)
+    goal = GOALS[solver.stop](limits.tolerance)
+    eq = EQUATIONS[solver.coordinates](network, start, workspace, goal)
+    stopping = solver.method.stopping(eq, goal, limits.max_iterations, deadline, interrupt)
     x, history, detail = eq.start, [eq.largest_mismatch(eq.start)], ""
     try:
         with np.errstate(all="ignore"):
-            iterates = as_iterates(solver.method.function(eq, x.copy(), **solver.options))
+            iterates = stopping.begin(solver.method.function, x, solver.options)
             tracing = workspace.trace is not None
             eq.note("start", x)
             while (status := stopping.status(x, history)) is None:
@@ -50,10 +50,9 @@ def iterate(
     except (Exception, SystemExit) as fault:  # a broken method is a result
         status, detail = _ended_by(fault, solver.method.name)
     v, angles = stopping.answer(x, status)
-    counts, findings = workspace.counts(), workspace.findings
-    if len(history) > 1 and solver.method.from_outside:
+    counts, findings = workspace.counts(), stopping.findings()
+    if len(history) > 1 and solver.from_outside:
         counts = counts.with_zeros_unknown()
-    findings.own_test = None if eq.goal.on_mismatch else eq.goal.last
     iterations = len(history) - 1
     return Outcome(status, eq.network, v, iterations, history, detail, counts, findings, angles)
 

@@ -1,7 +1,7 @@
 """What a method is, and the decorators that declare one."""
 
 import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, TypeVar
@@ -38,6 +38,8 @@ class Method:
     """Whether it runs in another process, where its memory cannot be measured."""
     batch: Callable[..., Any] | None = None
     """Its own mode for many scenarios: from a `BatchJob` and its options to a `BatchRun`."""
+    links: Callable[[Mapping[str, Any]], tuple["Method", ...]] | None = None
+    """For a method that runs others in turn: from its options to those methods, in order."""
 
     @property
     def summary(self) -> str:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from pfbench.driver.method import Coordinates, Method
@@ -22,6 +23,17 @@ class Solver:
     linear_solver: LinearSolverName = "block"
     stop: StopRule = "mismatch"
     options: Mapping[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def methods(self) -> tuple[Method, ...]:
+        """The method, followed by any others that it runs. The last one gives the answer."""
+        method = self.method
+        return method, *(method.links(method.defaults | dict(self.options)) if method.links else ())
+
+    @cached_property
+    def from_outside(self) -> bool:
+        """Whether any of those methods may do work that pfbench cannot count."""
+        return any(method.from_outside for method in self.methods)
 
 
 @dataclass(frozen=True)

@@ -58,8 +58,8 @@ def solve_network(
 
 
 def _why_not(solver: Solver, rule: QRule) -> str:
-    if not solver.method.takes_q_limits:
-        return f"{solver.method.name} does not enforce Q limits"
+    if not (last := solver.methods[-1]).takes_q_limits:
+        return f"{last.name} does not enforce Q limits"
     if rule.every_iteration and solver.method.kind != "iterates":
         return "limits cannot be checked inside another solver's loop"
     return ""

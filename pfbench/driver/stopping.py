@@ -1,10 +1,14 @@
 """When a run of iterates is over, and what its answer is."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
 
 from pfbench.arrays import Phasors, Vector
 from pfbench.driver.outcome import Status
+from pfbench.driver.slips import as_iterates
 from pfbench.equations.base import Equations
+from pfbench.equations.counts import Findings
+from pfbench.equations.goal import Goal
 from pfbench.linalg.compiled import CLOCK
 
 # A run has diverged once its mismatch is this many times the larger of its first and 1 p.u.
@@ -15,24 +19,36 @@ Interrupt = Callable[[Equations, Vector], bool]
 
 
 class Stopping:
-    """The rules for every method that does not declare a subclass."""
+    """The rules for every method that does not declare a subclass.
+
+    One instance serves one run of one method, and holds all the state that decides how that run
+    ends. The method cannot reach it through `eq`, so it can change neither its own rules nor those
+    of a method that runs after it.
+    """
 
     divergence_factor = DIVERGENCE_FACTOR
 
     def __init__(
-        self, eq: Equations, max_iterations: int, deadline: float, interrupt: Interrupt | None
+        self,
+        eq: Equations,
+        goal: Goal,
+        max_iterations: int,
+        deadline: float,
+        interrupt: Interrupt | None,
     ) -> None:
-        self.eq, self._most, self._deadline, self._interrupt = (
-            eq,
-            max_iterations,
-            deadline,
-            interrupt,
-        )
+        self.eq, self.goal = eq, goal
+        self._most, self._deadline, self._interrupt = max_iterations, deadline, interrupt
+
+    def begin(
+        self, function: Callable[..., Any], x: Vector, options: Mapping[str, Any]
+    ) -> Iterator[Vector]:
+        """Start the method from a copy of x. A subclass may give it a further argument."""
+        return as_iterates(function(self.eq, x.copy(), **options))
 
     def status(self, x: Vector, history: list[float]) -> Status | None:
         """How the run ends at x, or None if it goes on. `history` has ‖g‖∞ up to x."""
         eq, largest = self.eq, history[-1]
-        if eq.goal.met(eq, x, largest):
+        if self.goal.met(eq, x, largest) and self.accepts(history):
             return Status.CONVERGED
         if largest >= (factor := self.divergence_factor) and largest >= factor * history[0]:
             return Status.DIVERGED
@@ -41,6 +57,14 @@ class Stopping:
         if len(history) > self._most:
             return Status.MAX_ITERATIONS
         return Status.TIMEOUT if CLOCK.now() > self._deadline else None
+
+    def accepts(self, history: list[float]) -> bool:
+        """Whether the latest iterate, which meets the goal, may end the run."""
+        return True
+
+    def findings(self) -> Findings:
+        """What the run has to report besides its answer and its counts."""
+        return Findings(None if self.goal.on_mismatch else self.goal.last)
 
     def answer(self, x: Vector, status: Status) -> tuple[Phasors, Vector | None]:
         """The voltages, and for a model that is linear in them, angles that are not wrapped."""

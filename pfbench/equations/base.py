@@ -33,10 +33,12 @@ class Equations(ABC):
     """Bus i has variables and equations 2i and 2i + 1; these are the ones in play."""
     start: Vector
     """The unknowns at the initial voltages."""
-    goal = Goal(0.0)
-    """What the run is after. The loop sets it."""
 
-    def __init__(self, network: Network, start: Phasors, workspace: Workspace) -> None:
+    def __init__(
+        self, network: Network, start: Phasors, workspace: Workspace, goal: Goal | None = None
+    ) -> None:
+        """`goal` serves only `settles_at`. The driver decides for itself when a run is over."""
+        self._half_step_goal = goal
         self.network, self.workspace, self.pattern = network, workspace, workspace.pattern
         self._injection = network.injection
         self._point: bytes | None = None
@@ -136,7 +138,7 @@ class Equations(ABC):
     def settles_at(self, x: Vector) -> bool:
         """Whether an iteration may end early at x, a half step, because the goal is met there."""
         self.note("half", x)
-        return self.goal.met_midway(self, x)
+        return self._half_step_goal is not None and self._half_step_goal.met_midway(self, x)
 
     def note(self, kind: TraceKind, x: Vector) -> None:
         if (trace := self.workspace.trace) is not None:

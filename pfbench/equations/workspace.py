@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from pfbench.arrays import Phasors, Vector
-from pfbench.equations.counts import Counts, Findings, Tally
+from pfbench.equations.counts import Counts, Tally
 from pfbench.grid.network import Network
 from pfbench.linalg.foreign import Placer
 from pfbench.linalg.matrix import BlockMatrix, Pattern
@@ -25,7 +25,7 @@ class Workspace:
         ybus = network.ybus
         self.pattern = Pattern(ybus.indptr, ybus.indices)
         self.arrays = Recycler()
-        self.tally, self.findings = Tally(), Findings()
+        self.tally = Tally()
         self.trace: Trace | None = None
         """Set it to a list, and the loop adds every iterate."""
         self.kept: dict[str, Any] = {}
@@ -49,7 +49,7 @@ class Workspace:
 
     def reset(self) -> None:
         """For a new round or solve. The analysis stays, so that one is warm."""
-        self.tally, self.findings, self._solver.fallbacks = Tally(), Findings(), 0
+        self.tally, self._solver.fallbacks = Tally(), 0
 
     def counts(self) -> Counts:
         tally = self.tally

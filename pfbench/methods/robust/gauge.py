@@ -1,10 +1,11 @@
 """The quick test for the operating solution. It needs no other solution, and is no proof."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from pfbench.arrays import Indices, Integers, Phasors, Vector
 from pfbench.equations.base import Equations
-from pfbench.equations.goal import Goal
 from pfbench.equations.linear import unloaded_voltages
 from pfbench.equations.polar import PolarEquations
 from pfbench.grid.network import Network
@@ -16,18 +17,18 @@ from pfbench.linalg.solvers import SignedFactors
 LOWEST_MAGNITUDE = 0.1
 
 
-class Vouched(Goal):
-    """Another goal, which counts as met only once the method vouches for the branch it is on."""
+@dataclass(slots=True)
+class Vetting:
+    """What one run of `robust` has found so far. Its stages write it, and its stopping reads it."""
 
-    def __init__(self, goal: Goal) -> None:
-        super().__init__(goal.tolerance)
-        self._goal, self.on_mismatch, self.vouched = goal, goal.on_mismatch, False
-        self.no_solution = ""
-        """Why it cannot be met, once a fold has shown that."""
-
-    def met(self, eq: Equations, x: Vector, largest: float) -> bool:
-        met, self.last = self._goal.met(eq, x, largest), self._goal.last
-        return met and self.vouched
+    tolerance: float
+    vouched: bool = False
+    """Whether the iterates are known to be on the branch of the operating solution."""
+    no_solution: str = ""
+    """Why there is no solution, once a fold has shown that."""
+    restarts: int | None = None
+    served: float | None = None
+    """The largest share of the load that has been solved, if the whole load cannot be."""
 
 
 def is_operating(eq: Equations, x: Vector, factors: SignedFactors) -> bool:

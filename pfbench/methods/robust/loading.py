@@ -15,7 +15,7 @@ from pfbench.grid.case import PQ, SLACK
 from pfbench.grid.flows import bus_injections
 from pfbench.grid.network import Network
 from pfbench.grid.scaling import LoadingRule, scale_loading
-from pfbench.methods.robust.gauge import Vouched
+from pfbench.methods.robust.gauge import Vetting
 from pfbench.methods.robust.stages import newton
 
 _RULES: dict[LoadingRule, str] = {"loads_and_generation": "scaled alike", "loads": "held"}
@@ -23,7 +23,7 @@ _ROUGHLY = 1e-2  # how finely a fold is placed where it only shows that a lighte
 _WEAKEST = 5
 
 
-def by_raising_the_load(eq: Equations, own: Vector, goal: Vouched) -> Iterator[Vector]:
+def by_raising_the_load(eq: Equations, own: Vector, vetting: Vetting) -> Iterator[Vector]:
     """From no load; then from a lighter load under each rule, to see how much can be served."""
     network, held = eq.network, np.angle(eq.voltages(own))
     walk = first = yield from from_no_load(network, held, eq.workspace)
@@ -31,21 +31,21 @@ def by_raising_the_load(eq: Equations, own: Vector, goal: Vouched) -> Iterator[V
         why = ": the way from no load ends at a fold"
         if network.at_limit.any():
             why = " once the generators beyond their Q limits are held there"
-        goal.no_solution = f"no solution{why}{_weakest(network, first)}"
+        vetting.no_solution = f"no solution{why}{_weakest(network, first)}"
     for rule, levels in _lighter_loads(network, first) if first and not first.arrived else ():
         if (walk := (yield from _raised(eq, held, rule, levels))) and walk.arrived:
             break
-        if walk and walk.folded and walk.t > (eq.workspace.findings.served or 0):
-            eq.workspace.findings.served = walk.t
-            goal.no_solution = (
+        if walk and walk.folded and walk.t > (vetting.served or 0):
+            vetting.served = walk.t
+            vetting.no_solution = (
                 f"no solution: {np.floor(1e4 * walk.t) / 100:.2f} % of the load can be served, "
                 f"with generation {_RULES[rule]}{_weakest(network, walk)}"
             )
     if walk and walk.arrived:
-        goal.vouched, goal.no_solution, eq.workspace.findings.served = True, "", None
-        yield from newton(eq, PolarEquations(network, walk.v, eq.workspace).start, goal)
-    if goal.no_solution:
-        raise CannotRunError(Status.SINGULAR, goal.no_solution)
+        vetting.vouched, vetting.no_solution, vetting.served = True, "", None
+        yield from newton(eq, PolarEquations(network, walk.v, eq.workspace).start, vetting)
+    if vetting.no_solution:
+        raise CannotRunError(Status.SINGULAR, vetting.no_solution)
     raise CannotRunError(Status.MAX_ITERATIONS, "it gave up, having found no solution and no fold")
 
 

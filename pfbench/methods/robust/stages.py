@@ -17,7 +17,7 @@ from pfbench.grid.shifts import branch_shifts
 from pfbench.grid.susceptance import series_only
 from pfbench.linalg.matrix import SingularMatrixError
 from pfbench.linalg.solvers import SignedFactors
-from pfbench.methods.robust.gauge import Vouched, is_operating
+from pfbench.methods.robust.gauge import Vetting, is_operating
 
 # The largest steps that the linearisation is trusted for: radians across a branch, and a share of
 # a magnitude. Newton is abandoned at twice these.
@@ -29,7 +29,7 @@ _SHORT = (
 RELEASE = 10.0  # how much the anchor weakens after each step that needed no shortening
 
 
-def newton(eq: Equations, x: Vector, goal: Vouched, anchor: float = 0.0) -> Iterator[Vector]:
+def newton(eq: Equations, x: Vector, vetting: Vetting, anchor: float = 0.0) -> Iterator[Vector]:
     """Steps d = −(J + μI)⁻¹ g, starting with μ = `anchor` and ending with none.
 
     μ ties every bus to where it stands, as a spring would. The buses then share an imbalance,
@@ -52,17 +52,17 @@ def newton(eq: Equations, x: Vector, goal: Vouched, anchor: float = 0.0) -> Iter
             floor = f"rounding keeps the mismatch near {eq.largest_mismatch(x):.0e}"
             raise CannotRunError(Status.MAX_ITERATIONS, f"{floor}; ask for a coarser tolerance")
         x, before = x - (step / size if full and size > 1 else step), size
-        if solved := eq.largest_mismatch(x) <= goal.tolerance and not goal.vouched:
-            goal.vouched = _vetted(eq, x, None if anchor or size > _SHORT else factors)
+        if solved := eq.largest_mismatch(x) <= vetting.tolerance and not vetting.vouched:
+            vetting.vouched = _vetted(eq, x, None if anchor or size > _SHORT else factors)
         yield x
-        if solved and not goal.vouched:
+        if solved and not vetting.vouched:
             return
         if full and size < 1:
             anchor = anchor / RELEASE if anchor > 1e-6 * full else 0.0
 
 
-def anchored(eq: Equations, x: Vector, goal: Vouched) -> Iterator[Vector]:
-    yield from newton(eq, smoothed(eq, x), goal, anchor_for(eq))
+def anchored(eq: Equations, x: Vector, vetting: Vetting) -> Iterator[Vector]:
+    yield from newton(eq, smoothed(eq, x), vetting, anchor_for(eq))
 
 
 def _vetted(eq: Equations, x: Vector, factors: SignedFactors | None) -> bool:

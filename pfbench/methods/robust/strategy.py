@@ -1,7 +1,8 @@
 """Tries the cheapest stage first, and the given start before one of its own."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -10,9 +11,10 @@ from pfbench.driver.method import declare
 from pfbench.driver.outcome import CannotRunError, Status
 from pfbench.driver.stopping import Stopping
 from pfbench.equations.base import Equations
+from pfbench.equations.counts import Findings
 from pfbench.equations.linear import unloaded_angles
 from pfbench.grid.case import SLACK
-from pfbench.methods.robust.gauge import Vouched
+from pfbench.methods.robust.gauge import Vetting
 from pfbench.methods.robust.loading import by_raising_the_load
 from pfbench.methods.robust.stages import anchored, newton
 
@@ -25,26 +27,39 @@ class Vetted(Stopping):
 
     divergence_factor = math.inf
 
+    def begin(
+        self, function: Callable[..., Any], x: Vector, options: Mapping[str, Any]
+    ) -> Iterator[Vector]:
+        self._vetting = Vetting(self.goal.tolerance)
+        return function(self.eq, x.copy(), self._vetting, **options)
+
     def status(self, x: Vector, history: list[float]) -> Status | None:
-        status, goal = super().status(x, history), self.eq.goal
-        if status is Status.MAX_ITERATIONS and isinstance(goal, Vouched) and goal.no_solution:
-            raise CannotRunError(Status.SINGULAR, goal.no_solution)
+        status = super().status(x, history)
+        if status is Status.MAX_ITERATIONS and self._vetting.no_solution:
+            raise CannotRunError(Status.SINGULAR, self._vetting.no_solution)
         return None if status is Status.CONVERGED and len(history) == 1 and len(x) else status
+
+    def accepts(self, history: list[float]) -> bool:
+        """An iterate counts only once the method vouches for it. `status` deals with the start."""
+        return self._vetting.vouched or len(history) == 1
+
+    def findings(self) -> Findings:
+        findings = super().findings()
+        findings.restarts, findings.served = self._vetting.restarts, self._vetting.served
+        return findings
 
 
 @declare("robust", "Robust", stopping=Vetted)
-def robust(eq: Equations, x: Vector) -> Iterator[Vector]:
+def robust(eq: Equations, x: Vector, vetting: Vetting, /) -> Iterator[Vector]:
     """Reaches the operating solution from any start, or says how much load can be served."""
-    eq.goal = goal = Vouched(eq.goal)
-    findings = eq.workspace.findings
-    findings.restarts = 0
-    yield from newton(eq, x, goal)
-    yield from anchored(eq, x, goal)
-    findings.restarts = 1
+    vetting.restarts = 0
+    yield from newton(eq, x, vetting)
+    yield from anchored(eq, x, vetting)
+    vetting.restarts = 1
     own = _own_start(eq, x)
     if np.abs(own - x).max() > 1e-9:
-        yield from anchored(eq, own, goal)
-    yield from by_raising_the_load(eq, own, goal)
+        yield from anchored(eq, own, vetting)
+    yield from by_raising_the_load(eq, own, vetting)
 
 
 def _own_start(eq: Equations, x: Vector) -> Vector:
