@@ -3,6 +3,7 @@
 import os
 import threading
 from collections.abc import Mapping
+from contextlib import nullcontext
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +16,7 @@ from pfbench.api.solution import Solution, solution_of
 from pfbench.arrays import Integers, Phasors
 from pfbench.batch.side_by_side import SideBySide, Solutions
 from pfbench.driver.outcome import Outcome, Status
+from pfbench.driver.outside_work import watching_outside_work
 from pfbench.driver.q_limits import QRule
 from pfbench.driver.settings import DEFAULT_MAX_ITERATIONS, DEFAULT_TOLERANCE, Limits, Solver
 from pfbench.driver.solve import solve_network
@@ -175,7 +177,8 @@ def _solved(
 ) -> Solution:
     workspace.trace = [] if trace else None
     network, name = problem.network, solver.method.name
-    outcome = solve_network(network, start, solver, limits, rule, workspace)
+    with watching_outside_work() if solver.from_outside else nullcontext():
+        outcome = solve_network(network, start, solver, limits, rule, workspace)
     if judge:
         verdict = verify(outcome, problem, limits.tolerance, rule)
     else:

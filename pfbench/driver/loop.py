@@ -1,10 +1,13 @@
 """The one iteration loop. It knows no particular method."""
 
+from functools import partial
+
 import numpy as np
 
 from pfbench.arrays import Phasors
 from pfbench.driver.method import Coordinates
 from pfbench.driver.outcome import Outcome, Status, ending
+from pfbench.driver.outside_work import WATCHING, OutsideWork
 from pfbench.driver.settings import Limits, Solver
 from pfbench.driver.slips import as_iterate
 from pfbench.driver.stopping import Interrupt
@@ -36,9 +39,14 @@ def iterate(
     eq = EQUATIONS[solver.coordinates](network, start, workspace, goal)
     stopping = solver.method.stopping(eq, goal, limits.max_iterations, deadline, interrupt)
     x, history, detail = eq.start, [eq.largest_mismatch(eq.start)], ""
+    outside = OutsideWork(workspace) if solver.from_outside and WATCHING.get() else None
     try:
         with np.errstate(all="ignore"):
-            iterates = stopping.begin(solver.method.function, x, solver.options)
+            if outside is None:
+                iterates = stopping.begin(solver.method.function, x, solver.options)
+            else:
+                begin = partial(stopping.begin, solver.method.function, x, solver.options)
+                iterates = outside.iterates(begin)
             tracing = workspace.trace is not None
             eq.note("start", x)
             while (status := stopping.status(x, history)) is None:
@@ -51,8 +59,12 @@ def iterate(
         status, detail = _ended_by(fault, solver.method.name)
     v, angles = stopping.answer(x, status)
     counts, findings = workspace.counts(), stopping.findings()
-    if len(history) > 1 and solver.from_outside:
-        counts = counts.with_zeros_unknown()
+    if solver.from_outside:
+        if len(history) > 1:
+            counts = counts.with_zeros_unknown()
+        counts = counts.with_declared(eq.declared)
+        if outside is not None:
+            counts = outside.without_incomplete(counts, eq.declared)
     iterations = len(history) - 1
     return Outcome(status, eq.network, v, iterations, history, detail, counts, findings, angles)
 

@@ -10,6 +10,7 @@ from scipy import sparse
 from pfbench.arrays import Indices, Integers, Mask, Phasors, Vector
 from pfbench.equations.goal import Goal
 from pfbench.equations.workspace import TraceKind, Workspace
+from pfbench.errors import SlipError
 from pfbench.grid.case import PQ, PV, SLACK
 from pfbench.grid.network import Network
 from pfbench.linalg.foreign import ForeignFactors
@@ -39,6 +40,8 @@ class Equations(ABC):
     ) -> None:
         """`goal` serves only `settles_at`. The driver decides for itself when a run is over."""
         self._half_step_goal = goal
+        self.declared: dict[str, int] = {}
+        """The sums of what the method has passed to `count`, by the names of its arguments."""
         self.network, self.workspace, self.pattern = network, workspace, workspace.pattern
         self._injection = network.injection
         self._point: bytes | None = None
@@ -134,6 +137,41 @@ class Equations(ABC):
         if (point := x.tobytes()) != self._point:
             self._move_to(x, point)
         return self._voltages()
+
+    def count(
+        self,
+        *,
+        factorizations: int | None = None,
+        solves: int | None = None,
+        mismatch_evaluations: int | None = None,
+        jacobian_evaluations: int | None = None,
+    ) -> None:
+        """Declare work that the method has done outside `eq`, so that its counts can be shown.
+
+        Each argument is a whole number from 0, and is added to the count of that name. Work done
+        through `eq` is counted already, so do not declare it. A 0 says that the method did no such
+        work outside `eq`. For example:
+
+            step = splu(eq.jacobian(x).to_scipy()).solve(-eq.mismatch(x))
+            eq.count(factorizations=1, solves=1)
+        """
+        given = {
+            "factorizations": factorizations,
+            "solves": solves,
+            "mismatch_evaluations": mismatch_evaluations,
+            "jacobian_evaluations": jacobian_evaluations,
+        }
+        numbers = {kind: number for kind, number in given.items() if number is not None}
+        if not numbers:
+            raise SlipError(
+                "it called eq.count without saying what it did; write, for example, "
+                "eq.count(factorizations=1, solves=1)"
+            )
+        for kind, number in numbers.items():
+            if isinstance(number, bool) or not isinstance(number, int | np.integer) or number < 0:
+                raise SlipError(f"eq.count takes a whole number from 0 for {kind}, not {number!r}")
+        for kind, number in numbers.items():
+            self.declared[kind] = self.declared.get(kind, 0) + int(number)
 
     def settles_at(self, x: Vector) -> bool:
         """Whether an iteration may end early at x, a half step, because the goal is met there."""

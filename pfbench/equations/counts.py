@@ -1,5 +1,6 @@
 """The figures that a solve reports of itself."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -34,6 +35,18 @@ class Counts:
             solves=self.solves or None,
             jacobian_evaluations=self.jacobian_evaluations or None,
         )
+
+    def with_declared(self, declared: Mapping[str, int]) -> "Counts":
+        """These counts, plus the work that a method says it did outside `eq`.
+
+        Factors are made in order to solve with them, so a method that declares factorisations but
+        says nothing of solves leaves the number of its solves unknown.
+        """
+        sums = {kind: (getattr(self, kind) or 0) + number for kind, number in declared.items()}
+        counts = replace(self, **sums)
+        if declared.get("factorizations") and "solves" not in declared:
+            counts.solves = None
+        return counts
 
     def __add__(self, other: "Counts") -> "Counts":
         return Counts(
