@@ -2,15 +2,22 @@
 
 import json
 import re
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
+import pandas as pd
 import pytest
-from conftest import DATA
+from conftest import DATA, cli
+
+import pfbench
 
 RELEASE = DATA / "release1"
 FIRST_NAMES = "Case Equations InputError PowerFlow Results Solution __version__ black_box"
 FIRST_NAMES += " load_case load_results method run solve"
+SECOND_RELEASE = DATA / "release2"
+SECOND_NAMES = f"{FIRST_NAMES} Answer Grid NotApplicableError Solutions prepare"
 
 
 def unpadded(row):
@@ -42,3 +49,78 @@ def test_a_program_of_the_first_release_gives_the_same_results():
 def test_that_program_uses_every_name_of_the_first_release():
     source = "".join(file.read_text(encoding="utf-8") for file in RELEASE.glob("*.py"))
     assert set(re.findall(r"pfbench\.(\w+)", source)) == set(FIRST_NAMES.split())
+
+
+def lines_of(path):
+    return path.read_text(encoding="utf-8").splitlines()
+
+
+@pytest.fixture(scope="module")
+def second_program(tmp_path_factory):
+    """What the second release's program prints now, and the folder of the run that it makes."""
+    folder = tmp_path_factory.mktemp("second_program")
+    command = [sys.executable, SECOND_RELEASE / "program.py"]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=folder)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout), folder / "out"
+
+
+@pytest.fixture
+def second_copy():
+    """A copy of the second release's files, because some commands write into a run's folder."""
+    return Path(shutil.copytree(SECOND_RELEASE, "copy"))
+
+
+def test_a_program_of_the_second_release_gives_the_same_results(second_program):
+    expected = json.loads((SECOND_RELEASE / "expected.json").read_text(encoding="utf-8"))
+    assert_holds(expected, second_program[0])
+
+
+def test_that_program_uses_every_name_of_the_second_release():
+    source = "".join(file.read_text(encoding="utf-8") for file in SECOND_RELEASE.glob("*.py"))
+    assert set(re.findall(r"pfbench\.(\w+)", source)) == set(SECOND_NAMES.split())
+
+
+def test_a_new_run_has_the_columns_of_the_second_release(second_program):
+    stored, new = (
+        lines_of(run / "runs.csv") for run in (SECOND_RELEASE / "run", second_program[1])
+    )
+    assert new[0] == stored[0]
+
+
+def test_every_value_that_the_second_release_stored_comes_back(second_copy):
+    stored = [json.loads(line) for line in lines_of(second_copy / "run" / "cells.jsonl")]
+    frame = pfbench.load_results(second_copy / "run").to_frame()
+    rows = {row["cell"]: row for row in frame.to_dict("records")}
+    assert len(frame) == len(stored)
+    for line in stored:
+        for name, value in line.items():
+            found = rows[line["cell"]][name]
+            assert pd.isna(found) if value is None else found == value, (line["cell"], name)
+
+
+@pytest.mark.parametrize("style", ["markdown", "csv", "latex"])
+def test_the_tables_of_the_second_releases_run_can_be_made(second_copy, style):
+    result = cli("table", second_copy / "run", "--format", style)
+    assert result.exit_code == 0, result.output
+    assert all(label in result.stdout for label in ("Boxed Newton", "Chord", "shaken", "case300"))
+
+
+def test_the_figures_of_the_second_releases_run_can_be_made(second_copy):
+    result = cli("plot", second_copy / "run", "--format", "svg", "--out", "figures")
+    assert result.exit_code == 0, result.output
+    manifest = json.loads((SECOND_RELEASE / "run" / "run.json").read_text(encoding="utf-8"))
+    names = {figure.get("name") or figure["kind"] for figure in manifest["spec"]["figures"]}
+    assert {file.stem for file in Path("figures").glob("*.svg")} == names
+
+
+def test_the_second_releases_run_compares_equal_to_itself(second_copy):
+    result = cli("compare", second_copy / "run", second_copy / "run", "--format", "json")
+    assert result.exit_code == 0, result.output
+    assert json.loads(result.stdout)["findings"] == []
+
+
+def test_the_second_releases_baseline_still_holds(second_copy):
+    baseline = second_copy / "baseline.json"
+    result = cli("check", second_copy / "spec.yaml", "--baseline", baseline, "--strict")
+    assert result.exit_code == 0, result.output
