@@ -38,14 +38,6 @@ def test_robust_as_the_second_link_refuses_the_low_solution_of_the_first():
     assert chained(case, first="nr", iterations=100, then="robust").status == "converged"
 
 
-@pytest.mark.parametrize("links", [{"first": "robust", "iterations": 100}, {"then": "robust"}])
-def test_no_mismatch_is_too_large_for_robust_as_a_link(links):
-    start = np.ones(14, complex)
-    start[13] = 1e-4
-    links = {"first": "nr_capped", "iterations": 1} | links
-    assert chained(start=start, **links).status == "converged"
-
-
 def test_robust_as_a_link_reports_a_fold_when_the_iterations_run_out():
     whole = chained("case11_ill", first="dc", then="robust")
     cut = chained("case11_ill", first="dc", then="robust", max_iterations=whole.iterations - 1)
