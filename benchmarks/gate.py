@@ -1,10 +1,11 @@
-"""How often the timing gate is wrong, on a clone of the last commit. It takes half an hour."""
+"""How often the timing gate is wrong, on a clone of the last commit. It takes over an hour."""
 
 import json
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 from common import PFBENCH, Targets
@@ -12,17 +13,18 @@ from common import PFBENCH, Targets
 from pfbench.bench.execution.child import environment
 
 ROOT = Path(__file__).parent.parent
-TRIALS = 20
+UNCHANGED, SLOWED_TRIALS = 40, 20
+GATE = ("--against", "HEAD", "--ratio", "1.05")
 SLOWED = ("nr", "lm", "rk4b", "heun", "scheme1")
 
-# Appended to the clone's driver/solve.py. It spins for a quarter of the time taken.
+# Appended to the clone's driver/solve.py. It spins for a tenth of the time taken.
 SLOWDOWN = """
 import time
 _unchanged = solve_network
 def solve_network(network, start, solver, *rest):
     began = time.perf_counter()
     outcome = _unchanged(network, start, solver, *rest)
-    end = began + 1.25 * (time.perf_counter() - began)
+    end = began + 1.1 * (time.perf_counter() - began)
     while solver.method.name == {name!r} and time.perf_counter() < end:
         pass
     return outcome
@@ -38,9 +40,9 @@ def iterate(network, start, solver, limits, workspace, *rest, **options):
 """
 
 
-def flagged(clone: Path, kind: str, *arguments: str, edit: tuple[str, str] = ("", "")) -> list[Any]:
-    """The methods for which `pfbench check` reports `kind`, with text added to a file."""
-    file = clone / "pfbench" / "driver" / (edit[0] or "solve.py")
+def check(clone: Path, *arguments: str, edit: tuple[str, str] = ("solve.py", "")) -> Any:
+    """What `pfbench check` reports, with some text added to a file of the driver."""
+    file = clone / "pfbench" / "driver" / edit[0]
     original = file.read_text()
     file.write_text(original + edit[1])
     command = [*PFBENCH, "check", *arguments, "--format", "json"]
@@ -48,28 +50,41 @@ def flagged(clone: Path, kind: str, *arguments: str, edit: tuple[str, str] = (""
     file.write_text(original)
     if done.returncode > 1:
         raise SystemExit(done.stderr.decode())
-    findings = json.loads(done.stdout)["findings"]
-    print(kind, [(f["cell"]["method"], f["detail"]) for f in findings], file=sys.stderr)
-    return [finding["cell"]["method"] for finding in findings if finding["kind"] == kind]
+    report = json.loads(done.stdout)
+    print([(f["cell"]["method"], f["detail"]) for f in report["findings"]], file=sys.stderr)
+    return report
 
 
-def measure(clone: Path, targets: Targets) -> None:
+def flagged(report: Any, kind: str) -> set[str]:
+    return {finding["cell"]["method"] for finding in report["findings"] if finding["kind"] == kind}
+
+
+def times(clone: Path, targets: Targets) -> None:
     alarms = caught = blamed = 0
-    for trial in range(TRIALS):
-        alarms += bool(flagged(clone, "slower", "--against", "HEAD"))
-        name = SLOWED[trial % len(SLOWED)]
-        edit = "solve.py", SLOWDOWN.format(name=name)
-        slower = set(flagged(clone, "slower", "--against", "HEAD", edit=edit))
-        caught, blamed = caught + (name in slower), blamed + bool(slower - {name})
-    targets.add("false alarms, unchanged code", f"{alarms} of {TRIALS}", "at most 1", alarms <= 1)
-    targets.add("25 % slowdown caught", f"{caught} of {TRIALS}", "at least 19", caught >= 19)
-    targets.add("those runs that also blamed another method", f"{blamed} of {TRIALS}")
+    covered = []
+    for trial in range(UNCHANGED):
+        alarms += bool(flagged(report := check(clone, *GATE), "slower"))
+        covered += [cell["interval"][0] <= 1 <= cell["interval"][1] for cell in report["ratios"]]
+        if trial * SLOWED_TRIALS % UNCHANGED == 0:  # so that both kinds meet the same conditions
+            name = SLOWED[trial % len(SLOWED)]
+            report = check(clone, *GATE, edit=("solve.py", SLOWDOWN.format(name=name)))
+            slower = flagged(report, "slower")
+            caught, blamed = caught + (name in slower), blamed + bool(slower - {name})
+        print(f"{trial + 1}: {alarms=} {caught=} {blamed=} {fmean(covered)=}", file=sys.stderr)
+    targets.add("false alarms, unchanged code", f"{alarms} of {UNCHANGED}", "1", alarms <= 1)
+    share = f"{100 * fmean(covered):.1f} % of {len(covered)}"
+    targets.add("their intervals that cover a ratio of 1", share, "93 %", fmean(covered) >= 0.93)
+    targets.add("10 % slowdown caught", f"{caught} of {SLOWED_TRIALS}", "18", caught >= 18)
+    targets.add("those runs that also blamed another method", f"{blamed} of {SLOWED_TRIALS}")
 
+
+def counts(clone: Path, targets: Targets) -> None:
     baseline = json.loads((clone / "experiments" / "regression.baseline.json").read_text())
     cells = [c for c in baseline["cells"] if c["status"] == "converged" and "factorizations" in c]
-    names = sorted({cell["method"] for cell in cells})
+    # A compiled loop and a batch do not pass through the loop that is edited.
+    names = sorted({cell["method"] for cell in cells} - {"nr_compiled"})
     found = sum(
-        set(flagged(clone, "more_work", edit=("loop.py", EXTRA_FACTORISATION.format(name=name))))
+        flagged(check(clone, edit=("loop.py", EXTRA_FACTORISATION.format(name=name))), "more_work")
         == {name}
         for name in names
     )
@@ -81,5 +96,6 @@ if __name__ == "__main__":
     results = Targets()
     with tempfile.TemporaryDirectory() as scratch:
         subprocess.run(["git", "clone", "--quiet", ROOT, scratch], check=True)
-        measure(Path(scratch), results)
+        times(Path(scratch), results)
+        counts(Path(scratch), results)
     results.report()

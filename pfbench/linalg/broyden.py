@@ -8,9 +8,9 @@ so applying A takes one solve with the first factors and a dot product per corre
 """
 
 import numpy as np
-from numba import njit
 
 from pfbench.arrays import Vector
+from pfbench.linalg.compiled import inlined, reordered
 from pfbench.linalg.solvers import Factors
 
 # A run that neither converges nor diverges would otherwise fill the memory. Past this size the
@@ -45,8 +45,7 @@ class BroydenInverse:
         self._terms = terms
 
 
-# Reassociation lets the dot products use vector instructions.
-@njit(cache=True, error_model="numpy", fastmath={"reassoc", "contract"})
+@reordered
 def _update(terms: Vector, count: int, x: Vector, z: Vector) -> int:
     """Turn z from A₀·g into A⁺·g, and return the new number of corrections."""
     for k in range(count):
@@ -68,7 +67,7 @@ def _update(terms: Vector, count: int, x: Vector, z: Vector) -> int:
     return count
 
 
-@njit(inline="always")
+@inlined
 def _correct(s: Vector, u: Vector, z: Vector) -> None:
     along = 0.0
     for i in range(len(z)):

@@ -29,6 +29,11 @@ def vectorised(function: Function) -> Function:
     return _kernel(function, fastmath={"contract"})
 
 
+def reordered(function: Function) -> Function:
+    """As `vectorised`, and free to reorder a sum, so that a dot product can use vectors too."""
+    return _kernel(function, fastmath={"reassoc", "contract"})
+
+
 def threadable(function: Function) -> Function:
     """As `compiled`, and other threads run meanwhile."""
     return _kernel(function, nogil=True)

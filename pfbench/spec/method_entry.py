@@ -141,10 +141,15 @@ class MethodEntry(Model):
         """The method's code, as far as it is not part of pfbench."""
         if self.plugin:
             return [self.plugin.text, *(text for _, text in self.plugin.siblings)]
-        if self.method.reconstruction:
-            return [reconstructions()[self.name][0].text]
-        module = inspect.getmodule(self.method.function)
-        return [inspect.getsource(module)] if module and self.name not in built_in_methods() else []
+        return [text for method in self.solver.methods if (text := _named_source(method))]
+
+
+def _named_source(method: Method) -> str:
+    """The code of a reconstruction, or of a method that another package offers."""
+    if method.reconstruction:
+        return reconstructions()[method.name][0].text
+    module = inspect.getmodule(method.function)
+    return inspect.getsource(module) if module and method.name not in built_in_methods() else ""
 
 
 def json_values(options: Mapping[str, Any]) -> dict[str, Any]:
