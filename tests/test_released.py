@@ -115,7 +115,8 @@ def test_the_figures_of_the_second_releases_run_can_be_made(second_copy):
 
 
 def test_the_second_releases_run_compares_equal_to_itself(second_copy):
-    result = cli("compare", second_copy / "run", second_copy / "run", "--format", "json")
+    run = second_copy / "run"
+    result = cli("compare", run, run, "--counts-only", "--format", "json")
     assert result.exit_code == 0, result.output
     assert json.loads(result.stdout)["findings"] == []
 

@@ -10,10 +10,12 @@ import os
 import subprocess
 import tempfile
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 from pfbench.bench.execution.child import Guard, python_command
+from pfbench.bench.measure import SHORT_SECONDS
 from pfbench.bench.progress import Progress
 from pfbench.bench.record import Record, distinct
 from pfbench.bench.regression import origins
@@ -32,7 +34,8 @@ TimeRound = Callable[[Sequence[int]], list[Round]]
 
 def gate(trees: Trees, rounds: int, rule: TimingRule, progress: Progress) -> Comparison:
     old, new = (_counted(tree, progress) for tree in trees.sides)
-    loaded = [_files_loaded(*side) for side in zip(trees.sides, (old, new), strict=True)]
+    with ThreadPoolExecutor(2) as pool:
+        loaded = list(pool.map(_files_loaded, trees.sides, (old, new)))
     notes = origins.check(trees, *loaded)
 
     def timer(pairs: list[tuple[Record, Record]], found: Comparison, rule: TimingRule) -> None:
@@ -79,10 +82,11 @@ class _Rounds:
             return [self._turns(probes, self._pairs[position]) for position in positions]
 
     def _turns(self, probes: list["_Probe"], pair: tuple[Record, Record]) -> Round:
-        turns = []
-        for turn in range(TURNS_PER_ROUND):
-            order = (0, 1) if (self._number + turn) % 2 else (1, 0)
-            seconds = {side: probes[side].time(pair[side]) for side in order}
+        # A short solve is up to twice as slow just after the other process has had the core.
+        solves = 2 if min(record.cost.time_s or 0 for record in pair) < SHORT_SECONDS else 1
+        turns, order = [], (0, 1) if self._number % 2 else (1, 0)
+        for _ in range(TURNS_PER_ROUND):
+            seconds = {side: probes[side].time(pair[side], solves) for side in order}
             turns.append((seconds[0], seconds[1]))
         self._progress.advance(f"timing, round {self._number}")
         return round_of(turns)
@@ -128,18 +132,19 @@ class _Probe:
             env=tree.environment,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            bufsize=0,
         )
         self._guard = Guard(self._process.pid)
         self._round, self._pinned = number, False
 
-    def time(self, record: Record) -> float:
+    def time(self, record: Record, solves: int = 1) -> float:
+        """The seconds of the last of these solves."""
         process = self._process
         assert process.stdin
         assert process.stdout
         try:
-            process.stdin.write(b"%d\n" % record.cell)
-            seconds = float(process.stdout.readline())
+            process.stdin.write(b"%d\n" % record.cell * solves)
+            process.stdin.flush()
+            *_, seconds = (float(process.stdout.readline()) for _ in range(solves))
         except (OSError, ValueError):
             cell = f"{record.solver.method_label} on {record.problem.case_label}"
             raise ToolError(f"{self._name} stopped while timing {cell}") from None
@@ -167,5 +172,5 @@ class _Probe:
     def close(self) -> None:
         self._guard.dismiss()
         self._process.kill()
-        with self._process:  # closes its pipes, and waits
+        with suppress(OSError), self._process:  # closes its pipes, and waits
             pass

@@ -8,18 +8,21 @@ import faulthandler
 import sys
 from functools import lru_cache
 
-from pfbench.bench.cells import Plan
 from pfbench.bench.execution.child import take_pipes
-from pfbench.bench.measure import Solve, bound_solve, time_solves
-from pfbench.bench.preparer import Preparer
-from pfbench.formats.locate import find_experiment
-from pfbench.spec.load import load_experiment
+from pfbench.startup import hurry
 
 _HANG_SECONDS = 300
 
 
 def serve(spec: str) -> None:
     inbox, outbox = take_pipes()
+    hurry()
+    from pfbench.bench.cells import Plan
+    from pfbench.bench.measure import Solve, bound_solve, time_solves
+    from pfbench.bench.preparer import Preparer
+    from pfbench.formats.locate import find_experiment
+    from pfbench.spec.load import load_experiment
+
     experiment = load_experiment(find_experiment(spec))
     plan, preparer = Plan(experiment), Preparer(experiment)
 
