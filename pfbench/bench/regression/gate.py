@@ -22,6 +22,7 @@ from pfbench.bench.regression import origins
 from pfbench.bench.regression.compare import Comparison, TimingRule, add_change, compare
 from pfbench.bench.regression.revision import Tree, Trees
 from pfbench.bench.regression.times import Round, mean_of, over_rounds, round_of
+from pfbench.bench.spread import Estimate
 from pfbench.bench.store import Store
 from pfbench.errors import InputError, ToolError
 
@@ -54,15 +55,23 @@ def gate(trees: Trees, rounds: int, rule: TimingRule, progress: Progress) -> Com
 
 
 def take_rounds(time: TimeRound, cells: int, rounds: int, threshold: float) -> list[list[Round]]:
-    """Each cell's rounds. One that has moved half way to the threshold gets as many again."""
+    """Each cell's rounds.
+
+    A cell whose time has moved half way to the threshold gets as many rounds again. If it is then
+    past the threshold, but not by more than its noise, it gets them once more.
+    """
     taken: list[list[Round]] = [[] for _ in range(cells)]
-    chosen: Sequence[int] = range(cells)
-    for _ in range(2):
+    limit = math.log(threshold)
+
+    def add_rounds(wanted: Callable[[Estimate], bool]) -> None:
+        chosen = [k for k, own in enumerate(taken) if not own or wanted(over_rounds(own).ratio)]
         for _ in range(rounds if chosen else 0):
             for position, times in zip(chosen, time(chosen), strict=True):
                 taken[position].append(times)
-        moves = (abs(math.log(over_rounds(own).ratio.value)) for own in taken)
-        chosen = [k for k, move in enumerate(moves) if move > math.log(threshold) / 2]
+
+    add_rounds(lambda ratio: True)
+    add_rounds(lambda ratio: abs(math.log(ratio.value)) > limit / 2)
+    add_rounds(lambda ratio: limit < abs(math.log(ratio.value)) < limit + ratio.below)
     return taken
 
 
