@@ -1,21 +1,25 @@
-"""`solve_many` against other tools' batch modes, and a prepared solve against a benchmarked one."""
+"""`solve_many` against other tools' batch modes, the memory of a long batch in a spec, and a
+prepared solve against a benchmarked one.
+"""
 
+import tempfile
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 import numpy as np
-from common import Targets, interleaved
+from common import PFBENCH, Targets, interleaved, process
 
 import pfbench
 from pfbench.catalogue.names import find_method
-from pfbench.driver.batch_mode import BatchJob, set_up
+from pfbench.driver.batch_mode import BatchJob, Chunk, set_up
 from pfbench.driver.settings import Limits, Solver
 from pfbench.driver.solve import solve_network
 from pfbench.equations.starts import named_start
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.network import build_network
-from pfbench.grid.scaling import noisy_factors, scenario_injections
+from pfbench.grid.scaling import LoadNoise, scenario_injections
 from pfbench.methods.newton import NEWTON
 
 SCENARIOS = {"case14": 10000, "case118": 2000, "case1354pegase": 200, "case9241pegase": 32}
@@ -24,7 +28,8 @@ SCENARIOS = {"case14": 10000, "case118": 2000, "case1354pegase": 200, "case9241p
 def batch(name: str, targets: Targets) -> None:
     """Loads with 2 % of noise, from the base case's solution. A peer's own call alone is timed."""
     network, grid = build_network(pfbench.load_case(name)), pfbench.prepare(name)
-    factors = noisy_factors(network, 0.02, 1, 10 * SCENARIOS[name])
+    count = 10 * SCENARIOS[name]
+    (factors,) = LoadNoise(network, 0.02, 1, count).chunks(count)
     tenfold = scenario_injections(network, factors, "loads_and_generation")
     rows, start = tenfold[: SCENARIOS[name]], grid.solve().voltages
     ours = partial(grid.solve_many, rows, start=start)
@@ -34,8 +39,8 @@ def batch(name: str, targets: Targets) -> None:
     targets.add(f"{name}, iterations as nr's", f"{same} of {len(rows)}", "all", same == len(rows))
     for tool, series in ("lightsim2grid", True), ("lightsim2grid", False), ("p3s", False):
         method = find_method(tool)
-        job = BatchJob(network, rows, start, Limits(1e-8, 30), series)
-        run = set_up(job, Solver(method, "polar", options=method.defaults))
+        job = BatchJob(network, start, Limits(1e-8, 30), series)
+        run = partial(set_up(job, Solver(method, "polar", options=method.defaults)), Chunk(rows))
         apart = np.abs(run().voltages - found.voltages).max()
         ratio = np.median([run().seconds / interleaved({"": ours}, 1)[""] for _ in range(5)])
         targets.add(
@@ -56,6 +61,27 @@ def batch(name: str, targets: Targets) -> None:
     targets.add(f"{name}, memory beyond that result", f"{spare / 1e6:.1f} MB")
 
 
+def long_batch(targets: Targets) -> None:
+    """The peak memory of `pfbench run` on hourly profiles: a year against a quarter of one."""
+    peaks = []
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "spec.yaml").write_text(
+            "cases: case1354pegase\nmethods: nr_compiled\nscenarios: hours.csv\n"
+            "loading_rule: loads_and_generation\nrepeats: 1\n"
+        )
+        for hours in 8, 2190, 8760:  # the first run is only there to compile the kernels
+            factors = 0.8 - 0.15 * np.cos(2 * np.pi * np.arange(hours) / 24)
+            np.savetxt(Path(folder, "hours.csv"), factors, "%.5f", header="all", comments="")
+            peaks.append(process([*PFBENCH, "run", "spec.yaml"], folder)[1])
+    _, quarter, year = peaks
+    targets.add(
+        "case1354pegase, peak memory of a year of profiles over that of a quarter",
+        f"{year / quarter:.2f}x ({year:.0f} MB over {quarter:.0f} MB)",
+        "1.1x",
+        year <= 1.1 * quarter,
+    )
+
+
 def prepared(name: str, targets: Targets) -> None:
     network, grid = build_network(pfbench.load_case(name)), pfbench.prepare(name)
     start, s = named_start(network, "stored"), grid.injections
@@ -74,4 +100,5 @@ if __name__ == "__main__":
         batch(case, results)
     for case in "case1354pegase", "case2869pegase", "case9241pegase":
         prepared(case, results)
+    long_batch(results)
     results.report()

@@ -2,15 +2,20 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Protocol
 
 from pfbench.arrays import Phasors
+from pfbench.bench.batch_scenarios import Batch
 from pfbench.bench.cells import Cell
-from pfbench.driver.batch_mode import BatchJob, set_up
-from pfbench.driver.outcome import CannotRunError, Outcome, Status
+from pfbench.bench.start_choice import DcStarts
+from pfbench.driver.batch_mode import BatchAnswer, BatchJob, Chunk, out_of_time, set_up
+from pfbench.driver.outcome import Outcome, Status
+from pfbench.equations.counts import total
 from pfbench.grid.starts import with_set_points
-from pfbench.judge.problem import Problem
 from pfbench.judge.verdict import Verdict
 from pfbench.judge.verify import verify
+from pfbench.linalg.compiled import CLOCK
 
 # The worst first.
 _WORDS = {
@@ -19,40 +24,94 @@ _WORDS = {
     Status.UNDECIDED: "undecided",
 }
 
-Tell = Callable[[int, int], None]
-"""Is told how many scenarios are done, of how many."""
+
+class _Announce(Protocol):
+    """Is told whether the solver is running, since only that time counts towards the timeout."""
+
+    def __call__(self, *, solving: bool) -> None: ...
 
 
-class Batch:
-    """A scenario with no operating solution is left out: its failure would be most of the time."""
+class BatchSolve:
+    """Solves a batch with one cell's method, a chunk at a time, and keeps none of the voltages."""
 
-    def __init__(self, problem: Problem, injections: Phasors, tell: Tell) -> None:
-        self._problem, self._tell, self._given = problem, tell, len(injections)
-        scenarios = [problem.with_injections(row) for row in injections]
-        kept = [k for k, one in enumerate(self._told(scenarios)) if one.reference() is not None]
-        if not kept:
-            raise CannotRunError(Status.NOT_APPLICABLE, "no scenario has an operating solution")
-        self._scenarios, self._injections = [scenarios[k] for k in kept], injections[kept]
+    def __init__(self, batch: Batch, cell: Cell, start: Phasors) -> None:
+        network, asked = batch.problem.network, cell.problem
+        self._batch, self._limits = batch, cell.limits
+        self._start = with_set_points(network, start)
+        series = bool(asked.scenarios and asked.scenarios.file)
+        self._run = set_up(BatchJob(network, self._start, cell.limits, series), cell.solver)
+        self._dc_starts = DcStarts(network, self._start) if asked.start.name == "dc" else None
 
-    def bound_solve(self, cell: Cell, start: Phasors) -> Callable[[], Outcome]:
-        """Its outcome has a row of voltages for each scenario, and only claims to be converged."""
-        network, scenarios = self._problem.network, cell.problem.scenarios
-        series = bool(scenarios and scenarios.file)
-        start = with_set_points(network, start)
-        run = set_up(BatchJob(network, self._injections, start, cell.limits, series), cell.solver)
+    def __call__(self) -> Outcome:
+        """Solve the batch for timing. The outcome's seconds are those of the solver's own calls."""
+        return self._solve(lambda chunk, answer: None)[0]
 
-        def solve() -> Outcome:
-            voltages, iterations, seconds = run()
-            return Outcome(Status.CONVERGED, network, voltages, iterations, [], seconds=seconds)
+    def judged(self, announce: _Announce) -> tuple[Outcome, Verdict]:
+        """Solve the batch and judge every answer. The outcome's seconds leave out compiling."""
+        judge = _Judge(self._batch, self._limits.tolerance)
 
-        return solve
+        def judge_chunk(chunk: Chunk, answer: BatchAnswer) -> None:
+            announce(solving=False)
+            judge.add(chunk, answer)
+            announce(solving=True)
 
-    def judge(self, voltages: Phasors, tolerance: float) -> Verdict:
-        """The cell has converged if every scenario is at its operating solution."""
-        ends, whole = Counter[Status](), Verdict(Status.CONVERGED)
-        for problem, v in zip(self._told(self._scenarios), voltages, strict=True):
+        announce(solving=True)
+        try:
+            outcome, seconds = self._solve(judge_chunk)
+        finally:
+            announce(solving=False)
+        return replace(outcome, seconds=seconds), judge.verdict()
+
+    def _solve(self, inspect: Callable[[Chunk, BatchAnswer], None]) -> tuple[Outcome, float]:
+        """Return an outcome that only claims to be converged, and the time without compiling."""
+        batch, done, seconds, spent = self._batch, 0, 0.0, 0.0
+        iterations: int | None = 0
+        try:
+            for chunk in self._chunks():
+                began = CLOCK.now()
+                answer = self._run(chunk)
+                spent += min(answer.seconds, CLOCK.now() - began)  # its own may count compiling
+                if spent > self._limits.timeout:
+                    raise out_of_time(self._limits)
+                seconds, iterations = seconds + answer.seconds, total(iterations, answer.iterations)
+                inspect(chunk, answer)
+                done += len(chunk.injections)
+                if not batch.is_one_chunk:
+                    batch.tell(done, batch.count - batch.left_out)
+                del chunk, answer  # frees their arrays before the next chunk is made
+        finally:
+            batch.tell(0, 0)
+        network = batch.problem.network
+        claim = Outcome(Status.CONVERGED, network, self._start, iterations, [], seconds=seconds)
+        return claim, spent
+
+    def _chunks(self) -> Iterator[Chunk]:
+        """Yield each chunk with its starts. The timeout's clock stands while they are made."""
+        remaining, continues = self._batch.chunks(), False
+        while True:
+            with CLOCK.paused():
+                if (injections := next(remaining, None)) is None:
+                    return
+                starts = self._dc_starts.for_injections(injections) if self._dc_starts else None
+            yield Chunk(injections, starts, continues)
+            continues = True
+
+
+class _Judge:
+    """Judges a batch's answers as they arrive, and keeps only the counts and the worst figures."""
+
+    def __init__(self, batch: Batch, tolerance: float) -> None:
+        self._batch, self._tolerance, self._note = batch, tolerance, ""
+        self._ends, self._whole = Counter[Status](), Verdict(Status.CONVERGED)
+
+    def add(self, chunk: Chunk, answer: BatchAnswer) -> None:
+        batch, ends, whole = self._batch, self._ends, self._whole
+        self._note = answer.note or self._note
+        for injections, v in zip(chunk.injections, answer.voltages, strict=True):
+            batch.tell(ends.total(), batch.count - batch.left_out)
+            problem = batch.scenario(ends.total(), injections)
             claim = Outcome(Status.CONVERGED, problem.network, v, None, [])
-            verdict = verify(claim, problem, tolerance, None)
+            verdict = verify(claim, problem, self._tolerance, None)
             if verdict.status is Status.ERROR:  # the mismatch refutes the claim
                 ends[Status.MAX_ITERATIONS] += 1
                 continue
@@ -61,20 +120,18 @@ class Batch:
             whole.distance = max(whole.distance or 0, verdict.distance or 0)
             whole.vm_min = _least(whole.vm_min, verdict.vm_min)
             whole.reference_vm_min = _least(whole.reference_vm_min, verdict.reference_vm_min)
+
+    def verdict(self) -> Verdict:
+        """The cell has converged if every scenario is at its operating solution."""
+        batch, ends, whole = self._batch, self._ends, self._whole
         whole.status = next((status for status in _WORDS if ends[status]), Status.CONVERGED)
         whole.scenarios_solved = ends[Status.CONVERGED]
         others = [f"{ends[end]} {words}" for end, words in _WORDS.items() if ends[end]]
-        if left_out := self._given - len(self._scenarios):
-            others.append(f"{left_out} left out, with no operating solution")
-        if others:
-            whole.detail = f"of {self._given} scenarios, {', '.join(others)}"
+        if batch.left_out:
+            others.append(f"{batch.left_out} left out, with no operating solution")
+        counts = f"of {batch.count} scenarios, {', '.join(others)}" if others else ""
+        whole.detail = "; ".join(filter(None, (counts, self._note)))
         return whole
-
-    def _told(self, scenarios: list[Problem]) -> Iterator[Problem]:
-        for done, scenario in enumerate(scenarios):
-            self._tell(done, len(scenarios))
-            yield scenario
-        self._tell(0, 0)
 
 
 def _least(*values: float | None) -> float | None:

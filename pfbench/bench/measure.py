@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
 from functools import partial
 
+from pfbench.bench.batches import BatchSolve
 from pfbench.bench.cells import Cell
 from pfbench.bench.extras import add_details, add_extras
 from pfbench.bench.preparer import Prepared, Preparer
@@ -86,7 +87,7 @@ def _failures_into(record: Record) -> Iterator[None]:
 
 def bound_solve(cell: Cell, prepared: Prepared) -> Solve:
     if prepared.batch:
-        return prepared.batch.bound_solve(cell, prepared.start)
+        return BatchSolve(prepared.batch, cell, prepared.start)
     network, q_rule = prepared.problem.network, cell.problem.q_limits.rule
     return partial(solve_network, network, prepared.start, cell.solver, cell.limits, q_rule)
 
@@ -98,6 +99,10 @@ def _first_run(cell: Cell, record: Record, preparer: Preparer, watch: Watch) -> 
     if not asked.sampled:
         facts.condition_start, facts.condition = preparer.conditions(prepared)
     problem, solve = prepared.problem, bound_solve(cell, prepared)
+    if isinstance(solve, BatchSolve):
+        outcome, record.verdict = solve.judged(partial(watch.at, cell.number))
+        _record_work(record, outcome)
+        return _Solved(cell, record, solve, outcome.seconds or 0)
     judge = partial(verify, problem=problem, tolerance=asked.tolerance, q_rule=asked.q_limits.rule)
 
     def watched(*workspace: Workspace) -> Outcome:
@@ -111,9 +116,6 @@ def _first_run(cell: Cell, record: Record, preparer: Preparer, watch: Watch) -> 
     outcome = watched()
     seconds = min(outcome.seconds or math.inf, CLOCK.now() - began)  # its own may count compiling
     _record_work(record, outcome)
-    if prepared.batch:
-        record.verdict = prepared.batch.judge(outcome.voltages, asked.tolerance)
-        return _Solved(cell, record, solve, seconds)
     record.verdict = judge(outcome)
     add_details(record, cell, outcome)
     if record.met_tolerance:

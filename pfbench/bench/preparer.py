@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pfbench.arrays import Phasors
-from pfbench.bench.batches import Batch, Tell
+from pfbench.bench.batch_scenarios import Batch, Tell
 from pfbench.bench.cells import Cell
 from pfbench.bench.record import ProblemFacts
 from pfbench.bench.start_choice import build_start, hard_start
 from pfbench.driver.outcome import CannotRunError, Status
 from pfbench.grid.case import PQ, SLACK
-from pfbench.grid.scaling import LoadingRule, noisy_factors, scenario_injections
+from pfbench.grid.scaling import LoadingRule, LoadNoise
 from pfbench.judge.problem import Problem
 from pfbench.spec.conditions import RxScaling, Scenarios
 from pfbench.spec.load import Experiment
@@ -31,6 +31,7 @@ class Preparer:
     def __init__(self, experiment: Experiment, tell: Tell = lambda done, total: None) -> None:
         cases = experiment.cases
         self._cases, self._arrays, self._tell = cases, experiment.arrays, tell
+        self._profiles = experiment.profiles
         latest = lru_cache(maxsize=1)
         self._base = latest(lambda name: Problem.of(cases[name]))
         self._facts = latest(_case_facts)
@@ -59,6 +60,8 @@ class Preparer:
             start = self._start(cell.case, problem, asked.start, asked.draw or 0)
         given = asked.scenarios
         batch = self._batch(cell.case, problem, given, asked.loading_rule) if given else None
+        if batch and batch.left_out == batch.count:
+            raise CannotRunError(Status.NOT_APPLICABLE, "no scenario has an operating solution")
         return Prepared(problem, start, facts, batch)
 
     def conditions(self, prepared: Prepared) -> tuple[float | None, float | None]:
@@ -69,12 +72,10 @@ class Preparer:
     def _build_batch(
         self, case: str, problem: Problem, given: Scenarios, rule: LoadingRule
     ) -> Batch:
-        network = problem.network
         if given.file:
-            factors = self._arrays[case][given.file]
-        else:
-            factors = noisy_factors(network, given.sigma or 0, given.seed or 0, given.count or 0)
-        return Batch(problem, scenario_injections(network, factors, rule), self._tell)
+            return Batch(problem, self._profiles[case][given.file], rule, self._tell)
+        noise = LoadNoise(problem.network, given.sigma or 0, given.seed or 0, given.count or 0)
+        return Batch(problem, noise, rule, self._tell)
 
     def _build_start(self, case: str, problem: Problem, start: Start, draw: int) -> Phasors:
         return build_start(problem, start, draw, self._arrays.get(case, {}))

@@ -1,4 +1,4 @@
-"""Turns a spec's start into voltages."""
+"""Turns a spec's start into voltages, for one problem or for each scenario of a batch."""
 
 from collections.abc import Mapping
 
@@ -7,9 +7,13 @@ import numpy as np
 from pfbench.arrays import Phasors
 from pfbench.driver.outcome import CannotRunError, Status
 from pfbench.equations.starts import NoStartError, named_start
+from pfbench.equations.workspace import Workspace
 from pfbench.grid.case import SLACK
+from pfbench.grid.network import Network
 from pfbench.grid.starts import perturbed_start
+from pfbench.grid.susceptance import series_only
 from pfbench.judge.problem import Problem
+from pfbench.linalg.matrix import SingularMatrixError, restricted
 from pfbench.spec.starts import Hard, Start
 
 _MOST_DRAWS = 1000
@@ -39,6 +43,35 @@ def build_start(
         return named_start(problem.network, start.name or "flat")
     except NoStartError as reason:
         raise CannotRunError(Status.NOT_APPLICABLE, str(reason)) from None
+
+
+class DcStarts:
+    """Makes the DC start of each scenario of a batch, with one factorisation for all of them.
+
+    The DC model is linear. So a scenario's angles are those of the network's own DC start, plus
+    the angles that the scenario's change in active power gives by itself.
+    """
+
+    def __init__(self, network: Network, own_start: Phasors) -> None:
+        self._power, self._own_start = network.injection.real, own_start
+        self._free = network.types != SLACK
+        branches, rows, workspace = network.case.branches, network.branches.rows, Workspace(network)
+        # As in `dc_angles`, a branch's resistance stands in for a reactance of zero.
+        x = np.where(branches.x[rows] == 0, branches.r[rows], branches.x[rows])
+        matrix = series_only(1 / (x * np.abs(branches.ratio[rows])), len(network)).values(network)
+        try:
+            self._factors = workspace.factorize(restricted(workspace.pattern, matrix, self._free))
+        except SingularMatrixError:
+            cause = "its reactances cancel, so the DC model is singular and gives no start"
+            raise CannotRunError(Status.NOT_APPLICABLE, f"{network.case.source}: {cause}") from None
+
+    def for_injections(self, injections: Phasors) -> Phasors:
+        """Return a row of voltages for each row of injections."""
+        starts = np.tile(self._own_start, (len(injections), 1))
+        for start, row in zip(starts, injections, strict=True):
+            change = (row.real - self._power)[self._free]
+            start[self._free] *= np.exp(1j * self._factors.solve(change))
+        return starts
 
 
 def hard_start(problem: Problem, rule: Hard) -> tuple[Phasors, float]:

@@ -14,52 +14,78 @@ from pfbench.equations.counts import total
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.network import Network
 from pfbench.grid.scaling import with_injections
+from pfbench.linalg.compiled import CLOCK
 
 
 class BatchJob(NamedTuple):
+    """What all the scenarios of a batch have in common."""
+
     network: Network
-    injections: Phasors
-    """A row for each scenario."""
     start: Phasors
-    """It holds the set-points."""
+    """The start of the network's own problem. It holds the set-points."""
     limits: Limits
     consecutive: bool
-    """Whether the rows are a time series, for a tool that has a mode for those."""
+    """Whether the scenarios are a time series, for a tool that has a mode for those."""
+
+
+class Chunk(NamedTuple):
+    """As many of a batch's scenarios as are held in memory at once. Chunks are given in order."""
+
+    injections: Phasors
+    """A row for each scenario."""
+    starts: Phasors | None = None
+    """A row for each scenario, with the set-points; or None if all take the job's start."""
+    continues: bool = False
+    """Whether it follows the chunk that was solved last, and does not begin the batch."""
 
 
 class BatchAnswer(NamedTuple):
+    """The result of solving one chunk."""
+
     voltages: Phasors
     iterations: int | None
-    """Of all scenarios together."""
+    """Of all the chunk's scenarios together."""
     seconds: float
+    note: str = ""
+    """What a reader of the results must know, if the tool could not be run as was asked."""
 
 
-BatchRun = Callable[[], BatchAnswer]
+BatchRun = Callable[[Chunk], BatchAnswer]
 
 
 def set_up(job: BatchJob, solver: Solver) -> BatchRun:
-    """What is done here is not timed: building a tool's model, and the analysis."""
+    """Build a tool's model and analysis, once for all chunks. What is done here is not timed."""
     if solver.method.batch:
         return solver.method.batch(job, **solver.options)
     if solver.method.kind == "study":
         raise CannotRunError(Status.NOT_APPLICABLE, f"{solver.method.name} takes no scenarios")
     workspace = Workspace(job.network, solver.linear_solver)
 
-    def one_by_one() -> BatchAnswer:
-        voltages, seconds = np.empty_like(job.injections), 0.0
+    def one_by_one(chunk: Chunk) -> BatchAnswer:
+        voltages, seconds = np.empty_like(chunk.injections), 0.0
         iterations: int | None = 0
-        for row, injections in enumerate(job.injections):
+        deadline = CLOCK.now() + job.limits.timeout
+        for row, injections in enumerate(chunk.injections):
             workspace.kept.clear()  # another tool's model would hold the last injections
             network = with_injections(job.network, injections)
-            end, took = timed(
-                solve_network, network, job.start, solver, job.limits, None, workspace
-            )
+            start = job.start if chunk.starts is None else chunk.starts[row]
+            end, took = timed(solve_network, network, start, solver, job.limits, None, workspace)
             if end.status is Status.APPROXIMATE:
                 raise CannotRunError(Status.NOT_APPLICABLE, "scenarios need an AC method")
             if end.status in (Status.NOT_APPLICABLE, Status.ERROR, Status.TIMEOUT):
                 raise CannotRunError(end.status, end.detail)
+            if CLOCK.now() > deadline:  # stop here, before the worker is killed for being stuck
+                raise out_of_time(job.limits)
             voltages[row], iterations = end.voltages, total(iterations, end.iterations)
             seconds += end.seconds or took
         return BatchAnswer(voltages, iterations, seconds)
 
     return one_by_one
+
+
+def out_of_time(limits: Limits) -> CannotRunError:
+    """The error that ends a batch whose solves together have taken longer than the timeout."""
+    return CannotRunError(
+        Status.TIMEOUT,
+        f"solving took more than {limits.timeout:g} s, which is the timeout for the whole batch",
+    )

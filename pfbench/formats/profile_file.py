@@ -1,46 +1,127 @@
 """Load profiles from a CSV file: a row for each scenario, and a column of factors for each bus."""
 
 import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from pfbench.arrays import Vector
 from pfbench.errors import InputError
-from pfbench.formats.csv_table import is_number, read_sheet
+from pfbench.formats.csv_table import _GROUPED, Row, Sheet, _delimiter, _rows, is_number
+from pfbench.formats.text import read_text
 from pfbench.grid.network import Network
+from pfbench.grid.scaling import LoadProfiles
 
 # Headings under which numbers only name the rows.
 _LABELS = re.compile(
     r"|t|h|no\.?|(time|date|hour|minute|day|step|period|index|scenario|snapshot).*"
 )
+_PLAIN_DIGITS = re.compile(r"[-+.0-9eE]*")
+_BLOCK_CHARACTERS = 2**18
 
 
-def read_profiles(path: Path, network: Network) -> Vector:
-    """`all` heads the factors of buses with no column. A first column of labels is passed over."""
-    sheet = read_sheet(path)
-    if len(sheet.rows) < 2:
+def read_profiles(path: Path, network: Network) -> LoadProfiles:
+    """`all` heads the factors of buses with no column. A first column of labels is passed over.
+
+    A field takes ten times as much memory as a string as it does in the file. So the text is split
+    into fields a block at a time: once to learn its layout, and once more to read its numbers.
+    """
+    text = read_text(path)
+    header: Row | None = None
+    count, header_width, has_labels, decimal_comma = 0, 0, False, False
+    for sheet in _blocks(path, text):
+        for row in sheet.rows:
+            decimal_comma = decimal_comma or _shows_decimal_comma(row[1])
+            if header is None:
+                header, header_width = row, sheet.widths[row[0]]
+            else:
+                count += 1
+                has_labels = has_labels or not is_number(row[1][0])
+    if header is None or not count:
         raise InputError(f"{path}: expected a header of bus numbers, and a row for each scenario")
-    (line, headings), *body = sheet.rows
-    known, columns = set(network.case.buses.id.tolist()), dict[int | None, int]()
+    positions = _positions_of_buses(sheet, header, network, has_labels)
+    # The last column stays at 1, for buses that have no column when none is headed `all`.
+    table = np.ones((count, len(positions) + 1))
+    unfilled, wanted = iter(table), list(positions.values())
+    for block in _blocks(path, text):
+        widths = block.widths | {header[0]: header_width}
+        sheet = replace(block, widths=widths, decimal_comma=decimal_comma)
+        for row in sheet.rows:
+            if row[0] != header[0]:
+                factors = next(unfilled)
+                factors[:-1] = _numbers(sheet, header, row, wanted)
+                if not np.isfinite(factors).all():
+                    raise sheet.error(row[0], "a factor is infinite")
+    columns = {bus: column for column, bus in enumerate(positions)}
+    others = columns.get(None, len(columns))
+    return LoadProfiles(table, np.array([columns.get(bus, others) for bus in network.ids.tolist()]))
+
+
+def _positions_of_buses(
+    sheet: Sheet, header: Row, network: Network, has_labels: bool
+) -> dict[int | None, int]:
+    """Return the position in the header of each bus that it names. None stands for `all`."""
+    line, headings = header
+    known, positions = set(network.case.buses.id.tolist()), dict[int | None, int]()
     for position, heading in enumerate(headings):
         name = heading.casefold().removeprefix("bus").strip(" _")
         if not (name == "all" or name.isdecimal()):
-            words = not all(is_number(fields[0]) for _, fields in body)
-            if position == 0 and len(headings) > 1 and (words or _LABELS.fullmatch(name)):
+            if position == 0 and len(headings) > 1 and (has_labels or _LABELS.fullmatch(name)):
                 continue
             raise sheet.error(line, f"the heading {heading!r} is neither a bus number nor 'all'")
         bus = None if name == "all" else int(name)
         if bus is not None and bus not in known:
             raise sheet.error(line, f"bus {bus} is not in {network.case.name}")
-        if columns.setdefault(bus, position) != position:
+        if positions.setdefault(bus, position) != position:
             raise sheet.error(line, f"two columns are headed {heading!r}")
-    table = np.ones((len(body), len(headings) + 1))
-    for row, found in zip(body, table, strict=True):
-        fields = sheet.fields(sheet.rows[0], row)
-        for k in columns.values():
-            found[k] = sheet.number(row[0], f"column {headings[k]}", fields[k])
-        if not np.isfinite(found).all():
-            raise sheet.error(row[0], "a factor is infinite")
-    others = columns.get(None, len(headings))
-    return table[:, [columns.get(bus, others) for bus in network.ids.tolist()]]
+    return positions
+
+
+def _numbers(sheet: Sheet, header: Row, row: Row, positions: list[int]) -> list[float]:
+    """Read the row's numbers at those positions. Plainly written ones take a quicker way."""
+    fields = sheet.fields(header, row)
+    chosen = [fields[k] for k in positions]
+    if not sheet.decimal_comma and _PLAIN_DIGITS.fullmatch("".join(chosen)):
+        with suppress(ValueError):  # the slower way names the field that is at fault
+            return list(map(float, chosen))
+    return [sheet.number(row[0], f"column {header[1][k]}", fields[k]) for k in positions]
+
+
+def _shows_decimal_comma(fields: list[str]) -> bool:
+    """A comma is a decimal mark if some number shows it: 0,05 or 12,5, but not 1,234."""
+    return any(is_number(f) and not _GROUPED.fullmatch(f) for f in fields if "," in f)
+
+
+def _blocks(path: Path, text: str) -> Iterator[Sheet]:
+    """Yield the text as one sheet for each block of lines, with the line numbers of the file."""
+    declared = re.match(r"sep=(.)\n", text)
+    delimiter, begin = (declared[1], declared.end() - 1) if declared else (_delimiter(text), 0)
+    lines_before = 0
+    while begin < len(text):
+        end = _end_of_block(text, begin)
+        block, widths = text[begin:end], dict[int, int]()
+        try:
+            rows = list(_rows(path, block, delimiter, widths, comments=True))
+        except InputError:  # raise it again, with lines counted from the top of the file
+            list(_rows(path, "\n" * lines_before + block, delimiter, {}, comments=True))
+            raise
+        yield Sheet(
+            path,
+            [(lines_before + line, fields) for line, fields in rows],
+            {lines_before + line: width for line, width in widths.items()},
+            delimiter,
+            decimal_comma=False,
+        )
+        begin, lines_before = end, lines_before + block.count("\n")
+
+
+def _end_of_block(text: str, begin: int) -> int:
+    """A block ends with a line, and if possible not inside a quoted field of several lines."""
+    end = text.find("\n", begin + _BLOCK_CHARACTERS) + 1 or len(text)
+    quotes, furthest = text.count('"', begin, end), min(len(text), end + _BLOCK_CHARACTERS)
+    while quotes % 2 and end < furthest:
+        begin, end = end, text.find("\n", end) + 1 or len(text)
+        quotes += text.count('"', begin, end)
+    return end

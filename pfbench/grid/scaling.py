@@ -1,11 +1,12 @@
 """Stressed copies of a case or network."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from pfbench.arrays import Phasors, Vector
+from pfbench.arrays import Integers, Phasors, Vector
 from pfbench.grid.case import Case
 from pfbench.grid.network import Network
 
@@ -31,13 +32,43 @@ def with_injections(network: Network, injections: Phasors) -> Network:
     return replace(network, load=network.generation - injections)
 
 
-def noisy_factors(network: Network, sigma: float, seed: int, count: int) -> Vector:
-    """1 + Gaussian noise for each scenario and bus, dealt in order of bus number on any machine."""
-    factors = np.empty((count, len(network)))
-    factors[:, np.argsort(network.ids)] = np.random.RandomState(seed).normal(
-        1, sigma, factors.shape
-    )
-    return factors
+@dataclass(frozen=True, eq=False)
+class LoadProfiles:
+    """Load factors as a file gives them, so that buses which share a column store it once."""
+
+    table: Vector
+    """A row for each scenario, and a column for each profile."""
+    column_of_bus: Integers
+    """For each bus of the network, the column of the table that holds its factors."""
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def chunks(self, size: int) -> Iterator[Vector]:
+        """Yield a factor for each scenario and bus, `size` scenarios at a time."""
+        for first in range(0, len(self), size):
+            yield self.table[first : first + size][:, self.column_of_bus]
+
+
+@dataclass(frozen=True, eq=False)
+class LoadNoise:
+    """Load factors of 1 plus Gaussian noise, dealt in order of bus number on any machine."""
+
+    network: Network
+    sigma: float
+    seed: int
+    count: int
+
+    def __len__(self) -> int:
+        return self.count
+
+    def chunks(self, size: int) -> Iterator[Vector]:
+        """Yield the factors of `size` scenarios at a time. The numbers do not depend on `size`."""
+        random, order = np.random.RandomState(self.seed), np.argsort(self.network.ids)
+        for first in range(0, self.count, size):
+            factors = np.empty((min(size, self.count - first), len(order)))
+            factors[:, order] = random.normal(1, self.sigma, factors.shape)
+            yield factors
 
 
 def scenario_injections(network: Network, factors: Vector, rule: LoadingRule) -> Phasors:

@@ -10,7 +10,7 @@ import numpy as np
 
 from pfbench.arrays import Indices, Integers, Phasors, Vector
 from pfbench.batch.side_by_side import SideBySide
-from pfbench.driver.batch_mode import BatchAnswer, BatchJob, BatchRun
+from pfbench.driver.batch_mode import BatchAnswer, BatchJob, BatchRun, Chunk
 from pfbench.driver.external import Answer, Job, timed
 from pfbench.driver.method import declare
 from pfbench.driver.settings import Limits
@@ -30,8 +30,11 @@ _Analysis = tuple[Indices, Indices, Indices, Indices, Indices]
 def _side_by_side(job: BatchJob) -> BatchRun:
     lanes = SideBySide(job.network, Workspace(job.network), NEWTON)
 
-    def run() -> BatchAnswer:
-        found, seconds = timed(lanes.solve, job.injections, lambda _: job.start[None], job.limits)
+    def run(chunk: Chunk) -> BatchAnswer:
+        def starts(rows: slice) -> Phasors:
+            return job.start[None] if chunk.starts is None else chunk.starts[rows]
+
+        found, seconds = timed(lanes.solve, chunk.injections, starts, job.limits)
         return BatchAnswer(found.voltages, int(found.iterations.sum()), seconds)
 
     return run

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from pfbench.arrays import Phasors
-from pfbench.driver.batch_mode import BatchAnswer, BatchJob, BatchRun
+from pfbench.driver.batch_mode import BatchAnswer, BatchJob, BatchRun, Chunk
 from pfbench.driver.external import Answer, Job, timed
 from pfbench.driver.method import declare
 from pfbench.errors import NotApplicableError
@@ -21,15 +21,17 @@ from pfbench.peers.optional import require
 _VOLTS, _VOLT_AMPERES = 1e3, 1e6  # bases that make one ohm one p.u.
 _STIFF = 1e40  # a source's short-circuit power, so that it holds its bus as a slack does
 _OUTPUT = {"node": ["u_pu", "u_angle"]}
+_OWN_START = "power-grid-model makes its own start, so it did not use the scenarios' starts"
 
 
 def _batch(job: BatchJob) -> BatchRun:
-    model, demand = model_of(job.network, job.start), -job.injections * _VOLT_AMPERES
-    loads = _module().initialize_array("update", "sym_load", demand.shape)
-    loads["id"] = len(job.network) + np.arange(len(job.network))
-    loads["p_specified"], loads["q_specified"] = demand.real, demand.imag
+    model = model_of(job.network, job.start)
 
-    def run() -> BatchAnswer:
+    def run(chunk: Chunk) -> BatchAnswer:
+        demand = -chunk.injections * _VOLT_AMPERES
+        loads = _module().initialize_array("update", "sym_load", demand.shape)
+        loads["id"] = len(job.network) + np.arange(len(job.network))
+        loads["p_specified"], loads["q_specified"] = demand.real, demand.imag
         result, seconds = timed(
             model.calculate_power_flow,
             update_data={"sym_load": loads},
@@ -38,7 +40,8 @@ def _batch(job: BatchJob) -> BatchRun:
             output_component_types=_OUTPUT,
             continue_on_batch_error=True,
         )
-        return BatchAnswer(_voltages(result), None, seconds)
+        note = "" if chunk.starts is None else _OWN_START
+        return BatchAnswer(_voltages(result), None, seconds, note)
 
     return run
 

@@ -5,12 +5,14 @@ solve. Only a grid model's `ac_pf` reuses the analysis, so the warm solve builds
 """
 
 import warnings
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from pfbench.driver.batch_mode import BatchAnswer, BatchJob, BatchRun
+from pfbench.arrays import Phasors
+from pfbench.driver.batch_mode import BatchAnswer, BatchJob, BatchRun, Chunk
 from pfbench.driver.external import Answer, Job, timed
 from pfbench.driver.method import declare
 from pfbench.errors import NotApplicableError
@@ -20,9 +22,17 @@ from pfbench.grid.scaling import with_injections
 from pfbench.linalg.compiled import CLOCK
 from pfbench.peers.optional import require
 
+_ONE_AT_A_TIME = (
+    "lightsim2grid was called once for each scenario, because its batch modes take only one start"
+)
+
 
 def _batch(job: BatchJob) -> BatchRun:
-    """A time series starts each step from the last solution; a sweep, all from the one start."""
+    """A time series starts each step from the last solution; a sweep, all from the one start.
+
+    Neither takes a start for each scenario. Scenarios that have their own are therefore handed
+    over one at a time, to the same model.
+    """
     network, base = job.network, job.network.case.base_mva
     _check_slacks(int(np.sum(network.types == SLACK)))
     grid = grid_model(with_injections(network, np.full(len(network), -1 - 1j)))  # a load a bus
@@ -30,17 +40,41 @@ def _batch(job: BatchJob) -> BatchRun:
         grid.change_p_load(bus, load.real)
         grid.change_q_load(bus, load.imag)
     module = require("lightsim2grid.lightsim2grid_cpp")
-    series = (module.TimeSeriesCPP if job.consecutive else module.InjectionSweepCPP)(grid)
-    series.change_algorithm(require("lightsim2grid.algorithm").AlgorithmType.NRSing_KLU)
-    idle = (np.zeros((len(job.injections), k)) for k in (len(grid.get_generators()), 0))
-    demand = (-base * part for part in (job.injections.real, job.injections.imag))
-    given = *idle, *demand, job.start, job.limits.max_iterations, job.limits.tolerance * base
+    limits = job.limits.max_iterations, job.limits.tolerance * base
+    generators, last_solution = len(grid.get_generators()), job.start
 
-    def run() -> BatchAnswer:
-        _, seconds = timed(series.compute_Vs, *given)
+    @lru_cache(maxsize=1)
+    def series_of(rows: int) -> Any:
+        """lightsim2grid ties each of these objects to the number of rows that it is first given."""
+        series = (module.TimeSeriesCPP if job.consecutive else module.InjectionSweepCPP)(grid)
+        series.change_algorithm(require("lightsim2grid.algorithm").AlgorithmType.NRSing_KLU)
+        return series
+
+    def solve(injections: Phasors, start: Phasors) -> BatchAnswer:
+        series = series_of(len(injections))
+        idle = (np.zeros((len(injections), k)) for k in (generators, 0))
+        demand = (-base * part for part in (injections.real, injections.imag))
+        _, seconds = timed(series.compute_Vs, *idle, *demand, start, *limits)
         return BatchAnswer(
             series.get_voltages().copy(), int(sum(series.get_row_nb_iter())), seconds
         )
+
+    def run(chunk: Chunk) -> BatchAnswer:
+        nonlocal last_solution
+        if chunk.starts is not None:
+            each = list(map(solve, chunk.injections[:, None], chunk.starts))
+            return BatchAnswer(
+                np.concatenate([one.voltages for one in each]),
+                sum(one.iterations or 0 for one in each),
+                sum(one.seconds for one in each),
+                _ONE_AT_A_TIME,
+            )
+        if not (job.consecutive and chunk.continues):
+            last_solution = job.start
+        answer = solve(chunk.injections, last_solution)
+        if len(solved := np.flatnonzero(series_of(len(chunk.injections)).converged_mask())):
+            last_solution = answer.voltages[solved[-1]].copy()
+        return answer
 
     return run
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from pfbench.driver.batch_mode import BatchAnswer, BatchJob, BatchRun
+from pfbench.driver.batch_mode import BatchAnswer, BatchJob, BatchRun, Chunk
 from pfbench.driver.external import Answer, Job, timed
 from pfbench.driver.method import declare
 from pfbench.grid.case import PQ, PV
@@ -14,11 +14,13 @@ from pfbench.peers.optional import require
 
 
 def _batch(job: BatchJob, *, line_search: bool) -> BatchRun:
-    solver, columns = _module().Solver(*_network(job.network)), job.injections.T.copy()
+    solver = _module().Solver(*_network(job.network))
     settings = job.limits.max_iterations, job.limits.tolerance, 1, line_search  # on one thread
 
-    def run() -> BatchAnswer:
-        result, seconds = timed(solver.solve_batch, columns, job.start, *settings)
+    def run(chunk: Chunk) -> BatchAnswer:
+        columns = chunk.injections.T.copy()  # p3s takes a column for each scenario
+        starts = job.start if chunk.starts is None else chunk.starts.T.copy()
+        result, seconds = timed(solver.solve_batch, columns, starts, *settings)
         return BatchAnswer(result["V"].T, int(result["iterations"].sum()), seconds)
 
     return run

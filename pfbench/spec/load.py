@@ -1,15 +1,16 @@
 """Reads a spec and everything that it names, so that no mistake waits until the run."""
 
-from collections.abc import Iterable
+import hashlib
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-from numpy.typing import NDArray
 from pydantic import ValidationError
 
+from pfbench.arrays import Phasors
 from pfbench.errors import InputError
 from pfbench.formats.load import read_case
 from pfbench.formats.locate import NotFoundError, find_case
@@ -18,6 +19,7 @@ from pfbench.formats.start_file import read_start
 from pfbench.formats.yaml_file import Location, YamlFile, read_yaml
 from pfbench.grid.case import Case
 from pfbench.grid.network import build_network
+from pfbench.grid.scaling import LoadProfiles
 from pfbench.spec.base import explained
 from pfbench.spec.conditions import Scenarios
 from pfbench.spec.consistency import Findings, inconsistencies
@@ -26,7 +28,11 @@ from pfbench.spec.schema import Part, Spec
 from pfbench.spec.starts import Start
 
 MAX_CELLS = 10_000_000  # about 10 GB of records
-_MOST_VALUES = 20_000_000  # scenarios times buses: about 2 GB while they are checked
+# The next three count scenarios times buses. At the limit, a batch's reference solutions fill 32 GB
+# of temporary disk space, and finding them takes most of a day.
+_MOST_VALUES = 2_000_000_000
+_MOST_VALUES_HASHED_AS_TEXT = 20_000_000
+_VALUES_HASHED_AT_ONCE = 2**17
 
 
 @dataclass(frozen=True)
@@ -36,14 +42,16 @@ class Experiment:
     parts: list[Part]
     cases: dict[str, Case]
     """By the name written in the spec. An optional case with no file is absent."""
-    arrays: dict[str, dict[str, NDArray[Any]]]
-    """Starts and load profiles from files, by case and then by the file's name as written."""
+    arrays: dict[str, dict[str, Phasors]]
+    """Starts from files, by case and then by the file's name as written."""
     notes: list[str]
     path: Path
     repeats: int | None
     """As given outside the spec."""
     files: list[Path] = field(default_factory=list)
     """The cases, starts, load profiles and plug-ins that it has read."""
+    profiles: dict[str, dict[str, LoadProfiles]] = field(default_factory=dict)
+    """Load profiles from files, by case and then by the file's name as written."""
     _digests: dict[tuple[str, ...], str] = field(default_factory=dict)
 
     def case_digest(self, name: str, scenarios: Scenarios | None) -> str:
@@ -54,7 +62,7 @@ class Experiment:
         if (key := ("case", name, file or "")) not in self._digests:
             found = self.cases[name].digest()
             if file:
-                found = digest(found, self.arrays[name][file].astype("<f8").tobytes())
+                found = _digest_with_profiles(found, self.profiles[name][file])
             self._digests[key] = found
         return self._digests[key]
 
@@ -74,6 +82,35 @@ class Experiment:
         """A spec that gives the same cells, with every default written out."""
         parts = [part.model_dump(mode="json", exclude_none=True) for part in self.parts]
         return self.spec.layout() | {"parts": parts}
+
+
+def _digest_with_profiles(case_digest: str, profiles: LoadProfiles) -> str:
+    """Hash a case's digest and the factor of every scenario and bus, a few scenarios at a time.
+
+    Released baselines hold `digest(case_digest, the bytes of all factors)`, which hashes the text
+    that `repr` gives. That text is reproduced here piece by piece. It is slow to make, so a batch
+    that is too large to be in those baselines has its bytes hashed directly.
+    """
+    buses = len(profiles.column_of_bus)
+
+    def pieces() -> Iterator[bytes]:
+        for factors in profiles.chunks(max(1, _VALUES_HASHED_AT_ONCE // buses)):
+            yield factors.astype("<f8").tobytes()
+
+    hashed = hashlib.sha256(f"({case_digest!r}, b".encode())
+    if len(profiles) * buses > _MOST_VALUES_HASHED_AS_TEXT:
+        for piece in pieces():
+            hashed.update(piece)
+        return hashed.hexdigest()[:16]
+    # `repr` encloses bytes in double quotes only if they hold a single quote and no double one.
+    double = any(b"'" in piece for piece in pieces()) and all(b'"' not in p for p in pieces())
+    quote, other_quote = (b'"', b"'") if double else (b"'", b'"')
+    hashed.update(quote)
+    for piece in pieces():
+        # Adding the other quote makes `repr` choose for this piece as it would for the whole.
+        hashed.update(repr(piece + other_quote)[2:-2].encode())
+    hashed.update(quote + b")")
+    return hashed.hexdigest()[:16]
 
 
 def load_experiment(path: Path, repeats: int | None = None) -> Experiment:
@@ -116,21 +153,39 @@ def _read_cases(experiment: Experiment, base: Path) -> Findings:
 
 
 def _read_arrays(experiment: Experiment, base: Path) -> Findings:
-    readers = {"starts": read_start, "scenarios": read_profiles}
-    for (index, part), key in product(enumerate(experiment.parts), readers):
+    for (index, part), key in product(enumerate(experiment.parts), ("starts", "scenarios")):
+        read = _read_start if key == "starts" else _read_scenarios
         for (position, entry), named in product(enumerate(getattr(part, key) or ()), part.cases):
-            case, location = experiment.cases.get(named.name), (index, key, position)
             try:
-                if case and entry.file:
-                    path = base / entry.file.replace("{case}", case.name)
-                    array = readers[key](path, build_network(case))
-                    experiment.files.append(path)
-                    experiment.arrays.setdefault(named.name, {})[entry.file] = array
-                elif case and key == "scenarios" and entry.count * len(case.buses) > _MOST_VALUES:
-                    most = _MOST_VALUES // len(case.buses)
-                    raise InputError(f"a batch of {case.name} may have {most:,} scenarios")
+                if named.name in experiment.cases:
+                    read(experiment, named.name, entry, base)
             except InputError as error:
-                yield experiment.spec.location(*location), str(error)
+                yield experiment.spec.location(index, key, position), str(error)
+
+
+def _read_start(experiment: Experiment, name: str, start: Start, base: Path) -> None:
+    if start.file:
+        case = experiment.cases[name]
+        path = base / start.file.replace("{case}", case.name)
+        experiment.arrays.setdefault(name, {})[start.file] = read_start(path, build_network(case))
+        experiment.files.append(path)
+
+
+def _read_scenarios(experiment: Experiment, name: str, scenarios: Scenarios, base: Path) -> None:
+    """Read a batch's load profiles if it has any, and refuse a batch that could not finish."""
+    case, count = experiment.cases[name], scenarios.count or 0
+    if scenarios.file:
+        path = base / scenarios.file.replace("{case}", case.name)
+        known = experiment.profiles.setdefault(name, {})
+        if scenarios.file not in known:
+            known[scenarios.file] = read_profiles(path, build_network(case))
+        experiment.files.append(path)
+        count = len(known[scenarios.file])
+    if count > (most := _MOST_VALUES // len(case.buses)):
+        raise InputError(
+            f"a batch of {case.name} may have {most:,} scenarios, and this one has {count:,}; "
+            "checking so many answers would take too long, so split it into smaller batches"
+        )
 
 
 def located(file: YamlFile, findings: Iterable[tuple[Location, str]]) -> InputError:

@@ -3,12 +3,15 @@
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import QUIET, cli, plain_ppc, small_case, voltages
+from conftest import QUIET, cli, network_of, plain_ppc, small_case, voltages
 from hypothesis import given
 from hypothesis import strategies as st
 from pypower.api import ppoption, runpf
 
 import pfbench
+from pfbench.bench.start_choice import DcStarts
+from pfbench.equations.starts import named_start
+from pfbench.grid.scaling import with_injections
 
 
 def noisy(grid, count, sigma=0.03):
@@ -168,6 +171,38 @@ def test_profiles_scale_the_buses_that_they_name(write, run_spec):
     assert cell.detail == "of 3 scenarios, 1 left out, with no operating solution"
 
 
+@pytest.mark.parametrize("case", ["case14", "case16ci", "case300", "case1354pegase"])
+def test_a_scenarios_dc_start_is_that_of_its_own_problem(case):
+    network = network_of(case)
+    rows = network.injection * np.random.default_rng(0).normal(1, 0.3, (3, len(network)))
+    starts = DcStarts(network, named_start(network, "dc")).for_injections(rows)
+    expected = [named_start(with_injections(network, row), "dc") for row in rows]
+    np.testing.assert_allclose(starts, expected, atol=1e-9)
+
+
+@pytest.mark.parametrize("method", ["nr", "nr_compiled", "lightsim2grid", "p3s"])
+def test_a_batch_from_dc_starts_takes_the_iterations_of_single_solves(write, run_spec, method):
+    levels = [0.1, 0.2, 2.0, 2.5, 0.1]
+    write("day.csv", "\n".join(map(str, ["all", *levels])))
+    spec = f"cases: case118\nstarts: dc\nloading_rule: loads_and_generation\nmethods: {method}\n"
+    (cell,) = run_spec(spec + "scenarios: day.csv").to_frame().itertuples()
+    if method == "p3s" and cell.status == "not_applicable":
+        pytest.skip("p3s is not installed")
+    singles = (
+        run_spec(spec + "loading_levels: [0.1, 0.2, 2.0, 2.5]").to_frame().set_index("loading")
+    )
+    assert (cell.status, cell.iterations) == ("converged", singles.iterations[levels].sum())
+    assert ("once for each scenario" in str(cell.detail)) == (method == "lightsim2grid")
+
+
+def test_a_tool_that_makes_its_own_start_says_so(run_spec):
+    results = run_spec(
+        "cases: case33bw\nstarts: dc\nscenarios: {sigma: 0.1, count: 3}\nmethods: power_grid_model"
+    )
+    assert list(results.to_frame().status) == ["converged"]
+    assert "makes its own start" in results.tables()
+
+
 def test_one_wrong_answer_fails_the_batch(write, run_spec):
     write(
         "lazy.py",
@@ -190,7 +225,7 @@ def test_one_wrong_answer_fails_the_batch(write, run_spec):
         ("day.csv", "al,5\n1.5,1", "'al' is neither"),
         ("day.csv", "t,5", "a row for each scenario"),
         ("{sigma: 0.1}", "", "write it as"),
-        ("{sigma: 0.1, count: 1000000000}", "", "may have 2,222,222 scenarios"),
+        ("{sigma: 0.1, count: 1000000000}", "", "may have 222,222,222 scenarios"),
         ("{sigma: 0.1, count: 3}\nq_limits: true", "", "takes no `q_limits`"),
     ],
 )

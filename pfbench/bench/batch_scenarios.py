@@ -1,0 +1,112 @@
+"""The scenarios of a batch and their reference solutions, in memory that does not grow with them.
+
+Injections are cheap, so they are made again whenever they are needed. Reference solutions are dear,
+so they are found once for all methods and kept in a temporary file.
+"""
+
+import gc
+import tempfile
+import weakref
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from pfbench.arrays import Integers, Phasors
+from pfbench.batch.lanes import WIDTH
+from pfbench.driver.outcome import CannotRunError, Status
+from pfbench.driver.q_limits import QRule
+from pfbench.grid.network import Network
+from pfbench.grid.scaling import (
+    LoadingRule,
+    LoadNoise,
+    LoadProfiles,
+    scenario_injections,
+    with_injections,
+)
+from pfbench.judge.problem import Problem
+
+# Scenarios times buses in one chunk. An array of its injections or voltages takes 20 MB.
+_CHUNK_VALUES = 1_250_000
+_BYTES_PER_VOLTAGE = np.dtype(complex).itemsize
+
+Tell = Callable[[int, int], None]
+"""Is told how many scenarios are done, of how many."""
+
+
+class Batch:
+    """A scenario with no operating solution is left out: its failure would be most of the time."""
+
+    def __init__(
+        self, problem: Problem, factors: LoadProfiles | LoadNoise, rule: LoadingRule, tell: Tell
+    ) -> None:
+        self.problem, self.count, self.tell = problem, len(factors), tell
+        self._factors, self._rule = factors, rule
+        # A chunk fills whole vector lanes of the compiled Newton.
+        self._chunk_size = WIDTH * max(1, _CHUNK_VALUES // len(problem.network) // WIDTH)
+        self.is_one_chunk = self.count <= self._chunk_size
+        self._rows_left_out: list[Integers] = []
+        """For each chunk, the rows that have no operating solution."""
+        # A batch of one chunk never reaches the disk. The file lasts as long as the batch does.
+        in_memory = _CHUNK_VALUES * _BYTES_PER_VOLTAGE
+        self._references = tempfile.SpooledTemporaryFile(in_memory)  # noqa: SIM115
+        weakref.finalize(self, self._references.close)
+        self._find_references()
+        self.left_out = sum(map(len, self._rows_left_out))
+
+    def chunks(self) -> Iterator[Phasors]:
+        """Yield the injections of the scenarios that are not left out, a chunk at a time."""
+        for injections, left_out in zip(self._all_chunks(), self._rows_left_out, strict=True):
+            if len(left_out) < len(injections):
+                yield np.ascontiguousarray(np.delete(injections, left_out, axis=0))
+
+    def scenario(self, number: int, injections: Phasors) -> Problem:
+        """Return a scenario as the judge needs it. `number` does not count those left out."""
+        size = len(injections) * _BYTES_PER_VOLTAGE
+        self._references.seek(number * size)
+        reference = np.frombuffer(self._references.read(size), complex)
+        return _SolvedScenario(self.problem, injections, reference)
+
+    def _all_chunks(self) -> Iterator[Phasors]:
+        for factors in self._factors.chunks(self._chunk_size):
+            if not self.is_one_chunk:
+                gc.collect(0)  # the collector is paused while a batch is timed
+            yield scenario_injections(self.problem.network, factors, self._rule)
+
+    def _find_references(self) -> None:
+        done = 0
+        for chunk in self._all_chunks():
+            left_out = []
+            for row, injections in enumerate(chunk):
+                self.tell(done + row, self.count)
+                if (reference := self.problem.with_injections(injections).reference()) is None:
+                    left_out.append(row)
+                else:
+                    self._store(reference)
+            self._rows_left_out.append(np.array(left_out, np.int64))
+            done += len(chunk)
+        self.tell(0, 0)
+
+    def _store(self, reference: Phasors) -> None:
+        try:
+            self._references.write(reference.tobytes())
+        except OSError as error:
+            raise CannotRunError(
+                Status.ERROR,
+                f"the batch's reference solutions need {self.count * reference.nbytes / 1e6:,.0f} "
+                f"MB in a temporary file, which could not be written ({error.strerror}); set "
+                "TMPDIR to a folder with that much room",
+            ) from None
+
+
+class _SolvedScenario(Problem):
+    """A scenario whose operating solution is already known, so the judge need not find it again."""
+
+    def __init__(self, base: Problem, injections: Phasors, solution: Phasors) -> None:
+        super().__init__(with_injections(base.network, injections))
+        self.workspace, self._solution = base.workspace, solution
+
+    def reference(self, q_rule: QRule | None = None) -> Phasors | None:
+        return self._solution if q_rule is None else super().reference(q_rule)
+
+    def reference_of(self, network: Network) -> Phasors | None:
+        return self._solution if network is self.network else super().reference_of(network)
