@@ -96,9 +96,9 @@ def prepared(name: str, targets: Targets) -> None:
 
 if __name__ == "__main__":
     results = Targets()
+    long_batch(results)  # first, since a child's peak memory starts from that of this process
     for case in SCENARIOS:
         batch(case, results)
     for case in "case1354pegase", "case2869pegase", "case9241pegase":
         prepared(case, results)
-    long_batch(results)
     results.report()
