@@ -20,7 +20,9 @@ from pfbench.bench.preparer import Prepared, Preparer
 from pfbench.bench.record import SOLVED, Record, Work
 from pfbench.bench.spread import is_noisy
 from pfbench.driver.outcome import CannotRunError, Outcome, Status, ending
+from pfbench.driver.outside_work import watching_outside_work
 from pfbench.driver.solve import solve_network
+from pfbench.equations.counts import Counts
 from pfbench.equations.workspace import Workspace
 from pfbench.judge.verify import verify
 from pfbench.linalg.compiled import CLOCK
@@ -113,7 +115,7 @@ def _first_run(cell: Cell, record: Record, preparer: Preparer, watch: Watch) -> 
             watch.at(cell.number, solving=False)
 
     began = CLOCK.now()
-    outcome = watched()
+    outcome = _counted(watched, cell)
     seconds = min(outcome.seconds or math.inf, CLOCK.now() - began)  # its own may count compiling
     _record_work(record, outcome)
     record.verdict = judge(outcome)
@@ -129,6 +131,23 @@ def _first_run(cell: Cell, record: Record, preparer: Preparer, watch: Watch) -> 
             raise CannotRunError(Status.ERROR, f"its warm solve ended as {again.status}")
         solved.warm = partial(solve, used)
     return solved
+
+
+def _counted(solve: Solve, cell: Cell) -> Outcome:
+    """A solve in which a plug-in is watched for work that its counts would miss.
+
+    Watching slows it down. If that alone makes it time out, it goes unwatched and uncounted.
+    """
+    with watching_outside_work():
+        outcome = solve()
+    solver = cell.solver
+    if (
+        outcome.status is Status.TIMEOUT
+        and solver.from_outside
+        and solver.method.kind == "iterates"
+    ):
+        outcome = replace(solve(), counts=Counts())
+    return outcome
 
 
 def _record_work(record: Record, outcome: Outcome) -> None:

@@ -24,7 +24,7 @@ _PHASOR = re.compile(
     rf"(?:(?P<real>[-+]?{_DIGITS})(?=[-+]))?(?P<sign>[-+]?)"
     rf"(?:[ij](?P<after>{_DIGITS})|(?P<before>{_DIGITS})[ij])"
 )
-_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
+GROUPED_DIGITS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
 _COMMENT = re.compile(r"%|#(?![A-Z/0]+[!?]$|N/A$)")  # but not a spreadsheet's #REF!
 _MINUS_SIGNS = str.maketrans("\u2212\u2013", "--")
 _SYMBOLS = str.maketrans({"%": "percent", "°": "deg", "½": "half"})
@@ -118,11 +118,13 @@ def read_sheet(path: Path, *, comments: bool = True) -> Sheet:
     if declared := re.match(r"sep=(.)\n", text):
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
-        delimiter = _delimiter(text)
+        delimiter = find_delimiter(text)
     widths: dict[int, int] = {}
-    rows = list(_rows(path, text, delimiter, widths, comments))
+    rows = list(split_rows(path, text, delimiter, widths, comments))
     # A comma is a decimal mark if some number shows it: 0,05 or 12,5, but not 1,234.
-    commas = (f for _, fields in rows for f in fields if "," in f and not _GROUPED.fullmatch(f))
+    commas = (
+        f for _, fields in rows for f in fields if "," in f and not GROUPED_DIGITS.fullmatch(f)
+    )
     parts = (part for field in commas for part in re.split(r"[-+]?\s*j", field, maxsplit=1))
     return Sheet(
         path, rows, widths, delimiter, any(is_number(p.strip()) for p in parts if "," in p)
@@ -149,14 +151,14 @@ def read_columns(path: Path, names: Mapping[str, Sequence[str]]) -> dict[str, Ve
     }
 
 
-def _delimiter(text: str) -> str:
+def find_delimiter(text: str) -> str:
     """Tabs or semicolons where most lines have them, since commas may then be decimal marks."""
     lines = [line for line in text[:100_000].splitlines() if not is_comment(line)]
     share = {mark: sum(mark in line.strip() for line in lines) for mark in "\t;|,"}
     return next((mark for mark in "\t;|" if 2 * share[mark] > share[","]), ",")
 
 
-def _rows(
+def split_rows(
     path: Path, text: str, delimiter: str, widths: dict[int, int], comments: bool
 ) -> Iterator[Row]:
     # Blanked first, so that a quote in a comment opens no field.

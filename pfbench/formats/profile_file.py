@@ -9,7 +9,14 @@ from pathlib import Path
 import numpy as np
 
 from pfbench.errors import InputError
-from pfbench.formats.csv_table import _GROUPED, Row, Sheet, _delimiter, _rows, is_number
+from pfbench.formats.csv_table import (
+    GROUPED_DIGITS,
+    Row,
+    Sheet,
+    find_delimiter,
+    is_number,
+    split_rows,
+)
 from pfbench.formats.text import read_text
 from pfbench.grid.network import Network
 from pfbench.grid.scaling import LoadProfiles
@@ -91,21 +98,21 @@ def _numbers(sheet: Sheet, header: Row, row: Row, positions: list[int]) -> list[
 
 def _shows_decimal_comma(fields: list[str]) -> bool:
     """A comma is a decimal mark if some number shows it: 0,05 or 12,5, but not 1,234."""
-    return any(is_number(f) and not _GROUPED.fullmatch(f) for f in fields if "," in f)
+    return any(is_number(f) and not GROUPED_DIGITS.fullmatch(f) for f in fields if "," in f)
 
 
 def _blocks(path: Path, text: str) -> Iterator[Sheet]:
     """Yield the text as one sheet for each block of lines, with the line numbers of the file."""
     declared = re.match(r"sep=(.)\n", text)
-    delimiter, begin = (declared[1], declared.end() - 1) if declared else (_delimiter(text), 0)
+    delimiter, begin = (declared[1], declared.end() - 1) if declared else (find_delimiter(text), 0)
     lines_before = 0
     while begin < len(text):
         end = _end_of_block(text, begin)
         block, widths = text[begin:end], dict[int, int]()
         try:
-            rows = list(_rows(path, block, delimiter, widths, comments=True))
+            rows = list(split_rows(path, block, delimiter, widths, comments=True))
         except InputError:  # raise it again, with lines counted from the top of the file
-            list(_rows(path, "\n" * lines_before + block, delimiter, {}, comments=True))
+            list(split_rows(path, "\n" * lines_before + block, delimiter, {}, comments=True))
             raise
         yield Sheet(
             path,

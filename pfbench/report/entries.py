@@ -46,20 +46,11 @@ class Entry(ABC):
         self._statuses[record.status] += 1
         self.random = bool(record.problem.sampled and record.problem.start.perturbed)
         self.parallel |= record.provenance.parallel
-        self.drawn, self.method, self.label = (
-            record.problem.sampled,
-            record.solver.method,
-            record.solver.method_label,
-        )
-        if (
-            record.problem.scenarios
-            and record.verdict.detail
-            and record.verdict.scenarios_solved is not None
-        ):
-            who = f"{record.solver.method_label} on " * (record.status is not Status.CONVERGED)
-            self.reasons[f"{who}{record.problem.case_label}, {record.problem.scenarios}"] = (
-                record.verdict.detail
-            )
+        self.drawn = record.problem.sampled
+        self.method, self.label = record.solver.method, record.solver.method_label
+        if record.verdict.detail and record.verdict.scenarios_solved is not None:
+            batch = f"{record.problem.case_label}, {record.problem.scenarios}"
+            self.reasons[f"{self.label} on {batch}"] = record.verdict.detail
         if record.findings.served:
             self.reasons["limit"] = (
                 "there is no solution, and this share of the cell's load can be served, with "

@@ -140,6 +140,22 @@ def test_work_done_by_other_means_is_unknown_and_a_method_may_decline(write, run
     assert all(text in tables for text in ("GS,0,", "own,unknown,n/a", "it needs a generator"))
 
 
+def test_a_partial_count_is_not_shown_and_a_declared_one_is(write, run_spec):
+    body = """
+    from scipy.sparse.linalg import splu
+    yield (x := x + eq.newton_step(x))
+    while True:
+        x = x - splu(eq.jacobian(x).to_scipy().tocsc()).solve(eq.mismatch(x))
+        if declare:
+            eq.count(factorizations=1, solves=1)
+        yield x
+    """
+    write("mine.py", f"{HEAD}@pfbench.method('own')\ndef own(eq, x, *, declare=False):{body}")
+    spec = "cases: case9\nmethods: {file: mine.py, sweep: {declare: [false, true]}}"
+    tables = run_spec(spec + "\ntables: {show: factorizations}").tables("csv")
+    assert tables.splitlines()[1:3] == ["own,unknown", "own (declare=True),4"]
+
+
 @posix_only
 @pytest.mark.skipif(not shutil.which("cc"), reason="no C compiler here")
 def test_the_c_example_reports_for_itself_and_its_library_counts_as_its_code():
