@@ -12,6 +12,7 @@ import numpy as np
 from pfbench.bench.record import SOLVED, Record
 from pfbench.bench.spread import Estimate, is_noisy, median_interval
 from pfbench.driver.outcome import Status
+from pfbench.report.details import STATUS_WORDS, cell_details
 from pfbench.report.marks import FAILURES, FOOTNOTES, NOISY, RESTARTED, footnotes_of
 from pfbench.report.quantities import (
     OF_THE_ANSWER,
@@ -23,6 +24,7 @@ from pfbench.report.quantities import (
     with_interval,
 )
 from pfbench.report.statistics import percentages, wilson_interval
+from pfbench.report.table import Ending, EntryInfo
 
 
 class Entry(ABC):
@@ -41,8 +43,10 @@ class Entry(ABC):
         """Whether its draws are a random sample, as the points of a plane are not."""
         self.self_timed: set[str] = set()
         self.method = self.label = ""
+        self._details: tuple[str, ...] = ()
 
     def add(self, record: Record) -> None:
+        self._details = self._details or cell_details(record)
         self._statuses[record.status] += 1
         self.random = bool(record.problem.sampled and record.problem.start.perturbed)
         self.parallel |= record.provenance.parallel
@@ -63,9 +67,29 @@ class Entry(ABC):
             return self._failure()
         return self._text()
 
+    def info(self) -> EntryInfo:
+        details = self._details
+        if self.drawn:
+            total, ends = self._statuses.total(), self._statuses.most_common()
+            details = (details[0], *(f"{n} of {total} {STATUS_WORDS[end]}." for end, n in ends))
+        return EntryInfo(self._ending(), self._value(), details)
+
+    def _ending(self) -> Ending:
+        ends = self._statuses.keys()
+        if ends <= {Status.NO_DATA, Status.NOT_APPLICABLE}:
+            return "absent"
+        if not ends.isdisjoint(SOLVED):
+            return "solved" if ends <= {*SOLVED} else "partly"
+        elsewhere = not ends.isdisjoint([Status.WRONG_SOLUTION, Status.UNDECIDED])
+        return "wrong" if elsewhere and not self.drawn else "failed"
+
+    def _value(self) -> float | None:
+        values = self._values[0][1] if self._values else ()
+        return float(np.median(values)) if values else self.merit
+
     @property
     def merit(self) -> float | None:
-        """The more the better. Only a right answer has any."""
+        """A number that is greater for a better entry. Only a right answer has one."""
         return None
 
     @property
@@ -100,7 +124,10 @@ class Entry(ABC):
 
 
 class _OfTheProblem(Entry):
-    """It is shown whether or not the method solved the problem."""
+    """A figure of the problem, which is shown whether or not the method solved it."""
+
+    def _ending(self) -> Ending:
+        return "neutral"
 
     def _gather(self, record: Record) -> None:
         self._keep_figures(record)
@@ -110,6 +137,8 @@ class _OfTheProblem(Entry):
 
 
 class _OfTheMethod(Entry):
+    """An entry that depends on how the method's runs ended."""
+
     _restarted = 0
 
     def _gather(self, record: Record) -> None:
@@ -122,6 +151,8 @@ class _OfTheMethod(Entry):
 
 
 class _Success(_OfTheMethod):
+    """The share of the draws that reached the right solution."""
+
     @property
     def merit(self) -> float | None:
         return self._statuses[Status.CONVERGED] / self._statuses.total() or None
@@ -171,7 +202,7 @@ class _OfTheAnswer(_OfTheMethod):
 
     @property
     def merit(self) -> float | None:
-        """As it is printed, so that what looks like a tie is one."""
+        """The figure is taken as it is printed, so that what looks like a tie is one."""
         figure, values = self._values[0]
         if not (values and self._statuses[Status.CONVERGED] and self._quantity.best):
             return None
@@ -187,7 +218,7 @@ class _OfTheAnswer(_OfTheMethod):
         return own[1] < theirs[0] or theirs[1] < own[0]
 
     def _estimate(self) -> Estimate:
-        """Of a timed figure: from the figures of its draws, or else from its one cell's samples."""
+        """A timed figure with its noise: over its draws, or else over its one cell's samples."""
         return Estimate.median_of(self._values[0][1] if self.drawn else self._samples)
 
     def _text(self) -> str:
@@ -233,6 +264,9 @@ class Speedup(_OfTheAnswer):
     @property
     def merit(self) -> float | None:
         return ratio.value if (ratio := self.ratio) else None
+
+    def _value(self) -> float | None:
+        return self.merit
 
     def _medians(self) -> str:
         if (ratio := self.ratio) is None:

@@ -25,7 +25,8 @@ class Attempt(NamedTuple):
     restarted: bool
 
 
-Problem = dict[str, Attempt]
+Attempts = dict[str, Attempt]
+"""Each method's attempt at one problem, by the method's label."""
 
 
 class Tournament:
@@ -39,7 +40,7 @@ class Tournament:
         records: Iterable[Record] = (),
         cost: Callable[[Record], float | None] = lambda r: r.cost.time_s,
     ) -> None:
-        self._problems: dict[Hashable, Problem] = {}
+        self._problems: dict[Hashable, Attempts] = {}
         self._cost, self._names, self._uncounted = cost, dict[str, str](), set[str]()
         for record in records:
             self.add(record)
@@ -75,14 +76,14 @@ class Tournament:
         return [method for method in self._names if method in kept]
 
     @cached_property
-    def common(self) -> list[Problem]:
+    def common(self) -> list[Attempts]:
         methods = self.methods
         return [
             {m: p[m] for m in methods} for p in self._problems.values() if p.keys() >= {*methods}
         ]
 
     @cached_property
-    def solvable(self) -> list[Problem]:
+    def solvable(self) -> list[Attempts]:
         """A problem that no method solves may have no solution, and so tells none of them apart."""
         return [
             p
@@ -147,7 +148,7 @@ class Tournament:
         return Table(name, title, header, rows, notes + ([note.strip()] if note else []))
 
 
-def _over_the_least(problem: Problem, method: str) -> float:
+def _over_the_least(problem: Attempts, method: str) -> float:
     """A count of 0 has no ratio, so where one is the least, every count stands for 1 or more."""
     least = min(attempt.cost for attempt in problem.values())
     return problem[method].cost / least if least else max(1, problem[method].cost)

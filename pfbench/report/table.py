@@ -1,6 +1,21 @@
 """A table of text, ready for any output format."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
+
+Ending = Literal["solved", "partly", "wrong", "failed", "absent", "neutral"]
+"""How the runs behind an entry ended. `partly` is some of its draws, `wrong` a solution that is not
+known to be the operating one, `absent` no attempt, and `neutral` a figure of the problem itself."""
+
+
+class EntryInfo(NamedTuple):
+    """What a terminal or a page can show of an entry beyond its text."""
+
+    ending: Ending
+    value: float | None
+    """The entry's first figure, to sort by."""
+    details: tuple[str, ...]
+    """A few lines on the cell or the draws behind it."""
 
 
 @dataclass
@@ -16,6 +31,29 @@ class Table:
     family: str = ""
     """The name of the spec's entry, which may have been split into several tables."""
     bold: set[tuple[int, int]] = field(default_factory=set)
-    """Rows and columns."""
+    """The row and column of each bold entry."""
     latex: dict[str, str] = field(default_factory=dict)
     """What stands for a label or title in LaTeX."""
+    info: dict[tuple[int, int], EntryInfo] = field(default_factory=dict)
+    """By row and column, for the entries that stand for measured cells."""
+
+    def without_empty_columns(self) -> "Table":
+        """The same table, with a note in place of the columns that have no data."""
+        columns = range(len(self.header))
+        empty = [k for k in columns[self.labels :] if self._has_no_data(k)]
+        if not empty:
+            return self
+        place = {k: new for new, k in enumerate(k for k in columns if k not in empty)}
+        note = f"There are no data for {'; '.join(self.header[k] for k in empty)}."
+        return replace(
+            self,
+            header=[self.header[k] for k in place],
+            rows=[[row[k] for k in place] for row in self.rows],
+            notes=[*self.notes[:1], note, *self.notes[1:]],
+            bold={(row, place[k]) for row, k in self.bold if k in place},
+            info={(row, place[k]): info for (row, k), info in self.info.items() if k in place},
+        )
+
+    def _has_no_data(self, column: int) -> bool:
+        texts = {row[column] for row in self.rows}
+        return "no data" in texts and texts <= {"no data", ""}

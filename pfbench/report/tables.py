@@ -143,6 +143,8 @@ def _tables_of(piece: _Slice, name: str, store: Store) -> list[Table]:
         }
         downs = _distinct(entries, rows)
         across = list(dict.fromkeys(heading for _, heading in grid))
+        row_of, column_of = ({key: k for k, key in enumerate(keys)} for keys in (downs, across))
+        placed = {(row_of[down], 1 + column_of[c]): entry for (down, c), entry in grid.items()}
         headed = [d for d in columns if sizes[d] > 1 or len(piece.layout["show"]) == 1]
         fixed = [d for d in DIMENSIONS if d not in rows + headed + splitting]
         tables.append(
@@ -155,11 +157,8 @@ def _tables_of(piece: _Slice, name: str, store: Store) -> list[Table]:
                     for down in downs
                 ],
                 notes=_notes(piece.layout, entries, fixed, base),
-                bold={
-                    (downs.index(down), 1 + across.index(column))
-                    for (down, column), entry in grid.items()
-                    if entry in best
-                },
+                bold={place for place, entry in placed.items() if entry in best},
+                info={place: entry.info() for place, entry in placed.items()},
             )
         )
     return tables

@@ -1,0 +1,25 @@
+"""A run's findings in words, with how it compares with any paper that it reproduces."""
+
+from pfbench.api.edited_spec import has_the_cells_of
+from pfbench.bench.store import Store
+from pfbench.formats.locate import named_experiments
+from pfbench.report.in_words import run_in_words
+from pfbench.report.scoring.papers import Paper, load_papers
+from pfbench.report.scoring.score import Score, score_paper
+
+
+def summary_of(store: Store) -> list[str]:
+    """A few paragraphs, all computed from the run's records."""
+    return run_in_words(store)
+
+
+def scores_of(store: Store) -> list[tuple[Paper, list[Score]]]:
+    """The published values that a run of a bundled experiment reproduces, run times aside.
+
+    A user's spec may merely share the experiment's name, so the cells are compared too.
+    """
+    name, bundled = store.manifest["name"], named_experiments()
+    if name not in bundled or not store.finished or not has_the_cells_of(store, bundled[name]):
+        return []
+    papers = [p for p in load_papers() if any(table.experiment == name for table in p.tables)]
+    return [(paper, score_paper(paper, {name: list(store.records())})) for paper in papers]

@@ -1,0 +1,48 @@
+"""One cell in a few lines of plain words, for a reader who points at it on the page."""
+
+from pfbench.bench.record import Record
+from pfbench.bench.spread import Estimate
+from pfbench.driver.outcome import Status
+from pfbench.report.dimensions import remarkable
+from pfbench.report.quantities import significant
+from pfbench.report.wording import counted
+
+STATUS_WORDS = {
+    Status.CONVERGED: "reached the operating solution",
+    Status.WRONG_SOLUTION: "ended at a wrong solution",
+    Status.UNDECIDED: "met the tolerance at a solution that could not be identified",
+    Status.APPROXIMATE: "gave an approximation",
+    Status.DIVERGED: "diverged",
+    Status.MAX_ITERATIONS: "stopped without meeting the tolerance",
+    Status.SINGULAR: "met a singular matrix or the loadability limit",
+    Status.TIMEOUT: "ran out of time",
+    Status.ERROR: "ended in an error",
+    Status.NO_DATA: "had no data to run on",
+    Status.NOT_APPLICABLE: "did not apply",
+}
+
+
+def cell_heading(record: Record) -> str:
+    labels = dict(record.description.labels)
+    method, case = labels.pop("method"), labels.pop("case")
+    return f"{method} on {case}: {', '.join(remarkable(labels))}"
+
+
+def cell_details(record: Record) -> tuple[str, ...]:
+    verdict, work, cost = record.verdict, record.work, record.cost
+    cause = f": {verdict.detail}" if verdict.detail else ""
+    lines = [cell_heading(record), f"It {STATUS_WORDS[record.status]}{cause}."]
+    counts = (work.iterations, "iteration"), (work.factorizations, "factorisation")
+    if known := [counted(count, noun) for count, noun in counts if count is not None]:
+        lines.append(", ".join(known))
+    if cost.time_s:
+        time = f"Median time {significant(1000 * cost.time_s)} ms"
+        time += f" of {counted(cost.repeats, 'repeat')}"
+        if interval := Estimate.median_of(cost.samples, cost.time_s).interval:
+            time += f" (95 % interval {'–'.join(significant(1000 * end) for end in interval)} ms)"
+        lines.append(time)
+    if verdict.mismatch is not None:
+        lines.append(f"Largest mismatch {verdict.mismatch:.1e} p.u.")
+    if verdict.vm_min is not None:
+        lines.append(f"Lowest voltage {verdict.vm_min:.4f} p.u.")
+    return tuple(lines)
