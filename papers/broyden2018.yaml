@@ -1,3 +1,4 @@
+name: the 2018 paper on Runge–Kutta and Broyden methods by Tostado-Véliz, Kamel and Jurado
 source: >
   M. Tostado-Véliz, S. Kamel and F. Jurado, "Development of combined Runge–Kutta Broyden's load flow
   approach for well- and ill-conditioned power systems", IET Gener. Transm. Distrib., 2018,

@@ -1,6 +1,7 @@
 # The paper's "Equation (23)" is Heun and its "Equation (24)" Heun-Euler. Our copy runs the figures
 # of a row together; each row splits into five plausible values in only one way. "-" stands where it
 # prints none, and "*" is its mark for a low-voltage solution (carried from Tables 3-4 to 7-8).
+name: the 2021 paper on Heun's method and other robust methods by Tostado-Véliz and co-authors
 source: >
   M. Tostado-Véliz, S. Kamel, A. Escamez, D. Vera and F. Jurado, "A Common Framework for Developing
   Robust Power-Flow Methods with High Convergence Rate", Appl. Sci. 11(13), 6147, 2021,

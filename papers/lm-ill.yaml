@@ -1,3 +1,4 @@
+name: a paper on the Levenberg-Marquardt method for ill-conditioned systems
 source: >
   A paper on the Levenberg-Marquardt method for the ill-conditioned 11-, 13-, 20- and 43-bus systems.
   Our copy is a scan with no title or authors, in which most exponents are illegible. Its 11-bus

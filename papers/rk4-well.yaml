@@ -1,3 +1,4 @@
+name: a paper on the Runge–Kutta method for well-conditioned systems
 source: >
   A paper that compares Gauss-Seidel, Newton and RK4 on the IEEE 9- to 118-bus systems. Our copy is
   a scan with no title or authors, in which most exponents are illegible. It is scored on

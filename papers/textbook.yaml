@@ -1,3 +1,4 @@
+name: a textbook chapter on load flow analysis
 source: >
   Chapter 2, "Load Flow Analysis", of a textbook on power system analysis. Our copy has no title
   page, and lacks the figure that gives the five-bus network.

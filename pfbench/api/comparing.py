@@ -27,6 +27,10 @@ def compare_runs(old: str, new: str, rule: TimingRule | None) -> Compared:
     if rule and before.manifest["machine"] != after.manifest["machine"]:
         rule = replace(rule, obstacle="timed on another machine")
     comparison = compare(before.records(), after.records(), rule)
+    if rule and comparison.outcomes and not comparison.timings:
+        comparison.notes.append(
+            "No times could be compared. Use --counts-only to compare only outcomes and counts."
+        )
     comparison.notes += [f"{s.path} is unfinished." for s in (before, after) if not s.finished]
     for name, version in after.manifest["versions"].items():
         if version != (was := before.manifest["versions"].get(name, version)):

@@ -15,7 +15,7 @@ from pfbench.formats.atomic import replace_text
 from pfbench.formats.locate import find_experiment
 from pfbench.linalg.solvers import LinearSolverName
 from pfbench.report.scoring.card import Scorecard, Scored
-from pfbench.report.scoring.conclusions import tested
+from pfbench.report.scoring.conclusions import SOLVER_NAMES, tested
 from pfbench.report.scoring.papers import Paper, Selector, load_papers
 from pfbench.report.scoring.score import Runs, score_paper
 from pfbench.spec.load import load_experiment
@@ -24,23 +24,27 @@ _MOST_REPEATS_ELSEWHERE = 3  # the other linear solvers are many times slower
 
 
 def reproduce(key: str | None, out: Path, repeats: int | None, progress: Progress) -> Scorecard:
-    """With `repeats` of None, each paper's own number. It applies where a paper prints times."""
+    """`repeats` is for the tables that print times. None stands for each paper's own number."""
     scored, done = [], dict[str, list[Record]]()
-    for paper in load_papers(key):
+    papers = load_papers(key)
+    steps = len({name for paper in papers for name in paper.experiments})
+    steps += len(_other_solvers()) * sum(len(_timed_cells(paper)) for paper in papers)
+    numbers = iter(range(1, steps + 1))
+    for paper in papers:
         timed, count = _timed_cells(paper), repeats or paper.repeats
         for name in paper.experiments:
             if name not in done:
-                progress.note(f"running {name} for {paper.key}")
+                progress.step(next(numbers), steps, f"{paper.key}: running {name}")
                 results = run_with(progress, name, out / name, count if name in timed else None)
                 done[name] = list(Store.open(results.path).records())
         runs = {name: done[name] for name in paper.experiments}
         timings: dict[str, Runs] = {"block": runs}
         for solver in _other_solvers() if timed else ():
-            progress.note(f"timing {paper.key} on {solver}")
-            timings[solver] = {
-                name: _timed_on(solver, name, runs[name], wanted, count, progress)
-                for name, wanted in timed.items()
-            }
+            timings[solver] = again = dict[str, list[Record]]()
+            for name, wanted in timed.items():
+                what = f"{paper.key}: timing {name} on {SOLVER_NAMES[solver]}"
+                progress.step(next(numbers), steps, what)
+                again[name] = _timed_on(solver, name, runs[name], wanted, count, progress)
         conclusions = [tested(conclusion, runs, timings) for conclusion in paper.conclusions]
         scored.append(Scored(paper, score_paper(paper, runs, timings), conclusions))
     scorecard = Scorecard(scored)
@@ -76,7 +80,7 @@ def _timed_on(
     repeats: int,
     progress: Progress,
 ) -> list[Record]:
-    """The wanted cells that were solved, again on another linear solver."""
+    """Time the wanted cells again, on another linear solver, if they were solved."""
     experiment = load_experiment(find_experiment(name), min(repeats, _MOST_REPEATS_ELSEWHERE))
     parts = []
     for part in experiment.parts:

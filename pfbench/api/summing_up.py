@@ -4,13 +4,14 @@ from pfbench.api.edited_spec import has_the_cells_of
 from pfbench.bench.store import Store
 from pfbench.formats.locate import named_experiments
 from pfbench.report.in_words import run_in_words
+from pfbench.report.scoring.in_words import run_against_paper
 from pfbench.report.scoring.papers import Paper, load_papers
 from pfbench.report.scoring.score import Score, score_paper
 
 
 def summary_of(store: Store) -> list[str]:
     """A few paragraphs, all computed from the run's records."""
-    return run_in_words(store)
+    return [*run_in_words(store), *(run_against_paper(*scored) for scored in scores_of(store))]
 
 
 def scores_of(store: Store) -> list[tuple[Paper, list[Score]]]:

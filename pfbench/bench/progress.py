@@ -2,16 +2,19 @@
 
 
 class Progress:
-    """Ignores it all. The command line shows it in a subclass."""
+    """This class ignores every report. The command line shows them in a subclass."""
 
     def note(self, message: str) -> None:
-        """Something that the user should know, though it stops nothing."""
+        """Report something that the user should know, though it stops nothing."""
+
+    def step(self, number: int, steps: int, what: str) -> None:
+        """A job of several runs begins the step with this number, counted from 1."""
 
     def begin(self, cells: int) -> None:
-        pass
+        """A run begins, in which this many cells will be measured."""
 
     def advance(self, what: str) -> None:
         """One more cell is done."""
 
     def checking(self, done: int, scenarios: int) -> None:
-        """How far the current batch is. With no scenarios, there is none."""
+        """Report how many scenarios of a batch are done. A total of 0 means that there is none."""

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from pfbench.cli.options import format_option
+from pfbench.cli.output import on_terminal, show, tell
 
 if TYPE_CHECKING:
     from pfbench.api.contingency import SecurityReport
@@ -73,20 +74,24 @@ def contingency(
     try:
         report = api.analyse(case, model, tol, opened, lines, screen)
     except api.NoBaseSolutionError as error:
-        click.echo(f"{error}; `pfbench solve --method robust` says why", err=True)
+        tell(f"{error}; `pfbench solve --method robust` says why")
         raise click.exceptions.Exit(1) from None
     for note in report.notes:
-        click.echo(f"note: {note}", err=True)
+        tell(f"note: {note}")
     if style == "csv":
         writer = csv.DictWriter(sys.stdout, api.COLUMNS, extrasaction="ignore", lineterminator="\n")
         writer.writeheader()
         writer.writerows(report.contingencies)
+    elif style == "json":
+        click.echo(json.dumps(vars(report)))
     else:
-        click.echo(json.dumps(vars(report)) if style == "json" else _text(report, top))
+        _print_text(report, top)
 
 
-def _text(report: "SecurityReport", top: int) -> str:
+def _print_text(report: "SecurityReport", top: int) -> None:
     from tabulate import tabulate
+
+    from pfbench.report.table import Table
 
     found = report.contingencies
     totals = ", ".join(f"{n} {status}" for status, n in Counter(r["status"] for r in found).items())
@@ -106,10 +111,12 @@ def _text(report: "SecurityReport", top: int) -> str:
         for row in found[:top]
     ]
     header = ["branch", "from", "to", "status", "loading %", "|V| p.u.", "worst violations"]
-    lines += ["", tabulate(rows, header, disable_numparse=True)]
-    if len(found) > top:
-        lines.append(f"and {len(found) - top} more; see --top, or --format csv")
-    return "\n".join(lines)
+    more = [f"and {len(found) - top} more; see --top, or --format csv"] if len(found) > top else []
+    if on_terminal():
+        texts = [[str(value) for value in row] for row in rows]
+        show(["\n".join(lines), Table("outages", "", header, texts, more, labels=len(header))])
+    else:
+        click.echo("\n".join([*lines, "", tabulate(rows, header, disable_numparse=True), *more]))
 
 
 def _worst(row: dict[str, Any]) -> str:

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import click
 
+from pfbench.cli.output import tell
+
 
 @click.command()
 @click.argument("source")
@@ -19,6 +21,6 @@ def convert(source: str, target: Path) -> None:
 
     case = load_case(source)
     for note in [*case.notes, *write_matpower(case, target)]:
-        click.echo(f"note: {note}", err=True)
+        tell(f"note: {note}")
     sizes = len(case.buses), len(case.generators), len(case.branches)
     click.echo("{}: {} buses, {} generators, {} branches".format(target, *sizes))

@@ -4,11 +4,19 @@ from pathlib import Path
 
 import click
 
+from pfbench.cli.output import on_terminal, show
 
-def _print(rows: list[list[str]]) -> None:
+
+def _print(header: list[str], rows: list[list[str]]) -> None:
+    """The header is for a terminal. Piped, a listing has one line for each row and no other."""
     from tabulate import tabulate
 
-    click.echo(tabulate(rows, tablefmt="plain", disable_numparse=True))
+    from pfbench.report.table import Table
+
+    if on_terminal():
+        show([Table("listing", "", header, rows, [], labels=len(header))])
+    else:
+        click.echo(tabulate(rows, tablefmt="plain", disable_numparse=True))
 
 
 @click.command()
@@ -17,7 +25,10 @@ def cases() -> None:
     from pfbench.formats.locate import named_cases
     from pfbench.formats.matpower import first_comment
 
-    _print([[name, first_comment(path)] for name, path in named_cases().items()])
+    _print(
+        ["Case", "Description"],
+        [[name, first_comment(path)] for name, path in named_cases().items()],
+    )
 
 
 def _check(file: Path) -> None:
@@ -26,7 +37,10 @@ def _check(file: Path) -> None:
 
     with progress_bar() as progress:
         checks = conformance(file, progress)
-    _print([["FAIL" if c.fault else "ok", c.method, c.what, c.fault] for c in checks])
+    _print(
+        ["Result", "Method", "Test", "Fault"],
+        [["FAIL" if c.fault else "ok", c.method, c.what, c.fault] for c in checks],
+    )
     if any(check.fault for check in checks):
         raise click.exceptions.Exit(1)
 
@@ -51,7 +65,7 @@ def methods(file: Path | None) -> None:
                 f"{key}: {str(as_written(value)).lower()}" for key, value in method.defaults.items()
             )
             rows.append(["", f"  {{{', '.join(options)}}}"])
-    _print(rows)
+    _print(["Method", "Description, and options with their defaults"], rows)
 
 
 @click.command()
@@ -61,4 +75,4 @@ def experiments() -> None:
     from pfbench.formats.yaml_file import read_yaml
 
     specs = {name: read_yaml(path).data for name, path in named_experiments().items()}
-    _print([[name, spec.get("title", "")] for name, spec in specs.items()])
+    _print(["Experiment", "Title"], [[name, spec.get("title", "")] for name, spec in specs.items()])

@@ -10,6 +10,7 @@ import click
 
 from pfbench import __version__
 from pfbench.cli import contingency, convert, listing, plot, regression, reproduce, run, solve
+from pfbench.cli.output import tell
 from pfbench.errors import InputError, ToolError
 from pfbench.startup import hurry
 
@@ -33,7 +34,7 @@ class _Group(click.Group):
             message = f"pfbench failed: {error!r}\nSet PFBENCH_DEBUG=1 to see where."
             if os.environ.get("PFBENCH_DEBUG"):
                 message = traceback.format_exc()
-        click.echo(message, err=True)
+        tell(message)
         raise click.exceptions.Exit(status)
 
 

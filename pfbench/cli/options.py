@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from pfbench.cli.output import tell
 from pfbench.errors import InputError
 
 if TYPE_CHECKING:
@@ -18,9 +19,10 @@ def format_option(*choices: str) -> Any:
 
 
 def current_run(run: str | None) -> "Store":
+    """The stored run that a command names, with the tables and figures that its spec has now."""
     from pfbench.api.layout import laid_out_anew
 
-    return laid_out_anew(run, lambda note: click.echo(f"note: {note}", err=True), keep=True)
+    return laid_out_anew(run, lambda note: tell(f"note: {note}"), keep=True)
 
 
 def write_file(path: Path, content: bytes) -> None:

@@ -12,16 +12,28 @@ from pfbench.bench.progress import Progress
 
 
 class _Bar(Progress):
-    """Redrawn only between cells, since a drawing thread would disturb the timings."""
+    """The bar is redrawn only between cells, since a drawing thread would disturb the timings."""
 
     def __init__(self, bar: bars.Progress) -> None:
         self._bar = bar
+        self._job = bar.add_task("", visible=False)
         self._task = bar.add_task("reading the spec and its cases", total=None)
         self._batch = bar.add_task("checking scenarios", visible=False)
         self._drawn = 0.0
 
     def note(self, message: str) -> None:
-        self._bar.console.print(f"note: {message}", markup=False, highlight=False, soft_wrap=True)
+        console = self._bar.console
+        unwrapped = not console.is_terminal
+        console.print(
+            f"note: {message}", markup=False, highlight=False, emoji=False, soft_wrap=unwrapped
+        )
+
+    def step(self, number: int, steps: int, what: str) -> None:
+        if not self._bar.console.is_terminal:
+            self.note(f"step {number} of {steps}, {what}")
+        self._bar.update(
+            self._job, description=what, completed=number - 1, total=steps, visible=True
+        )
 
     def begin(self, cells: int) -> None:
         self._bar.reset(self._task, total=cells, description="starting (a first run compiles)")
@@ -45,7 +57,9 @@ class _Bar(Progress):
 def progress_bar() -> Iterator[Progress]:
     console = Console(stderr=True)
     with bars.Progress(
-        bars.TextColumn("{task.description}", markup=False, table_column=Column(width=32)),
+        bars.TextColumn(
+            "{task.description}", markup=False, table_column=Column(width=46, no_wrap=True)
+        ),
         bars.BarColumn(),
         bars.MofNCompleteColumn(),
         bars.TimeElapsedColumn(),

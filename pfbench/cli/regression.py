@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from pfbench.cli.options import format_option, write_file
+from pfbench.cli.output import on_terminal, show
 
 if TYPE_CHECKING:
     from pfbench.api.comparing import Compared
@@ -126,11 +127,14 @@ def check(
 def _conclude(
     compared: "Compared", style: str, markdown: Path | None, json_file: Path | None
 ) -> None:
-    from pfbench.report.comparison import comparison_json, comparison_markdown
+    from pfbench.report.comparison import comparison_blocks, comparison_json, comparison_markdown
 
     parts = compared.comparison, compared.old, compared.new
     texts = {"markdown": comparison_markdown(*parts), "json": comparison_json(*parts)}
-    click.echo(texts[style], nl=False)
+    if on_terminal():
+        show(comparison_blocks(*parts))
+    else:
+        click.echo(texts[style], nl=False)
     for path, text in (markdown, texts["markdown"]), (json_file, texts["json"]):
         if path:
             write_file(path, text.encode())

@@ -5,13 +5,16 @@ from pathlib import Path
 import click
 
 from pfbench.cli.options import format_option
+from pfbench.cli.output import on_terminal, tell, terminal_width
 
 _REPEATS = 10
 
 
 @click.command()
 @click.argument("paper", required=False)
-@click.option("--repeats", type=click.IntRange(1), help=f"[default: {_REPEATS}]")
+@click.option(
+    "--repeats", type=click.IntRange(1), help=f"Timed solves per cell.  [default: {_REPEATS}]"
+)
 @click.option("--paper-repeats", is_flag=True, help="Time as often as each paper did (slow).")
 @click.option(
     "--out",
@@ -24,12 +27,13 @@ _REPEATS = 10
 def reproduce(
     paper: str | None, repeats: int | None, paper_repeats: bool, out: Path, style: str
 ) -> None:
-    """Run a paper's experiments, test its conclusions and score its cells.
+    """Repeat a paper's experiments, and say whether its results are reproduced.
 
-    The text is a summary. The whole card goes to a file; Markdown or CSV prints it too.
+    It prints a summary in words. The scorecard, which has every value, goes to a file; with
+    --format markdown or csv it is printed too. All five papers take a few minutes.
 
     PAPER is broyden2018, framework2021, lm-ill, rk4-well or textbook; by default, all of them.
-    Exits 1 if a cell differs that has no recorded entry.
+    Exits 1 if a value differs and no cause is recorded for it.
     """
     from pfbench.api import reproducing
     from pfbench.cli.progress import progress_bar
@@ -39,8 +43,12 @@ def reproduce(
     with progress_bar() as progress:
         count = None if paper_repeats else repeats or _REPEATS
         scorecard = reproducing.reproduce(paper, out, count, progress)
-    styles = {"text": scorecard.text, "markdown": scorecard.markdown, "csv": scorecard.csv}
-    click.echo(styles[style](), nl=False)
-    click.echo(f"\nEvery cell is in {reproducing.card_path(out, paper)}", err=True)
+    if on_terminal():
+        click.echo(scorecard.text(terminal_width()), nl=False)
+    else:
+        styles = {"text": scorecard.text, "markdown": scorecard.markdown, "csv": scorecard.csv}
+        click.echo(styles[style](), nl=False)
+    card = reproducing.card_path(out, paper)
+    tell(f"\nEach of our values stands beside the published one, with its evidence, in {card}")
     if any(score.unexplained for score in scorecard.scores):
         raise click.exceptions.Exit(1)

@@ -1,17 +1,29 @@
 """`pfbench run`, `pfbench table` and `pfbench cite`."""
 
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 import click
 
 from pfbench.cli.options import current_run, format_option
+from pfbench.cli.output import on_terminal, show, tell
+
+if TYPE_CHECKING:
+    from pfbench.bench.store import Store
 
 
 @click.command()
 @click.argument("spec")
 @click.option("--out", metavar="DIR", help="Where results go.  [default: results/runs/<name>]")
-@click.option("--repeats", type=click.IntRange(1), help="Timed solves per cell, over the spec's.")
-@click.option("--jobs", type=click.IntRange(1, 1024), default=1, help="Worker processes here.")
+@click.option(
+    "--repeats", type=click.IntRange(1), help="Timed solves per cell, in place of the spec's."
+)
+@click.option(
+    "--jobs",
+    type=click.IntRange(1, 1024),
+    default=1,
+    help="Run this many worker processes on this machine.",
+)
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 @click.option("--fresh", is_flag=True, help="Reuse nothing from an interrupted run.")
 @click.option(
@@ -26,15 +38,18 @@ def run(
     fresh: bool,
     extend: bool,
 ) -> None:
-    """Run an experiment and print its tables.
+    """Run an experiment, and print its tables and a summary.
 
     SPEC is a YAML file, or a name from `pfbench experiments`. After an interruption, the same
     command resumes.
     """
     from pfbench.api.finding import LATEST
     from pfbench.api.running import run_with
+    from pfbench.api.summing_up import summary_of
     from pfbench.bench.runner import RunOptions
+    from pfbench.bench.store import Store
     from pfbench.cli.progress import progress_bar
+    from pfbench.report.escape import one_line
 
     with progress_bar() as progress:
         results = run_with(
@@ -44,8 +59,21 @@ def run(
         with suppress(OSError):  # the pointer is a convenience; this folder may be read-only
             LATEST.parent.mkdir(parents=True, exist_ok=True)
             LATEST.write_text(str(results.path), encoding="utf-8")
-    click.echo(results.tables(), nl=False)
-    click.echo(f"\nResults are in {results.path}", err=True)
+    _print_tables(store := Store.open(results.path), "markdown", None)
+    for paragraph in summary_of(store):
+        tell(f"\n{one_line(paragraph)}")
+    tell(f"\nResults are in {results.path}")
+
+
+def _print_tables(store: "Store", style: str, name: str | None) -> None:
+    from pfbench.report.render import render
+    from pfbench.report.tables import chosen_tables
+
+    tables = chosen_tables(store, name)
+    if on_terminal():
+        show(tables)
+    else:
+        click.echo(render(tables, style), nl=False)
 
 
 @click.command()
@@ -53,10 +81,11 @@ def run(
 @format_option("markdown", "csv", "latex")
 @click.option("--table", "name", metavar="NAME", help="Print only this table.")
 def table(run: str | None, style: str, name: str | None) -> None:
-    """Print the tables of a stored run, by default the latest, as its spec now lays them out."""
-    from pfbench.api.results import Results
+    """Print the tables of a stored run, by default the latest, as its spec now lays them out.
 
-    click.echo(Results(current_run(run)).tables(style, name=name), nl=False)
+    At a terminal they are fitted to its width. Piped, or with --format, they are in that format.
+    """
+    _print_tables(current_run(run), style, name)
 
 
 @click.command()

@@ -7,6 +7,8 @@ import math
 from typing import Any
 
 from pfbench.api.solution import Solution
+from pfbench.driver.outcome import Status
+from pfbench.report.table import Table
 
 # For each table of the text: its columns' keys, headings and formats.
 _TABLES = {
@@ -42,36 +44,57 @@ def _trace_rows(solution: Solution) -> list[dict[str, Any]]:
     return [{"iteration": k, **dict(zip(solution.trace, row, strict=True))} for k, row in steps]
 
 
-def _grid(rows: list[dict[str, Any]], layout: str) -> list[str]:
-    """Right-aligned, without the columns that are empty throughout."""
-    columns = []
+def _table(title: str, rows: list[dict[str, Any]], layout: str) -> Table:
+    """A table of these rows, without the columns that are empty throughout."""
+    columns = {}
     for key, heading, form in (column.split(":") for column in layout.split()):
-        texts = [
-            "" if row[key] is None else format(row[key], "z" * ("f" in form) + form) for row in rows
-        ]
+        form = f"z{form}" if "f" in form else form  # no minus sign on a zero
+        texts = ["" if row[key] is None else format(row[key], form) for row in rows]
         if any(texts):
-            width = max(len(heading), *map(len, texts))
-            columns.append([text.rjust(width) for text in (heading.replace("_", " "), *texts)])
-    return ["  ".join(line).rstrip() for line in zip(*columns, strict=True)]
+            columns[heading.replace("_", " ")] = texts
+    body = [list(row) for row in zip(*columns.values(), strict=True)]
+    return Table(title, title, list(columns), body, [] if body else ["none"])
 
 
-def text(solution: Solution, table: str | None) -> str:
+def _headline(solution: Solution) -> list[str]:
+    lines = [f"{solution.case}, {solution.method}: {solution.status}"]
+    return [*lines, solution.detail] if solution.detail else lines
+
+
+def _facts(solution: Solution) -> dict[str, Any]:
     mismatch = "not finite" if solution.mismatch is None else f"{solution.mismatch:.2e} p.u."
     facts = {
         "iterations": solution.iterations,
         "factorisations": solution.factorizations,
-        "AC mismatch" if solution.status == "approximate" else "mismatch": mismatch,
+        "AC mismatch" if solution.status == Status.APPROXIMATE else "mismatch": mismatch,
         "losses": None if solution.loss_mw is None else f"{solution.loss_mw:.4f} MW",
     }
-    lines = [f"{solution.case}, {solution.method}: {solution.status}"]
-    lines += [solution.detail] if solution.detail else []
-    lines += [f"{name:<16}{value}" for name, value in facts.items() if value is not None]
+    return {name: value for name, value in facts.items() if value is not None}
+
+
+def _tables(solution: Solution, table: str | None) -> list[Table]:
+    tables = []
     if solution.trace:
         few = solution.bus_ids if len(solution.bus_ids) <= _FEW_BUSES else ()
         voltages = "".join(f" vm_{bus}:|V{bus}|:.5f va_{bus}:θ{bus}:.5f" for bus in few)
-        lines += ["", "Trace", *_grid(_trace_rows(solution), _TRACE + voltages)]
+        tables.append(_table("Trace", _trace_rows(solution), _TRACE + voltages))
     for name in ([table] if table else _TABLES) if solution.generators else ():
-        lines += ["", name.capitalize(), *(_grid(_rows(solution, name), _TABLES[name]) or ["none"])]
+        tables.append(_table(name.capitalize(), _rows(solution, name), _TABLES[name]))
+    return tables
+
+
+def for_terminal(solution: Solution, table: str | None) -> list[Table | str]:
+    facts = [f"{name}: {value}" for name, value in _facts(solution).items()]
+    return ["\n".join([*_headline(solution), *facts]), *_tables(solution, table)]
+
+
+def text(solution: Solution, table: str | None) -> str:
+    lines = _headline(solution) + [f"{name:<16}{value}" for name, value in _facts(solution).items()]
+    for each in _tables(solution, table):
+        rows = [each.header, *each.rows] if each.rows else []
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        grid = ["  ".join(map(str.rjust, row, widths)).rstrip() for row in rows]
+        lines += ["", each.title, *grid, *each.notes]
     return "\n".join(lines)
 
 

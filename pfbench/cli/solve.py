@@ -6,6 +6,7 @@ from contextlib import redirect_stdout
 import click
 
 from pfbench.cli.options import format_option
+from pfbench.cli.output import on_terminal, show, tell
 
 
 @click.command()
@@ -58,7 +59,8 @@ def solve(
     CASE is a name from `pfbench cases`, or the path of a case file.
     """
     from pfbench.api import solving
-    from pfbench.cli.solution_output import STYLES
+    from pfbench.cli.solution_output import STYLES, for_terminal
+    from pfbench.driver.outcome import Status
     from pfbench.driver.settings import DEFAULT_MAX_ITERATIONS
 
     with redirect_stdout(sys.stderr):  # a plug-in may print
@@ -77,15 +79,21 @@ def solve(
             **({"linear_solver": linear_solver} if linear_solver else {}),
         )
     for note in solution.notes:
-        click.echo(f"note: {note}", err=True)
+        tell(f"note: {note}")
     if solution.converged and (count := solution.findings.get("wrong_side")):
         held = "held at a Q limit on the wrong side of their set-point"
-        click.echo(f"note: buses {held}: {count}; --release frees them", err=True)
-    click.echo(STYLES[style](solution, table))
+        tell(f"note: buses {held}: {count}; --release frees them")
+    if on_terminal():
+        show(for_terminal(solution, table))
+    else:
+        click.echo(STYLES[style](solution, table))
     if style == "csv" and not solution.converged:
-        click.echo(f"{solution.status}: {solution.detail or 'not a solution'}", err=True)
-    if solution.status not in ("converged", "approximate"):
-        if solution.method != "robust" and solution.status not in ("not_applicable", "error"):
+        tell(f"{solution.status}: {solution.detail or 'not a solution'}")
+    if solution.status not in (Status.CONVERGED, Status.APPROXIMATE):
+        if solution.method != "robust" and solution.status not in (
+            Status.NOT_APPLICABLE,
+            Status.ERROR,
+        ):
             advice = "it finds the operating solution, or says how much load can be served"
-            click.echo(f"Try --method robust: {advice}.", err=True)
+            tell(f"Try --method robust: {advice}.")
         raise click.exceptions.Exit(1)

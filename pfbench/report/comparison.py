@@ -11,6 +11,7 @@ from pfbench.report.dimensions import remarkable
 from pfbench.report.quantities import with_interval
 from pfbench.report.render import render
 from pfbench.report.table import Table
+from pfbench.report.wording import counted
 
 _HEADLINES = {
     "pass": "No regression",
@@ -20,21 +21,31 @@ _HEADLINES = {
 _MOST_ROWS = 40  # a pull-request comment has a size limit; the JSON has every finding
 
 
-def comparison_markdown(comparison: Comparison, old: str, new: str) -> str:
-    summary = f"{new} against {old}: outcomes and counts of {comparison.outcomes} solved cells"
+def comparison_blocks(comparison: Comparison, old: str, new: str) -> list[Table | str]:
+    """The headline, then some paragraphs, then the tables."""
+    cells = counted(comparison.outcomes, "solved cell")
+    summary = f"{new} against {old}: outcomes and counts of {cells}"
     if rule := comparison.timing:
         summary += (
             f", and times of {comparison.timings}. A time has changed if its ratio passes "
             f"{rule.ratio:g} and a one-sided test gives p ≤ {rule.alpha:g}"
         )
-    blocks = [f"## {_HEADLINES[comparison.verdict]}\n"]
-    blocks += [f"{escape.markdown(text)}\n" for text in (f"{summary}.", *comparison.notes)]
+    blocks: list[Table | str] = [_HEADLINES[comparison.verdict], f"{summary}.", *comparison.notes]
     for kind in Kind:
         if findings := [finding for finding in comparison.findings if finding.kind is kind]:
-            blocks.append(render([_table(kind, findings)], "markdown"))
+            blocks.append(_table(kind, findings))
     if comparison.mean_ratio:
-        blocks.append(render([_ratios(comparison.ratios, comparison.mean_ratio)], "markdown"))
-    return "\n".join(blocks)
+        blocks.append(_ratios(comparison.ratios, comparison.mean_ratio))
+    return blocks
+
+
+def comparison_markdown(comparison: Comparison, old: str, new: str) -> str:
+    headline, *blocks = comparison_blocks(comparison, old, new)
+    texts = [
+        f"{escape.markdown(block)}\n" if isinstance(block, str) else render([block], "markdown")
+        for block in blocks
+    ]
+    return "\n".join([f"## {headline}\n", *texts])
 
 
 def _ratios(ratios: list[tuple[Record, Estimate]], mean: Estimate) -> Table:
@@ -47,7 +58,8 @@ def _ratios(ratios: list[tuple[Record, Estimate]], mean: Estimate) -> Table:
         "New over old, with a 95 % interval. "
         f"The geometric mean of all {len(rows)} is {with_interval(mean)}."
     ]
-    notes += [f"The {_MOST_ROWS} highest are shown."] * (len(rows) > _MOST_ROWS)
+    if len(rows) > _MOST_ROWS:
+        notes.append(f"The {_MOST_ROWS} highest are shown.")
     header = ["Method", "System", "Conditions", "Ratio"]
     return Table("ratios", "Ratios of times", header, rows[:_MOST_ROWS], notes, labels=3)
 

@@ -97,11 +97,12 @@ class _Contest:
         yield self._who_solved_most(leaders, most)
         unsolved = self.problems - int(np.any(list(solved.values()), axis=0).sum())
         if most and unsolved and len(times) > 1:
-            yield f"{unsolved:,} {for_count(unsolved, 'was', 'were')} solved by no method."
+            yield f"No method solved {unsolved:,} of them."
         # A time means most beside that of a method which solves as much.
         rivals = leaders if len(leaders) > 1 else [m for m in counts if 2 * counts[m] >= most]
         if most and len(rivals) > 1 and (common := np.all([solved[m] for m in rivals], 0)).any():
-            yield self._who_was_fastest({m: times[m] for m in rivals}, common, rivals is leaders)
+            alike = all((solved[method] == common).all() for method in rivals)
+            yield self._who_was_fastest({m: times[m] for m in rivals}, common, alike)
         if self.wrong:
             yield f"A wrong solution was reached {_by_method(self.wrong)}."
         elif most:
@@ -116,7 +117,7 @@ class _Contest:
             where += f" ({counted(self.problems, 'problem')} in all)"
         if not most:
             return f"{where}, no method reached the operating solution."
-        share = f"{most:,} of the {self.problems:,}"
+        share = f"{most:,} of {self.problems:,}"
         if most == self.problems:
             share = {1: "the problem", 2: "both"}.get(most, f"all {most:,}")
         if len(leaders) == len(self.times):
@@ -125,7 +126,7 @@ class _Contest:
             return f"{where}, only {listed(leaders)} solved {share}."
         return f"{where}, {listed(leaders)} solved the most: {share}."
 
-    def _who_was_fastest(self, times: dict[str, np.ndarray], common: Mask, leaders: bool) -> str:
+    def _who_was_fastest(self, times: dict[str, np.ndarray], common: Mask, alike: bool) -> str:
         """By the geometric mean of the times on the problems that all of these methods solved."""
         count = int(common.sum())
         means = {method: _geometric_mean(table[common]) for method, table in times.items()}
@@ -133,7 +134,7 @@ class _Contest:
         ratios = {m: means[m].over(means[first]).with_process_effect() for m in others}
         tied = [m for m, ratio in ratios.items() if ratio.interval and ratio.interval[0] <= 1]
         everyone = len(times) == len(self.times)
-        if leaders:
+        if alike:  # they solved just the same problems
             among = "" if everyone else "Of those, "
         else:
             who = "every method" if everyone else f"{listed(times)} all"

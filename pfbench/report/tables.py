@@ -6,6 +6,7 @@ from typing import Any
 
 from pfbench.bench.record import Record, SeenCells
 from pfbench.bench.store import Store
+from pfbench.errors import InputError, unknown
 from pfbench.report.dimensions import HEADINGS, base_label, remarkable
 from pfbench.report.entries import Entry, Speedup, entry_for
 from pfbench.report.marks import FOOTNOTES
@@ -78,6 +79,15 @@ def build_tables(store: Store) -> list[Table]:
     for table in tables:
         table.notes += warnings
     return tables
+
+
+def chosen_tables(store: Store, name: str | None) -> list[Table]:
+    """The run's tables, or only those called `name`."""
+    if not (tables := build_tables(store)):
+        raise InputError(f"{store.path}: the run has no finished cells")
+    if not (chosen := [table for table in tables if name in (None, table.name, table.family)]):
+        raise InputError(f"{store.path}: {unknown('table', name, [t.name for t in tables])}")
+    return chosen
 
 
 def _unused(name: str, taken: set[Any]) -> str:

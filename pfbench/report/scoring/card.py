@@ -1,21 +1,25 @@
 """A whole scorecard: its summary for a terminal, and all of it as Markdown or CSV."""
 
-import textwrap
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from tabulate import tabulate
+import click
 
 from pfbench.report import escape
 from pfbench.report.render import render
+from pfbench.report.scoring import in_words as words
 from pfbench.report.scoring.conclusions import Tested
 from pfbench.report.scoring.papers import Paper
-from pfbench.report.scoring.score import Score
+from pfbench.report.scoring.score import CLOSE, DIFFERS, EXACT, NO_DATA, Score
 from pfbench.report.scoring.scorecard import LEGEND, scorecard_csv, scorecard_tables, totals
+from pfbench.report.table import Table
+from pfbench.report.terminal import paragraph, terminal_table
 
 WIDTH = 80
 _TESTS = (
-    "Conclusions are tested on the methods done properly, not on reconstructions. A ratio is a "
+    "Conclusions are tested on the standard methods, not on reconstructions. A ratio is a "
     "geometric mean, with its range. † counts runs that ended at another solution than the "
     "operating one."
 )
@@ -35,28 +39,24 @@ class Scorecard:
     def scores(self) -> list[Score]:
         return [score for scored in self.papers for score in scored.scores]
 
-    def text(self) -> str:
-        lines = []
-        for paper, _, conclusions in self.papers:
-            lines += [paper.key, "=" * len(paper.key)]
-            for number, conclusion in enumerate(conclusions, 1):
-                lines += [_wrapped(conclusion.claim, f"{number}. ")]
-                lines += [_wrapped(_verdict(conclusion), "   => ")]
-                lines += [_wrapped(text, "      - ") for text in _measured(conclusion)]
-            lines.append("")
-        table = totals(self.scores)
-        alignment = ["left", *["right"] * (len(table.header) - 1)]
-        grid = tabulate(table.rows, table.header, disable_numparse=True, colalign=alignment)
-        lines += [_wrapped(_TESTS), "", grid, "", *map(_wrapped, table.notes)]
-        lines += [
-            _wrapped(f"{s.paper} Table {s.cell.table.number}, {s.cell.row}, {s.cell.column}", "- ")
-            for s in self.scores
-            if s.unexplained
-        ]
-        return "\n".join(lines) + "\n"
+    def text(self, width: int = WIDTH) -> str:
+        """The answer for each paper in words, and then a table of them all."""
+        blocks = [block for scored in self.papers for block in _in_words(scored, width)]
+        overview = click.unstyle(terminal_table(self._overview(), width))
+        return "\n\n".join([*blocks, overview])
+
+    def _overview(self) -> Table:
+        rows = []
+        for paper, scores, _ in self.papers:
+            count = Counter(score.verdict for score in words.without_times(scores))
+            counts = count.total(), *(count[each] for each in (EXACT, CLOSE, DIFFERS, NO_DATA))
+            rows.append([paper.key, words.answer(scores), *map(str, counts)])
+        header = ["Paper", "Result", "Values", "Exact", "Close", "Different", "Not tested"]
+        return Table("overview", "In all", header, rows, [words.ANSWER_RULE], labels=2)
 
     def markdown(self) -> str:
-        blocks = ["# Scorecard\n", "## Conclusions\n", f"{_TESTS}\n"]
+        blocks = ["# Scorecard\n", render([self._overview()], "markdown")]
+        blocks += ["## Conclusions\n", f"{_TESTS}\n"]
         for paper, _, conclusions in self.papers:
             blocks.append(f"### Of {paper.key}\n")
             for conclusion in conclusions:
@@ -73,13 +73,29 @@ class Scorecard:
         return scorecard_csv(self.scores)
 
 
+def _in_words(scored: Scored, width: int) -> Iterator[str]:
+    paper, scores, conclusions = scored
+    heading = paragraph(f"{paper.key}: {paper.name}", width)
+    rule = "=" * max(map(len, heading.splitlines()))
+    yield f"{heading}\n{rule}\n{paragraph(paper.source, width)}"
+    tally = words.tally(scores, "the paper's")
+    yield paragraph(f"It is {words.answer(scores)}. {tally} {words.worth(scores)}", width)
+    yield paragraph(" ".join(words.matching_tables(scores)), width)
+    lists = {
+        "Why values differ:": words.differences(scores),
+        "What could not be tested:": words.untested(scores),
+        "The paper's conclusions, in our words:": (f"{c.claim} {_verdict(c)}" for c in conclusions),
+    }
+    for title, items in lists.items():
+        if lines := [paragraph(item, width, "- ") for item in items]:
+            yield "\n".join([title, *lines])
+    if times := words.run_times(scores):
+        yield paragraph(times, width)
+
+
 def _verdict(conclusion: Tested) -> str:
     return f"It {conclusion.verdict}."
 
 
 def _measured(conclusion: Tested) -> list[str]:
-    return [": ".join(filter(None, [f.when, f.measured])) for f in conclusion.findings]
-
-
-def _wrapped(text: str, lead: str = "") -> str:
-    return textwrap.fill(text, WIDTH, initial_indent=lead, subsequent_indent=" " * len(lead))
+    return [": ".join(filter(None, [t.when, t.measured])) for t in conclusion.trials]

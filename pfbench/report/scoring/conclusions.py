@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pfbench.bench.record import Record
 from pfbench.driver.outcome import Status
 from pfbench.report.quantities import QUANTITIES, significant
-from pfbench.report.scoring.papers import Conclusion, Selector, Test
+from pfbench.report.scoring.papers import ClaimTest, Conclusion, Selector
 from pfbench.report.scoring.score import Runs, Timings
 
 SOLVER_NAMES = {"block": "our kernel", "klu": "KLU", "superlu": "SuperLU"}
@@ -16,7 +16,9 @@ _RELATIONS = {"<": operator.lt, "<=": operator.le, ">=": operator.ge, ">": opera
 _NOUNS = {"time": "time", "iterations": "iterations", "factorizations": "factorisations"}
 
 
-class Finding(NamedTuple):
+class Trial(NamedTuple):
+    """One test of a conclusion: under which conditions it was made, and what came out."""
+
     when: str
     holds: bool
     measured: str
@@ -24,37 +26,37 @@ class Finding(NamedTuple):
 
 class Tested(NamedTuple):
     claim: str
-    findings: list[Finding]
+    trials: list[Trial]
 
     @property
     def verdict(self) -> str:
-        held = [finding.when for finding in self.findings if finding.holds]
-        if len(held) == len(self.findings):
+        held = [trial.when for trial in self.trials if trial.holds]
+        if len(held) == len(self.trials):
             return "holds"
         return f"holds only {' and '.join(held)}" if held else "does not hold"
 
 
 def tested(conclusion: Conclusion, runs: Runs, timings: Timings) -> Tested:
-    findings = [found for test in conclusion.tests for found in _findings(test, runs, timings)]
-    return Tested(conclusion.claim.strip(), findings)
+    trials = [found for test in conclusion.tests for found in _trials(test, runs, timings)]
+    return Tested(conclusion.claim.strip(), trials)
 
 
-def _findings(test: Test, runs: Runs, timings: Timings) -> Iterator[Finding]:
+def _trials(test: ClaimTest, runs: Runs, timings: Timings) -> Iterator[Trial]:
     if test.quantity == "solved":
-        yield Finding(test.when, *_solved(test, runs))
+        yield Trial(test.when, *_solved(test, runs))
     elif test.quantity != "time":
-        yield Finding(test.when, *_ratio(test, runs))
+        yield Trial(test.when, *_ratio(test, runs))
     else:
         for solver, timed in timings.items():
-            yield Finding(f"{test.when} on {SOLVER_NAMES[solver]}".strip(), *_ratio(test, timed))
+            yield Trial(f"{test.when} on {SOLVER_NAMES[solver]}".strip(), *_ratio(test, timed))
 
 
-def _records(test: Test, runs: Runs, side: Selector) -> list[Record]:
+def _records(test: ClaimTest, runs: Runs, side: Selector) -> list[Record]:
     records = (record for name in test.experiments for record in runs[name])
     return [r for r in records if r.status is not Status.NO_DATA and r.matches(test.where | side)]
 
 
-def _ratio(test: Test, runs: Runs) -> tuple[bool, str]:
+def _ratio(test: ClaimTest, runs: Runs) -> tuple[bool, str]:
     """The geometric mean decides, over the problems on which both reach the operating solution."""
     read = QUANTITIES[test.quantity].figures[0].read
 
@@ -79,7 +81,7 @@ def _draw(record: Record) -> int | None:
     return record.problem.draw if record.problem.sampled else None
 
 
-def _solved(test: Test, runs: Runs) -> tuple[bool, str]:
+def _solved(test: ClaimTest, runs: Runs) -> tuple[bool, str]:
     """Every method of the one side must stand in that relation to every method of the other."""
     counts: list[list[int]] = []
     texts = []

@@ -42,7 +42,7 @@ class PublishedTable(_Data):
 
 
 class _Cells(_Data):
-    """Those that match every list given."""
+    """Some published cells: those that match every list that is given."""
 
     tables: list[str] | None = None
     rows: list[str] | None = None
@@ -64,19 +64,19 @@ class _Cells(_Data):
 class Difference(_Cells):
     cause: str
     times: bool = False
-    """Whether it is about times or about everything else."""
+    """Whether the cause is of the run times, or else of all the other values."""
 
     def covers(self, cell: "PublishedCell") -> bool:
         return super().covers(cell) and self.times == (cell.quantity == "time")
 
 
-class Ground(_Cells):
+class EvidenceRule(_Cells):
     """What an agreement in these cells is worth. The first entry that covers a cell holds."""
 
     kind: Evidence
 
 
-class Test(_Data):
+class ClaimTest(_Data):
     """Sets a quantity in the records `of` over the same in the records `to`, problem by problem."""
 
     when: str = ""
@@ -91,8 +91,8 @@ class Test(_Data):
 
 class Conclusion(_Data):
     claim: str
-    """In our own words."""
-    tests: list[Test]
+    """The paper's conclusion, in our own words."""
+    tests: list[ClaimTest]
 
 
 @dataclass(frozen=True)
@@ -107,24 +107,27 @@ class PublishedCell:
     step: int = 0
     """For a cell of a trace: its selector's `series` (and `bus`), and its `step` plus `offset`."""
     method: str = ""
-    """As the paper calls it."""
+    """The method, as the paper calls it."""
 
 
 class Paper(_Data):
     key: str
+    name: str
+    """What to call it in a sentence."""
     source: str
+    """The full citation, or what is known of the paper."""
     repeats: int
-    """How many runs its times average over."""
+    """How many runs the paper's times average over."""
     base: str
     """Times are compared as ratios to this method's."""
     checks_solutions: bool = False
-    """Whether it marks the runs that reach a wrong solution, so that the others claim not to."""
+    """Whether the paper marks wrong solutions, so that an unmarked run claims a right one."""
     tables: list[PublishedTable]
     stand_ins: dict[str, str] = {}
     """For a method of the paper, the reconstruction that is scored in its place."""
     counts_more: dict[str, int] = {}
     """For a method, how many more iterations the paper counts than were made."""
-    evidence: list[Ground]
+    evidence: list[EvidenceRule]
     differences: list[Difference] = []
     conclusions: list[Conclusion]
 
@@ -134,7 +137,7 @@ class Paper(_Data):
         return list(dict.fromkeys([*(table.experiment for table in self.tables), *tested]))
 
     @property
-    def tests(self) -> list[Test]:
+    def tests(self) -> list[ClaimTest]:
         return [test for conclusion in self.conclusions for test in conclusion.tests]
 
     def cells(self) -> Iterator[PublishedCell]:

@@ -17,22 +17,24 @@ CLOSE_MANTISSA = 0.001
 Runs = Mapping[str, list[Record]]
 """The records of each experiment."""
 Timings = Mapping[str, Runs]
-"""The same for each linear solver, ours first. Those of the others hold only the timed cells."""
+"""The runs on each linear solver, ours first. The other solvers' hold only the timed cells."""
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Agreement:
+    """Our value and the published one, with how well they agree."""
+
     verdict: str
     ours: str = ""
     theirs: str = ""
-    """Empty where we measured nothing to show it beside."""
+    """The published value. It is empty where we measured nothing to show it beside."""
     mark: str = ""
     by_solver: dict[str, str] = field(default_factory=dict)
     """Our ratio of times on each linear solver."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Score(Comparison):
+class Score(Agreement):
     paper: str
     cell: PublishedCell
     cause: str | None = None
@@ -53,7 +55,7 @@ def score_paper(paper: Paper, runs: Runs, timings: Timings | None = None) -> lis
             continue
         record = _record_of(cell, runs)
         if record is None or record.status is Status.NO_DATA:
-            found = Comparison(NO_DATA)
+            found = Agreement(NO_DATA)
         elif cell.quantity == "time":
             base = times[cell.table.number, cell.table.base or paper.base, cell.column]
             found = _time_ratio(cell, record, base, timings or {})
@@ -76,7 +78,7 @@ def _record_of(cell: PublishedCell, runs: Runs) -> Record | None:
     return found[0] if found else None
 
 
-def _figure(paper: Paper, cell: PublishedCell, record: Record) -> Comparison:
+def _figure(paper: Paper, cell: PublishedCell, record: Record) -> Agreement:
     printed = cell.printed
     if cell.series:
         return _traced(cell, record.curves.trace.get(cell.series, []))
@@ -85,10 +87,11 @@ def _figure(paper: Paper, cell: PublishedCell, record: Record) -> Comparison:
     mark = "" if cell.quantity in OF_THE_CASE else mark_of(record)
     if cell.quantity == "mismatch":
         error = record.findings.own_test or record.verdict.mismatch or 0
-        return Comparison(_mantissas(error, printed), f"{error:.4e}", mark=mark)
+        return Agreement(_mantissas(error, printed), f"{error:.4e}", mark=mark)
 
     value = QUANTITIES[cell.quantity].figures[0].read(record) or 0
-    value += paper.counts_more.get(cell.method, 0) * (cell.quantity == "iterations")
+    if cell.quantity == "iterations":
+        value += paper.counts_more.get(cell.method, 0)
     wrong = record.status is Status.WRONG_SOLUTION and cell.quantity not in OF_THE_CASE
     if printed == "?":
         verdict = NO_DATA
@@ -98,29 +101,29 @@ def _figure(paper: Paper, cell: PublishedCell, record: Record) -> Comparison:
         verdict = DIFFERS
     else:
         verdict = _compare(value, printed.rstrip("*"), cell.table.close)
-    return Comparison(verdict, f"{value:.10g}", mark=mark)
+    return Agreement(verdict, f"{value:.10g}", mark=mark)
 
 
-def _traced(cell: PublishedCell, values: list[float | None]) -> Comparison:
+def _traced(cell: PublishedCell, values: list[float | None]) -> Agreement:
     if cell.step >= len(values):
-        return Comparison(DIFFERS, "stopped earlier")
+        return Agreement(DIFFERS, "stopped earlier")
     figure = values[cell.step] or 0.0
-    return Comparison(
+    return Agreement(
         _compare(figure, cell.printed, cell.table.close), f"{round(figure, 5) + 0:.5f}"
     )
 
 
-def _failure(printed: str, ours: str) -> Comparison:
+def _failure(printed: str, ours: str) -> Agreement:
     if printed == "?":
-        return Comparison(NO_DATA, ours)
+        return Agreement(NO_DATA, ours)
     if printed not in ("fail", "diverge") or ours not in ("fail", "diverge"):
-        return Comparison(DIFFERS, ours)
+        return Agreement(DIFFERS, ours)
     # A paper's "fail" covers divergence, but its "diverge" says more than our "fail".
-    return Comparison(EXACT if printed in ("fail", ours) else CLOSE, ours)
+    return Agreement(EXACT if printed in ("fail", ours) else CLOSE, ours)
 
 
 def _mantissas(error: float, printed: str) -> str:
-    """The exponent is illegible."""
+    """Compare only the mantissas, for a published value whose exponent is illegible."""
     ours, theirs = float(f"{error:.4e}".partition("e")[0]), float(printed.partition("e")[0])
     if ours == theirs:
         return EXACT
@@ -138,12 +141,12 @@ def _compare(value: float, printed: str, close: float | None) -> str:
 
 def _time_ratio(
     cell: PublishedCell, record: Record, base: PublishedCell, timings: Timings
-) -> Comparison:
+) -> Agreement:
     theirs = float(cell.printed) / float(base.printed)
     if record.cost.time_s is None:
-        return Comparison(DIFFERS, FAILURES[record.status], significant(theirs, 2))
+        return Agreement(DIFFERS, FAILURES[record.status], significant(theirs, 2))
     if cell is base:
-        return Comparison(BASE, "1", "1")
+        return Agreement(BASE, "1", "1")
     ratios = {
         solver: own.cost.time_s / other.cost.time_s
         for solver, runs in timings.items()
@@ -151,8 +154,8 @@ def _time_ratio(
         if own.cost.time_s and other.cost.time_s
     }
     if not ratios:
-        return Comparison(NO_DATA)
+        return Agreement(NO_DATA)
     verdict = CLOSE if min(ratios.values()) <= theirs <= max(ratios.values()) else DIFFERS
     shown = {solver: significant(ratio, 2) for solver, ratio in ratios.items()}
     first = next(iter(shown.values()))
-    return Comparison(verdict, first, significant(theirs, 2), mark_of(record), shown)
+    return Agreement(verdict, first, significant(theirs, 2), mark_of(record), shown)

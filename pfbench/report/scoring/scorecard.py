@@ -18,7 +18,8 @@ LEGEND = (
     "each linear solver, and is close if the paper's lies within their range."
 )
 _EVIDENCE = (
-    "Agreeing cells are exact + close, times aside. Predicted: nothing was chosen by looking at "
+    "The table counts the published values that pfbench reproduces. Run times are not counted. "
+    "Predicted: nothing was chosen by looking at "
     "the cell. Fitted: a parameter, rule or network was adjusted to give it. Selected: a start or "
     "convention was picked because it gives it. Given: a case's statistics, or a failure that the "
     "start was chosen to cause."
@@ -34,7 +35,8 @@ def scorecard_tables(paper: Paper, scores: list[Score]) -> list[Table]:
         whole = list(group)
         for times in (False, True):
             if part := [score for score in whole if (score.cell.quantity == "time") == times]:
-                tables.append(_table(paper, f"{paper.key}-{number}{'-times' * times}", part))
+                name = f"{paper.key}-{number}-times" if times else f"{paper.key}-{number}"
+                tables.append(_table(paper, name, part))
     return tables
 
 
@@ -77,7 +79,7 @@ def _table(paper: Paper, name: str, scores: list[Score]) -> Table:
 
 
 def totals(scores: list[Score], *, by_method: bool = False) -> Table:
-    """Agreements of different worth are never added up."""
+    """The count of each verdict, with the agreements split by their evidence."""
     groups: dict[str, list[Score]] = {}
     for score in scores:
         if score.cell.quantity != "time":
@@ -86,14 +88,16 @@ def totals(scores: list[Score], *, by_method: bool = False) -> Table:
     rows = []
     for name, group in groups.items():
         count = Counter((score.verdict, score.evidence) for score in group)
-        agreeing = [f"{count[EXACT, kind]} + {count[CLOSE, kind]}" for kind in get_args(Evidence)]
+        agreeing = [
+            f"{count[EXACT, kind]} exact, {count[CLOSE, kind]} close" for kind in get_args(Evidence)
+        ]
         rows.append([name, *agreeing, str(count[DIFFERS, None]), str(count[NO_DATA, None])])
     notes = [_EVIDENCE]
     times = Counter(score.verdict for score in scores if score.cell.quantity == "time")
     if compared := times[CLOSE] + times[DIFFERS]:
         notes.append(f"Ratios of times within our solvers' range: {times[CLOSE]} of {compared}.")
     unexplained = sum(score.unexplained for score in scores)
-    notes.append(f"Cells that differ with no recorded entry: {unexplained}.")
+    notes.append(f"Values that differ with no recorded cause: {unexplained}.")
     header = ["source", *get_args(Evidence), DIFFERS, NO_DATA]
     return Table("totals", "Totals by method" if by_method else "Totals", header, rows, notes)
 

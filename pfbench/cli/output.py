@@ -1,0 +1,54 @@
+"""Printing for a person at a terminal. Output that is piped is left as it is, for programs."""
+
+import os
+import re
+import shutil
+import sys
+import textwrap
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import click
+from click.core import ParameterSource
+
+if TYPE_CHECKING:
+    from pfbench.report.table import Table
+
+_NARROWEST = 40
+_COLOUR = re.compile(r"\x1b\[3\dm")
+
+
+def on_terminal() -> bool:
+    """Whether a person is reading standard output, and has asked for no particular `--format`."""
+    context = click.get_current_context()
+    asked = context.get_parameter_source("style") is ParameterSource.COMMANDLINE
+    return sys.stdout.isatty() and not (asked and context.params["style"] != "text")
+
+
+def terminal_width() -> int:
+    return max(_NARROWEST, shutil.get_terminal_size().columns)
+
+
+def show(blocks: "Iterable[Table | str]") -> None:
+    """Print tables and paragraphs to fit the terminal, with an empty line between them."""
+    from pfbench.report.terminal import paragraph, terminal_table
+
+    width = terminal_width()
+    text = "\n".join(
+        "".join(f"{paragraph(line, width)}\n" for line in block.splitlines())
+        if isinstance(block, str)
+        else terminal_table(block, width)
+        for block in blocks
+    )
+    if os.environ.get("NO_COLOR"):
+        text = _COLOUR.sub("", text)
+    click.echo(text, nl=False, color=os.environ.get("TERM") != "dumb")
+
+
+def tell(message: str) -> None:
+    """Print a message on standard error. At a terminal, its long lines break between words."""
+    if sys.stderr.isatty():
+        width = min(terminal_width(), 100)
+        wrapper = textwrap.TextWrapper(width, break_on_hyphens=False, break_long_words=False)
+        message = "\n".join(map(wrapper.fill, message.split("\n")))
+    click.echo(message, err=True)

@@ -1,0 +1,133 @@
+"""Whether a paper was reproduced, in plain sentences. Run times are told apart from the rest."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from pfbench.report.scoring.papers import Paper
+from pfbench.report.scoring.score import CLOSE, DIFFERS, EXACT, NO_DATA, Score
+from pfbench.report.wording import counted, for_count, listed
+
+# The least share of the testable values that must match or be close, for each answer.
+_ANSWERS = {"reproduced": 1.0, "mostly reproduced": 0.75, "partly reproduced": 0.25}
+ANSWER_RULE = (
+    '"Reproduced" means that every value that we could test matches or is close. "Mostly" means at '
+    'least three quarters of them, and "partly" at least a quarter. A count is close within 1 or '
+    "10 %. Run times are not counted."
+)
+_MOST_SHOWN = 3
+UNRECORDED = "The cause is unknown, and not recorded."
+
+
+def without_times(scores: Iterable[Score]) -> list[Score]:
+    return [score for score in scores if score.cell.quantity != "time"]
+
+
+def answer(scores: list[Score]) -> str:
+    count = Counter(score.verdict for score in without_times(scores))
+    agreeing = count[EXACT] + count[CLOSE]
+    if not (tested := agreeing + count[DIFFERS]):
+        return "not tested"
+    reached = (word for word, least in _ANSWERS.items() if agreeing >= least * tested)
+    return next(reached, "not reproduced")
+
+
+def tally(scores: list[Score], whose: str = "its") -> str:
+    """A sentence such as: Of its 32 values, 15 match exactly, 4 are close and 13 differ."""
+    count = Counter(score.verdict for score in without_times(scores))
+    verbs = {
+        EXACT: ("matches exactly", "match exactly"),
+        CLOSE: ("is close", "are close"),
+        DIFFERS: ("differs", "differ"),
+        NO_DATA: ("needs data that we lack", "need data that we lack"),
+    }
+    parts = [f"{count[v]} {for_count(count[v], *verbs[v])}" for v in verbs if count[v]]
+    return f"Of {whose} {counted(count.total(), 'value')}, {listed(parts)}."
+
+
+def worth(scores: list[Score]) -> str:
+    """How many of the agreements were not predictions. It is empty if all of them were."""
+    count = Counter(score.evidence for score in without_times(scores) if score.evidence)
+    parts = []
+    if chosen := count["fitted"] + count["selected"]:
+        rest = for_count(chosen, "rests", "rest")
+        parts.append(f"{chosen} {rest} on something that we fitted or selected to give the value")
+    if given := count["given"]:
+        parts.append(f"{given} {for_count(given, 'follows', 'follow')} from the set-up alone")
+    return f"Of the {count.total()} that agree, {listed(parts)}." if parts else ""
+
+
+def tables_named(scores: Iterable[Score]) -> str:
+    numbers = list(dict.fromkeys(score.cell.table.number for score in scores))
+    return f"{for_count(len(numbers), 'Table', 'Tables')} {listed(numbers)}"
+
+
+def run_against_paper(paper: Paper, scores: list[Score]) -> str:
+    """One paragraph on the published tables that a single run stands for."""
+    scores = without_times(scores)
+    one = len({score.cell.table.number for score in scores}) == 1
+    return (
+        f"{tables_named(scores)} of {paper.key}, {paper.name}, {'is' if one else 'are'} "
+        f"{answer(scores)}. {tally(scores, 'its' if one else 'their')} {worth(scores)} "
+        f"Run times are not counted. `pfbench reproduce {paper.key}` says what differs, and why."
+    ).replace("  ", " ")
+
+
+def matching_tables(scores: list[Score]) -> Iterator[str]:
+    by_table: dict[str, list[Score]] = {}
+    for score in without_times(scores):
+        by_table.setdefault(score.cell.table.number, []).append(score)
+    groups: dict[str, list[Score]] = {}
+    for table in by_table.values():
+        verdicts = {score.verdict for score in table} - {NO_DATA}
+        if DIFFERS in verdicts:
+            words = "Some values differ in"
+        elif CLOSE in verdicts:
+            words = "Every tested value matches or is close in"
+        else:
+            words = "Every tested value matches exactly in" if verdicts else "Nothing was tested in"
+        groups.setdefault(words, []).extend(table)
+    for words in sorted(groups, key=lambda words: (words[0], "close" in words)):
+        yield f"{words} {tables_named(groups[words])}."
+
+
+def differences(scores: list[Score]) -> Iterator[str]:
+    """An item for each cause. Values with no recorded cause are all named."""
+    by_cause: dict[str | None, list[Score]] = {}
+    for score in without_times(scores):
+        if score.verdict == DIFFERS:
+            by_cause.setdefault(score.cause, []).append(score)
+    for cause, group in by_cause.items():
+        shown = group[:_MOST_SHOWN] if cause else group
+        values = "; ".join(
+            f"Table {s.cell.table.number}, {s.cell.row}, {s.cell.column}: "
+            f"ours {s.ours}, published {s.theirs}"
+            for s in shown
+        )
+        if rest := group[len(shown) :]:
+            values += f"; and {len(rest)} more in {tables_named(rest)}"
+        yield f"{cause or UNRECORDED} ({values}.)"
+
+
+def untested(scores: list[Score]) -> Iterator[str]:
+    lacking = [score for score in without_times(scores) if score.verdict == NO_DATA]
+    illegible = [score for score in lacking if score.cell.printed == "?" and score.ours]
+    if absent := [score for score in lacking if score not in illegible]:
+        cases = dict.fromkeys(str(s.cell.selector.get("case", s.cell.column)) for s in absent)
+        yield (
+            f"{counted(len(absent), 'value')} in {tables_named(absent)}: we lack the network "
+            f"data of {listed(cases)}."
+        )
+    if illegible:
+        values = counted(len(illegible), "value")
+        yield f"{values} in {tables_named(illegible)}: illegible in our copy."
+
+
+def run_times(scores: list[Score]) -> str:
+    count = Counter(score.verdict for score in scores if score.cell.quantity == "time")
+    if not (compared := count[CLOSE] + count[DIFFERS]):
+        return ""
+    return (
+        "Run times depend on the machine, so we compare ratios between methods: "
+        f"{count[CLOSE]} of the {compared} published ratios lie within the range that our linear "
+        "solvers give. That count varies from run to run."
+    )

@@ -1,0 +1,149 @@
+"""Tables and paragraphs as lines of text that fit a terminal of a given width."""
+
+import math
+from collections.abc import Iterator
+
+import click
+from rich.cells import cell_len, chop_cells
+
+from pfbench.report.escape import one_line
+from pfbench.report.table import Table
+
+UNSOLVED = "✗"
+_UNSOLVED_NOTE = f"{UNSOLVED} The method did not reach the operating solution."
+_COLOURS = {"failed": "red", "wrong": "magenta", "partly": "yellow"}
+_GAP = 2
+_WIDEST_PROSE = 100
+_NARROWEST_LABEL = 16  # a column of words is wrapped down to this before the table is split
+
+
+def wrapped(text: str, width: int) -> list[str]:
+    """Lines of at most `width` cells. A number stays with its per cent sign."""
+    if cell_len(text) <= width:
+        return [text]
+    lines: list[str] = []
+    for word in (piece for whole in _words(text) for piece in chop_cells(whole, max(2, width))):
+        if lines and cell_len(lines[-1]) + 1 + cell_len(word) <= width:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(word)
+    return lines
+
+
+def _words(text: str) -> list[str]:
+    return [word.replace("\0", " ") for word in text.replace(" %", "\0%").split(" ") if word]
+
+
+def paragraph(text: str, width: int, lead: str = "") -> str:
+    """Wrapped prose. `lead` begins its first line, and the other lines are indented to match."""
+    first, *rest = wrapped(one_line(text), min(width, _WIDEST_PROSE) - len(lead))
+    return "\n".join([lead + first, *(" " * len(lead) + line for line in rest)])
+
+
+def terminal_table(table: Table, width: int) -> str:
+    """The title, the grid and the notes, with ANSI styles. A grid that is too wide is split."""
+    table = table.without_empty_columns()
+    grid = _Grid(table)
+    blocks = [click.style(paragraph(table.title, width), bold=True)] if table.title else []
+    for widths in grid.blocks(width) if table.header else ():
+        blocks.append("\n".join(grid.lines(widths)))
+    notes = table.notes
+    if any(info.ending in ("failed", "wrong") for info in table.info.values()):
+        notes = [*notes[:1], _UNSOLVED_NOTE, *notes[1:]]
+    if notes:
+        blocks.append("\n".join(_note(note, width) for note in notes))
+    return "\n\n".join(blocks) + "\n"
+
+
+def _note(note: str, width: int) -> str:
+    """A footnote hangs from its mark."""
+    mark, _, text = note.partition(" ")
+    if len(mark) == 1 and not mark.isalnum():
+        return paragraph(text, width, f"{mark} ")
+    return paragraph(note, width)
+
+
+class _Grid:
+    def __init__(self, table: Table) -> None:
+        self._table, self._header = table, list(map(one_line, table.header))
+        self._rows = [list(map(one_line, row)) for row in table.rows]
+        for (row, column), info in table.info.items():
+            if info.ending in ("failed", "wrong"):
+                self._rows[row][column] = f"{UNSOLVED} {self._rows[row][column]}"
+        self._needed = [
+            max(1, *map(cell_len, _words(heading)), *(cell_len(row[k]) for row in self._rows), 0)
+            for k, heading in enumerate(self._header)
+        ]
+        """The width of each column if its heading is wrapped, and its entries are not."""
+
+    def blocks(self, width: int) -> list[dict[int, int]]:
+        """For each block of columns that is printed, the width of each of them."""
+        labels, figures = range(self._table.labels), range(self._table.labels, len(self._needed))
+        room = width - sum(min(self._needed[k], _NARROWEST_LABEL) + _GAP for k in labels) + _GAP
+        groups = self._packed(figures, room)
+        even = math.ceil(len(figures) / len(groups))
+        if len(balanced := self._packed(figures, room, even)) == len(groups):
+            groups = balanced
+        return [self._fitted([*labels, *group], width) for group in groups]
+
+    def _packed(self, columns: range, room: int, most: float = math.inf) -> list[list[int]]:
+        groups: list[list[int]] = [[]]
+        for k in columns:
+            too_wide = sum(self._needed[c] + _GAP for c in (*groups[-1], k)) > room
+            if groups[-1] and (too_wide or len(groups[-1]) >= most):
+                groups.append([])
+            groups[-1].append(k)
+        return groups
+
+    def _fitted(self, columns: list[int], width: int) -> dict[int, int]:
+        widths = {k: min(self._needed[k], width) for k in columns}
+        spare = width - sum(widths.values()) - _GAP * (len(columns) - 1)
+        for _ in range(-spare):
+            roomy = [k for k in columns if k < self._table.labels and widths[k] > _NARROWEST_LABEL]
+            widths[max(roomy or columns, key=widths.__getitem__)] -= 1
+        # Spare room goes to the headings: first to keep each of their labels whole, then all.
+        for separator in (", ", "\0"):
+            wanted = {
+                k: max(widths[k], *map(cell_len, self._heading_parts(k, separator)))
+                for k in columns
+            }
+            if 0 < (more := sum(wanted.values()) - sum(widths.values())) <= spare:
+                widths, spare = wanted, spare - more
+        return widths
+
+    def _heading_parts(self, column: int, separator: str = ", ") -> list[str]:
+        *first, last = self._header[column].split(separator)
+        return [*(f"{part}," for part in first), last]
+
+    def lines(self, widths: dict[int, int]) -> Iterator[str]:
+        headings = {
+            k: [self._header[k]]
+            if cell_len(self._header[k]) <= width
+            else [line for part in self._heading_parts(k) for line in wrapped(part, width)]
+            for k, width in widths.items()
+        }
+        height = max(map(len, headings.values()))
+        lowered = {k: [""] * (height - len(lines)) + lines for k, lines in headings.items()}
+        yield from self._side_by_side(lowered, widths, None)
+        yield (" " * _GAP).join("─" * width for width in widths.values())
+        for number, row in enumerate(self._rows):
+            entries = {k: wrapped(row[k], width) for k, width in widths.items()}
+            yield from self._side_by_side(entries, widths, number)
+
+    def _side_by_side(
+        self, texts: dict[int, list[str]], widths: dict[int, int], row: int | None
+    ) -> Iterator[str]:
+        for line in range(max(map(len, texts.values()))):
+            pieces = []
+            for k, lines in texts.items():
+                text = lines[line] if line < len(lines) else ""
+                padding, text = " " * (widths[k] - cell_len(text)), self._styled(text, row, k)
+                pieces.append(text + padding if k < self._table.labels else padding + text)
+            yield (" " * _GAP).join(pieces).rstrip()
+
+    def _styled(self, text: str, row: int | None, column: int) -> str:
+        info, bold = None, row is None
+        if row is not None:
+            info, bold = self._table.info.get((row, column)), (row, column) in self._table.bold
+        colour = _COLOURS.get(info.ending) if info else None
+        return click.style(text, colour, bold=bold or None) if text and (colour or bold) else text
