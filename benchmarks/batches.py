@@ -44,7 +44,7 @@ def batch(name: str, targets: Targets) -> None:
         apart = np.abs(run().voltages - found.voltages).max()
         ratio = np.median([run().seconds / interleaved({"": ours}, 1)[""] for _ in range(5)])
         targets.add(
-            f"{name}, against {tool}{' as a time series' * series}",
+            f"{name}, against {tool}{' as a time series' if series else ''}",
             f"{ratio:.1f}x ({apart:.0e} p.u. apart)",
             "4x",
             bool(ratio >= 4 and apart < 1e-8),

@@ -21,8 +21,9 @@ def publish(run: Path, target: Path) -> None:
         raise SystemExit(f"{run} is unfinished")
     shutil.rmtree(target, ignore_errors=True)
     target.mkdir(parents=True)
-    for name in ["tables.md"] + ["runs.csv"] * (store.manifest["cells"] <= MOST_CELLS):
-        shutil.copy(run / name, target)
+    shutil.copy(run / "tables.md", target)
+    if store.manifest["cells"] <= MOST_CELLS:
+        shutil.copy(run / "runs.csv", target)
     facts = store.manifest["machine"] | store.manifest["versions"]
     with (target / "tables.md").open("a", encoding="utf-8") as tables:
         listed = ", ".join(f"{name} {value}" for name, value in facts.items())

@@ -4,7 +4,7 @@ import atexit
 import gc
 
 
-def hurry() -> None:
-    """numba's imports make many objects that live for good, so collecting often is wasted time."""
+def tune_garbage_collector() -> None:
+    """Collect garbage less often. numba's imports make many objects that live for good."""
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

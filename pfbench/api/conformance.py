@@ -30,7 +30,7 @@ class Check(NamedTuple):
     method: str
     what: str
     fault: str
-    """Empty if it passed."""
+    """What went wrong. It is empty if the check passed."""
 
 
 def conformance(path: Path, progress: Progress) -> list[Check]:

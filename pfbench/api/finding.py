@@ -16,7 +16,7 @@ def names_a_spec(run: str | os.PathLike[str] | None) -> bool:
 
 
 def open_run(run: str | os.PathLike[str] | None) -> Store:
-    """By its folder, its spec or its experiment's name; by default, the latest."""
+    """Open a run by its folder, its spec or its experiment's name. By default, open the latest."""
     if run is not None and (Path(run) / MANIFEST).is_file():
         return Store.open(Path(run))
     stored = [(file.parent.name, file.parent) for file in RUNS.glob(f"*/{MANIFEST}")]
@@ -40,7 +40,7 @@ def open_run(run: str | os.PathLike[str] | None) -> Store:
 
 
 def source_of(store: Store) -> Path | None:
-    """The spec that a run came from. A bundled spec is not recorded, nor was any at first."""
+    """The spec that a run came from. It is None for a bundled spec, and in the first release."""
     source = store.manifest.get("source")
     return Path(os.path.normpath(store.path.resolve() / source)) if source else None
 

@@ -26,7 +26,7 @@ _WORDS = {
 
 
 class _Announce(Protocol):
-    """Is told whether the solver is running, since only that time counts towards the timeout."""
+    """A callback that is told whether the solver is running. Only that time can time out."""
 
     def __call__(self, *, solving: bool) -> None: ...
 

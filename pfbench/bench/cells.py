@@ -26,10 +26,10 @@ class Cell:
     part: str
     description: CellDescription
     case: str
-    """The name or path by which the spec gives its case."""
+    """The name or path by which the spec gives the cell's case."""
     method: MethodEntry
     group: int
-    """Shared by the cells that differ only in their method."""
+    """A number that is shared by the cells that differ only in their method."""
 
     @property
     def problem(self) -> ProblemDescription:
@@ -41,7 +41,7 @@ class Cell:
 
     @property
     def solver(self) -> Solver:
-        """Asking for it loads a plug-in's code."""
+        """The method, ready to run. For a plug-in, this loads its code."""
         return self.method.solver
 
     @property
@@ -65,7 +65,7 @@ class Cell:
 
 
 class Plan:
-    """Methods vary fastest, so those that are compared are timed close together.
+    """The numbered cells of an experiment. Methods vary fastest, so rivals are timed together.
 
     A plan is sent whole to the workers, which can then describe any cell without loading code.
     """
@@ -86,7 +86,7 @@ class Plan:
         return self._parts[index].cell(number, number - self._firsts[index])
 
     def batches(self, done: Sequence[int]) -> Iterator[list[int]]:
-        """The cells not `done`, in runs of whole groups that share a problem."""
+        """Yield the cells that are not `done`, in lists that keep a problem's methods together."""
         for part, first, end in zip(self._parts, self._firsts, self._firsts[1:], strict=False):
             size = part.methods * max(1, _BATCH_CELLS // part.methods)
             for problem in range(first, end, part.per_problem):

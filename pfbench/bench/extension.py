@@ -29,7 +29,7 @@ def extensible(folder: Path) -> Store:
 
 
 def controls(kept: Iterable[Record], plan: Plan, done: Sequence[int]) -> dict[int, Record]:
-    """Cells of one earlier method to time again, where possible beside the new cells."""
+    """Choose cells of one earlier method to time again, if possible on the new cells' problems."""
     groups = {plan.cell(number).group for number in range(len(plan)) if not done[number]}
     beside: list[Record] = []
     elsewhere: list[Record] = []
@@ -42,7 +42,7 @@ def controls(kept: Iterable[Record], plan: Plan, done: Sequence[int]) -> dict[in
 
 
 def drift_note(pairs: list[tuple[Record, Record]]) -> tuple[str, bool]:
-    """Words for the controls' new times over their stored ones, and whether that is drift."""
+    """Say how the cells that were timed again have changed, and whether the machine has drifted."""
     ratios = [
         Estimate.median_of(new.cost.samples).over(Estimate.median_of(old.cost.samples))
         for old, new in pairs

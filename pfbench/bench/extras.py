@@ -21,7 +21,7 @@ _MOST_PROFILED_SOLVES = 25
 
 
 def add_details(record: Record, cell: Cell, outcome: Outcome) -> None:
-    """What the plots need. Of many draws only the first keeps them, or sweeps would be huge."""
+    """Keep the curves for figures. Only a start's first draw does, or stores would be huge."""
     if cell.problem.further_draw:
         return
     record.curves.history = [float(f"{g:.4g}") if g < math.inf else None for g in outcome.history]
@@ -31,7 +31,7 @@ def add_details(record: Record, cell: Cell, outcome: Outcome) -> None:
 
 
 def add_extras(record: Record, cell: Cell, network: Network, solve: Callable[..., Outcome]) -> None:
-    """Measurements that take solves of their own."""
+    """Make the spec's extra measurements, each of which takes solves of its own."""
     if "trace" in cell.procedure.measure and not cell.problem.further_draw:
         workspace = Workspace(network, cell.solver.linear_solver)
         workspace.trace = []

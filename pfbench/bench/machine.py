@@ -17,7 +17,7 @@ _LIBRARIES += ("p3s-cpp", "power-grid-model")
 
 @cache
 def describe_machine() -> dict[str, Any]:
-    """No host or user name goes in, because results are meant to be published."""
+    """The processor and the system. No host or user is named, since results get published."""
     return {
         "processor": _processor(),
         "architecture": platform.machine(),

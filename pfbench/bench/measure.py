@@ -41,7 +41,7 @@ Solve = Callable[..., Outcome]
 
 
 class Watch:
-    """Is told which cell is running, so that a hang or a crash can be laid at its door."""
+    """A listener that is told which cell is running, so that a hang or crash is traced to it."""
 
     def at(self, cell: int, *, solving: bool) -> None:
         pass
@@ -59,7 +59,7 @@ class _Solved:
 
 
 def measure(cells: Iterable[Cell], preparer: Preparer, watch: Watch) -> Iterator[Record]:
-    """A record for each cell, not always in their order. A failing cell is run once."""
+    """Yield a record for each cell, not always in their order. A failing cell is run only once."""
     waiting: list[_Solved] = []
     for cell in cells:
         if waiting and (
@@ -80,7 +80,7 @@ def measure(cells: Iterable[Cell], preparer: Preparer, watch: Watch) -> Iterator
 
 @contextmanager
 def _failures_into(record: Record) -> Iterator[None]:
-    """Whatever goes wrong in one cell, the others still run."""
+    """Turn an exception into the record's status, so that the other cells still run."""
     try:
         yield
     except Exception as error:
@@ -173,7 +173,7 @@ def _timed(waiting: list[_Solved], watch: Watch) -> Iterator[Record]:
 
 
 def _wants_more(solved: _Solved) -> bool:
-    """Draws are summed up over many cells, so no one of them needs to be exact."""
+    """Whether a noisy time should get more samples. A draw never does: it is one of many."""
     record = solved.record
     may = solved.cell.procedure.repeats == "auto" and not record.problem.sampled
     return (

@@ -7,7 +7,7 @@ from pathlib import Path
 
 
 def peak_megabytes(call: Callable[[], object]) -> float | None:
-    """How far the resident size rose. Only Linux with glibc can tell; elsewhere None."""
+    """How far the resident memory rises during a call. It is None except on Linux with glibc."""
     try:
         ctypes.CDLL(None).malloc_trim(0)  # or the call would reuse freed pages unseen
         Path("/proc/self/clear_refs").write_text("5")  # restarts the high-water mark

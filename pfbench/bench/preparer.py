@@ -65,7 +65,7 @@ class Preparer:
         return Prepared(problem, start, facts, batch)
 
     def conditions(self, prepared: Prepared) -> tuple[float | None, float | None]:
-        """Of the Jacobian at the start and at the solution."""
+        """The condition numbers of the Jacobian, at the start and at the solution."""
         problem = prepared.problem
         return self._condition(problem, prepared.start.tobytes()), problem.condition
 

@@ -14,7 +14,7 @@ class Progress:
         """A run begins, in which this many cells will be measured."""
 
     def advance(self, what: str) -> None:
-        """One more cell is done."""
+        """Report that one more cell is done."""
 
     def checking(self, done: int, scenarios: int) -> None:
         """Report how many scenarios of a batch are done. A total of 0 means that there is none."""

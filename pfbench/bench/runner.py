@@ -34,7 +34,7 @@ def run_experiment(
     progress: Progress,
     summarise: Callable[[Store], None],
 ) -> Store:
-    """`summarise` writes the derived files. The run counts as finished only after it returns."""
+    """Run an experiment into `out`. It is finished once `summarise` has written its tables."""
     plan = Plan(experiment)
     index = CellIndex(plan, library_versions())
     description = {
@@ -141,7 +141,7 @@ def _own_files(experiment: Experiment) -> dict[str, str]:
 
 
 def _way_to(spec: Path, out: Path) -> str | None:
-    """Relative, since a manifest is meant to be published. A bundled spec is not edited."""
+    """The path from a run's folder to its spec, or None for a bundled spec, which nobody edits."""
     if spec.resolve().parent == bundled("experiments"):
         return None
     return path_from(out, spec)

@@ -34,7 +34,7 @@ def student_quantile(degrees_of_freedom: int) -> float:
 
 
 def median_interval(samples: Sequence[float]) -> tuple[float, float]:
-    """From order statistics, whatever the distribution. Under 9 samples it is their whole range."""
+    """The median's 95 % interval, from order statistics. Under 9 samples it is their range."""
     ordered, dropped = sorted(samples), _left_out(len(samples))
     return ordered[dropped], ordered[-1 - dropped]
 
@@ -55,7 +55,7 @@ class Estimate(NamedTuple):
 
     @classmethod
     def median_of(cls, samples: Sequence[float], value: float | None = None) -> "Estimate":
-        """One sample says nothing of its spread, which is then NaN."""
+        """The median of some samples, with its interval. A single sample gives NaN for that."""
         value = value or statistics.median(samples)
         if len(samples) < 2:
             return cls(value, math.nan, math.nan)

@@ -75,7 +75,7 @@ class DcStarts:
 
 
 def hard_start(problem: Problem, rule: Hard) -> tuple[Phasors, float]:
-    """The first of ever noisier draws from which Newton fails, and its sigma.
+    """Draw ever noisier starts, and return the first from which Newton fails, with its sigma.
 
     The rule looks at no other method, so it favours none of them.
     """

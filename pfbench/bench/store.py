@@ -26,7 +26,7 @@ class Store:
     path: Path
     manifest: dict[str, Any]
     shows: Callable[[Record], bool] = lambda record: True
-    """Which records its tables and figures take. An edited spec may have dropped some."""
+    """A test for the records that tables and figures show. An edited spec may drop some."""
 
     @classmethod
     def open(cls, path: Path) -> "Store":
@@ -49,7 +49,7 @@ class Store:
         return bool(self.manifest.get("finished"))
 
     def records(self) -> Iterator[Record]:
-        """In the order of the cells. A last line that was cut short is no record."""
+        """Yield the records in the order of their cells, without a last line that was cut short."""
         file = self.path / CELLS
         if not self.finished and not file.exists():
             return

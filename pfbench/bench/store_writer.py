@@ -38,7 +38,7 @@ _SYNC_SECONDS = 5.0
 
 
 class StoreWriter:
-    """Get one from `writing`."""
+    """Appends records to a run's store. The function `writing` makes one."""
 
     def __init__(self, store: Store, cells: BinaryIO, earlier: Store | None) -> None:
         self.store, self._cells = store, cells

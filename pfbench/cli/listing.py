@@ -8,7 +8,7 @@ from pfbench.cli.output import on_terminal, show
 
 
 def _print(header: list[str], rows: list[list[str]]) -> None:
-    """The header is for a terminal. Piped, a listing has one line for each row and no other."""
+    """Print a listing. When it is piped it has no header, but just one line for each row."""
     from tabulate import tabulate
 
     from pfbench.report.table import Table

@@ -12,7 +12,7 @@ from pfbench import __version__
 from pfbench.cli import contingency, convert, listing, plot, regression, reproduce, run, solve
 from pfbench.cli.output import tell
 from pfbench.errors import InputError, ToolError
-from pfbench.startup import hurry
+from pfbench.startup import tune_garbage_collector
 
 BAD_INPUT, TOOL_FAILED, INTERRUPTED = 2, 3, 130
 
@@ -51,7 +51,7 @@ def main() -> None:
 
     Exit status: 0 success, 1 a negative finding, 2 bad input, 3 pfbench itself failed.
     """
-    hurry()
+    tune_garbage_collector()
     if isinstance(sys.stdout, io.TextIOWrapper):  # tables hold † and σ, whatever the locale
         sys.stdout.reconfigure(encoding="utf-8")
 

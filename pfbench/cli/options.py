@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def format_option(*choices: str) -> Any:
-    """`--format`, passed on as `style`. The first choice is the default."""
+    """The option `--format`, which a command gets as `style`. The first choice is the default."""
     kind = click.Choice(choices, case_sensitive=False)
     return click.option("--format", "style", type=kind, default=choices[0], show_default=True)
 

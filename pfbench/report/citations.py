@@ -29,7 +29,7 @@ def keys_for(kind: str, name: str) -> list[str]:
 
 
 def bibliography(manifest: dict[str, Any]) -> str:
-    """Each entry follows a comment that says what it is cited for."""
+    """The BibTeX for a run. A comment before each entry says what it is cited for."""
     cited: dict[str, dict[str, None]] = {"pfbench": {"the measurements": None}}
     unsourced: dict[str, None] = {}
     for name, keys in _used(manifest["spec"]["parts"]):
@@ -64,5 +64,5 @@ def _used(parts: list[dict[str, Any]]) -> Iterator[tuple[str, list[str]]]:
 
 
 def _comment(text: str) -> str:
-    """BibTeX would begin an entry at an @, even here."""
+    """A BibTeX comment. It must hold no @, at which BibTeX would begin an entry."""
     return f"% {' '.join(text.replace('@', ' at ').split())}\n"

@@ -24,12 +24,12 @@ _UNREMARKABLE = {
 
 
 def remarkable(labels: Mapping[Dimension, str]) -> list[str]:
-    """Each dimension's label, less those that go without saying in a caption."""
+    """The labels that a caption must give. Defaults, such as 100 % load, are left out."""
     return [label for name, label in labels.items() if label != _UNREMARKABLE.get(name)]
 
 
 def base_label(names: Mapping[str, str], wanted: str | None) -> str | None:
-    """Given each label's method. A label goes before a name, which several may share."""
+    """The label of the method `wanted`, or else of the first. `names` maps each label to a name."""
     if wanted in names:
         return wanted
     return next((label for label, name in names.items() if wanted in (None, name)), None)

@@ -162,7 +162,7 @@ class _Success(_OfTheMethod):
         return wilson_interval(self._statuses[Status.CONVERGED], self._statuses.total())
 
     def clearly_beats(self, other: Self) -> bool:
-        """By Newcombe's interval for a difference of two shares."""
+        """Whether the difference of the two shares is beyond chance, by Newcombe's interval."""
         own, theirs = self.merit or 0, other.merit or 0
         noise = math.hypot(own - self._interval[0], other._interval[1] - theirs)
         return own - theirs > (0 if self.is_exact else noise)
@@ -180,7 +180,7 @@ class _Success(_OfTheMethod):
 
 
 class _OfTheAnswer(_OfTheMethod):
-    """Among draws, only those that reach the right solution have their figures counted."""
+    """A figure of the answer. Among draws, only those that reach the right solution count."""
 
     _served: float | None = None
     _samples: Sequence[float] = ()
@@ -239,7 +239,7 @@ class _OfTheAnswer(_OfTheMethod):
 
 
 class Speedup(_OfTheAnswer):
-    """The base's time over this one's, where both reach the right solution: draw by draw."""
+    """The base method's time over this method's, on each draw that both solved."""
 
     def __init__(self) -> None:
         super().__init__(SPEEDUP)

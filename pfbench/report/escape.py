@@ -15,7 +15,7 @@ def markdown(text: str) -> str:
 
 
 def spreadsheet(text: str) -> str:
-    """A leading apostrophe stops a spreadsheet from running the text as a formula."""
+    """Put an apostrophe before text that a spreadsheet would otherwise run as a formula."""
     risky = text.lstrip().startswith(("=", "+", "-", "@")) and not _NEGATIVE.fullmatch(text)
     return f"'{text}" if risky else text
 

@@ -29,7 +29,7 @@ def write_derived_files(store: Store) -> None:
 
 
 def write_tables(store: Store) -> None:
-    """`resolved_spec.yaml` is written last, since it says which layout the other files have."""
+    """Write a run's table files. `resolved_spec.yaml` comes last, since it says what they show."""
     tables = build_tables(store)
     (store.path / "tables.md").write_text(render(tables, "markdown"), encoding="utf-8")
     (folder := store.path / "tables").mkdir(exist_ok=True)
@@ -47,7 +47,7 @@ def have_another_layout(store: Store) -> bool:
 
 
 def _remove_tables(folder: Path, but: set[str]) -> None:
-    """pfbench writes each table as a pair of files. Any other file there is the user's own."""
+    """Remove the CSV and LaTeX pair of each earlier table. Any other file is the user's own."""
     for latex in folder.glob("*.tex"):
         rows = latex.with_suffix(".csv")
         if latex.stem not in but and rows.is_file() and b"\\begin{tab" in latex.read_bytes():

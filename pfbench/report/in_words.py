@@ -57,7 +57,7 @@ class _Contest:
         self.times: dict[str, array[float]] = {}
         """By method, the three fields of an `Estimate` for each problem; NaN if it is unsolved."""
         self._cases: dict[str, None] = {}
-        self._undecided = Counter[str]()
+        self._undecided, self._unsuited = Counter[str](), Counter[str]()
         self._seen, self._parallel = SeenCells(), False
         self._latest: Hashable = None
 
@@ -68,9 +68,10 @@ class _Contest:
         if record.problem.identity != self._latest:
             self._latest, self.problems = record.problem.identity, self.problems + 1
         self.parts[record.part] = self._cases[record.problem.case_label] = None
+        method = record.solver.method_label
+        self._unsuited[method] += record.status is Status.NOT_APPLICABLE
         if not record.attempted:
             return
-        method = record.solver.method_label
         times = self._padded(self.times.setdefault(method, array("d")), self.problems - 1)
         if record.status is Status.CONVERGED:
             times.extend(Estimate.median_of(record.cost.samples, record.cost.time_s))
@@ -98,6 +99,9 @@ class _Contest:
         unsolved = self.problems - int(np.any(list(solved.values()), axis=0).sum())
         if most and unsolved and len(times) > 1:
             yield f"No method solved {unsolved:,} of them."
+        for count in sorted(set(self._unsuited.values()) - {0}):
+            unsuited = listed(method for method, own in self._unsuited.items() if own == count)
+            yield f"{unsuited} did not apply to {counted(count, 'problem')}."
         # A time means most beside that of a method which solves as much.
         rivals = leaders if len(leaders) > 1 else [m for m in counts if 2 * counts[m] >= most]
         if most and len(rivals) > 1 and (common := np.all([solved[m] for m in rivals], 0)).any():
@@ -137,7 +141,8 @@ class _Contest:
         if alike:  # they solved just the same problems
             among = "" if everyone else "Of those, "
         else:
-            who = "every method" if everyone else f"{listed(times)} all"
+            who = f"{listed(times)} {'both' if len(times) == 2 else 'all'}"
+            who = "every method" if everyone else who
             among = f"On the {counted(count, 'problem').removeprefix('1 ')} that {who} solved, "
         if tied:
             text = f"{among}{listed([first, *tied])} were the fastest, within noise of each other"

@@ -57,9 +57,10 @@ def latex_table(table: Table) -> str:
             else rf"\caption{{{title}}}\label{{tab:{name}}}",
             r"\smallskip",
             *body,
-            *[r"\raggedright " + "\\par\n".join(map(latex, table.notes))] * (body is floats[-1]),
-            rf"\end{{{environment}}}",
         ]
+        if body is floats[-1]:
+            lines.append(r"\raggedright " + "\\par\n".join(map(latex, table.notes)))
+        lines.append(rf"\end{{{environment}}}")
     return "\n".join(lines) + "\n"
 
 
@@ -69,7 +70,7 @@ def _width(text: str, bold: bool = False) -> float:
 
 
 def _wrapped_headings(table: Table) -> list[list[str]]:
-    """A heading breaks into lines where it would set its column's width."""
+    """The lines of each heading, which is broken where it would otherwise widen its column."""
     wrapped = []
     for k, heading in enumerate(table.header):
         longest = max(12, *(len(row[k]) for row in table.rows), 0)
@@ -81,7 +82,7 @@ def _wrapped_headings(table: Table) -> list[list[str]]:
 
 
 def _column_blocks(widths: list[float], labels: int) -> list[list[int]]:
-    """What is too wide for a page goes on below, beside its labels again."""
+    """Split the columns into blocks that fit a page. Each block repeats the label columns."""
     blocks = [list(range(labels))]
     for k in range(labels, len(widths)):
         if len(blocks[-1]) > labels and sum(widths[c] for c in blocks[-1]) + widths[k] > _PAGE:
@@ -115,7 +116,7 @@ def _entry(table: Table, row: int, column: int) -> str:
 
 
 def _text(table: Table, text: str) -> str:
-    """A heading may join several labels with commas."""
+    """The LaTeX for a label, or for a heading that joins several labels with commas."""
     if text in table.latex:
         return table.latex[text]
     return ", ".join(table.latex.get(label) or latex(label) for label in text.split(", "))

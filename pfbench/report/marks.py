@@ -36,10 +36,9 @@ _BY_DISTANCE = FOOTNOTES | {
 def footnotes_of(record: Record) -> dict[str, str]:
     """The marks of an answer, each with its meaning."""
     meanings = _BY_DISTANCE if record.provenance.judged_by == "distance" else FOOTNOTES
-    marks = (
-        mark_of(record),
-        WRONG_SIDE * bool(record.verdict.wrong_side and record.status is Status.CONVERGED),
-    )
+    marks = [mark_of(record)]
+    if record.verdict.wrong_side and record.status is Status.CONVERGED:
+        marks.append(WRONG_SIDE)
     return {mark: meanings[mark] for mark in marks if mark}
 
 

@@ -27,11 +27,12 @@ def interval_of(ratio: Estimate) -> str:
 
 
 def with_interval(ratio: Estimate) -> str:
-    return significant(ratio.value) + f" ({interval_of(ratio)})" * bool(ratio.interval)
+    value = significant(ratio.value)
+    return f"{value} ({interval_of(ratio)})" if ratio.interval else value
 
 
 def convergence_order(record: Record) -> float | None:
-    """From the last three mismatches that fall, and that stand clear of rounding."""
+    """The order of convergence, from the last three mismatches that are above rounding error."""
     errors = [error for error in record.curves.history if error and error > _ROUNDING][-3:]
     if len(errors) < 3 or not errors[0] > errors[1] > errors[2]:
         return None
@@ -43,7 +44,9 @@ def _throughput(record: Record) -> float | None:
     return solved / record.cost.time_s if record.cost.time_s else None
 
 
-class Figure(NamedTuple):
+class Reading(NamedTuple):
+    """How one figure is read from a record, and how it is printed."""
+
     read: Callable[[Record], float | None]
     shown: Callable[[float], str] = "{:.8g}".format
     absent: str = "–"
@@ -51,12 +54,12 @@ class Figure(NamedTuple):
 
 class Quantity(NamedTuple):
     caption: str
-    figures: tuple[Figure, ...]
-    """Any after the first stand in brackets."""
+    figures: tuple[Reading, ...]
+    """The figures that an entry shows. Any after the first stand in brackets."""
     best: int = 0
     """−1 if the least is the best, and 1 if the greatest is."""
     samples: Callable[[Record], list[float]] | None = None
-    """For a time: what it is the median of."""
+    """For a quantity that is timed, a function that gives a record's timing samples."""
 
 
 def _one(
@@ -65,15 +68,15 @@ def _one(
     shown: Callable[[float], str] = "{:.8g}".format,
     best: int = 0,
 ) -> Quantity:
-    return Quantity(caption, (Figure(read, shown),), best)
+    return Quantity(caption, (Reading(read, shown),), best)
 
 
 def _count(caption: str, read: Callable[[Record], int | None]) -> Quantity:
-    return Quantity(caption, (Figure(read, absent=UNKNOWN),), -1)
+    return Quantity(caption, (Reading(read, absent=UNKNOWN),), -1)
 
 
-_TIME = Figure(lambda r: r.cost.time_s, _milliseconds)
-_ITERATIONS = Figure(lambda r: r.work.iterations, absent=UNKNOWN)
+_TIME = Reading(lambda r: r.cost.time_s, _milliseconds)
+_ITERATIONS = Reading(lambda r: r.work.iterations, absent=UNKNOWN)
 _POWER_OF_TEN = "{:.1e}".format
 
 OF_THE_ANSWER = {
@@ -83,19 +86,19 @@ OF_THE_ANSWER = {
     "time": Quantity("Median time in ms", (_TIME,), -1, lambda r: r.cost.samples),
     "time_spread": Quantity(
         "Median time in ms (interquartile range)",
-        (_TIME, Figure(lambda r: r.cost.time_iqr_s, _milliseconds, UNKNOWN)),
+        (_TIME, Reading(lambda r: r.cost.time_iqr_s, _milliseconds, UNKNOWN)),
         -1,
         lambda r: r.cost.samples,
     ),
     "time_warm": Quantity(
         "Median warm time in ms",
-        (Figure(lambda r: r.cost.time_warm_s, _milliseconds),),
+        (Reading(lambda r: r.cost.time_warm_s, _milliseconds),),
         -1,
         lambda r: r.cost.warm_samples,
     ),
     "throughput": Quantity(
         "Scenarios solved a second",
-        (Figure(_throughput, significant),),
+        (Reading(_throughput, significant),),
         1,
         lambda r: r.cost.samples,
     ),

@@ -20,7 +20,7 @@ from pfbench.report.table import Table
 class Attempt(NamedTuple):
     status: Status
     cost: float
-    """Infinite unless it reached the right solution."""
+    """The time or count. It is infinite unless the method reached the right solution."""
     time: Estimate | None
     restarted: bool
 
@@ -66,7 +66,7 @@ class Tournament:
 
     @cached_property
     def methods(self) -> list[str]:
-        """Those that ran most come first in; one that would leave no common problem stays out."""
+        """The methods to compare, without any that shares no problem with those that ran more."""
         ran = {m: {k for k, p in self._problems.items() if m in p} for m in self._names}
         common, kept = set(self._problems), set()
         for method in sorted(ran, key=lambda method: -len(ran[method])):
@@ -84,7 +84,7 @@ class Tournament:
 
     @cached_property
     def solvable(self) -> list[Attempts]:
-        """A problem that no method solves may have no solution, and so tells none of them apart."""
+        """The common problems that some method solved. The others may have no solution."""
         return [
             p
             for p in self.common
@@ -103,7 +103,7 @@ class Tournament:
         return notes
 
     def profiles(self) -> dict[str, list[tuple[float, float]]]:
-        """Dolan and Moré's: the share of problems solved within each ratio to the least cost."""
+        """Dolan and Moré's profiles: the share of problems solved within each ratio to the best."""
         problems, points = self.solvable, {}
         for method in self.methods:
             ratios = sorted(
@@ -149,6 +149,6 @@ class Tournament:
 
 
 def _over_the_least(problem: Attempts, method: str) -> float:
-    """A count of 0 has no ratio, so where one is the least, every count stands for 1 or more."""
+    """A method's cost over the least on this problem. If the least is 0, it is taken as 1."""
     least = min(attempt.cost for attempt in problem.values())
     return problem[method].cost / least if least else max(1, problem[method].cost)

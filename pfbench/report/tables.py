@@ -175,7 +175,7 @@ def _tables_of(piece: _Slice, name: str, store: Store) -> list[Table]:
 
 
 def _rivals(entries: dict[Labels, list[Entry]]) -> list[list[Entry]]:
-    """The entries that differ only in their method."""
+    """Group the entries that differ only in their method."""
     groups: dict[tuple[Labels, int], list[Entry]] = {}
     for labels, several in entries.items():
         for position, entry in enumerate(several):
@@ -185,7 +185,7 @@ def _rivals(entries: dict[Labels, list[Entry]]) -> list[list[Entry]]:
 
 
 def _set_bases(rivals: list[list[Entry]], wanted: str | None) -> str:
-    """Return the base's label."""
+    """Give each speed-up the entry that it is relative to, and return that method's label."""
     base = base_label({e.label: e.method for group in rivals for e in group}, wanted) or wanted
     for group in rivals:
         speedups = [entry for entry in group if isinstance(entry, Speedup)]
@@ -207,7 +207,7 @@ def best_entries(group: list[Entry]) -> list[Entry]:
 def _headings(
     at: Labels, columns: list[Dimension], piece: _Slice, sizes: dict[Dimension, int]
 ) -> list[Labels]:
-    """Several quantities stand side by side, under whatever else differs across the table."""
+    """The column headings for one cell: one for each quantity that the table shows."""
     if len(shown := piece.layout["show"]) == 1:
         return [_pick(at, columns)]
     varying = [dimension for dimension in columns if sizes[dimension] > 1]
@@ -217,7 +217,7 @@ def _headings(
 def _axes(
     layout: dict[str, Any], sizes: dict[Dimension, int]
 ) -> tuple[list[Dimension], list[Dimension]]:
-    """As the spec says; else methods down and systems across, where that makes a good table."""
+    """The dimensions that go down and across: the spec's, or else those that suit the sizes."""
     if "rows" in layout:
         return layout["rows"], layout["columns"]
     if sizes["case"] > max(_WIDEST, sizes["method"]):
@@ -241,7 +241,7 @@ def _notes(
         counts = (
             " or ".join(map(str, repeats)) if len(repeats) < 3 else f"{repeats[0]} to {repeats[-1]}"
         )
-        legend.append(f"{counts} repeat{'s' * (repeats != [1])}")
+        legend.append("1 repeat" if repeats == [1] else f"{counts} repeats")
         timers = dict.fromkeys(label for entry in entries for label in entry.self_timed)
         legend += [f"{label} reports its own time" for label in timers]
         if any(entry.parallel for entry in entries):
@@ -257,9 +257,8 @@ def _notes(
     notes += [f"{mark} {marks[mark]}" for mark in FOOTNOTES if mark in marks]
     reasons = list(dict.fromkeys(pair for entry in entries for pair in entry.reasons.items()))
     notes += [f"{word}: {reason}." for word, reason in reasons[:5]]
-    notes += [f"{len(reasons) - 5} more such notes are under detail in runs.csv."] * (
-        len(reasons) > 5
-    )
+    if len(reasons) > 5:
+        notes.append(f"{len(reasons) - 5} more such notes are under detail in runs.csv.")
     return [*notes, layout["note"].strip()] if layout.get("note") else notes
 
 

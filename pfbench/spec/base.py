@@ -47,7 +47,7 @@ class Model(BaseModel):
 
     @classmethod
     def in_usual_case(cls, data: Any) -> Any:
-        """Keys, and values chosen from a fixed set of words, may be in any letter case."""
+        """Respell the keys, and any values from a fixed set of words, in their usual case."""
         if not isinstance(data, dict):
             return data
         usual = {}
@@ -126,22 +126,22 @@ Count = Annotated[int, Field(gt=0)]
 
 
 def explained(error: ValidationError) -> Iterator[tuple[Location, str]]:
-    """Each of pydantic's findings as a place and a sentence."""
-    for finding in error.errors(include_url=False):
-        location, context = finding["loc"], finding.get("ctx", {})
-        if finding["type"] == "mistake":
+    """Yield each of pydantic's errors as a place in the file and a sentence."""
+    for fault in error.errors(include_url=False):
+        location, context = fault["loc"], fault.get("ctx", {})
+        if fault["type"] == "mistake":
             yield (*location, *context["below"]), context["message"]
-        elif finding["type"] == "extra_forbidden":
-            yield location, unknown("key", location[-1], finding["input"])
-        elif finding["type"] == "value_error":
+        elif fault["type"] == "extra_forbidden":
+            yield location, unknown("key", location[-1], fault["input"])
+        elif fault["type"] == "value_error":
             yield location, str(context["error"])
-        elif finding["type"] == "missing":
+        elif fault["type"] == "missing":
             yield location[:-1], f"the key {location[-1]!r} is required"
-        elif finding["type"] == "literal_error":
+        elif fault["type"] == "literal_error":
             choices = re.findall(r"'([^']*)'", context["expected"])
-            yield location, unknown("value", finding["input"], choices)
+            yield location, unknown("value", fault["input"], choices)
         else:
-            wanted = re.sub(r"^\w+ should", "should", finding["msg"]).replace("a valid ", "a ")
+            wanted = re.sub(r"^\w+ should", "should", fault["msg"]).replace("a valid ", "a ")
             wanted = wanted.replace("a integer", "a whole number")
             wanted = wanted.replace("a boolean", "true or false")
-            yield location, f"{wanted}; found {shown(finding['input'])}"
+            yield location, f"{wanted}; found {shown(fault['input'])}"

@@ -31,7 +31,7 @@ class Condition(Model):
 
     @cached_property
     def as_json(self) -> dict[str, Any]:
-        """Defaults are left out, so that a key that a later release adds changes no cell."""
+        """The entry as JSON data, without defaults, so that a key added later changes no cell."""
         return self.model_dump(mode="json", exclude_defaults=True)
 
     @cached_property

@@ -12,13 +12,13 @@ from pfbench.spec.description import CellDescription, Dimension
 from pfbench.spec.outputs import Layout, Where
 from pfbench.spec.schema import LIST_KEYS, ListEntry, Part, Spec
 
-Findings = Iterator[tuple[Location, str]]
+Mistakes = Iterator[tuple[Location, str]]
 Entries = dict[Dimension, list[ListEntry]]
 Columns = dict[str, list[Any]]
 """For one part: the values of each column that `where` can name, and its `measure`."""
 
 
-def inconsistencies(spec: Spec) -> Findings:
+def inconsistencies(spec: Spec) -> Mistakes:
     parts = spec.resolved_parts()
     entries = [part.entries() for part in parts]
     yield from _repeated_names("parts", [part.name for part in spec.parts])
@@ -35,7 +35,7 @@ def inconsistencies(spec: Spec) -> Findings:
     yield from layout_mistakes(spec, present)
 
 
-def layout_mistakes(layout: Layout, present: list[Columns]) -> Findings:
+def layout_mistakes(layout: Layout, present: list[Columns]) -> Mistakes:
     yield from _repeated_names("tables", [table.name for table in layout.tables])
     yield from _repeated_names("figures", [figure.name or figure.kind for figure in layout.figures])
     yield from _empty_selections("tables", [table.where for table in layout.tables], present)
@@ -56,14 +56,14 @@ def layout_mistakes(layout: Layout, present: list[Columns]) -> Findings:
             yield ("figures", position), "this figure needs `measure: [phases]`"
 
 
-def _repeated_names(key: str, names: list[Any]) -> Findings:
+def _repeated_names(key: str, names: list[Any]) -> Mistakes:
     for position, name in enumerate(names):
         if name and name in names[:position]:
             yield (key, position, "name"), f"{name!r} is used twice"
 
 
-def _ambiguous_labels(spec: Spec, parts: list[Part], entries: list[Entries]) -> Findings:
-    """Tables tell cells apart by their labels, so a label must mean one thing."""
+def _ambiguous_labels(spec: Spec, parts: list[Part], entries: list[Entries]) -> Mistakes:
+    """Find any label that stands for two things. Tables tell cells apart by their labels."""
     meanings: dict[tuple[str, str, str], Any] = {}
     for index, (part, lists) in enumerate(zip(parts, entries, strict=True)):
         for dimension, key in LIST_KEYS.items():
@@ -78,8 +78,8 @@ def _ambiguous_labels(spec: Spec, parts: list[Part], entries: list[Entries]) -> 
                     yield spec.location(index, key, position), cause
 
 
-def _clashing_modules(spec: Spec, parts: list[Part]) -> Findings:
-    """All methods share one process, which can hold only one module of a name."""
+def _clashing_modules(spec: Spec, parts: list[Part]) -> Mistakes:
+    """Find plug-ins whose modules have the same name. All methods share one process."""
     texts: dict[str, str] = {}
     for index, part in enumerate(parts):
         for position, entry in enumerate(part.methods):
@@ -89,7 +89,7 @@ def _clashing_modules(spec: Spec, parts: list[Part]) -> Findings:
                     yield spec.location(index, "methods", position), cause
 
 
-def _repeated_cells(spec: Spec, parts: list[Part], entries: list[Entries]) -> Findings:
+def _repeated_cells(spec: Spec, parts: list[Part], entries: list[Entries]) -> Mistakes:
     values = [{d: [entry.value for entry in lists[d]] for d in LIST_KEYS} for lists in entries]
     for index, lists in enumerate(values):
         for dimension, key in LIST_KEYS.items():
@@ -106,7 +106,7 @@ def _repeated_cells(spec: Spec, parts: list[Part], entries: list[Entries]) -> Fi
             yield ("parts", second), cause
 
 
-def _empty_selections(key: str, selections: list[Where], present: list[Columns]) -> Findings:
+def _empty_selections(key: str, selections: list[Where], present: list[Columns]) -> Mistakes:
     for position, selection in enumerate(selections):
         where = selection.model_dump(exclude_none=True)
         missing = False

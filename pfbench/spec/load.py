@@ -22,14 +22,14 @@ from pfbench.grid.network import build_network
 from pfbench.grid.scaling import LoadProfiles
 from pfbench.spec.base import explained
 from pfbench.spec.conditions import Scenarios
-from pfbench.spec.consistency import Findings, inconsistencies
+from pfbench.spec.consistency import Mistakes, inconsistencies
 from pfbench.spec.description import digest
 from pfbench.spec.schema import Part, Spec
 from pfbench.spec.starts import Start
 
 MAX_CELLS = 10_000_000  # about 10 GB of records
 # The next three count scenarios times buses. At the limit, a batch's reference solutions fill 32 GB
-# of temporary disk space, and finding them takes most of a day.
+# of temporary disk space, and found them takes most of a day.
 _MOST_VALUES = 2_000_000_000
 _MOST_VALUES_HASHED_AS_TEXT = 20_000_000
 _VALUES_HASHED_AT_ONCE = 2**17
@@ -41,15 +41,15 @@ class Experiment:
     spec: Spec
     parts: list[Part]
     cases: dict[str, Case]
-    """By the name written in the spec. An optional case with no file is absent."""
+    """The cases, by the names written in the spec. An optional case with no file is absent."""
     arrays: dict[str, dict[str, Phasors]]
     """Starts from files, by case and then by the file's name as written."""
     notes: list[str]
     path: Path
     repeats: int | None
-    """As given outside the spec."""
+    """The number of repeats, if it was given outside the spec, as by `--repeats`."""
     files: list[Path] = field(default_factory=list)
-    """The cases, starts, load profiles and plug-ins that it has read."""
+    """The files of the cases, starts, load profiles and plug-ins that the spec names."""
     profiles: dict[str, dict[str, LoadProfiles]] = field(default_factory=dict)
     """Load profiles from files, by case and then by the file's name as written."""
     _digests: dict[tuple[str, ...], str] = field(default_factory=dict)
@@ -126,13 +126,13 @@ def load_experiment(path: Path, repeats: int | None = None) -> Experiment:
     if (count := experiment.cell_count()) > MAX_CELLS:
         raise InputError(f"{path}: the spec has {count:,} cells, and the limit is {MAX_CELLS:,}")
     experiment.files.extend(m.plugin.path for part in parts for m in part.methods if m.plugin)
-    findings = [*inconsistencies(spec), *_read_cases(experiment, path.parent)]
-    if findings := findings + list(_read_arrays(experiment, path.parent)):
-        raise located(file, findings)
+    mistakes = [*inconsistencies(spec), *_read_cases(experiment, path.parent)]
+    if mistakes := mistakes + list(_read_arrays(experiment, path.parent)):
+        raise located(file, mistakes)
     return experiment
 
 
-def _read_cases(experiment: Experiment, base: Path) -> Findings:
+def _read_cases(experiment: Experiment, base: Path) -> Mistakes:
     cases, notes = experiment.cases, experiment.notes
     for index, part in enumerate(experiment.parts):
         for position, entry in enumerate(part.cases):
@@ -152,7 +152,7 @@ def _read_cases(experiment: Experiment, base: Path) -> Findings:
                     yield location(), str(error)
 
 
-def _read_arrays(experiment: Experiment, base: Path) -> Findings:
+def _read_arrays(experiment: Experiment, base: Path) -> Mistakes:
     for (index, part), key in product(enumerate(experiment.parts), ("starts", "scenarios")):
         read = _read_start if key == "starts" else _read_scenarios
         for (position, entry), named in product(enumerate(getattr(part, key) or ()), part.cases):
@@ -188,8 +188,8 @@ def _read_scenarios(experiment: Experiment, name: str, scenarios: Scenarios, bas
         )
 
 
-def located(file: YamlFile, findings: Iterable[tuple[Location, str]]) -> InputError:
-    ordered = sorted(findings, key=lambda finding: file.line_of(finding[0]))
-    messages = list(dict.fromkeys(file.message(*finding) for finding in ordered))
+def located(file: YamlFile, mistakes: Iterable[tuple[Location, str]]) -> InputError:
+    ordered = sorted(mistakes, key=lambda found: file.line_of(found[0]))
+    messages = list(dict.fromkeys(file.message(*found) for found in ordered))
     more = [f"and {len(messages) - 20} more"] if len(messages) > 20 else []
     return InputError("\n".join(messages[:20] + more))

@@ -33,7 +33,7 @@ _MOST_SWEPT = 1000
 
 
 class MethodEntry(Model):
-    """Written flat, as `{name: lm, label: LM, damping: norm}` or `{file: mine.py, step: 2}`."""
+    """A method in a spec, such as `{name: lm, damping: norm}` or `{file: mine.py, step: 2}`."""
 
     name: str
     file: str | None = None
@@ -103,7 +103,7 @@ class MethodEntry(Model):
 
     @property
     def settings(self) -> dict[str, Any]:
-        """Everything that was or could have been chosen."""
+        """Every option and kernel setting, whether the spec gives it or not."""
         return _settings(self.solver)
 
     @property
@@ -112,7 +112,7 @@ class MethodEntry(Model):
         method = self.method
         if self.label:
             unsaid = method.reconstruction and "reconstruct" not in self.label.lower()
-            return self.label + " (reconstruction)" * unsaid
+            return f"{self.label} (reconstruction)" if unsaid else self.label
         defaults = self._default_settings()
         changed = [f"{k}={v}" for k, v in self.settings.items() if v != defaults[k]]
         return method.label + (f" ({', '.join(changed)})" if changed else "")
@@ -180,12 +180,13 @@ def _swept(written: dict[str, Any], folder: Path) -> list[MethodEntry]:
             entries.append(MethodEntry.model_validate(fixed | chosen | label, context=folder))
         except ValidationError as error:
             location, cause = next(explained(error))
-            raise mistake(cause, *["sweep"] * (location[0] in sweep), *location) from None
+            place = ("sweep", *location) if location[0] in sweep else location
+            raise mistake(cause, *place) from None
     return entries
 
 
 def _digests(names: Any, folder: Path) -> dict[str, str]:
-    """A folder stands for every file under it."""
+    """A hash of each file that `depends` names. A folder stands for every file under it."""
     digests = {}
     for name in map(str, names if isinstance(names, list) else [names]):
         path, sha = folder / name, hashlib.sha256()
@@ -243,7 +244,7 @@ def _checked_options(method: Method, given: dict[str, Any]) -> dict[str, Any]:
 
 @cache
 def _options_model(method: Method) -> type[Model]:
-    """An option with no annotation takes the type of its default, and any number for a number."""
+    """A schema for a method's options. One with no annotation takes the type of its default."""
     try:
         hints = get_type_hints(method.function, include_extras=True)
     except NameError:

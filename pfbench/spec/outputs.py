@@ -76,7 +76,7 @@ class Where(Model):
 
 class TableEntry(Model):
     name: FileName | None = None
-    """Names its files, and picks it in `pfbench table --table`."""
+    """The name of the table's files, by which `pfbench table --table` also picks it."""
     title: Text | None = None
     note: Text | None = None
     show: Several[Quantity] = Field(default=["time_iterations"])
@@ -87,7 +87,7 @@ class TableEntry(Model):
     summary: bool = False
     """Print one row per method over all the problems, with times relative to `base`'s."""
     series: Several[Text] | None = None
-    """Print these, iteration by iteration, for each cell that was traced."""
+    """The series to print, iteration by iteration, for each cell that was traced."""
     rows: Several[Dimension] = Field(default=["method"])
     columns: Several[Dimension] = Field(default=["case"])
     where: Where = Where()

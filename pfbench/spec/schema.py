@@ -156,7 +156,7 @@ class Spec(Layout, Lists):
 
 
 def _written_out(part: Part, key: str) -> list[tuple[int, Model]]:
-    """Each variant with its entry's position. Where suites or sweeps overlap, the first stays."""
+    """Expand a list's suites and sweeps, dropping repeats. Each result has its entry's position."""
     found: dict[str, tuple[int, Model]] = {}
     for position, entry in enumerate(getattr(part, key)):
         for variant in entry.variants():

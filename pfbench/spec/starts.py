@@ -17,14 +17,14 @@ _USUAL_GROWTH = 1.05
 
 class Perturbation(Model):
     sigma: Several[Positive]
-    """One, once the spec is resolved."""
+    """The standard deviations of the noise. Once the spec is resolved, a start has only one."""
     draws: Count = 1
     seed: Seed = 0
     noise: Noise = "both"
     around: Literal["problem", "unscaled"] = "problem"
     """Whose solution is perturbed: the cell's, or that of the case as its file has it."""
     draw: Seed | None = None
-    """Only this one, counted from 0. It is then a start like any other, and no sample."""
+    """A single draw, counted from 0. Tables then show it as an ordinary start."""
     label: Text | None = None
 
     @field_serializer("sigma")
@@ -74,7 +74,7 @@ class Plane(Model):
     bus: int | None = None
     vm: Annotated[list[Positive], Field(min_length=2, max_length=2)] = Field(default=[0.1, 1.5])
     va_deg: Ends = Field(default=[-90.0, 90.0])
-    """From the slack's angle."""
+    """The lowest and highest angle, measured from the slack's."""
     points: Annotated[int, Field(ge=2)] = 21
 
     def point(self, draw: int) -> tuple[float, float]:
@@ -90,7 +90,7 @@ class Plane(Model):
         return "plane" if self.bus is None else f"bus {self.bus} plane"
 
     def __str__(self) -> str:
-        """It gives the ranges and the number of points where they are not the defaults."""
+        """The plane's name, with its ranges and number of points if they are not the defaults."""
         vm, va_deg = (" to ".join(map(number, ends)) for ends in (self.vm, self.va_deg))
         words = {"vm": f"{vm} p.u.", "va_deg": f"{va_deg}°", "points": f"{self.points} a side"}
         unusual = [words[key] for key in self.model_dump(exclude_defaults=True) if key in words]
@@ -140,7 +140,7 @@ class Start(OneOf):
         return [self._with_noise(self.perturbed, sigma=[sigma]) for sigma in self.perturbed.sigma]
 
     def canonical(self) -> Self:
-        """A draw is the same however many others there are."""
+        """The start without its number of draws, since a draw is the same however many follow."""
         return self._with_noise(self.perturbed, draws=1) if self.perturbed else self
 
     def _with_noise(self, noise: Perturbation, **changes: Any) -> Self:

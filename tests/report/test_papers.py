@@ -192,8 +192,13 @@ def test_reproduce_exits_1_for_a_difference_with_no_entry(monkeypatch):
     monkeypatch.setattr("pfbench.api.reproducing.load_papers", lambda key: [forgetful])
     result = cli("reproduce", "lm-ill", "--repeats", 1)
     assert result.exit_code == 1
-    assert "lm-ill Table 2, 11-bus LM, 1e-4" in result.stdout
-    assert result.stdout.startswith("lm-ill\n======\n1. LM takes")
+    text = " ".join(result.stdout.split())
+    assert "not recorded. (Table 2, 11-bus" in text
+    assert "Table 2, 11-bus LM, 1e-4: ours " in text
+    assert text.startswith("lm-ill: a paper on the Levenberg-Marquardt method")
+    assert "31 values in Tables 1, 2 and 3: we lack the network data of case43_ill" in text
+    assert "- LM takes less time than RK4. It " in text
+    assert "step 1 of " in result.stderr
     assert max(map(len, result.stdout.splitlines())) <= 80
     card = Path("results/runs/reproduce/scorecard-lm-ill.md").read_text(encoding="utf-8")
     assert "cause unknown, and not recorded" in card

@@ -53,7 +53,7 @@ def python_command(module: str, *arguments: object) -> list[str]:
 def environment(
     first_on_path: Iterable[object] = (), variables: Mapping[str, str] = os.environ
 ) -> dict[str, str]:
-    """One thread for every library, and this process's own view of what can be imported."""
+    """A child's environment: one thread for every library, and this process's import path."""
     path = os.pathsep.join([*map(str, first_on_path), *(entry or "." for entry in sys.path)])
     return {
         **variables,

@@ -92,7 +92,7 @@ class Cluster:
 
 
 def _portable(plan: Plan) -> bytes:
-    """A path travels as text, since a worker on another system cannot make this one's kind."""
+    """Pickle a plan with its paths as text, since a worker may run on another kind of system."""
 
     class Pickler(pickle.Pickler):
         def reducer_override(self, thing: Any) -> Any:

@@ -13,7 +13,7 @@ SIZE = _LAYOUT.size
 
 class Beat(NamedTuple):
     serial: int
-    """Rises at every change, so a beat that stays the same means one unending solve."""
+    """A counter that rises at every change. If it stands still, one solve is going on and on."""
     cell: int
     solving: bool
     compiling: bool
@@ -22,7 +22,7 @@ class Beat(NamedTuple):
 
 
 class Heartbeat(Watch):
-    """Writing takes no system call, so it can stand between timed solves."""
+    """A worker's state in shared memory. Writing takes no system call, so it upsets no timing."""
 
     def __init__(self, path: str) -> None:
         with Path(path).open("r+b") as file:
@@ -35,7 +35,7 @@ class Heartbeat(Watch):
         self.compiling(False)
 
     def checking(self, done: int, total: int) -> None:
-        """How far the judge is with the scenarios of a batch."""
+        """Record how many of a batch's scenarios have been judged."""
         self._checked = done, total
         self.compiling(False)
 

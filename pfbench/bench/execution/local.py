@@ -28,7 +28,7 @@ def _in_turn(progress: Progress, plan: Plan, batches: Iterator[list[int]]) -> Re
 
 
 def _in_parallel(jobs: int, plan: Plan, batches: Iterator[list[int]]) -> Records:
-    """A thread for each worker. The queue is bounded, so memory is too."""
+    """Run the batches with a thread for each worker. A bounded queue keeps the memory bounded."""
     results: queue.Queue[Record | Exception | None] = queue.Queue(maxsize=1000)
     turn, stopped = threading.Lock(), threading.Event()
 

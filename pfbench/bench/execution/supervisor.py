@@ -37,7 +37,7 @@ class _Worker:
         (file := Path(self._scratch, "heartbeat")).write_bytes(bytes(heartbeat.SIZE))
         self.heartbeat = heartbeat.Heartbeat(str(file))
         self.messages: queue.SimpleQueue[Record | FileNotice | None] = queue.SimpleQueue()
-        """Ends with None when the process does."""
+        """What the worker has sent. The last item is None, once the process has ended."""
         self._process = subprocess.Popen(
             python_command("pfbench.bench.execution.worker", file),
             stdin=subprocess.PIPE,
@@ -60,7 +60,7 @@ class _Worker:
         return self._process.poll() is not None
 
     def kill(self) -> str:
-        """Stop it and anything that it started. Return how it ended."""
+        """Stop the worker and anything that it started. Return how the worker ended."""
         with contextlib.suppress(OSError, AttributeError):
             os.killpg(self._process.pid, signal.SIGKILL)
         self._process.kill()
@@ -89,7 +89,7 @@ class Supervisor:
         self._closed = False
 
     def run(self, batch: list[int]) -> Iterator[Record]:
-        """A record for each cell. After a loss, a new worker runs the cells that remain."""
+        """Yield a record for each cell. If a worker is lost, a new one runs those that remain."""
         for record in self._records(batch):
             self._idle_losses = 0
             record.provenance.files_read = self._files.read_by(record.solver)
@@ -113,7 +113,7 @@ class Supervisor:
             self._worker.kill()
 
     def _next(self, worker: _Worker) -> Record | bool:
-        """The next record; or True if the worker is stuck, and False if it has died."""
+        """Wait for the next record. Return True if the worker is stuck, and False if dead."""
         seen, since = None, 0.0
         while True:
             try:

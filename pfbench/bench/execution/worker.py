@@ -6,12 +6,12 @@ import sys
 from pathlib import Path
 
 from pfbench.bench.execution.child import take_pipes
-from pfbench.startup import hurry
+from pfbench.startup import tune_garbage_collector
 
 
 def serve(heartbeat_file: str) -> None:
     inbox, outbox = take_pipes()
-    hurry()
+    tune_garbage_collector()
     from pfbench.bench.execution.heartbeat import Heartbeat
     from pfbench.bench.files_read import FileWatcher
     from pfbench.bench.measure import measure

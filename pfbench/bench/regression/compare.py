@@ -57,7 +57,7 @@ class Comparison:
     ratios: list[tuple[Record, Estimate]] = field(default_factory=list)
     """Each new time over the old one, whether or not it has changed."""
     mean_ratio: Estimate | None = None
-    """The geometric mean of those."""
+    """The geometric mean of those ratios."""
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -73,7 +73,7 @@ class Comparison:
 
 
 Timer = Callable[[list[tuple[Record, Record]], Comparison, TimingRule], None]
-"""Is given the old and new record of each cell that has two times, and adds their changes."""
+"""A function that takes each timed cell's old and new record, and adds the changes in time."""
 
 
 def stored_times(
@@ -143,7 +143,7 @@ def outcome_word(record: Record) -> str:
 
 
 def _other_data(old: Record, new: Record) -> str:
-    """A hash that an earlier release did not keep is empty, and rules nothing out."""
+    """Say which of two cells' data differ, if any. A hash that was not kept rules nothing out."""
     for before, after, cause in (
         (old.problem.case_digest, new.problem.case_digest, "the case's data differ"),
         (old.problem.start_digest, new.problem.start_digest, "the start's voltages differ"),
@@ -154,7 +154,7 @@ def _other_data(old: Record, new: Record) -> str:
 
 
 def _other_settings(old: Record, new: Record) -> str:
-    """A method may gain an option from one release to the next; a limit counts once it is met."""
+    """Say which setting differs, if any. A new option is ignored, and so is a limit not met."""
     if old.solver.method != new.solver.method:
         return "the method differs"
     before, after = dict(old.solver.options), dict(new.solver.options)

@@ -21,7 +21,7 @@ from pfbench.bench.record import Record, distinct
 from pfbench.bench.regression import origins
 from pfbench.bench.regression.compare import Comparison, TimingRule, add_change, compare
 from pfbench.bench.regression.revision import Tree, Trees
-from pfbench.bench.regression.times import Round, mean_of, over_rounds, round_of
+from pfbench.bench.regression.times import RoundTimes, mean_of, over_rounds, round_of
 from pfbench.bench.spread import Estimate
 from pfbench.bench.store import Store
 from pfbench.errors import InputError, ToolError
@@ -29,7 +29,7 @@ from pfbench.errors import InputError, ToolError
 TURNS_PER_ROUND = 6
 _PROBE = "pfbench.bench.regression.probe"
 
-TimeRound = Callable[[Sequence[int]], list[Round]]
+TimeRound = Callable[[Sequence[int]], list[RoundTimes]]
 """Times the cells at these positions with a fresh pair of processes."""
 
 
@@ -54,13 +54,15 @@ def gate(trees: Trees, rounds: int, rule: TimingRule, progress: Progress) -> Com
     return comparison
 
 
-def take_rounds(time: TimeRound, cells: int, rounds: int, threshold: float) -> list[list[Round]]:
-    """Each cell's rounds.
+def take_rounds(
+    time: TimeRound, cells: int, rounds: int, threshold: float
+) -> list[list[RoundTimes]]:
+    """Time the cells, and return the rounds of each.
 
     A cell whose time has moved half way to the threshold gets as many rounds again. If it is then
     past the threshold, but not by more than its noise, it gets them once more.
     """
-    taken: list[list[Round]] = [[] for _ in range(cells)]
+    taken: list[list[RoundTimes]] = [[] for _ in range(cells)]
     limit = math.log(threshold)
 
     def add_rounds(wanted: Callable[[Estimate], bool]) -> None:
@@ -81,7 +83,7 @@ class _Rounds:
     ) -> None:
         self._trees, self._pairs, self._progress, self._number = trees, pairs, progress, 0
 
-    def time(self, positions: Sequence[int]) -> list[Round]:
+    def time(self, positions: Sequence[int]) -> list[RoundTimes]:
         self._number += 1
         self._progress.begin(len(positions))
         with ExitStack() as stack:
@@ -90,7 +92,7 @@ class _Rounds:
             ]
             return [self._turns(probes, self._pairs[position]) for position in positions]
 
-    def _turns(self, probes: list["_Probe"], pair: tuple[Record, Record]) -> Round:
+    def _turns(self, probes: list["_Probe"], pair: tuple[Record, Record]) -> RoundTimes:
         # A short solve is up to twice as slow just after the other process has had the core.
         solves = 2 if min(record.cost.time_s or 0 for record in pair) < SHORT_SECONDS else 1
         turns, order = [], (0, 1) if self._number % 2 else (1, 0)
@@ -102,7 +104,7 @@ class _Rounds:
 
 
 def _counted(tree: Tree, progress: Progress) -> list[Record]:
-    """An ordinary run, for the outcomes and counts."""
+    """Run one side's spec in the ordinary way, for its outcomes and counts."""
     progress.note(f"running {tree.name}")
     with tempfile.TemporaryDirectory() as scratch:
         spec = tree.root / tree.spec if Path(tree.spec).suffix else tree.spec
@@ -146,7 +148,7 @@ class _Probe:
         self._round, self._pinned = number, False
 
     def time(self, record: Record, solves: int = 1) -> float:
-        """The seconds of the last of these solves."""
+        """Solve a cell that many times, and return the seconds of the last solve."""
         process = self._process
         assert process.stdin
         assert process.stdout
@@ -162,7 +164,7 @@ class _Probe:
         return seconds
 
     def _pin(self) -> None:
-        """Cores differ in speed too, so once both sides have started they share one."""
+        """Bind the process to this round's core. Cores differ in speed, so both sides share one."""
         self._pinned = True
         with suppress(AttributeError, OSError):
             cores = sorted(os.sched_getaffinity(0))

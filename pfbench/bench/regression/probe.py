@@ -9,14 +9,14 @@ import sys
 from functools import lru_cache
 
 from pfbench.bench.execution.child import take_pipes
-from pfbench.startup import hurry
+from pfbench.startup import tune_garbage_collector
 
 _HANG_SECONDS = 300
 
 
 def serve(spec: str) -> None:
     inbox, outbox = take_pipes()
-    hurry()
+    tune_garbage_collector()
     from pfbench.bench.cells import Plan
     from pfbench.bench.measure import Solve, bound_solve, time_solves
     from pfbench.bench.preparer import Preparer

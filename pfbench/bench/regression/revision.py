@@ -33,7 +33,7 @@ class Tree:
 
     @property
     def environment(self) -> dict[str, str]:
-        """Imports find this tree's packages first, pfbench itself among them if it is there."""
+        """The environment for this side, in which imports find this tree's packages first."""
         inherited = [self._own(str(Path(entry).absolute())) for entry in sys.path]
         return environment([self.root, self.root / "src", *inherited], self.variables)
 
@@ -69,7 +69,7 @@ class Trees:
 
 
 def _in_python_environment(path: Path, root: Path) -> bool:
-    """A virtual environment may lie inside the repository, and then serves both sides."""
+    """Whether a path is in the virtual environment, which may lie inside the repository."""
     prefix = Path(sys.prefix).resolve()
     return path.is_relative_to(prefix) and not root.is_relative_to(prefix)
 
@@ -115,7 +115,7 @@ def _build(tree: Tree, command: str) -> None:
 
 
 def _exported(root: Path, commit: str, build: str | None) -> Path:
-    """Kept inside `.git` until another base or build is asked for, so its kernels compile once."""
+    """Check the base out under `.git`. It stays for the next run, so that it compiles only once."""
     home = Path(_git("rev-parse", "--absolute-git-dir"), "pfbench-base").resolve()
     if not (tree := home / f"{commit}-{digest(build)}").is_dir():
         shutil.rmtree(home, ignore_errors=True)
@@ -126,7 +126,7 @@ def _exported(root: Path, commit: str, build: str | None) -> Path:
 
 
 def _check_out(work: Path, git_dir: Path, commit: str, target: Path, index: Path) -> None:
-    """Through an index of its own: `git archive` would drop submodules and export-ignored files."""
+    """Write a commit's files. `git archive` would drop submodules and export-ignored files."""
     target.mkdir(parents=True, exist_ok=True)
     git = partial(_git, f"--git-dir={git_dir}", f"--work-tree={target}", cwd=target, index=index)
     git("read-tree", commit, cause=f"{work} lacks the base's commit {commit[:8]}; fetch it there")
@@ -144,7 +144,7 @@ def _check_out(work: Path, git_dir: Path, commit: str, target: Path, index: Path
 def _git(
     *arguments: str, cause: str = "", cwd: Path | None = None, index: Path | None = None
 ) -> str:
-    """Git writes names as the file system has them, whatever the locale."""
+    """Run git and return its output, whose file names are encoded as the file system has them."""
     own = os.environ | ({"GIT_INDEX_FILE": str(index)} if index else {})
     try:
         done = subprocess.run(["git", *arguments], capture_output=True, cwd=cwd, env=own)

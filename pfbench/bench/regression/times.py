@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pfbench.bench.spread import Estimate, student_quantile
 
-Round = tuple[float, float]
+RoundTimes = tuple[float, float]
 """The old and the new time of a cell, in seconds, as one pair of processes measured them."""
 
 
@@ -30,7 +30,7 @@ def between_runs(before: Sequence[float], after: Sequence[float]) -> TimeChange:
     return TimeChange(old.value, new.value, new.over(old).with_process_effect(), p_value)
 
 
-def round_of(turns: Sequence[tuple[float, float]]) -> Round:
+def round_of(turns: Sequence[tuple[float, float]]) -> RoundTimes:
     """The geometric mean of each side, over the middle third of the turns by their ratio.
 
     The other turns are those in which something else may have disturbed one side.
@@ -38,17 +38,17 @@ def round_of(turns: Sequence[tuple[float, float]]) -> Round:
     return mean_of(_middle(turns, len(turns) // 3))
 
 
-def _middle(rounds: Sequence[Round], dropped: int) -> list[Round]:
+def _middle(rounds: Sequence[RoundTimes], dropped: int) -> list[RoundTimes]:
     """In the order of their ratios, without that many at each end."""
     return sorted(rounds, key=lambda times: times[1] / times[0])[dropped : len(rounds) - dropped]
 
 
-def mean_of(rounds: Sequence[Round]) -> Round:
+def mean_of(rounds: Sequence[RoundTimes]) -> RoundTimes:
     before, after = map(statistics.geometric_mean, zip(*rounds, strict=True))
     return before, after
 
 
-def over_rounds(rounds: Sequence[Round]) -> TimeChange:
+def over_rounds(rounds: Sequence[RoundTimes]) -> TimeChange:
     """By Tukey and McLaughlin's trimmed t, on the logarithms of the rounds' ratios.
 
     A process keeps its own speed for all of its turns, so only whole rounds are independent. The

@@ -57,7 +57,7 @@ def _records(test: ClaimTest, runs: Runs, side: Selector) -> list[Record]:
 
 
 def _ratio(test: ClaimTest, runs: Runs) -> tuple[bool, str]:
-    """The geometric mean decides, over the problems on which both reach the operating solution."""
+    """Test a claim on a ratio, by its geometric mean over the problems that both sides solve."""
     read = QUANTITIES[test.quantity].figures[0].read
 
     def figures(side: Selector) -> Iterator[tuple[Hashable, float]]:
@@ -82,7 +82,7 @@ def _draw(record: Record) -> int | None:
 
 
 def _solved(test: ClaimTest, runs: Runs) -> tuple[bool, str]:
-    """Every method of the one side must stand in that relation to every method of the other."""
+    """Test a claim on problems solved. It must hold for every pair of the two sides' methods."""
     counts: list[list[int]] = []
     texts = []
     for side in test.of, test.to:

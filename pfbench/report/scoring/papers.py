@@ -36,7 +36,7 @@ class PublishedTable(_Data):
     close: float | None = None
     """How far a decimal may be off and still be close."""
     overrides: dict[str, Selector] = {}
-    """For single cells, named as `row, column`."""
+    """Further selectors for single cells, each of which is named as `row, column`."""
     totalled_as: str | None = None
     note: str = ""
 
@@ -113,7 +113,7 @@ class PublishedCell:
 class Paper(_Data):
     key: str
     name: str
-    """What to call it in a sentence."""
+    """What to call the paper in a sentence."""
     source: str
     """The full citation, or what is known of the paper."""
     repeats: int
