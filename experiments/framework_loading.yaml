@@ -1,5 +1,5 @@
 # Tostado-Véliz et al. (2021), doi 10.3390/app11136147.
-# The authors' starts are lost. papers/framework2021/select_starts.py chose these to give Table 3.
+# We lack the authors' starts. papers/framework2021/select_starts.py chose these to give Table 3.
 title: "framework2021 Figure 2 and Table 9: loading up to the limit"
 cases:
   - {name: case89pegase, label: 89-bus}

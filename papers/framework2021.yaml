@@ -147,7 +147,7 @@ differences:
     cause: These are twice the iterations of Table 4, while in Table 7 BEM has one for each.
   - tables: ["9"]
     cause: >
-      The authors' starts are lost, and at the limit the count depends on the start and on how near
+      We lack the authors' starts, and at the limit the count depends on the start and on how near
       the limit is. Ours were selected on Table 3 alone.
   - times: true
     cause: The paper's ratio is MATLAB's, and lies outside the range of our linear solvers.

@@ -7,6 +7,7 @@ from collections import Counter
 import pytest
 from conftest import ROOT
 
+import pfbench
 from pfbench.bench.stored_form import COLUMNS
 from pfbench.catalogue.names import built_in_methods
 from pfbench.spec.schema import Spec
@@ -36,17 +37,36 @@ def test_every_column_key_and_method_is_documented(page, names):
     assert [name for name in names if f"`{name}`" not in text_of(f"docs/{page}.md")] == []
 
 
-def test_the_readme_repeats_the_committed_results():
-    rows = list(csv.DictReader(text_of("results/published/scorecard.csv").splitlines()))
-    rows = [row for row in rows if row["quantity"] != "time_ratio"]
-    for paper in {row["paper"] for row in rows}:
-        count = Counter((r["verdict"], r["evidence"]) for r in rows if r["paper"] == paper)
-        kinds = "predicted", "fitted", "selected", "given"
-        totals = [f"{count['exact', kind]} + {count['close', kind]}" for kind in kinds]
-        totals += [str(count[verdict, ""]) for verdict in ("differs", "no data")]
-        assert f"| {' | '.join([paper, *totals])} |" in text_of("README.md")
-    (shown,) = re.findall(r"^\| Method .*?\n\n", text_of("README.md"), re.MULTILINE | re.DOTALL)
-    assert shown in text_of("results/published/ill_conditioned/tables.md")
+def published_scores():
+    rows = csv.DictReader(text_of("results/published/scorecard.csv").splitlines())
+    return [row for row in rows if row["quantity"] != "time_ratio"]
+
+
+def readme_row(first):
+    (row,) = re.findall(rf"^\| {first} \|[^|]*\| (.*) \|$", text_of("README.md"), re.MULTILINE)
+    return row.split(" | ")
+
+
+def test_the_readmes_totals_are_the_committed_scorecards():
+    for paper in {row["paper"] for row in published_scores()}:
+        rows = [row for row in published_scores() if row["paper"] == paper]
+        count = Counter(row[key] for row in rows for key in ("verdict", "evidence"))
+        words = "exact", "close", "differs", "no data", "predicted"
+        assert readme_row(paper) == [str(count[word]) for word in words]
+
+
+def test_the_readmes_table_is_the_committed_scorecards():
+    table = [r for r in published_scores() if (r["paper"], r["table"]) == ("broyden2018", "5")]
+    for method in {row["row"] for row in table}:
+        rows = [row for row in table if row["row"] == method and row["ours"]]
+        assert readme_row(method) == [f"{r['ours']}{r['mark']} ({r['published']})" for r in rows]
+
+
+def test_the_readmes_solver_runs(write):
+    for name, text in re.findall(r"```\w+\n# (\S+)\n(.*?)```", text_of("README.md"), re.DOTALL):
+        write(name, text)
+    frame = pfbench.run("mine.yaml", repeats=1).to_frame()
+    assert list(frame.query("method == 'mine' and start == 'flat'").status) == ["converged"] * 2
 
 
 def test_the_python_examples_run(capsys):

@@ -93,7 +93,7 @@ def _timed_on(
     progress.begin(skipped.count(False))
     found = []
     plan = Plan(replace(experiment, parts=parts))
-    for record in run_locally(1, progress)(plan, plan.batches(skipped)):
+    for record in run_locally(1, progress)(plan, plan.bundles(skipped)):
         found.append(record)
         progress.advance(record.problem.case)
     return found

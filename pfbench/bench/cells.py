@@ -16,7 +16,7 @@ from pfbench.spec.load import Experiment
 from pfbench.spec.method_entry import MethodEntry
 from pfbench.spec.schema import Part
 
-_BATCH_CELLS = 32
+_BUNDLE_CELLS = 32
 USUAL_REPEATS = 10
 
 
@@ -85,15 +85,15 @@ class Plan:
         index = bisect_right(self._firsts, number) - 1
         return self._parts[index].cell(number, number - self._firsts[index])
 
-    def batches(self, done: Sequence[int]) -> Iterator[list[int]]:
-        """Yield the cells that are not `done`, in lists that keep a problem's methods together."""
+    def bundles(self, done: Sequence[int]) -> Iterator[list[int]]:
+        """Yield the cells not `done` in bundles for a worker, with a problem's methods together."""
         for part, first, end in zip(self._parts, self._firsts, self._firsts[1:], strict=False):
-            size = part.methods * max(1, _BATCH_CELLS // part.methods)
+            size = part.methods * max(1, _BUNDLE_CELLS // part.methods)
             for problem in range(first, end, part.per_problem):
                 last = problem + part.per_problem
                 for begin in range(problem, last, size):
-                    if batch := [n for n in range(begin, min(begin + size, last)) if not done[n]]:
-                        yield batch
+                    if bundle := [n for n in range(begin, min(begin + size, last)) if not done[n]]:
+                        yield bundle
 
 
 class _PartPlan:

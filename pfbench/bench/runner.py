@@ -77,7 +77,7 @@ def run_experiment(
             skipped[number] = False
         progress.begin(skipped.count(False))
         try:
-            with closing(execute(plan, plan.batches(skipped))) as records:
+            with closing(execute(plan, plan.bundles(skipped))) as records:
                 for record in records:
                     record.provenance.parallel = options.jobs > 1 or bool(options.scheduler)
                     if record.provenance.libraries not in ("", listed_versions()):

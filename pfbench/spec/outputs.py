@@ -115,7 +115,7 @@ class FigureEntry(Model):
     width: Literal["column", "page"] | None = None
     show: Quantity | None = None
     against: Text | None = None
-    """For a sweep: a method's option, `r_scale`, `x_scale`, `rx`, `tolerance` or `loading`."""
+    """A sweep's axis: an option, `r_scale`, `x_scale`, `rx`, `tolerance`, `loading` or `sigma`."""
 
     @model_validator(mode="after")
     def _keys_suit_the_kind(self) -> Self:

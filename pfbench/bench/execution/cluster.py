@@ -1,4 +1,4 @@
-"""Runs batches on a Dask cluster. The experiment travels with its cases, so no file is shared."""
+"""Runs bundles on a Dask cluster. The experiment travels with its cases, so no file is shared."""
 
 import io
 import pickle
@@ -23,8 +23,8 @@ from pfbench.errors import InputError, ToolError
 
 _CONNECT_SECONDS = 10
 _IDLE_SECONDS = 5.0  # nobody tells a Dask worker that the client was killed
-_MOST_TRIES = 10  # at each, Dask itself gives a batch up after four lost workers
-# On a Dask worker: each run's supervisors that wait for a batch, with the timers that close them.
+_MOST_TRIES = 10  # at each, Dask itself gives a bundle up after four lost workers
+# On a Dask worker: each run's supervisors that wait for a bundle, with the timers that close them.
 _IDLE: dict[Supervisor, tuple[str, threading.Timer]] = {}
 _TURN = threading.Lock()
 
@@ -44,12 +44,12 @@ class Cluster:
         except (OSError, ValueError) as error:
             raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
 
-    def run(self, plan: Plan, batches: Iterator[list[int]]) -> Records:
+    def run(self, plan: Plan, bundles: Iterator[list[int]]) -> Records:
         client, run = self._client, uuid.uuid4().hex
         try:
             if not client.nthreads():
                 self._progress.note("the cluster has no workers yet; waiting for one")
-            yield from self._gathered(run, zlib.compress(_portable(plan), 1), batches)
+            yield from self._gathered(run, zlib.compress(_portable(plan), 1), bundles)
         except (InputError, ToolError):
             raise
         except Exception as error:
@@ -59,36 +59,36 @@ class Cluster:
                 client.run(_close_supervisors, run)
             client.close()
 
-    def _gathered(self, run: str, plan: bytes, batches: Iterator[list[int]]) -> Records:
+    def _gathered(self, run: str, plan: bytes, bundles: Iterator[list[int]]) -> Records:
         client, waiting = self._client, self._dask.as_completed(loop=self._client.loop)
         sent: dict[Any, tuple[list[int], int]] = {}
         packed = None
 
-        def send(batch: list[int], tries: int) -> None:
+        def send(bundle: list[int], tries: int) -> None:
             nonlocal packed
             if packed is None or packed.status == "error":
                 with warnings.catch_warnings(action="ignore"):  # about the size of large cases
                     # A task's result, unlike scattered data, is made again if its worker is lost.
                     packed = client.submit(bytes, plan, pure=False)
-            future = client.submit(_run_batch, run, code_digest(), packed, batch, pure=False)
-            sent[future] = batch, tries
+            future = client.submit(_run_bundle, run, code_digest(), packed, bundle, pure=False)
+            sent[future] = bundle, tries
             waiting.add(future)
 
         while True:
-            for batch in islice(
-                batches, max(0, 4 * max(1, sum(client.nthreads().values())) - len(sent))
+            for bundle in islice(
+                bundles, max(0, 4 * max(1, sum(client.nthreads().values())) - len(sent))
             ):
-                send(batch, 1)
+                send(bundle, 1)
             if not sent:
                 return
             for future in waiting.next_batch():
-                batch, tries = sent.pop(future)
+                bundle, tries = sent.pop(future)
                 try:
                     yield from future.result()
                 except self._dask.KilledWorker:
                     if tries == _MOST_TRIES:
                         raise
-                    send(batch, tries + 1)
+                    send(bundle, tries + 1)
 
 
 def _portable(plan: Plan) -> bytes:
@@ -102,12 +102,12 @@ def _portable(plan: Plan) -> bytes:
     return packed.getvalue()
 
 
-def _run_batch(run: str, code: str, packed: bytes, batch: list[int]) -> list[Record]:
+def _run_bundle(run: str, code: str, packed: bytes, bundle: list[int]) -> list[Record]:
     if code != code_digest():
         raise InputError("a Dask worker has another version of pfbench; install the same on all")
     supervisor = _take(run) or Supervisor(pickle.loads(zlib.decompress(packed)))
     try:
-        records = list(supervisor.run(batch))
+        records = list(supervisor.run(bundle))
     finally:
         timer = threading.Timer(_IDLE_SECONDS, _close_supervisors, [run, supervisor])
         timer.daemon = True

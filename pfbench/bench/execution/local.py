@@ -1,4 +1,4 @@
-"""Runs batches in worker processes on this machine."""
+"""Runs bundles in worker processes on this machine."""
 
 import queue
 import threading
@@ -18,17 +18,17 @@ def run_locally(jobs: int, progress: Progress) -> Executor:
     return partial(_in_turn, progress) if jobs == 1 else partial(_in_parallel, jobs)
 
 
-def _in_turn(progress: Progress, plan: Plan, batches: Iterator[list[int]]) -> Records:
+def _in_turn(progress: Progress, plan: Plan, bundles: Iterator[list[int]]) -> Records:
     supervisor = Supervisor(plan, progress)
     try:
-        for batch in batches:
-            yield from supervisor.run(batch)
+        for bundle in bundles:
+            yield from supervisor.run(bundle)
     finally:
         supervisor.close()
 
 
-def _in_parallel(jobs: int, plan: Plan, batches: Iterator[list[int]]) -> Records:
-    """Run the batches with a thread for each worker. A bounded queue keeps the memory bounded."""
+def _in_parallel(jobs: int, plan: Plan, bundles: Iterator[list[int]]) -> Records:
+    """Run the bundles with a thread for each worker. A bounded queue keeps the memory bounded."""
     results: queue.Queue[Record | Exception | None] = queue.Queue(maxsize=1000)
     turn, stopped = threading.Lock(), threading.Event()
 
@@ -36,10 +36,10 @@ def _in_parallel(jobs: int, plan: Plan, batches: Iterator[list[int]]) -> Records
         try:
             while not stopped.is_set():
                 with turn:
-                    batch = next(batches, None)
-                if batch is None:
+                    bundle = next(bundles, None)
+                if bundle is None:
                     break
-                for record in supervisor.run(batch):
+                for record in supervisor.run(bundle):
                     results.put(record)
             results.put(None)
         except Exception as error:

@@ -88,15 +88,15 @@ class Supervisor:
         self._worker: _Worker | None = None
         self._closed = False
 
-    def run(self, batch: list[int]) -> Iterator[Record]:
+    def run(self, bundle: list[int]) -> Iterator[Record]:
         """Yield a record for each cell. If a worker is lost, a new one runs those that remain."""
-        for record in self._records(batch):
+        for record in self._records(bundle):
             self._idle_losses = 0
             record.provenance.files_read = self._files.read_by(record.solver)
             yield record
 
-    def _records(self, batch: list[int]) -> Iterator[Record]:
-        pending = dict.fromkeys(batch)
+    def _records(self, bundle: list[int]) -> Iterator[Record]:
+        pending = dict.fromkeys(bundle)
         while pending and not self._closed:
             worker = self._worker = self._worker or _Worker(self._plan)
             worker.send(list(pending))

@@ -1,4 +1,4 @@
-"""The worker process. It reads a plan, then batches of cell numbers, and writes records."""
+"""The worker process. It reads a plan, then bundles of cell numbers, and writes records."""
 
 import contextlib
 import pickle
