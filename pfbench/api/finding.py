@@ -55,7 +55,7 @@ def _run_of(spec: Path, folders: list[Path]) -> Store:
             store = Store.open(folder)
             if (source := source_of(store)) and source.exists() and source.samefile(spec):
                 return store
-            if source == spec.resolve():
+            if source == Path(os.path.normpath(spec.absolute())):  # it has since been deleted
                 return store
             if store.manifest["name"] != spec.stem:
                 continue

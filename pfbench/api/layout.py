@@ -56,19 +56,20 @@ def _edited(store: Store, path: Path, named: bool) -> tuple[Store, str]:
     if not named and (edited.drops_cells or changed):
         raise InputError(f"{path}: {differences}")
     stored, layout = store.manifest["spec"], edited.spec.layout()
-    if not differences and layout == _layout_in(stored):
+    if not (differences or edited.relabels) and layout == _layout_in(stored):
         return store, ""
     present = []
     for part in stored["parts"]:
-        cells = (r for r in store.records() if r.part == part["name"] and edited.describes(r))
+        cells = (r for r in map(edited.present, store.records()) if r and r.part == part["name"])
         present.append(column_values(part["name"], (record.description for record in cells)))
     if edited.drops_cells and not any(part["method"] for part in present):
         raise InputError(f"{path}: it describes no cell of the run in {store.path}. {differences}")
     if mistakes := list(layout_mistakes(edited.spec, present)):
         raise InputError(f"{located(edited.file, mistakes)}\n{differences}".strip())
     warnings = [*store.manifest.get("warnings", []), *filter(None, [differences])]
-    manifest = store.manifest | {"spec": layout | {"parts": stored["parts"]}, "warnings": warnings}
-    return replace(store, manifest=manifest, shows=edited.describes), differences
+    parts = [edited.with_present_labels(part) for part in stored["parts"]]
+    manifest = store.manifest | {"spec": layout | {"parts": parts}, "warnings": warnings}
+    return replace(store, manifest=manifest, present=edited.present), differences
 
 
 def _layout_in(stored: dict[str, Any]) -> dict[str, Any]:

@@ -12,17 +12,20 @@ import sys
 import sysconfig
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from importlib.util import source_from_cache
+from importlib.util import find_spec, source_from_cache
 from pathlib import Path
 from types import FrameType
 from typing import Any, NamedTuple
 
 from pfbench.bench.cells import Cell, Plan
+from pfbench.catalogue.matlab_file import MatlabFile
+from pfbench.catalogue.plugin_file import PluginFile, imported_names
 from pfbench.formats.locate import bundled
 from pfbench.linalg.compiled import CLOCK
-from pfbench.spec.description import SolverDescription
 
 _ABSENT = "absent"
+_OPENING_EVENTS = ("open", "import", "ctypes.dlopen", "sqlite3.connect")
+_WRITING = os.O_WRONLY | os.O_TRUNC | os.O_APPEND  # a file opened to be updated is also read
 _CODE_SUFFIXES = (".py", ".pyc", ".so", ".pyd")
 _SYSTEM_FOLDERS = ("/dev", "/etc", "/proc", "/sys", "/usr/lib", "/usr/share")
 _QUOTED = re.compile(r"""(?=(['"])([^'"\n]{1,255})\1)""")
@@ -39,11 +42,14 @@ def file_digest(path: str | Path) -> str:
 
 
 def path_from(folder: Path, path: str | Path) -> str:
-    """A relative path where there is one, since results are meant to be published and moved."""
+    """A relative path where there is one, since results are meant to be published and moved.
+
+    A symbolic link in `path` is kept, since it may later point at another file.
+    """
     try:
-        return Path(os.path.relpath(Path(path).resolve(), folder.resolve())).as_posix()
+        return Path(os.path.relpath(path, folder.resolve())).as_posix()
     except ValueError:  # on another drive
-        return Path(path).resolve().as_posix()
+        return Path(path).absolute().as_posix()
 
 
 def installed_folders() -> tuple[str, ...]:
@@ -66,8 +72,10 @@ class FileNotice(NamedTuple):
 class FileLog:
     """Gathers a worker's notices, so that each record can list its plug-in's files."""
 
-    def __init__(self, spec_folder: Path) -> None:
-        self._folder, self._files = spec_folder, dict[str | None, dict[str, str]]()
+    def __init__(self, plan: Plan) -> None:
+        self._folder = plan.experiment.path.parent
+        self._files: dict[str | None, dict[str, str]] = {}
+        self._shares: dict[str, bool] = {}
 
     def note(self, notice: FileNotice) -> None:
         path = path_from(self._folder, notice.path)
@@ -77,10 +85,23 @@ class FileLog:
             for files in self._files.values():
                 files.pop(path, None)
 
-    def read_by(self, solver: SolverDescription) -> dict[str, str]:
-        if not solver.code_digest:
+    def read_by(self, cell: Cell) -> dict[str, str]:
+        if not (reader := cell.description.solver.code_digest):
             return {}
-        return self._files.get(None, {}) | self._files.get(solver.code_digest, {})
+        if reader not in self._shares:
+            self._shares[reader] = _may_use_shared_modules(cell.method.plugin)
+        shared = self._files.get(None, {}) if self._shares[reader] else {}
+        return shared | self._files.get(reader, {})
+
+
+def _may_use_shared_modules(plugin: PluginFile | MatlabFile | None) -> bool:
+    """Whether a plug-in imports any module of the user's, which another may have loaded first."""
+    if not isinstance(plugin, PluginFile):
+        return plugin is None
+    if plugin.siblings or re.search(r"__import__|importlib|sys\.path", plugin.text):
+        return True
+    specs = map(find_spec, imported_names(plugin.text) - sys.stdlib_module_names)
+    return not all(spec and (spec.origin or "").startswith(installed_folders()) for spec in specs)
 
 
 class FileCheck:
@@ -147,13 +168,13 @@ class FileWatcher:
                         yield str(path)
 
     def _on_event(self, event: str, arguments: tuple[Any, ...]) -> None:
-        if event not in ("open", "import", "ctypes.dlopen") or self._busy:
+        if event not in _OPENING_EVENTS or self._busy:
             return
         self._busy = True
         try:
             path = arguments[1] if event == "import" else arguments[0]
             if isinstance(path, str | bytes | os.PathLike) and self._running() >= 0:
-                writes = event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
+                writes = event == "open" and arguments[2] & _WRITING
                 self._on_opening(str(Path(os.fsdecode(path)).absolute()), bool(writes))
         finally:
             self._busy = False
@@ -176,8 +197,9 @@ class FileWatcher:
             return
         # A module is loaded once, and may keep what it reads, whichever plug-ins then use it.
         own = str(cell.method.plugin.path) if cell.method.plugin else ""
-        shared = path.endswith(_CODE_SUFFIXES) or bool(self._users_files_running() - {own})
-        self._note_reading(None if shared else reader, path)
+        self._note_reading(reader, path)
+        if path.endswith(_CODE_SUFFIXES) or self._users_files_running() - {own}:
+            self._note_reading(None, path)
 
     def _users_files_running(self) -> set[str]:
         files = set()

@@ -25,8 +25,8 @@ class Store:
 
     path: Path
     manifest: dict[str, Any]
-    shows: Callable[[Record], bool] = lambda record: True
-    """A test for the records that tables and figures show. An edited spec may drop some."""
+    present: Callable[[Record], Record | None] = lambda record: record
+    """Gives a record as tables and figures show it. An edited spec may relabel it, or drop it."""
 
     @classmethod
     def open(cls, path: Path) -> "Store":
@@ -66,6 +66,9 @@ class Store:
                     yield record
         except OSError as error:
             raise InputError(f"{file}: cannot be read: {error.strerror}") from None
+
+    def shown_records(self) -> Iterator[Record]:
+        return filter(None, map(self.present, self.records()))
 
     def _record(self, line: Line) -> Record:
         if "description" not in line:

@@ -28,14 +28,14 @@ class PluginFile:
     @classmethod
     def read(cls, path: Path) -> "PluginFile":
         text, found = read_text(path), dict[str, str]()
-        wanted = _imported_names(text)
+        wanted = imported_names(text)
         while wanted:
             name = wanted.pop()
             files = [*(path.parent / name).rglob("*.py"), *path.parent.glob(f"{name}.py")]
             if files and name not in found and name != "pfbench":
                 texts = [read_text(file) for file in sorted(files)]
                 found[name] = "\n".join(texts)
-                wanted.update(*map(_imported_names, texts))
+                wanted.update(*map(imported_names, texts))
         return cls(path.absolute(), text, tuple(sorted(found.items())))
 
     @property
@@ -50,7 +50,7 @@ def methods_in(module: ModuleType) -> dict[str, Method]:
     return {m.name: m for m in own}
 
 
-def _imported_names(text: str) -> set[str]:
+def imported_names(text: str) -> set[str]:
     """Found without running the code, so that an import inside a function is seen too."""
     try:
         nodes = list(ast.walk(ast.parse(text)))

@@ -29,7 +29,7 @@ def run_in_words(store: Store) -> list[str]:
     for part in store.manifest["spec"]["parts"]:
         methods = frozenset(method["label"] for method in part["methods"])
         by_part[part["name"]] = contests.setdefault(methods, _Contest())
-    for record in filter(store.shows, store.records()):
+    for record in store.shown_records():
         by_part[record.part].add(record)
     held = [contest for contest in contests.values() if contest.problems and contest.times]
     largest = sorted(held, key=lambda contest: -contest.problems * len(contest.times))

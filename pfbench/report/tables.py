@@ -55,9 +55,9 @@ def build_tables(store: Store) -> list[Table]:
     spec = store.manifest["spec"]
     slices = [_Slice(layout) for layout in spec.get("tables") or _default_layouts(store)]
     stored = 0
-    for record in store.records():
+    for record in map(store.present, store.records()):
         stored += 1
-        if not store.shows(record):
+        if record is None:
             continue
         labels = record.description.labels_apart_from()
         for piece in slices:

@@ -56,7 +56,6 @@ def run(project):
     [
         ("{r: 1}", "{r: 2}", "only the run has “1R, 1X” and only the spec has “2R, 1X”"),
         ("draws: 2", "draws: 2, seed: 4", "starts"),
-        ("draws: 2", "draws: 3", "3 draws"),
         ("max_iterations: 90", "max_iterations: 9", "the run has 90, and the spec 9"),
         ("max_iterations: 90", "max_iterations: 90\nq_limits: true", "q_limits"),
         ("max_iterations: 90", "max_iterations: 90\nloading_rule: loads_and_generation", "loading"),
@@ -107,6 +106,32 @@ def test_an_edited_layout_applies_and_leaves_the_store_and_no_stale_file(write, 
     write("spec.yaml", SPEC)
     assert cli("table").stdout == (run / "tables.md").read_text(encoding="utf-8")
     assert not (run / "tables/second.csv").exists()
+
+
+def test_new_labels_and_other_spellings_of_a_path_keep_every_figure(write, run):
+    before = cli("table", "--format", "csv").stdout
+    edits = {
+        "[nr": "[{name: nr, label: Newton}",
+        "Mine": "Ours",
+        "five.m": "{name: ./five.m, label: Five}",
+        "file: ": "file: ./",
+    }
+    text = SPEC
+    for old, new in edits.items():
+        text = text.replace(old, new)
+    write("spec.yaml", text)
+    after = before.replace("NR", "Newton").replace("Mine", "Ours").replace("five", "Five")
+    assert cli("table", "--format", "csv").stdout == after != before
+    assert "Newton" in (run / "tables.md").read_text(encoding="utf-8")
+    write("spec.yaml", SPEC.replace("label: Mine", "label: LM"))
+    assert "two different methods are shown as 'LM'" in cli("table", "spec.yaml").stderr
+
+
+@pytest.mark.parametrize(("draws", "share"), [(30, "[2/2]"), (1, "[1/1]")])
+def test_another_number_of_draws_shows_those_that_both_have(write, run, draws, share):
+    write("spec.yaml", SPEC.replace("draws: 2", f"draws: {draws}"))
+    shown = cli("table", "spec.yaml").stdout
+    assert (share in shown, f"the run has 2, and the spec {draws}" in shown) == (True, True)
 
 
 @pytest.mark.parametrize("file", ["five.m", "mine.py"])

@@ -5,6 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from conftest import posix_only
 
 import pfbench
 
@@ -39,12 +40,17 @@ def rerun(run_spec, first, spec=SPEC, **options):
     ("before", "length"),
     [
         (f"LENGTH = {COMPUTED}", "LENGTH"),
-        ("", COMPUTED),
+        ("", COMPUTED.replace(".read_text()", ".open('r+').read()")),
+        ("import helper", "helper.length()"),
         ("", "float(os.popen('cat ' + str(HERE / 'data/length.txt')).read())"),  # unseen, but named
     ],
 )
 def test_extending_measures_again_once_a_data_file_has_changed(write, run_spec, before, length):
     write("mine.py", plugin(before=before, length=length)), write("plain.py", plugin("plain"))
+    write(
+        "helper.py",
+        f"import pathlib\nHERE = pathlib.Path(__file__).parent\nlength = lambda: {COMPUTED}",
+    )
     write("data/length.txt", "1")
     frozen = Path(shutil.copytree(run_spec(SPEC).path, "frozen"))
     assert rerun(run_spec, pfbench.load_results(frozen), extend=True) == {}
@@ -63,6 +69,16 @@ def test_resuming_does_so_too_and_sees_modules_from_elsewhere(write, run_spec, m
     frozen = pfbench.load_results(shutil.copytree(folder, "frozen"))
     write("lib/far_away_settings.py", "LENGTH = 0.5")
     assert list(rerun(run_spec, frozen, spec)) == ["mine"]
+
+
+@posix_only
+def test_a_link_that_points_elsewhere_is_a_changed_file(write, run_spec):
+    write("mine.py", plugin(length=COMPUTED)), write("data/old", "1"), write("data/new", "0.5")
+    (link := Path("data/length.txt")).symlink_to("old")
+    spec = "cases: case9\nmethods: [nr, mine.py]"
+    frozen = pfbench.load_results(shutil.copytree(run_spec(spec).path, "frozen"))
+    link.unlink(), link.symlink_to("new")
+    assert list(rerun(run_spec, frozen, spec, extend=True)) == ["mine"]
 
 
 def test_a_file_that_a_plugin_writes_is_no_input(write, run_spec):

@@ -12,8 +12,11 @@ import numpy as np
 import pytest
 from conftest import DATA, cli, posix_only
 
+import pfbench
+from pfbench.bench.regression import origins
 from pfbench.bench.regression.compare import Comparison, TimingRule, add_change
 from pfbench.bench.regression.gate import TURNS_PER_ROUND, take_rounds
+from pfbench.bench.regression.revision import Tree, Trees
 from pfbench.bench.regression.times import between_runs, over_rounds, round_of
 from pfbench.bench.store import Store
 
@@ -76,8 +79,8 @@ def test_an_installed_copy_of_a_changed_package_is_refused(write, monkeypatch, t
 
 
 COMPILED = """
-import ctypes, pathlib, pfbench
-library = ctypes.CDLL(str(pathlib.Path(__file__).with_name("libwork.so")))
+import ctypes, pfbench
+library = ctypes.CDLL("./libwork.so")
 
 @pfbench.method("mine")
 def mine(eq, x):
@@ -103,6 +106,28 @@ def test_each_side_is_built_in_its_own_tree(write):
     unbuilt, broken = gate(), gate("--build", "echo no rule; exit 4")
     assert (unbuilt.exit_code, "--build" in unbuilt.stderr) == (2, True)
     assert (broken.exit_code, "status 4:\nno rule" in broken.stderr) == (2, True)
+
+
+def trees(write, changed):
+    sides = (
+        Tree(name, Path(name).absolute(), "", Path("work").absolute()) for name in ("base", "work")
+    )
+    write(f"base/{changed}", "old"), write(f"work/{changed}", "new")
+    return Trees(*sides, frozenset([Path(changed)]), built=True)
+
+
+def test_an_installed_copy_of_a_built_library_is_refused(write):
+    both, installed = trees(write, "work.c"), {write("usr/libwork.so.1", "")}
+    own = [{write(f"{side}/lib/libwork.so", side)} for side in ("base", "work")]
+    assert origins.check(both, *own) == []
+    with pytest.raises(pfbench.InputError, match=r"and not its own lib.libwork"):
+        origins.check(both, installed, installed)
+
+
+def test_a_matlab_solver_that_names_the_working_tree_is_refused(write):
+    both, text = trees(write, "lib/step.m"), f"addpath('{Path('work/lib').absolute().as_posix()}');"
+    with pytest.raises(pfbench.InputError, match="by its absolute path"):
+        origins.check(both, *({write(f"{side}/mine.m", text)} for side in ("base", "work")))
 
 
 def simulated(rng, ratio, effect):

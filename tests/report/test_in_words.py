@@ -23,8 +23,8 @@ def summary(repeats=9, **parts):
                 place = {"part": part, "case_label": f"{part}{k}", "method_label": method}
                 records.append(altered(RECORD, **place, **end))
     listed = [{"name": name, "methods": [{"label": m} for m in ms]} for name, ms in parts.items()]
-    store = SimpleNamespace(manifest={"spec": {"parts": listed}}, shows=bool)
-    store.records = lambda: records
+    store = SimpleNamespace(manifest={"spec": {"parts": listed}})
+    store.shown_records = lambda: records
     return run_in_words(store)
 
 

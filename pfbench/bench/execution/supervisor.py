@@ -83,7 +83,7 @@ class _Worker:
 class Supervisor:
     def __init__(self, plan: Plan, progress: Progress | None = None) -> None:
         self._progress = progress or Progress()
-        self._plan, self._files = plan, FileLog(plan.experiment.path.parent)
+        self._plan, self._files = plan, FileLog(plan)
         self._idle_losses = 0
         self._worker: _Worker | None = None
         self._closed = False
@@ -92,7 +92,7 @@ class Supervisor:
         """Yield a record for each cell. If a worker is lost, a new one runs those that remain."""
         for record in self._records(bundle):
             self._idle_losses = 0
-            record.provenance.files_read = self._files.read_by(record.solver)
+            record.provenance.files_read = self._files.read_by(self._plan.cell(record.cell))
             yield record
 
     def _records(self, bundle: list[int]) -> Iterator[Record]:

@@ -8,6 +8,7 @@ processes in each round averages out the second, and the spread of the rounds gi
 import math
 import os
 import subprocess
+import sys
 import tempfile
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -28,6 +29,15 @@ from pfbench.errors import InputError, ToolError
 
 TURNS_PER_ROUND = 6
 _PROBE = "pfbench.bench.regression.probe"
+# Unlike the command, the function leaves nothing in the current folder. Every release has it.
+_RUN = """
+import sys, pfbench
+try:
+    pfbench.run(sys.argv[1], out=sys.argv[2], repeats=1)
+except Exception as error:
+    print(error, file=sys.stderr)
+    sys.exit(2 if isinstance(error, pfbench.InputError) else 3)
+"""
 
 TimeRound = Callable[[Sequence[int]], list[RoundTimes]]
 """Times the cells at these positions with a fresh pair of processes."""
@@ -107,11 +117,10 @@ def _counted(tree: Tree, progress: Progress) -> list[Record]:
     """Run one side's spec in the ordinary way, for its outcomes and counts."""
     progress.note(f"running {tree.name}")
     with tempfile.TemporaryDirectory() as scratch:
-        spec = tree.root / tree.spec if Path(tree.spec).suffix else tree.spec
-        command = python_command("pfbench", "run", spec, "--out", "run", "--repeats", 1)
+        command = [sys.executable, "-P", "-c", _RUN, tree.spec_argument, scratch]
         done = subprocess.run(
             command,
-            cwd=scratch,
+            cwd=tree.folder,
             env=tree.environment | {"PYTHONIOENCODING": "utf-8"},
             capture_output=True,
         )
@@ -119,7 +128,7 @@ def _counted(tree: Tree, progress: Progress) -> list[Record]:
             kind = InputError if done.returncode == 2 else ToolError
             said = done.stderr.decode(errors="replace").strip()
             raise kind(f"the run of {tree.name} failed:\n{said}\n{tree.advice}".strip())
-        return list(distinct(Store.open(Path(scratch, "run")).records()))
+        return list(distinct(Store.open(Path(scratch)).records()))
 
 
 def _files_loaded(tree: Tree, records: list[Record]) -> set[Path]:
@@ -127,7 +136,9 @@ def _files_loaded(tree: Tree, records: list[Record]) -> set[Path]:
     solved = {(r.problem.case_label, r.solver.method_label): r for r in records if r.met_tolerance}
     with tempfile.TemporaryDirectory() as scratch:
         listing = Path(scratch, "files")
-        with closing(_Probe(tree, 0, origins.watched(_PROBE, tree.spec, listing))) as probe:
+        with closing(
+            _Probe(tree, 0, origins.watched(_PROBE, tree.spec_argument, listing))
+        ) as probe:
             for record in solved.values():
                 probe.time(record)
             probe.finish()
@@ -138,8 +149,8 @@ class _Probe:
     def __init__(self, tree: Tree, number: int, command: list[str] | None = None) -> None:
         self._name = tree.name
         self._process = subprocess.Popen(
-            command or python_command(_PROBE, tree.spec),
-            cwd=tree.root,
+            command or python_command(_PROBE, tree.spec_argument),
+            cwd=tree.folder,
             env=tree.environment,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,

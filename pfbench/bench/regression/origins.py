@@ -1,6 +1,7 @@
 """Checks that each side of the timing gate has run its own code, and not the other side's."""
 
 import os
+import re
 import sys
 import sysconfig
 from contextlib import suppress
@@ -10,7 +11,8 @@ from pfbench.bench.files_read import file_digest
 from pfbench.bench.regression.revision import Trees
 from pfbench.errors import InputError, ToolError
 
-_CODE = {".py", ".m", ".so", ".dylib", ".dll", ".pyd"}
+_LIBRARIES = {".so", ".dylib", ".dll", ".pyd"}
+_CODE = {".py", ".m", *_LIBRARIES}
 _CURE = (
     "Put the folder that holds it on PYTHONPATH, or load it by a path relative to the plug-in; "
     "each side then gets its own. Compiled code also needs --build"
@@ -49,28 +51,70 @@ def check(trees: Trees, of_base: set[Path], of_working: set[Path]) -> list[str]:
                 f"--against: {trees.base.name} loads {relative} from the working tree, so both "
                 f"sides would time the same code. {_CURE}"
             )
+    used = {file.relative_to(root) for file in of_working if trees.in_working_tree(file)}
+    if not trees.changed:
+        return []
     for side, loaded in zip(trees.sides, (of_base, of_working), strict=True):
         _refuse_installed_copies(trees, side.name, loaded)
-    used = {file.relative_to(root) for file in of_working if trees.in_working_tree(file)}
-    if trees.changed and not trees.built and used.isdisjoint(trees.changed):
+    if trees.changed - used:
+        _refuse_absolute_paths(trees, of_base)
+    rebuilt = trees.built and any(_is_library(file) for file in used)
+    if used.isdisjoint(trees.changed) and not rebuilt:
         return ["No file that differs between the two trees was seen to be loaded."]
     return []
 
 
+def _refuse_absolute_paths(trees: Trees, of_base: set[Path]) -> None:
+    """What Octave or a shell loads cannot be seen, so no script may name the working tree."""
+    root = os.fsencode(trees.working.root.as_posix())
+    for file in sorted(of_base):
+        own = file.is_relative_to(trees.base.root) and file.suffix in (".m", ".sh")
+        if own and re.search(re.escape(root) + rb"(?![\w.-])", file.read_bytes()):
+            raise InputError(
+                f"--against: {file.relative_to(trees.base.root)} names the working tree by its "
+                "absolute path, so both sides may time the same code. Make the path relative"
+            )
+
+
+def _is_library(file: Path) -> bool:
+    return not _LIBRARIES.isdisjoint(file.suffixes)
+
+
+def _libraries_in(root: Path) -> dict[str, Path]:
+    """The compiled libraries in a tree, committed or built, by name."""
+    found: dict[str, Path] = {}
+    for folder, inner, files in os.walk(root):
+        is_environment = "pyvenv.cfg" in files or "conda-meta" in inner
+        inner[:] = [] if is_environment else [name for name in inner if name != ".git"]
+        found |= {_library_name(p): p for name in files if _is_library(p := Path(folder, name))}
+    return found
+
+
+def _library_name(file: Path) -> str:
+    """The name without a version after it, and for a Python extension with its package."""
+    return re.sub(r"(\.\d+)+$", "", _import_path(file).as_posix())
+
+
 def _refuse_installed_copies(trees: Trees, side: str, loaded: set[Path]) -> None:
-    """A changed module may have been imported from a copy elsewhere, such as an installed one."""
+    """A module or library may have been loaded from a copy elsewhere, such as an installed one."""
     standard, root = Path(sysconfig.get_path("stdlib")).resolve(), trees.working.root
-    elsewhere = {
-        _import_path(file): file
-        for file in loaded
-        if file.suffix == ".py"
-        and not (trees.in_working_tree(file) or file.is_relative_to(trees.base.root.resolve()))
+    outside = [
+        file
+        for file in sorted(loaded)
+        if not (trees.in_working_tree(file) or file.is_relative_to(trees.base.root))
         and not (file.is_relative_to(standard) and "site-packages" not in file.parts)
-    }
+    ]
+    modules = {_import_path(file): file for file in outside if file.suffix == ".py"}
     for changed in sorted(trees.changed):
-        if copy := elsewhere.get(_import_path(root / changed)):
+        if copy := modules.get(_import_path(root / changed)):
             raise InputError(
                 f"--against: {changed} has changed, but {side} imports {copy} in its place. {_CURE}"
+            )
+    libraries = _libraries_in(root)
+    for copy in filter(_is_library, outside):
+        if own := libraries.get(_library_name(copy)):
+            raise InputError(
+                f"--against: {side} loads {copy}, and not its own {own.relative_to(root)}. {_CURE}"
             )
 
 

@@ -26,6 +26,16 @@ class Tree:
     """What to add to the message if this tree's run fails."""
 
     @property
+    def folder(self) -> Path:
+        """Where this side runs: its counterpart of the current folder."""
+        own = Path(self._own(str(Path.cwd())))
+        return own if own.is_relative_to(self.root) else self.root
+
+    @property
+    def spec_argument(self) -> str:
+        return str(self.root / self.spec) if Path(self.spec).suffix else self.spec
+
+    @property
     def variables(self) -> dict[str, str]:
         """The environment, with every path into the working tree turned to this tree."""
         turned = {name: self._with_own_paths(value) for name, value in os.environ.items()}
@@ -89,7 +99,7 @@ def base_and_working_tree(
         named = spec.stem if bundled else str(spec.resolve())
     elif not (base / (named := str(spec.resolve().relative_to(root)))).is_file():
         raise InputError(f"{named} is not in {name}, so there is nothing to compare with")
-    advice = "" if build else "It has only the committed files; --build can make any others."
+    advice = "" if build else "If it lacks a file that is not committed, --build can make it."
     sides = Tree(name, base, named, root, advice), Tree("the working tree", root, named, root)
     for tree in sides if build else ():
         progress.note(f"building {tree.name}")

@@ -48,7 +48,7 @@ def pictures(
 ) -> Iterator[Picture]:
     """The `kinds` asked for; else the spec's figures; else every kind that the records allow."""
     asked = [{"kind": kind} for kind in kinds] or store.manifest["spec"].get("figures")
-    records = list(filter(store.shows, store.records()))
+    records = list(store.shown_records())
     entries: list[dict[str, Any]] = asked or [{"kind": kind} for kind in KINDS]
     for entry in entries:
         draw, title = KINDS[entry["kind"]]
