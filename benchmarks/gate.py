@@ -4,8 +4,9 @@ import json
 import subprocess
 import sys
 import tempfile
+from itertools import cycle, islice
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, median
 from typing import Any
 
 from common import PFBENCH, Targets
@@ -15,7 +16,7 @@ from pfbench.bench.execution.child import environment
 ROOT = Path(__file__).parent.parent
 UNCHANGED, SLOWED_TRIALS = 40, 20
 GATE = ("--against", "HEAD", "--ratio", "1.05")
-SLOWED = ("nr", "lm", "rk4b", "heun", "scheme1")
+SLOWED = ("nr", "fdxb", "rk4b", "heun", "scheme1")
 
 # Appended to the clone's driver/solve.py. It spins for a tenth of the time taken.
 SLOWDOWN = """
@@ -59,22 +60,31 @@ def flagged(report: Any, kind: str) -> set[str]:
     return {finding["cell"]["method"] for finding in report["findings"] if finding["kind"] == kind}
 
 
-def times(clone: Path, targets: Targets) -> None:
-    alarms = caught = blamed = 0
-    covered = []
-    for trial in range(UNCHANGED):
+def unchanged(clone: Path, targets: Targets) -> None:
+    """The whole bundled suite, in which every cell is a chance of a false alarm."""
+    alarms, covered = 0, []
+    for trial in range(1, UNCHANGED + 1):
         alarms += bool(flagged(report := check(clone, *GATE), "slower"))
         covered += [cell["interval"][0] <= 1 <= cell["interval"][1] for cell in report["ratios"]]
-        if trial * SLOWED_TRIALS % UNCHANGED == 0:  # so that both kinds meet the same conditions
-            name = SLOWED[trial % len(SLOWED)]
-            report = check(clone, *GATE, edit=("solve.py", SLOWDOWN.format(name=name)))
-            slower = flagged(report, "slower")
-            caught, blamed = caught + (name in slower), blamed + bool(slower - {name})
-        print(f"{trial + 1}: {alarms=} {caught=} {blamed=} {fmean(covered)=}", file=sys.stderr)
+        print(f"{trial}: {alarms=}, {sum(covered)} of {len(covered)} covered", file=sys.stderr)
     targets.add("false alarms, unchanged code", f"{alarms} of {UNCHANGED}", "1", alarms <= 1)
     share = f"{100 * fmean(covered):.1f} % of {len(covered)}"
     targets.add("their intervals that cover a ratio of 1", share, "93 %", fmean(covered) >= 0.93)
+
+
+def slowed(clone: Path, targets: Targets) -> None:
+    """A small suite, in which each method has only two cells that could give it away."""
+    caught, blamed, ratios = 0, 0, []
+    with tempfile.TemporaryDirectory() as scratch:
+        suite = {"cases": ["case118", "case1354pegase"], "methods": SLOWED, "tolerances": 1e-7}
+        (spec := Path(scratch, "suite.yaml")).write_text(json.dumps(suite))
+        for name in islice(cycle(SLOWED), SLOWED_TRIALS):
+            report = check(clone, str(spec), *GATE, edit=("solve.py", SLOWDOWN.format(name=name)))
+            slower = flagged(report, "slower")
+            caught, blamed = caught + (name in slower), blamed + bool(slower - {name})
+            ratios += [r["ratio"] for r in report["ratios"] if r["cell"]["method"] == name]
     targets.add("10 % slowdown caught", f"{caught} of {SLOWED_TRIALS}", "18", caught >= 18)
+    targets.add("the median ratio measured for it", f"{median(ratios):.3f}")
     targets.add("those runs that also blamed another method", f"{blamed} of {SLOWED_TRIALS}")
 
 
@@ -96,6 +106,6 @@ if __name__ == "__main__":
     results = Targets()
     with tempfile.TemporaryDirectory() as scratch:
         subprocess.run(["git", "clone", "--quiet", ROOT, scratch], check=True)
-        times(Path(scratch), results)
-        counts(Path(scratch), results)
+        for measure in unchanged, slowed, counts:
+            measure(Path(scratch), results)
     results.report()
