@@ -37,5 +37,5 @@ class NotApplicableError(Exception):
     """A method raises this for a problem that does not suit it. The message goes into the table."""
 
 
-class SlipError(TypeError):
+class PluginMistakeError(TypeError):
     """A plug-in has misused the interface. The message gives the cure."""

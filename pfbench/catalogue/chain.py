@@ -10,7 +10,7 @@ from pfbench.arrays import Phasors, Vector
 from pfbench.driver.method import Method, declare
 from pfbench.driver.options import Count
 from pfbench.driver.outcome import Status
-from pfbench.driver.slips import as_iterate
+from pfbench.driver.plugin_mistakes import as_iterate
 from pfbench.driver.stopping import Stopping
 from pfbench.equations.counts import Findings
 

@@ -15,7 +15,7 @@ from pfbench.driver.stopping import DIVERGENCE_FACTOR
 from pfbench.equations.balance import largest_mismatch
 from pfbench.equations.counts import Counts
 from pfbench.equations.workspace import Workspace
-from pfbench.errors import SlipError
+from pfbench.errors import PluginMistakeError
 from pfbench.grid.case import PQ, PV, SLACK
 from pfbench.grid.network import Network
 from pfbench.grid.starts import with_set_points
@@ -128,20 +128,20 @@ def _ask(solver: Solver, job: Job) -> tuple[Answer, float]:
     given = job if solver.method.kind == "peer" else job.problem
     result, whole = timed(solver.method.function, given, **solver.options)
     if isinstance(result, tuple) and len(result) != 2:
-        raise SlipError(f"it returned {len(result)} values; return (voltages, iterations)")
+        raise PluginMistakeError(f"it returned {len(result)} values; return (voltages, iterations)")
     if not isinstance(result, Answer):
         result = Answer(*result) if isinstance(result, tuple) else Answer(result)
     if isinstance(result.iterations, bool | np.bool_):
-        raise SlipError(
+        raise PluginMistakeError(
             "it returned (voltages, converged); return (voltages, iterations) or the voltages "
             "alone, since pfbench decides whether it converged"
         )
     if np.shape(result.voltages) != job.problem.v0.shape:
-        raise SlipError(
+        raise PluginMistakeError(
             f"expected {len(job.network)} voltages, got shape {np.shape(result.voltages)}"
         )
     if result.seconds is not None and not 0 < result.seconds <= whole + _CLOCKS_MAY_DIFFER_S:
-        raise SlipError(
+        raise PluginMistakeError(
             f"it reported {result.seconds:g} s for a call of {whole:.3g} s; give seconds"
         )
     plain = Answer(

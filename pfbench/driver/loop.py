@@ -8,8 +8,8 @@ from pfbench.arrays import Phasors
 from pfbench.driver.method import Coordinates
 from pfbench.driver.outcome import Outcome, Status, ending
 from pfbench.driver.outside_work import WATCHING, OutsideWork
+from pfbench.driver.plugin_mistakes import as_iterate
 from pfbench.driver.settings import Limits, Solver
-from pfbench.driver.slips import as_iterate
 from pfbench.driver.stopping import Interrupt
 from pfbench.equations.base import Equations
 from pfbench.equations.goal import GOALS

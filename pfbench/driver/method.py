@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, Literal, TypeVar
 
 from pfbench.arrays import Vector
-from pfbench.driver.slips import misplaced_options, star_needed
+from pfbench.driver.plugin_mistakes import misplaced_options, star_needed
 from pfbench.driver.stopping import Stopping
 
 Coordinates = Literal["polar", "rectangular"]

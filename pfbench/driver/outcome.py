@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pfbench.arrays import Phasors, Vector
 from pfbench.equations.counts import Counts, Findings, total
-from pfbench.errors import NotApplicableError, SlipError
+from pfbench.errors import NotApplicableError, PluginMistakeError
 from pfbench.grid.network import Network
 
 
@@ -80,7 +80,7 @@ def ending(fault: BaseException, method: str) -> tuple[Status, str]:
             return fault.status, str(fault)
         case NotApplicableError():
             return Status.NOT_APPLICABLE, str(fault) or f"{method} does not apply"
-        case SlipError():
+        case PluginMistakeError():
             return Status.ERROR, f"{method}: {fault}{_place(fault)}"
     return Status.ERROR, described(fault)
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from pfbench.arrays import Phasors, Vector
 from pfbench.driver.outcome import Status
-from pfbench.driver.slips import as_iterates
+from pfbench.driver.plugin_mistakes import as_iterates
 from pfbench.equations.base import Equations
 from pfbench.equations.counts import Findings
 from pfbench.equations.goal import Goal

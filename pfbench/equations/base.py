@@ -10,7 +10,7 @@ from scipy import sparse
 from pfbench.arrays import Indices, Integers, Mask, Phasors, Vector
 from pfbench.equations.goal import Goal
 from pfbench.equations.workspace import TraceKind, Workspace
-from pfbench.errors import SlipError
+from pfbench.errors import PluginMistakeError
 from pfbench.grid.case import PQ, PV, SLACK
 from pfbench.grid.network import Network
 from pfbench.linalg.foreign import ForeignFactors
@@ -163,13 +163,15 @@ class Equations(ABC):
         }
         numbers = {kind: number for kind, number in given.items() if number is not None}
         if not numbers:
-            raise SlipError(
+            raise PluginMistakeError(
                 "it called eq.count without saying what it did; write, for example, "
                 "eq.count(factorizations=1, solves=1)"
             )
         for kind, number in numbers.items():
             if isinstance(number, bool) or not isinstance(number, int | np.integer) or number < 0:
-                raise SlipError(f"eq.count takes a whole number from 0 for {kind}, not {number!r}")
+                raise PluginMistakeError(
+                    f"eq.count takes a whole number from 0 for {kind}, not {number!r}"
+                )
         for kind, number in numbers.items():
             self.declared[kind] = self.declared.get(kind, 0) + int(number)
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from pfbench.arrays import Indices, Integers, Vector
-from pfbench.errors import SlipError
+from pfbench.errors import PluginMistakeError
 from pfbench.linalg.compiled import compiled
 from pfbench.linalg.matrix import BlockMatrix, Pattern, complex_blocks
 from pfbench.linalg.solvers import Factors
@@ -87,7 +87,9 @@ def _compressed(given: Any) -> Any:
     """Rows, columns or real 2x2 blocks, with no entry stored twice."""
     shape: tuple[int, ...] = getattr(given, "shape", ())
     if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
-        raise SlipError(f"eq.factorize_matrix takes a square matrix, not one of shape {shape}")
+        raise PluginMistakeError(
+            f"eq.factorize_matrix takes a square matrix, not one of shape {shape}"
+        )
     in_blocks = getattr(given, "blocksize", None) == (2, 2) and given.dtype.kind != "c"
     matrix = (
         given

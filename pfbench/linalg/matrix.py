@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from pfbench.arrays import Indices, Integers, Mask, Phasors, Vector
-from pfbench.errors import SlipError
+from pfbench.errors import PluginMistakeError
 from pfbench.linalg.blocks import entries, load
 from pfbench.linalg.compiled import compiled
 
@@ -112,7 +112,7 @@ def as_vector(values: Vector, size: int, *, columns: bool = False) -> Vector:
     vector = np.ascontiguousarray(values)
     if vector.dtype != _DOUBLE:
         if vector.dtype.kind == "c":
-            raise SlipError(
+            raise PluginMistakeError(
                 "it passed a complex vector where a real one is needed; solve for the real and "
                 "imaginary parts in turn, or give eq.factorize_matrix a complex matrix"
             )

@@ -18,8 +18,8 @@ from pfbench.catalogue.matlab_file import MatlabFile
 from pfbench.catalogue.names import built_in_methods, find_method, read_plugin, reconstructions
 from pfbench.catalogue.plugin_file import PluginFile
 from pfbench.driver.method import Coordinates, Method, as_written
+from pfbench.driver.plugin_mistakes import star_needed
 from pfbench.driver.settings import Solver
-from pfbench.driver.slips import star_needed
 from pfbench.equations.goal import StopRule
 from pfbench.errors import InputError, unknown
 from pfbench.formats.text import read_bytes

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from pfbench.arrays import Vector
-from pfbench.errors import SlipError
+from pfbench.errors import PluginMistakeError
 
 
 def as_iterates(result: Any) -> Iterator[Vector]:
     if result is None or isinstance(result, np.ndarray | tuple):
-        raise SlipError("it returned, where it must `yield x` after each iteration")
+        raise PluginMistakeError("it returned, where it must `yield x` after each iteration")
     return iter(result)
 
 
@@ -25,11 +25,11 @@ def as_iterate(following: Any, before: Vector) -> Vector:
         return following
     if following is None or isinstance(following, tuple):
         what = "nothing" if following is None else "a tuple"
-        raise SlipError(
+        raise PluginMistakeError(
             f"it yielded {what}; write `yield x`, since pfbench counts and tests for it"
         )
     if np.iscomplexobj(following) or np.shape(following) != before.shape:
-        raise SlipError(
+        raise PluginMistakeError(
             f"it yielded {'complex ' * np.iscomplexobj(following)}values of shape "
             f"{np.shape(following)}, where x has {len(before)} real ones; for voltages v, write "
             "`yield eq.unknowns(v)`"
