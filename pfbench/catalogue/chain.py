@@ -1,36 +1,22 @@
-"""One method after another. It is here because it finds them by name."""
+"""The method `chain`, which runs two named methods (its links) one after the other."""
 
 from collections.abc import Callable, Iterator, Mapping
 from typing import Annotated, Any
 
 from pydantic import AfterValidator
 
-from pfbench import Equations, NotApplicableError
 from pfbench.arrays import Phasors, Vector
-from pfbench.driver.method import Method, declare
+from pfbench.driver.method import Method, declare, declared
 from pfbench.driver.options import Count
 from pfbench.driver.outcome import Status
 from pfbench.driver.plugin_mistakes import as_iterate
 from pfbench.driver.stopping import Stopping
+from pfbench.equations.base import Equations
 from pfbench.equations.counts import Findings
+from pfbench.errors import NotApplicableError
 
 # After these endings of the first method, the second takes over. Any other ends the chain.
 _HANDED_OVER = (Status.MAX_ITERATIONS, Status.APPROXIMATE, Status.CONVERGED)
-
-
-def _link(name: str) -> Method:
-    from pfbench.catalogue.names import find_method  # which lists this module
-
-    if (found := find_method(name)).kind != "iterates":
-        raise ValueError(f"{name} runs its own loop, so it cannot be chained")
-    return found
-
-
-def _links(options: Mapping[str, Any]) -> tuple[Method, ...]:
-    return _link(options["first"]), _link(options["then"])
-
-
-Link = Annotated[str, AfterValidator(lambda name: _link(name).name)]
 
 
 class Chained(Stopping):
@@ -118,20 +104,40 @@ class Chained(Stopping):
         return status
 
 
-@declare("chain", "Chain", coordinates=("polar", "rectangular"), stopping=Chained, links=_links)
-def chain(
-    eq: Equations,
-    x: Vector,
-    links: Chained,
-    /,
-    *,
-    first: Link = "fdxb",
-    iterations: Count = 2,
-    then: Link = "nr",
-) -> Iterator[Vector]:
-    """Some iterations of one method, then another from its iterate. Both are counted."""
-    opening, closing = _link(first), _link(then)
-    for link in opening, closing:
-        if eq.coordinates not in link.coordinates:
-            raise NotApplicableError(f"{link.name} needs `coordinates: {link.coordinates[0]}`")
-    return links.run(opening, iterations, closing, x)
+def chain_method(find_method: Callable[[str], Method]) -> Method:
+    """Return the method `chain`, which looks its two links up with `find_method`.
+
+    The catalogue passes its own look-up in, because it lists `chain` and so imports this module.
+    """
+
+    def find_link(name: str) -> Method:
+        if (found := find_method(name)).kind != "iterates":
+            raise ValueError(f"{name} runs its own loop, so it cannot be chained")
+        return found
+
+    def both_links(options: Mapping[str, Any]) -> tuple[Method, ...]:
+        return find_link(options["first"]), find_link(options["then"])
+
+    names_a_link = AfterValidator(lambda name: find_link(name).name)
+
+    @declare(
+        "chain", "Chain", coordinates=("polar", "rectangular"), stopping=Chained, links=both_links
+    )
+    def chain(
+        eq: Equations,
+        x: Vector,
+        links: Chained,
+        /,
+        *,
+        first: Annotated[str, names_a_link] = "fdxb",
+        iterations: Count = 2,
+        then: Annotated[str, names_a_link] = "nr",
+    ) -> Iterator[Vector]:
+        """Some iterations of one method, then another from its iterate. Both are counted."""
+        opening, closing = find_link(first), find_link(then)
+        for link in opening, closing:
+            if eq.coordinates not in link.coordinates:
+                raise NotApplicableError(f"{link.name} needs `coordinates: {link.coordinates[0]}`")
+        return links.run(opening, iterations, closing, x)
+
+    return declared(chain)

@@ -3,8 +3,9 @@
 from functools import cache
 from importlib import metadata
 from pathlib import Path
+from types import ModuleType
 
-from pfbench.catalogue import chain
+from pfbench.catalogue.chain import chain_method
 from pfbench.catalogue.matlab_file import MatlabFile
 from pfbench.catalogue.plugin_file import PluginFile, methods_in
 from pfbench.contingency import study
@@ -32,9 +33,10 @@ from pfbench.methods.robust import strategy
 from pfbench.peers import grid_model, lightsim, octave, p3s, python_tools
 
 ENTRY_POINT_GROUP = "pfbench.methods"
-# In the order of listings.
-_MODULES = (
-    *(newton, safeguarded, current_injection, chain, decoupled, gauss_seidel, zbus, sweep, helm),
+# The modules of the built-in methods, in the order of listings. `chain` follows the Newton family.
+_NEWTON_MODULES = (newton, safeguarded, current_injection)
+_OTHER_MODULES = (
+    *(decoupled, gauss_seidel, zbus, sweep, helm),
     *(iwamoto, levenberg, trust_region, continuous, framework, integrators, strategy),
     *(newton_compiled, lightsim, p3s, grid_model, python_tools, octave, study),
 )
@@ -42,7 +44,13 @@ _MODULES = (
 
 @cache
 def built_in_methods() -> dict[str, Method]:
-    return {name: m for module in _MODULES for name, m in methods_in(module).items()}
+    """Return the methods that are part of pfbench, by name."""
+    chain = chain_method(find_method)
+    return _methods_of(_NEWTON_MODULES) | {chain.name: chain} | _methods_of(_OTHER_MODULES)
+
+
+def _methods_of(modules: tuple[ModuleType, ...]) -> dict[str, Method]:
+    return {name: m for module in modules for name, m in methods_in(module).items()}
 
 
 @cache

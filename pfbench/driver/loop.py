@@ -36,7 +36,7 @@ def iterate(
 ) -> Outcome:
     """Draw iterates until the method's stopping ends the run. An iteration is one update of x."""
     goal = GOALS[solver.stop](limits.tolerance)
-    eq = EQUATIONS[solver.coordinates](network, start, workspace, goal)
+    eq = EQUATIONS[solver.coordinates](network, start, workspace, goal.met_midway)
     stopping = solver.method.stopping(eq, goal, limits.max_iterations, deadline, interrupt)
     x, history, detail = eq.start, [eq.largest_mismatch(eq.start)], ""
     outside = OutsideWork(workspace) if solver.from_outside and WATCHING.get() else None

@@ -1,6 +1,7 @@
 """The object through which a method sees its problem."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -8,7 +9,6 @@ import numpy as np
 from scipy import sparse
 
 from pfbench.arrays import Indices, Integers, Mask, Phasors, Vector
-from pfbench.equations.goal import Goal
 from pfbench.equations.workspace import TraceKind, Workspace
 from pfbench.errors import PluginMistakeError
 from pfbench.grid.case import PQ, PV, SLACK
@@ -36,10 +36,14 @@ class Equations(ABC):
     """The unknowns at the initial voltages."""
 
     def __init__(
-        self, network: Network, start: Phasors, workspace: Workspace, goal: Goal | None = None
+        self,
+        network: Network,
+        start: Phasors,
+        workspace: Workspace,
+        half_step_test: Callable[["Equations", Vector], bool] | None = None,
     ) -> None:
-        """`goal` serves only `settles_at`. The driver decides for itself when a run is over."""
-        self._half_step_goal = goal
+        """Only `settles_at` uses `half_step_test`. The driver decides when a run is over."""
+        self._half_step_test = half_step_test
         self.declared: dict[str, int] = {}
         """The sums of what the method has passed to `count`, by the names of its arguments."""
         self.network, self.workspace, self.pattern = network, workspace, workspace.pattern
@@ -178,7 +182,7 @@ class Equations(ABC):
     def settles_at(self, x: Vector) -> bool:
         """Whether an iteration may end early at x, a half step, because the goal is met there."""
         self.note("half", x)
-        return self._half_step_goal is not None and self._half_step_goal.met_midway(self, x)
+        return self._half_step_test is not None and self._half_step_test(self, x)
 
     def note(self, kind: TraceKind, x: Vector) -> None:
         if (trace := self.workspace.trace) is not None:

@@ -1,14 +1,12 @@
 """What is held to the tolerance. A goal serves one run."""
 
 import math
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
 from pfbench.arrays import Vector
-
-if TYPE_CHECKING:
-    from pfbench.equations.base import Equations
+from pfbench.equations.base import Equations
 
 StopRule = Literal["mismatch", "scaled_mismatch", "step"]
 
@@ -22,15 +20,15 @@ class Goal:
     def __init__(self, tolerance: float) -> None:
         self.tolerance, self.last = tolerance, math.inf
 
-    def met(self, eq: "Equations", x: Vector, largest: float) -> bool:
+    def met(self, eq: Equations, x: Vector, largest: float) -> bool:
         """It is asked of the start and then of each iterate. `largest` is ‖g(x)‖∞."""
         self.last = largest if self.on_mismatch else self.measure(eq, x)
         return self.last <= self.tolerance
 
-    def met_midway(self, eq: "Equations", x: Vector) -> bool:
+    def met_midway(self, eq: Equations, x: Vector) -> bool:
         return self.measure(eq, x) <= self.tolerance
 
-    def measure(self, eq: "Equations", x: Vector) -> float:
+    def measure(self, eq: Equations, x: Vector) -> float:
         return eq.largest_mismatch(x)
 
 
@@ -39,7 +37,7 @@ class ScaledMismatch(Goal):
 
     on_mismatch = False
 
-    def measure(self, eq: "Equations", x: Vector) -> float:
+    def measure(self, eq: Equations, x: Vector) -> float:
         return float(np.abs(eq.mismatch(x) / eq.voltages(x)[eq.slots // 2]).max(initial=0))
 
 
@@ -49,11 +47,11 @@ class StepSize(Goal):
     on_mismatch = False
     _before: Vector | float = math.inf
 
-    def measure(self, eq: "Equations", x: Vector) -> float:
+    def measure(self, eq: Equations, x: Vector) -> float:
         step, self._before = np.abs(x - self._before).max(initial=0), x.copy()
         return float(step)
 
-    def met_midway(self, eq: "Equations", x: Vector) -> bool:
+    def met_midway(self, eq: Equations, x: Vector) -> bool:
         return False
 
 

@@ -10,8 +10,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy import sparse
 
-from pfbench import Equations, method
 from pfbench.arrays import Phasors, Vector
+from pfbench.driver.method import method
+from pfbench.equations.base import Equations
 
 
 @method("nr_current", label="NR (current)", order=2, coordinates=("rectangular", "polar"))

@@ -11,9 +11,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pfbench import Equations, method
 from pfbench.arrays import Phasors, Vector
+from pfbench.driver.method import method
 from pfbench.driver.options import Count
+from pfbench.equations.base import Equations
 from pfbench.methods.current_injection import solver_of
 
 

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pfbench import Equations, method
 from pfbench.arrays import Vector
+from pfbench.driver.method import method
 from pfbench.driver.options import Positive
+from pfbench.equations.base import Equations
 
 
 @method("nr_line_search", label="NR (line search)", order=2)

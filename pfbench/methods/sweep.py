@@ -12,8 +12,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from pfbench import Equations, NotApplicableError, method
 from pfbench.arrays import Integers, Phasors, Vector
+from pfbench.driver.method import method
+from pfbench.equations.base import Equations
+from pfbench.errors import NotApplicableError
 from pfbench.linalg.compiled import compiled
 from pfbench.methods.zbus import injections_of
 

@@ -7,9 +7,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pfbench import Equations, method
 from pfbench.arrays import Vector
+from pfbench.driver.method import method
 from pfbench.driver.options import Positive
+from pfbench.equations.base import Equations
 
 _ACCEPTED, _POOR, _GOOD = 1e-4, 0.25, 0.75
 _MOST_REJECTIONS = 50

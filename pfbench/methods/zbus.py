@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy import sparse
 
-from pfbench import Equations, method
 from pfbench.arrays import Phasors, Vector
+from pfbench.driver.method import method
+from pfbench.equations.base import Equations
 
 
 @method("zbus", label="Z-bus", coordinates=("rectangular",))
