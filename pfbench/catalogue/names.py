@@ -8,9 +8,10 @@ from types import ModuleType
 from pfbench.catalogue.chain import chain_method
 from pfbench.catalogue.matlab_file import MatlabFile
 from pfbench.catalogue.plugin_file import PluginFile, methods_in
+from pfbench.catalogue.suggestions import unknown_method
 from pfbench.contingency import study
 from pfbench.driver.method import Method
-from pfbench.errors import InputError, unknown
+from pfbench.errors import InputError
 from pfbench.formats.locate import bundled
 from pfbench.methods import (
     continuous,
@@ -80,7 +81,12 @@ def find_method(name: str) -> Method:
             if found.name != name.lower():
                 raise InputError(f"the entry point {name!r} gives a method named {found.name!r}")
             return found
-    raise InputError(unknown("method", name, all_names()))
+    raise InputError(unknown_method(name, all_names(), _bundled_methods()))
+
+
+def _bundled_methods() -> list[Method]:
+    """Return the methods whose labels are known without running another package's code."""
+    return [*built_in_methods().values(), *(method for _, method in reconstructions().values())]
 
 
 def read_plugin(path: Path) -> PluginFile | MatlabFile:
