@@ -1,5 +1,6 @@
 """How a solve can end."""
 
+import re
 import sys
 import traceback
 from dataclasses import dataclass, field, replace
@@ -75,6 +76,7 @@ class Outcome:
 
 
 def ending(fault: BaseException, method: str) -> tuple[Status, str]:
+    """Return the status and the detail of a run of `method` that this exception has ended."""
     match fault:
         case CannotRunError():
             return fault.status, str(fault)
@@ -82,18 +84,29 @@ def ending(fault: BaseException, method: str) -> tuple[Status, str]:
             return Status.NOT_APPLICABLE, str(fault) or f"{method} does not apply"
         case PluginMistakeError():
             return Status.ERROR, f"{method}: {fault}{_place(fault)}"
-    return Status.ERROR, described(fault)
+    return Status.ERROR, described(fault, method)
 
 
 def failure(fault: BaseException, method: str, network: Network, start: Phasors) -> Outcome:
     """Of a call that raised before it had anything to show."""
     status, detail = ending(fault, method)
+    if status is Status.ERROR:  # this includes an error that came back from Octave
+        detail = f"{method}: {_without_name(detail, method)}"
     return Outcome(status, network, start, None, [], detail)
 
 
-def described(error: BaseException) -> str:
-    """A method's exception, with the line of the user's file that raised it."""
-    return f"{type(error).__name__}: {str(error).strip().partition(chr(10))[0]}{_place(error)}"
+def described(error: BaseException, method: str) -> str:
+    """Give the method, the exception's type and first line, and its place in the user's file."""
+    first_line = str(error).strip().partition("\n")[0]
+    return f"{method}: {type(error).__name__}: {_without_name(first_line, method)}{_place(error)}"
+
+
+def _without_name(message: str, method: str) -> str:
+    """Remove the method's name from the front of a message, so that it is not given twice.
+
+    Authors often write it there themselves, as in MATLAB's `error('mine: no pivot')`.
+    """
+    return re.sub(rf"^(?:{re.escape(method)}:\s+)+", "", message, flags=re.IGNORECASE)
 
 
 def _place(error: BaseException) -> str:

@@ -50,6 +50,20 @@ def test_an_error_comes_back_with_its_line(write, body, words):
 
 
 @needs_octave
+@pytest.mark.parametrize(
+    ("body", "beginning"),
+    [
+        ("error('it broke');\n", "mine: it broke (Mine.m, line 2)"),
+        ("error('Mine: it broke');\n", "mine: it broke (Mine.m, line 2)"),
+        ("exit(3);\n", "mine: the interpreter ended with status 3"),
+    ],
+)
+def test_an_error_names_its_method_once(write, body, beginning):
+    solver = write("Mine.m", HEAD.replace("mine", "Mine") + body)
+    assert pfbench.solve("case9", str(solver)).detail.startswith(beginning)
+
+
+@needs_octave
 def test_a_hang_costs_only_its_cell_and_printing_nothing(write, run_spec):
     write("mine.m", f"{HEAD}printf('é, and no end of line');\nwhile numel(V0) == 9, end\n{NEWTON}")
     frame = run_spec("{cases: [case9, case14], methods: mine.m, timeout: 0.5}").to_frame()

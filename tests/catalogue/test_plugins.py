@@ -118,6 +118,24 @@ def test_a_slip_names_the_method_and_the_cure(write, kind, body, words):
     assert words in solution.detail
 
 
+@pytest.mark.parametrize("message", ["no pivot", "broken: no pivot", "Broken: no pivot"])
+@pytest.mark.parametrize(
+    ("kind", "parameters", "rest"), [("method", "eq, x", "yield x"), ("black_box", "problem", "")]
+)
+def test_an_exception_names_its_method_once(write, kind, parameters, rest, message):
+    body = f"raise ValueError({message!r})\n    {rest}"
+    write("mine.py", f"{HEAD}@pfbench.{kind}('Broken')\ndef f({parameters}):\n    {body}")
+    detail = pfbench.solve("case9", "mine.py").detail
+    assert detail == "broken: ValueError: no pivot (mine.py, line 4)"
+
+
+def test_an_exception_in_a_batch_names_its_method_once(write, run_spec):
+    write("mine.py", f"{HEAD}@pfbench.black_box('broken')\ndef f(problem):\n    return 1 / 0")
+    results = run_spec("{cases: case9, methods: mine.py, scenarios: {sigma: 0.1, count: 2}}")
+    (detail,) = results.to_frame().detail
+    assert detail == "broken: ZeroDivisionError: division by zero (mine.py, line 4)"
+
+
 def test_an_option_needs_its_star_and_a_file_of_several_needs_a_choice(write):
     write("mine.py", f"{HEAD}@pfbench.method('f')\ndef f(eq, x, h=1): yield x")
     with pytest.raises(pfbench.InputError, match=r"option of f, put a \* before it"):
