@@ -29,8 +29,9 @@ def as_iterate(following: Any, before: Vector) -> Vector:
             f"it yielded {what}; write `yield x`, since pfbench counts and tests for it"
         )
     if np.iscomplexobj(following) or np.shape(following) != before.shape:
+        what = "complex values" if np.iscomplexobj(following) else "values"
         raise PluginMistakeError(
-            f"it yielded {'complex ' * np.iscomplexobj(following)}values of shape "
+            f"it yielded {what} of shape "
             f"{np.shape(following)}, where x has {len(before)} real ones; for voltages v, write "
             "`yield eq.unknowns(v)`"
         )

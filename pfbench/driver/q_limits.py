@@ -37,7 +37,8 @@ class QRule:
     def __str__(self) -> str:
         rounds = "rounds restart" if self.restart else "rounds continue"
         when = "checked every iteration" if self.every_iteration else rounds
-        return f"{when}, slack {'limited' if self.slack else 'free'}{', released' * self.release}"
+        words = f"{when}, slack {'limited' if self.slack else 'free'}"
+        return f"{words}, released" if self.release else words
 
 
 class InfeasibleError(Exception):

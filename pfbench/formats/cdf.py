@@ -33,11 +33,14 @@ def read_cdf(path: Path) -> Case:
         if row["type"] not in (0, 1, 2, 3):
             raise draft.error(line, f"the bus type must be from 0 to 3, not {row['type']:g}")
         generation, holds = complex(row["pg"], row["qg"]), row["type"] > PQ
+        load = complex(row["pd"], row["qd"])
+        if not holds:  # generation at a PQ bus counts as a negative load
+            load -= generation
         bus = Bus(
             type=max(PQ, row["type"]),
             place=line,
             name=card[5:17].strip(),
-            load=complex(row["pd"], row["qd"]) - generation * (not holds),
+            load=load,
             shunt=complex(row["g"], row["b"]) * draft.base_mva,
             vm=row["vm"],
             va=row["va"],

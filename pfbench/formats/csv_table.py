@@ -104,7 +104,9 @@ class Sheet:
         (line, fields), headings = row, header[1]
         # Empty fields count too: a stray separator shifts values into an empty last column.
         width, wanted = self.widths[line], self.widths[header[0]]
-        hint = "; a decimal comma needs quotes, or ';' between fields" * (self.delimiter == ",")
+        hint = ""
+        if self.delimiter == ",":
+            hint = "; a decimal comma needs quotes, or ';' between fields"
         if not len(headings) <= width <= wanted:
             hint = hint if width > wanted else "; an empty field still needs its separator"
             raise self.error(line, f"this row has {width} fields and its header has {wanted}{hint}")

@@ -30,7 +30,8 @@ class Draft:
     """Notes, each with how many elements it is about."""
 
     def error(self, place: Place, cause: str) -> InputError:
-        return InputError(f"{self.source}, {'line ' * isinstance(place, int)}{place}: {cause}")
+        where = f"line {place}" if isinstance(place, int) else place
+        return InputError(f"{self.source}, {where}: {cause}")
 
     def add_bus(self, number: float, bus: Bus) -> None:
         if self.buses.setdefault(number, bus) is not bus:

@@ -73,7 +73,9 @@ def _check(kind: int, body: memoryview, order: str, depth: int = 0) -> None:
     if array_class in (_CELL, _STRUCT, _OBJECT):
         sound = _claimed_size(children[1][1], order) <= max(1, nested)
     elif array_class <= _LAST_NUMERIC:
-        parts = 4 + 2 * (array_class == _SPARSE) + bool(flags & _COMPLEX)
+        parts = 6 if array_class == _SPARSE else 4
+        if flags & _COMPLEX:
+            parts += 1
         sound = len(children) == parts and not nested
         if sound and array_class == _TEXT:
             sound = _claimed_size(children[1][1], order) <= max(_MOST_BLANKS, len(children[3][1]))

@@ -119,7 +119,8 @@ def _as_version_2(gen: Vector, branch: Vector) -> tuple[Vector, Vector]:
         gen = np.insert(gen, [10] * 11, 0.0, axis=1)
     if branch.shape[1] in (15, 17):
         branch = np.insert(branch, [11, 11], [-360.0, 360.0], axis=1)
-        branch = np.pad(branch, ((0, 0), (0, 2 * (branch.shape[1] == 19))))
+        if branch.shape[1] == 19:
+            branch = np.pad(branch, ((0, 0), (0, 2)))
     return gen, branch
 
 

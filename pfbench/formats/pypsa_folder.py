@@ -84,7 +84,8 @@ class _Reader:
         for row in self._rows("links"):
             self._bus(row, "bus0").load += row("p_set")
             for port in (key[3:] for key, bus in row.fields.items() if key[:3] == "bus" and bus):
-                share = row("efficiency" + port * (port != "1"), 1) * (port != "0")
+                efficiency = row("efficiency" if port == "1" else f"efficiency{port}", 1)
+                share = 0 if port == "0" else efficiency
                 self._bus(row, f"bus{port}").load -= share * row("p_set")
             draft.counted["links are loads and injections, whose balance is no loss"] += 1
         self._add_generators()

@@ -49,7 +49,9 @@ def _outwards(
             around[tie.to_bus].append((tie.from_bus, tie.tap or 1, tie.shift))
     seen: set[float] = set()
     for root in sorted(around, key=lambda n: (n not in leading, -buses[n].type)):
-        node = [root] * (root not in seen)
+        if root in seen:
+            continue
+        node = [root]
         seen.add(root)
         for near in node:
             for far, ratio, turn in around[near]:

@@ -42,7 +42,7 @@ def missed_set_points(network: Network, v: Phasors) -> list[str]:
     if not (missed := [bus for bus, error in errors.items() if abs(error) > _NEGLIGIBLE]):
         return []
     bus = max(missed, key=lambda bus: abs(errors[bus]))
-    others = f", and {len(missed) - 1} more such buses miss theirs" * (len(missed) > 1)
+    others = f", and {len(missed) - 1} more such buses miss theirs" if len(missed) > 1 else ""
     return [
         f"warning: remote voltage control is not modelled; bus {bus:.0f} is at {vm[bus]:.4f} p.u., "
         f"{errors[bus]:+.4f} from its set-point{others}"

@@ -31,9 +31,10 @@ def helm(eq: Equations, x: Vector, *, coefficients: Count = 100) -> Iterator[Vec
     q, estimates = np.zeros((coefficients + 1, len(pv))), [one]
     v[0] = w[0] = 1
     for n in range(1, coefficients + 1):
-        v[n, pv] = (n == 1) * (np.abs(start[pv]) ** 2 - 1) / 2
+        if n == 1:  # the prescribed voltages are linear in s
+            v[n, pv] = (np.abs(start[pv]) ** 2 - 1) / 2
+            v[n, slack] = start[slack] / turn - 1
         v[n, pv] -= _product(v[1:n, pv], v[1:n, pv].conj()).real / 2
-        v[n, slack] = (n == 1) * (start[slack] / turn - 1)
         rhs = np.conj(s * w[n - 1]) - shunts * v[n - 1] - y @ v[n]
         rhs[pv] -= 1j * _product(q[1:n], w[1:n, pv].conj())
         first, second = solve(rhs)

@@ -122,7 +122,7 @@ def test_admittance_entries_are_never_approximated(write, text, words):
 
 
 def test_the_other_sign_convention_is_noted(write):
-    text = re.sub(r"(?m)^(\d,\d,[^,]+,)(-?)", lambda m: m[1] + "-" * (not m[2]), as_entries())
+    text = re.sub(r"(?m)^(\d,\d,[^,]+,)(-?)", lambda m: m[1] if m[2] else f"{m[1]}-", as_entries())
     assert "Y = G - jB" in pfbench.load_case(write("y.csv", text)).notes[0]
 
 

@@ -123,5 +123,5 @@ def test_factors_stay_valid_while_their_memory_is_wanted_for_others():
 @given(matrices)
 def test_the_pivots_give_the_sign_of_the_determinant(system):
     negative = np.linalg.slogdet(system[0])[0] < 0
-    for solver in [BlockLU, SuperLU, *[KLU] * bool(find_spec("nbklu"))]:
+    for solver in [BlockLU, SuperLU, KLU] if find_spec("nbklu") else [BlockLU, SuperLU]:
         assert solver().factorize(as_blocks(system[0])).negative_pivots() % 2 == negative

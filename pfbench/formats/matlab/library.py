@@ -43,7 +43,7 @@ FUNCTIONS: dict[str, Callable[[Matrix], Matrix]] = {
     "isnan": np.isnan,
     "log": np.log,
     "log10": np.log10,
-    "length": lambda a: _number(max(a.shape) * bool(a.size)),
+    "length": lambda a: _number(max(a.shape) if a.size else 0),
     "numel": lambda a: _number(a.size),
     "round": lambda a: np.sign(a) * np.floor(np.abs(a) + 0.5),
     "sin": np.sin,

@@ -23,7 +23,8 @@ def drop_unknowns(variables: dict[str, Any], needed: Collection[str]) -> dict[st
             elif isinstance(value, Unknown):
                 del holder[name]
                 dropped[prefix + name] = value.error
-                refused += [value.error] * (name.lower() in needed and prefix.count(".") < 2)
+                if name.lower() in needed and prefix.count(".") < 2:
+                    refused.append(value.error)
     fields = {k: error for k, error in dropped.items() if "." in k or k in ("gencost", "areas")}
     refused += [error for error in dropped.values() if error not in fields.values()]
     if refused:

@@ -30,15 +30,14 @@ def read_raw(path: Path) -> Case:
         file.cut()
         return _draft(file).case(path.stem)
     except InputError as error:
-        guess = f"; it states no revision, and was read as {file.revision}" * file.guessed
+        guess = f"; it states no revision, and was read as {file.revision}" if file.guessed else ""
         raise InputError(f"{error}{guess}") from None
 
 
 def _draft(file: RawFile) -> Draft:
     draft, revision = Draft(str(file.path), file.base_mva, JUMPER), file.revision
-    draft.notes += [
-        f"no revision is stated; the records have the layout of {revision}"
-    ] * file.guessed
+    if file.guessed:
+        draft.notes.append(f"no revision is stated; the records have the layout of {revision}")
     for section, add in (
         ("bus", _add_bus),
         ("load", _add_load),
@@ -103,7 +102,8 @@ def _add_switched_shunt(draft: Draft, line: Line, revision: int) -> None:
     """Its setting follows the name of a remote device. Not every revision has that, or a status."""
     usual = 5 if revision < 28 else 6 if revision < 30 else 7 if revision < 32 else 9
     named = (k + 1 for k in range(5, 11) if line.is_quoted(k) and revision > 27)
-    setting, has_id = next(named, usual + 2 * (revision > 34)), line.is_quoted(1) or revision > 34
+    setting = next(named, usual + 2 if revision > 34 else usual)
+    has_id = line.is_quoted(1) or revision > 34
     if setting < 9 or line(3 + has_id, 1):
         draft.bus(line(0), line.number).shunt += 1j * line(setting)
         draft.counted[_FIXED] += bool(line(1 + has_id, 1))

@@ -66,7 +66,7 @@ class _Transformer:
         )
         for k in range(3):
             leg = self._branch(k, star, (between[k] + between[k - 1] - between[k - 2]) / 2)
-            shunts = (0, self._magnetising() * (k == 0))
+            shunts = (0, self._magnetising() if k == 0 else 0)
             draft.branches.append(leg._replace(status=closed[k], end_shunts=shunts))
         draft.counted["three-winding transformers each became three branches and a new bus"] += 1
 

@@ -148,7 +148,7 @@ def _columns(sheet: Sheet, table: str, header: Row) -> dict[str, tuple[int, Mean
             )
         if columns.setdefault(meaning.column, (position, meaning))[0] != position:
             raise sheet.error(line, f"two columns both give {meaning.column}")
-    given = [*columns, *("r", "x") * ("z" in columns)]
+    given = [*columns, "r", "x"] if "z" in columns else list(columns)
     if missing := [column for column in REQUIRED[table] if column not in given]:
         raise sheet.error(line, f"the {table} table needs the column {missing[0]!r}")
     return columns
