@@ -8,6 +8,13 @@ class InputError(ValueError):
     """A spec, case, results folder or argument cannot be used.
 
     The message names the file, the place and the cause, and is meant to be shown as it is.
+
+    Example:
+        >>> try:
+        ...     pfbench.solve("case9", "newton")
+        ... except pfbench.InputError as error:
+        ...     print(error)
+        unknown method 'newton'; did you mean 'nr'?
     """
 
 
@@ -34,7 +41,18 @@ class ToolError(RuntimeError):
 
 
 class NotApplicableError(Exception):
-    """A method raises this for a problem that does not suit it. The message goes into the table."""
+    """A method raises this to decline a problem that does not suit it.
+
+    The solve then has the status `not_applicable`. The message becomes its `detail`, and is
+    printed under the table.
+
+    Example:
+        >>> @pfbench.black_box("feeders_only")
+        ... def feeders_only(problem):
+        ...     if len(problem.pv):
+        ...         raise pfbench.NotApplicableError("it cannot handle PV buses")
+        ...     return problem.v0
+    """
 
 
 class PluginMistakeError(TypeError):

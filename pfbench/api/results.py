@@ -18,7 +18,13 @@ if TYPE_CHECKING:
 
 
 class Results:
-    """What `pfbench.run` and `pfbench.load_results` return."""
+    """A stored run of an experiment. Get one from `pfbench.run` or `pfbench.load_results`.
+
+    The examples of its methods use the run that the example of `pfbench.run` makes.
+
+    Attributes:
+        path: The folder that holds the run.
+    """
 
     def __init__(self, store: Store) -> None:
         self._store = store
@@ -28,16 +34,42 @@ class Results:
 
     @property
     def path(self) -> Path:
+        """The folder that holds the run."""
         return self._store.path
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row per cell: the columns of `runs.csv`, then the lists such as `samples`."""
+        """Return the run as a pandas data frame.
+
+        Returns:
+            A row for each cell, that is, for each method on each problem. The columns are those of
+            `runs.csv`, followed by lists such as `samples`, which holds the raw timings.
+
+        Example:
+            >>> frame = pfbench.load_results("study").to_frame()
+            >>> frame.method.tolist()
+            ['nr', 'fdxb']
+        """
         import pandas as pd
 
         return pd.DataFrame(map(flat, self._store.records()), columns=[*COLUMNS, *LISTS])
 
     def tables(self, format: str = "markdown", *, name: str | None = None) -> str:
-        """The run's tables, or the one called `name`, as `markdown`, `csv` or `latex`."""
+        """Return the run's tables as text.
+
+        Args:
+            format: `markdown`, `csv` or `latex`.
+            name: The name of the table to return. The default is all of them.
+
+        Returns:
+            The tables with their notes, in that format.
+
+        Raises:
+            InputError: The run has no finished cells, or no table of that name.
+
+        Example:
+            >>> print(pfbench.load_results("study").tables("csv"))
+            Method,...
+        """
         tables = build_tables(self._store)
         if not tables:
             raise InputError(f"{self.path}: the run has no finished cells")
@@ -48,9 +80,23 @@ class Results:
 
 
 def load_results(run: str | os.PathLike[str] | None = None) -> Results:
-    """Open a run by its folder, spec or experiment's name; by default, the latest one.
+    """Open a stored run.
 
-    Given a spec's path, the tables are laid out as that file now has them.
+    Args:
+        run: The run's folder, the path of its spec, or its experiment's name. The default is the
+            latest run. Given a spec's path, the tables are laid out as that file now has them.
+
+    Returns:
+        The `Results` of that run.
+
+    Raises:
+        InputError: There is no such run, or it cannot be read.
+
+    Example:
+        After the example of `pfbench.run`:
+
+        >>> pfbench.load_results("study").path.name
+        'study'
     """
     return Results(
         laid_out_anew(run, warnings.warn, keep=False) if names_a_spec(run) else open_run(run)

@@ -24,11 +24,32 @@ def run(
     fresh: bool = False,
     extend: bool = False,
 ) -> Results:
-    """Run a spec, given by path or by a bundled experiment's name, as `pfbench run` does.
+    """Run an experiment and store its results, as `pfbench run` does.
 
-    Results go to `out`, by default `results/runs/<experiment>`. `repeats` overrides the spec's.
-    An interrupted run in that folder is resumed, unless `fresh`. With `extend`, a finished one
-    keeps its cells, and only those that it lacks are measured.
+    An interrupted run in the same folder is resumed. A spec that names a plug-in runs its code.
+
+    Args:
+        spec: The path of a YAML spec, or the name of a bundled experiment.
+        out: The folder for the results. The default is `results/runs/<experiment>`.
+        repeats: How often each cell is timed, in place of the number in the spec.
+        jobs: How many worker processes measure cells at the same time.
+        scheduler: The address of a Dask scheduler whose workers are to measure the cells.
+        fresh: Whether to start again, rather than resume an interrupted run.
+        extend: Whether to keep the cells of the run in that folder, and measure only those that
+            it lacks.
+
+    Returns:
+        The `Results` of the run. A method that fails gives a cell with that status.
+
+    Raises:
+        InputError: The spec, a file that it names or an argument cannot be used.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("study.yaml").write_text("{cases: case9, methods: [nr, fdxb]}")
+        >>> results = pfbench.run("study.yaml", repeats=1)
+        >>> results.to_frame().status.tolist()
+        ['converged', 'converged']
     """
     return run_with(Progress(), spec, out, repeats, RunOptions(jobs, scheduler, not fresh, extend))
 

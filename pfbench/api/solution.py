@@ -18,7 +18,44 @@ from pfbench.judge.verdict import Verdict
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Solution:
-    """The result of `pfbench.solve`. Unless it converged, the voltages are its last iterate."""
+    """The result of one power flow, from `pfbench.solve` or `Grid.solve`.
+
+    If the method did not converge, the voltages are those of its last iterate.
+
+    Attributes:
+        case: The name of the case.
+        method: The name of the method.
+        status: How the solve ended: `converged`, `wrong_solution` (not the operating solution),
+            `undecided` (which solution cannot be told), `approximate` (a DC result), `diverged`,
+            `max_iterations`, `singular`, `error` or `not_applicable`.
+        converged: Whether the status is `converged`.
+        detail: The reason for the status in words, or an empty string.
+        iterations: The number of iterations over all Q-limit rounds, or None if it is unknown.
+        factorizations: The number of matrix factorisations, or None if it is unknown, as when
+            another solver does not expose it.
+        mismatch: The largest mismatch in p.u., recomputed from the voltages, or None if it is not
+            finite.
+        loss_mw: The active power lost in the branches, or None unless the tolerance was met.
+        bus_ids: The numbers of the energised buses, as in the file and in its order.
+        vm: The voltage magnitude of each of those buses, in p.u.
+        va_deg: The voltage angle of each of those buses, in degrees.
+        voltages: The same voltages as complex numbers, in p.u.
+        history: The largest mismatch at the start and after each iteration.
+        notes: Remarks on what was ignored or reinterpreted in the case.
+        findings: Figures that only some solves have. They are DC's largest errors against AC
+            (`angle_error_deg`, `flow_error_mw`), the number of buses at a Q limit that they would
+            leave (`wrong_side`), and for `robust` its `restarts` and the share of load `served`.
+        trace: With `trace=True`, named series that each have an entry for the start and for every
+            iteration. Otherwise it is empty.
+        generators: A dict of outputs for each generator in service.
+        branches: A dict of flows for each branch in service.
+        violations: A dict for each limit that the solution violates.
+
+    Example:
+        >>> solution = pfbench.solve("case9")
+        >>> solution.converged, round(solution.generators[0]["p_mw"], 1)
+        (True, 71.6)
+    """
 
     case: str
     method: str
@@ -26,36 +63,33 @@ class Solution:
     detail: str
     iterations: int | None
     factorizations: int | None
-    """None where another solver does not expose it."""
     mismatch: float | None
-    """Recomputed from the voltages, in p.u.; None if it is not finite."""
     loss_mw: float | None
-    """None unless the tolerance was met."""
     bus_ids: Integers = field(repr=False)
-    """The file's numbers of the energised buses, in its order."""
     vm: Vector = field(repr=False)
     va_deg: Vector = field(repr=False)
     history: list[float] = field(repr=False)
-    """The largest mismatch at the start and after each iteration."""
     notes: tuple[str, ...]
-    """What was ignored or reinterpreted in the case."""
     findings: dict[str, Any] = field(repr=False)
-    """What only some methods give, such as DC's errors against AC."""
     trace: Series = field(repr=False)
-    """If asked for: named series, each with an entry for the start and for every iteration."""
     _state: tuple[Network, Outcome, bool] | None = field(repr=False)
 
     @property
     def converged(self) -> bool:
+        """Whether the status is `converged`."""
         return self.status == "converged"
 
     @property
     def voltages(self) -> Phasors:
+        """The complex voltage of each bus in p.u., in the order of `bus_ids`."""
         return self.vm * np.exp(1j * np.deg2rad(self.va_deg))
 
     @cached_property
     def generators(self) -> Rows:
-        """A dict for each generator in service. Like the next two, it is empty after a failure."""
+        """A dict for each generator in service, or an empty list if the solve found no answer.
+
+        The keys are `generator` (its row in the file, from 1), `bus`, `p_mw` and `q_mvar`.
+        """
         if self._state is None:
             return []
         network, outcome, limited = self._state
@@ -63,6 +97,12 @@ class Solution:
 
     @cached_property
     def branches(self) -> Rows:
+        """A dict for each branch in service, or an empty list if the solve found no answer.
+
+        The keys are `branch` (its row in the file, from 1), `from_bus`, `to_bus`, `p_from_mw`,
+        `q_from_mvar`, `p_to_mw`, `q_to_mvar`, `i_from_ka`, `i_to_ka`, `loss_mw` and `loading_pct`.
+        A value is None where it is not defined, such as the loading of a branch with no rating.
+        """
         if self._state is None:
             return []
         network, outcome, _ = self._state
@@ -70,6 +110,11 @@ class Solution:
 
     @cached_property
     def violations(self) -> Rows:
+        """A dict for each violated limit, or an empty list if the solve found no answer.
+
+        The keys are `element`, `id`, `quantity`, `value` and `limit`. Overloads come first, then
+        bus voltages, then generator limits, and within each kind the worst comes first.
+        """
         if self._state is None:
             return []
         vm = None if self.status == "approximate" else self.vm

@@ -44,11 +44,36 @@ def solve(
     trace: bool = False,
     **options: Any,
 ) -> Solution:
-    """Solve a case (a name, path, PYPOWER dict or `Case`) and check the answer.
+    """Solve the power flow of one case, and check that the answer is its operating solution.
 
-    `start` is a start's name, a file's path, or a complex voltage for each energised bus.
-    `q_limits` and the method's `options` are as in a spec. Bad input raises `InputError`; a method
-    that fails says so in `Solution.status`.
+    A method that fails raises nothing: see the `status` and `detail` of the result. To solve one
+    case many times, use `prepare`.
+
+    Args:
+        case: A case's name or path, a PYPOWER dict, a pandapower network or a `Case`.
+        method: A name that `pfbench methods` lists, or the path of a plug-in: `mine.py`,
+            `mine.py:name` or `mine.m`.
+        start: The initial voltages. Give `stored` (the file's own), `flat` (1 p.u. at the slack's
+            angle), `flat-zero` (1 p.u. at angle 0), `dc` (the DC model's angles), the path of a
+            CSV or case file, or a complex voltage in p.u. for each energised bus.
+        tol: The largest mismatch that counts as converged, in p.u.
+        max_iterations: The most iterations allowed, in each round if there are Q limits.
+        q_limits: True to enforce the generators' reactive limits by MATPOWER's rule, or a mapping
+            as in a spec, with any of the keys `rounds`, `slack`, `check` and `release`.
+        trace: Whether to record every iteration in `Solution.trace`.
+        **options: The method's options and settings as in a spec, such as `reuse=2` or
+            `linear_solver="superlu"`.
+
+    Returns:
+        A `Solution` with the status, the voltages, the flows and the work done.
+
+    Raises:
+        InputError: The case cannot be read, or an argument is not valid.
+
+    Example:
+        >>> solution = pfbench.solve("case14", "nr", start="flat")
+        >>> solution.status, solution.iterations, round(solution.loss_mw, 2)
+        ('converged', 4, 13.39)
     """
     solver, rule = arguments.solver_for(method, options), arguments.q_rule(q_limits)
     limits, problem = arguments.limits(tol, max_iterations), _problem_of(load_case(case))
@@ -58,12 +83,34 @@ def solve(
 
 
 def prepare(case: CaseSource) -> "Grid":
-    """A case made ready for many solves, which then share its network and its analysis."""
+    """Prepare a case for many solves, which then share its admittances and sparsity analysis.
+
+    Args:
+        case: A case's name or path, a PYPOWER dict, a pandapower network or a `Case`.
+
+    Returns:
+        A `Grid`, with the methods `solve` and `solve_many`.
+
+    Raises:
+        InputError: The case cannot be read, or part of its load has no generator.
+
+    Example:
+        >>> grid = pfbench.prepare("case14")
+        >>> [grid.solve(method).status for method in ("nr", "fdxb")]
+        ['converged', 'converged']
+    """
     return Grid(load_case(case))
 
 
 class Grid:
-    """What `prepare` returns. Use it from one thread at a time."""
+    """A case that is ready for many solves. Get one from `pfbench.prepare`.
+
+    Use a grid from one thread at a time.
+
+    Attributes:
+        bus_ids: The numbers of the energised buses, as in the file. Every array has this order.
+        injections: The case's own complex injection at each bus: generation less load, in p.u.
+    """
 
     def __init__(self, case: Case) -> None:
         self._problem = Problem.of(case)
@@ -72,12 +119,12 @@ class Grid:
 
     @property
     def bus_ids(self) -> Integers:
-        """The file's numbers of the energised buses. Every array has this order."""
+        """The numbers of the energised buses, as in the file. Every array has this order."""
         return self._problem.network.ids
 
     @property
     def injections(self) -> Phasors:
-        """The case's own: generation less load, in p.u."""
+        """The case's own complex injection at each bus: generation less load, in p.u."""
         return self._problem.network.injection
 
     def solve(
@@ -93,7 +140,33 @@ class Grid:
         judge: bool = False,
         **options: Any,
     ) -> Solution:
-        """As `pfbench.solve`. Without `judge`, any solution counts as converged."""
+        """Solve one power flow, with the case's own injections or with others.
+
+        Args:
+            method: A method's name or a plug-in's path, as for `pfbench.solve`.
+            injections: Generation less load at each bus, as complex p.u. in the order of
+                `bus_ids`. Any difference from the case's own counts as a change of load.
+            start: A start's name, a file's path or complex voltages, as for `pfbench.solve`.
+            tol: The largest mismatch that counts as converged, in p.u.
+            max_iterations: The most iterations allowed, in each round if there are Q limits.
+            q_limits: True or a mapping to enforce reactive limits, as for `pfbench.solve`.
+            trace: Whether to record every iteration in `Solution.trace`.
+            judge: Whether to check that the answer is the operating solution, which costs several
+                solves. Without that check, a low-voltage solution counts as converged.
+            **options: The method's options and settings, as in a spec.
+
+        Returns:
+            A `Solution`. A method that fails raises nothing, and says so in its `status`.
+
+        Raises:
+            InputError: An argument is not valid.
+
+        Example:
+            >>> grid = pfbench.prepare("case14")
+            >>> heavier = grid.solve(injections=1.2 * grid.injections)
+            >>> heavier.converged, heavier.loss_mw > grid.solve().loss_mw
+            (True, True)
+        """
         solver, rule = arguments.solver_for(method, options), arguments.q_rule(q_limits)
         limits, problem = arguments.limits(tol, max_iterations), self._problem
         if injections is not None:
@@ -115,7 +188,30 @@ class Grid:
         threads: int = 1,
         judge: bool = False,
     ) -> Solutions:
-        """Newton on each row of `injections`. `start` serves them all, or has a row for each."""
+        """Solve many scenarios at once by Newton-Raphson, without Q limits.
+
+        Args:
+            injections: Generation less load as complex p.u., with a row for each scenario and a
+                column for each bus in the order of `bus_ids`.
+            start: One start for all scenarios, as for `pfbench.solve`, or a row of complex
+                voltages for each. A named start, even `dc`, is that of the case's own injections.
+            tol: The largest mismatch that counts as converged, in p.u.
+            max_iterations: The most iterations allowed for each scenario.
+            threads: How many threads share the scenarios.
+            judge: Whether to check that each answer is its operating solution, which is slow.
+
+        Returns:
+            A `Solutions`. A scenario that fails is listed in its `failures`, and affects no other.
+
+        Raises:
+            InputError: An array has the wrong shape, or another argument is not valid.
+
+        Example:
+            >>> grid = pfbench.prepare("case14")
+            >>> many = grid.solve_many([level * grid.injections for level in (0.9, 1.0, 1.1)])
+            >>> many.converged.tolist(), many.voltages.shape
+            ([True, True, True], (3, 14))
+        """
         network, limits = self._problem.network, arguments.limits(tol, max_iterations)
         rows = arguments.rows_of_buses("injections", injections, network)
         if not (isinstance(threads, int | np.integer) and threads > 0):

@@ -28,19 +28,27 @@ _MOST_SHARED_ITERATIONS = 12
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Solutions:
-    """The result of `solve_many`, with an entry or a row for each scenario."""
+    """The result of `Grid.solve_many`, with an entry or a row for each scenario.
+
+    Attributes:
+        bus_ids: The numbers of the energised buses, in the order of the columns of `voltages`.
+        voltages: A row of complex voltages in p.u. for each scenario. A scenario that did not
+            converge has its last iterate.
+        converged: Whether each scenario converged.
+        iterations: The number of Newton iterations that each scenario took.
+        mismatch: The largest mismatch of each scenario at those voltages, in p.u.
+        failures: The status and the detail of each scenario that did not converge, by its row.
+    """
 
     bus_ids: Integers = field(repr=False)
     voltages: Phasors = field(repr=False)
-    """Unless a scenario converged, its last iterate."""
     iterations: Integers
     mismatch: Vector = field(repr=False)
-    """At those voltages, in p.u."""
     failures: dict[int, tuple[str, str]]
-    """By row, the status and the detail of each scenario that did not converge."""
 
     @cached_property
     def converged(self) -> Mask:
+        """A boolean array that says whether each scenario converged."""
         converged = np.ones(len(self.iterations), bool)
         converged[list(self.failures)] = False
         return converged

@@ -25,16 +25,26 @@ _CLOCKS_MAY_DIFFER_S = 0.02
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PowerFlow:
-    """What a black-box solver is given. Buses are numbered from 0, and everything is in p.u.
+    """The problem that a black-box solver is given. See `pfbench.black_box`.
 
-    The arrays are the solver's own copies, made before its clock starts.
+    Buses are numbered from 0, and everything is in p.u. The arrays are the solver's own copies,
+    made before its clock starts.
+
+    Attributes:
+        ybus: The bus admittance matrix, as a SciPy CSR array.
+        sbus: The complex injection at each bus: generation less load. Its Q is prescribed only at
+            the buses `pq`, and its P at all but the buses `slack`.
+        v0: The complex initial voltages, which hold the set-points of the PV and slack buses.
+        slack: The indices of the slack buses.
+        pv: The indices of the PV buses.
+        pq: The indices of the PQ buses.
+        tolerance: The largest mismatch that counts as converged.
+        max_iterations: The most iterations that the solver should take.
     """
 
     ybus: sparse.csr_array
     sbus: Phasors
-    """Generation less load. Q counts only at `pq`, and P not at `slack`."""
     v0: Phasors
-    """The start, which holds the set-points."""
     slack: Integers
     pv: Integers
     pq: Integers
@@ -44,19 +54,35 @@ class PowerFlow:
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """What a black box returns if it has more to say than its voltages. None is unknown."""
+    """What a black-box solver returns if it has more to report than its voltages.
+
+    A count that is left as None is shown as unknown.
+
+    Attributes:
+        voltages: The complex voltage of each bus, in p.u.
+        iterations: The number of iterations taken.
+        seconds: The solver's own time for the solve, which replaces the time of the whole call.
+        factorizations: The number of matrix factorisations.
+        solves: The number of solves with the factors.
+        mismatch_evaluations: The number of times that the mismatch was computed.
+        jacobian_evaluations: The number of times that the Jacobian was computed.
+        history: The largest mismatch at the start and after each iteration.
+
+    Example:
+        >>> answer = pfbench.Answer([1.0, 0.98 - 0.05j], 3, factorizations=3)
+        >>> answer.iterations, answer.solves
+        (3, None)
+    """
 
     voltages: Phasors
     iterations: int | None = None
     _: KW_ONLY
     seconds: float | None = None
-    """Its own time for the solve, which is then used in place of the whole call's."""
     factorizations: int | None = None
     solves: int | None = None
     mismatch_evaluations: int | None = None
     jacobian_evaluations: int | None = None
     history: Sequence[float] = ()
-    """The largest mismatch at the start and after each iteration."""
 
 
 class Job(NamedTuple):

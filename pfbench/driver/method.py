@@ -90,18 +90,74 @@ def method(
     order: float | None = None,
     coordinates: tuple[Coordinates, ...] = ("polar", "rectangular"),
 ) -> Callable[[_Iterates], _Iterates]:
-    """Declare a method: a generator `f(eq, x, *, option=default)` that yields each new x.
+    """Declare a solution method, written as a generator that yields each new iterate.
 
-    It never counts, prints, times or judges itself. `order` is its order of convergence, for
-    listings. `coordinates` are the forms of the equations that it can run on, its default first.
+    The generator is `f(eq, x, *, option=default)`, where `eq` is an `Equations` and x holds the
+    unknowns at the start. Its keyword-only parameters are the method's options. It never counts,
+    prints, times or judges itself: pfbench does that, and decides when to stop.
+
+    Args:
+        name: The name used in specs, made of letters, digits and underscores.
+        label: The name shown in tables. The default is `name`.
+        order: The order of convergence, which listings show.
+        coordinates: The forms of the equations that the method can run on, its default first.
+
+    Returns:
+        A decorator that marks the generator as a method. To run the method, give the path of its
+        file to `pfbench.solve` or in a spec.
+
+    Raises:
+        TypeError: The name is not valid, or an option lacks a default, does not follow a `*`, or
+            has the name of a setting that every method has.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("mine.py").write_text('''
+        ... import pfbench
+        ... @pfbench.method("damped", label="Damped Newton")
+        ... def damped(eq, x, *, factor=0.9):
+        ...     while True:
+        ...         x = x + factor * eq.newton_step(x)
+        ...         yield x
+        ... ''')
+        >>> pfbench.solve("case9", "mine.py", factor=0.8).status
+        'converged'
     """
     return declare(name, label, order=order, coordinates=tuple(coordinates))
 
 
 def black_box(name: str, *, label: str | None = None) -> Callable[[_Function], _Function]:
-    """Declare a solver `f(problem, *, option=default)`, where `problem` is a `PowerFlow`.
+    """Declare a solver that runs its own loop.
 
-    It returns the complex voltages, the pair (voltages, iterations), or an `Answer`.
+    The solver is `f(problem, *, option=default)`, where `problem` is a `PowerFlow`. It returns the
+    complex voltages, the pair (voltages, iterations), or an `Answer`. pfbench decides from the
+    voltages whether it converged. Under Q limits, it is called once for each round.
+
+    Args:
+        name: The name used in specs, made of letters, digits and underscores.
+        label: The name shown in tables. The default is `name`.
+
+    Returns:
+        A decorator that marks the function as a method. To run the method, give the path of its
+        file to `pfbench.solve` or in a spec.
+
+    Raises:
+        TypeError: The name is not valid, or an option lacks a default, does not follow a `*`, or
+            has the name of a setting that every method has.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("box.py").write_text('''
+        ... import numpy as np, pfbench
+        ... @pfbench.black_box("jacobi")
+        ... def jacobi(problem):  # for networks without PV buses
+        ...     y, v, pq = problem.ybus, problem.v0, problem.pq
+        ...     for _ in range(2000):
+        ...         v[pq] += ((np.conj(problem.sbus / v) - y @ v) / y.diagonal())[pq]
+        ...     return v, 2000
+        ... ''')
+        >>> pfbench.solve("case10ba", "box.py", tol=1e-5).status
+        'converged'
     """
     return declare(name, label, kind="black_box")
 

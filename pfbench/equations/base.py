@@ -20,18 +20,32 @@ from pfbench.linalg.solvers import Factors, SignedFactors
 
 
 class Equations(ABC):
-    """g(x) = computed − prescribed, over the unknowns of one choice of bus types.
+    """The power-flow equations g(x) = 0, which a method receives as its argument `eq`.
 
-    What docs/plugins.md lists is public, and counts the work that it does; the rest is internal.
+    g is the computed less the prescribed value, in p.u., for one choice of bus types. In polar
+    form, x is the angles (in radians) of all buses but the slack, followed by the magnitudes of the
+    PQ buses, and g is ΔP and ΔQ in the same order. In rectangular form, x is the real and the
+    imaginary part of each of those buses' voltages in turn.
 
-    The last point is remembered, so asking twice for the mismatch there costs and counts once: the
-    loop's convergence test adds nothing to a method's own evaluation.
+    The members that docs/plugins.md lists are public, and count the work that they do. The others
+    are internal. The last point is remembered, so asking twice for the mismatch there costs and
+    counts once: the loop's convergence test adds nothing to a method's own evaluation.
+
+    In the examples, `eq` and `x` are what a method receives for case9 in polar form from a flat
+    start, and `np` is NumPy.
+
+    Attributes:
+        coordinates: The form of the equations, `polar` or `rectangular`.
+        ybus: The bus admittance matrix in p.u., as a SciPy CSR array.
+        sbus: The complex injection at each bus: generation less load, in p.u.
+        slack: The indices of the slack buses, counted from 0.
+        pv: The indices of the PV buses.
+        pq: The indices of the PQ buses.
     """
 
     coordinates: ClassVar[str]
-    """`polar` or `rectangular`."""
     slots: Indices
-    """Bus i has variables and equations 2i and 2i + 1; these are the ones in play."""
+    """The positions of the unknowns. Bus i has the variables and equations 2i and 2i + 1."""
     start: Vector
     """The unknowns at the initial voltages."""
 
@@ -56,28 +70,46 @@ class Equations(ABC):
 
     @cached_property
     def ybus(self) -> sparse.csr_array:
-        """The admittance matrix. Like the next four, it is the method's own copy."""
+        """The method's own copy of the bus admittance matrix, in p.u."""
         return self.network.ybus.copy()
 
     @cached_property
     def sbus(self) -> Phasors:
-        """Generation less load, in p.u."""
+        """The method's own copy of the complex injections: generation less load, in p.u."""
         return self._injection.copy()
 
     @cached_property
     def slack(self) -> Integers:
+        """The method's own array of the indices of the slack buses, counted from 0."""
         return np.flatnonzero(self.network.types == SLACK)
 
     @cached_property
     def pv(self) -> Integers:
+        """The method's own array of the indices of the PV buses, counted from 0."""
         return np.flatnonzero(self.network.types == PV)
 
     @cached_property
     def pq(self) -> Integers:
+        """The method's own array of the indices of the PQ buses, counted from 0."""
         return np.flatnonzero(self.network.types == PQ)
 
     def unknowns(self, v: Phasors) -> Vector:
-        """The x of these voltages. What is known at a bus is not read."""
+        """Convert bus voltages to a vector of unknowns. This is the inverse of `voltages`.
+
+        Args:
+            v: The complex voltage of every bus. What is not an unknown, such as the slack's
+                voltage, is ignored.
+
+        Returns:
+            The vector x of those voltages.
+
+        Raises:
+            ValueError: `v` does not have one entry for each bus.
+
+        Example:
+            >>> np.allclose(eq.unknowns(eq.voltages(x)), x)
+            True
+        """
         v = np.ascontiguousarray(v, complex)
         if v.shape != (len(self.network),):
             raise ValueError(f"expected {len(self.network)} voltages, got shape {v.shape}")
@@ -90,6 +122,18 @@ class Equations(ABC):
         self._set_up(v)
 
     def mismatch(self, x: Vector) -> Vector:
+        """Evaluate the mismatch g(x): the computed less the prescribed values, in p.u.
+
+        Args:
+            x: The unknowns.
+
+        Returns:
+            A new real vector of the same length as x.
+
+        Example:
+            >>> round(float(abs(eq.mismatch(x)).max()), 2)
+            1.63
+        """
         self.largest_mismatch(x)
         return self._g.copy()
 
@@ -103,7 +147,19 @@ class Equations(ABC):
         return self._largest
 
     def jacobian(self, x: Vector) -> BlockMatrix:
-        """J(x). It offers `J @ v`, `J.transposed_times(v)`, `J.shifted(mu)` and `J.to_scipy()`."""
+        """Evaluate the Jacobian J(x) of the mismatch.
+
+        Args:
+            x: The unknowns.
+
+        Returns:
+            A sparse matrix J that offers `J @ v`, `J.transposed_times(v)`, `J.shifted(mu)` for
+            J + μI, and `J.to_scipy()`.
+
+        Example:
+            >>> eq.jacobian(x).to_scipy().shape
+            (14, 14)
+        """
         if (point := x.tobytes()) != self._point:
             self._move_to(x, point)
         self.workspace.tally.jacobian_evaluations += 1
@@ -112,16 +168,69 @@ class Equations(ABC):
         return BlockMatrix(self.pattern, values, self.slots)
 
     def factorize(self, x: Vector) -> SignedFactors:
-        """Factors of J(x), with a method `solve(b)`. They stay valid while others are made."""
+        """Evaluate the Jacobian J(x) and factorise it.
+
+        Args:
+            x: The unknowns.
+
+        Returns:
+            The factors, whose `solve(b)` gives J(x)⁻¹b. They stay valid while others are made.
+
+        Raises:
+            ArithmeticError: The matrix is singular or not finite. If the method lets this pass,
+                the solve ends as `singular` or `diverged`.
+
+        Example:
+            >>> factors = eq.factorize(x)
+            >>> np.allclose(factors.solve(eq.jacobian(x) @ x), x)
+            True
+        """
         return self.workspace.factorize(self.jacobian(x))
 
     def factorize_normal(self, jacobian: BlockMatrix, damping: float) -> Factors:
-        """Factors of JᵀJ + damping · I."""
+        """Factorise JᵀJ + damping · I, the matrix of a Levenberg-Marquardt step.
+
+        Args:
+            jacobian: The matrix J, as `eq.jacobian` returns it.
+            damping: The number to add to the diagonal.
+
+        Returns:
+            The factors, with a method `solve(b)`.
+
+        Raises:
+            ArithmeticError: The matrix is singular or not finite, as for `factorize`.
+
+        Example:
+            >>> J, g = eq.jacobian(x), eq.mismatch(x)
+            >>> step = -eq.factorize_normal(J, 1e-3).solve(J.transposed_times(g))
+            >>> bool(abs(eq.mismatch(x + step)).max() < abs(g).max())
+            True
+        """
         workspace = self.workspace
         return workspace.factorize(normal_matrix(jacobian, damping, workspace.normal_pattern))
 
     def factorize_matrix(self, matrix: Any) -> Factors:
-        """Factors of what `jacobian` or `shifted` gave, or of any square SciPy sparse matrix."""
+        """Factorise a matrix of the method's own.
+
+        A matrix with the pattern of J or of `ybus` reuses the network's sparsity analysis. Any
+        other pattern is analysed once.
+
+        Args:
+            matrix: What `eq.jacobian` or its `shifted` returned, or any square SciPy sparse
+                matrix, real or complex.
+
+        Returns:
+            The factors, with a method `solve(b)`.
+
+        Raises:
+            TypeError: The matrix is not square.
+            ArithmeticError: The matrix is singular or not finite, as for `factorize`.
+
+        Example:
+            >>> y = eq.ybus[eq.pq][:, eq.pq]
+            >>> np.allclose(y @ eq.factorize_matrix(y).solve(np.ones(6)), 1)
+            True
+        """
         if isinstance(matrix, BlockMatrix):
             return self.workspace.factorize(matrix)
         factors = self.workspace.factorize(self.workspace.placer.blocks(matrix, self.slots))
@@ -132,12 +241,39 @@ class Equations(ABC):
         return self.workspace.factorize(restricted(self.pattern, values, kept))
 
     def newton_step(self, x: Vector) -> Vector:
-        """−J(x)⁻¹ g(x)"""
+        """Compute the Newton step, at the cost of one factorisation and one solve.
+
+        Args:
+            x: The unknowns.
+
+        Returns:
+            The step −J(x)⁻¹ g(x), which is to be added to x.
+
+        Raises:
+            ArithmeticError: The Jacobian is singular or not finite, as for `factorize`.
+
+        Example:
+            >>> for _ in range(4):
+            ...     x = x + eq.newton_step(x)
+            >>> bool(abs(eq.mismatch(x)).max() < 1e-8)
+            True
+        """
         self.largest_mismatch(x)
         return self.factorize(x).solve(-self._g)
 
     def voltages(self, x: Vector) -> Phasors:
-        """The complex voltage of every bus."""
+        """Convert a vector of unknowns to bus voltages.
+
+        Args:
+            x: The unknowns.
+
+        Returns:
+            A new array with the complex voltage of every bus, in p.u.
+
+        Example:
+            >>> abs(eq.voltages(x))[:4].round(3).tolist()
+            [1.04, 1.025, 1.025, 1.0]
+        """
         if (point := x.tobytes()) != self._point:
             self._move_to(x, point)
         return self._voltages()
@@ -152,12 +288,22 @@ class Equations(ABC):
     ) -> None:
         """Declare work that the method has done outside `eq`, so that its counts can be shown.
 
-        Each argument is a whole number from 0, and is added to the count of that name. Work done
-        through `eq` is counted already, so do not declare it. A 0 says that the method did no such
-        work outside `eq`. For example:
+        Each number is added to the count of that name. Work done through `eq` is counted already,
+        so do not declare it. A 0 says that the method did no such work outside `eq`.
 
-            step = splu(eq.jacobian(x).to_scipy()).solve(-eq.mismatch(x))
-            eq.count(factorizations=1, solves=1)
+        Args:
+            factorizations: The number of matrix factorisations.
+            solves: The number of linear solves.
+            mismatch_evaluations: The number of times that the mismatch was computed.
+            jacobian_evaluations: The number of times that a Jacobian was computed.
+
+        Raises:
+            TypeError: No number is given, or one is not a whole number from 0.
+
+        Example:
+            >>> from scipy.sparse.linalg import splu
+            >>> step = splu(eq.jacobian(x).to_scipy()).solve(-eq.mismatch(x))
+            >>> eq.count(factorizations=1, solves=1)
         """
         given = {
             "factorizations": factorizations,

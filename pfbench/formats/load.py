@@ -17,9 +17,24 @@ CaseSource = Case | str | os.PathLike[str] | Mapping[str, Any]
 
 
 def load_case(source: CaseSource) -> Case:
-    """A case from its name, its path, a PYPOWER dict or a pandapower network.
+    """Read a case.
 
-    Raises `InputError`, naming the file, the place and the cause, if it cannot be read.
+    Args:
+        source: A name that `pfbench cases` lists, a path, a PYPOWER dict, a pandapower network or
+            a `Case`. A path may lead to a MATPOWER (`.m`, `.mat`), PYPOWER (`.py`), PSS/E RAW,
+            IEEE CDF, pandapower JSON, CSV or Excel file, or to a PyPSA folder.
+
+    Returns:
+        The `Case`.
+
+    Raises:
+        InputError: The case cannot be found or read. The message names the file, the place and
+            the cause.
+
+    Example:
+        >>> case = pfbench.load_case("case14")
+        >>> case.name, case.base_mva
+        ('case14', 100.0)
     """
     if isinstance(source, Case):
         return source

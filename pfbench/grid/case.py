@@ -116,7 +116,12 @@ class Branches(Table):
 class Case:
     """A power network as its file describes it. Get one from `pfbench.load_case`.
 
-    `name`, `base_mva` and `to_ppc` are public; the other attributes are internal.
+    A case is immutable. To change one, edit the dict that `to_ppc` returns, and load that. Only
+    `to_ppc` and the attributes below are public; the others are internal.
+
+    Attributes:
+        name: The name of the case, which is usually that of its file without the suffix.
+        base_mva: The system's base power, in MVA.
     """
 
     name: str
@@ -135,7 +140,18 @@ class Case:
         return f"<Case {self.name}: {len(self.buses)} buses, {len(self.branches)} branches>"
 
     def to_ppc(self) -> dict[str, Any]:
-        """A new PYPOWER case dict, which `pfbench.load_case` also accepts."""
+        """Return the case in the form that PYPOWER uses.
+
+        Returns:
+            A new dict with the keys `version`, `baseMVA`, `bus`, `gen` and `branch`, and any other
+            fields of the file. `pfbench.load_case` and `pfbench.solve` accept it too.
+
+        Example:
+            >>> ppc = pfbench.load_case("case9").to_ppc()
+            >>> ppc["bus"][:, 2:4] *= 1.2  # raise every load by 20 %
+            >>> pfbench.solve(ppc).status
+            'converged'
+        """
         # PYPOWER takes a generator table of under 21 columns for a version 1 case.
         gen = self.generators.to_matrix()
         gen = np.pad(gen, ((0, 0), (0, max(0, 21 - gen.shape[1]))))
