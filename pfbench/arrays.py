@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 # NumPy's stubs lose track of the type in mixed arithmetic, so these two do not pin it down.
 Vector = NDArray[Any]
-"""Of float64."""
+"""An array of float64."""
 Phasors = NDArray[Any]
-"""Of complex128."""
+"""An array of complex128."""
 Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 # Compiled code indexes with unsigned integers, which spares numba's check for negative indices.

@@ -1,4 +1,4 @@
-"""The one exception that means "the input is wrong", and help in wording it."""
+"""pfbench's own exceptions, and help in wording a message about an unknown name."""
 
 import difflib
 from collections.abc import Iterable
@@ -19,7 +19,7 @@ class InputError(ValueError):
 
 
 def nearest(word: object, valid: Iterable[str]) -> str | None:
-    """The valid word that `word` most resembles, if any does."""
+    """Return the valid word that `word` most resembles, or None if none is close."""
     by_lower = {choice.lower(): choice for choice in valid}
     close = difflib.get_close_matches(str(word).lower(), by_lower, n=1, cutoff=0.5)
     return by_lower[close[0]] if close else None
@@ -56,4 +56,4 @@ class NotApplicableError(Exception):
 
 
 class PluginMistakeError(TypeError):
-    """A plug-in has misused the interface. The message gives the cure."""
+    """A plug-in has misused the interface. The message says how to correct it."""

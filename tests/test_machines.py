@@ -49,7 +49,7 @@ def cross(files):
         file.write_bytes(content)
 
 
-def test_the_kernel_cache_is_shared_and_mends_itself(write):
+def test_the_kernel_cache_is_shared_between_processes_and_recovers_from_damage(write):
     write("kernel.py", KERNEL)
     for process in [python("kernel.py", NUMBA_CACHE_DIR="cache") for _ in range(3)]:
         assert process.communicate()[0].startswith("3 3.0 2")
@@ -60,7 +60,7 @@ def test_the_kernel_cache_is_shared_and_mends_itself(write):
     assert [kernel_says(), kernel_says()] == ["3 3.0 2 0", "3 3.0 2 2"]
 
 
-def test_with_nowhere_to_keep_kernels_they_still_run(write):
+def test_kernels_run_without_a_writable_cache_folder(write):
     blocked = str(write("__pycache__", "a file, where a folder is wanted") / "inside")
     homes = dict.fromkeys(("NUMBA_CACHE_DIR", "HOME", "XDG_CACHE_HOME"), blocked)
     printed, notes = python(write("kernel.py", KERNEL), **homes).communicate()
@@ -185,7 +185,7 @@ def git(folder, *arguments):
 
 
 @pytest.mark.skipif(sys.getfilesystemencoding() == "ascii", reason="no name here can hold ü")
-def test_the_base_has_its_submodules_and_export_ignored_files(write, monkeypatch):
+def test_the_gates_base_revision_has_its_submodules_and_export_ignored_files(write, monkeypatch):
     write("inner/solver.py", "old")
     write("grün/bench/spec.yaml", SPEC)
     write("grün/.gitattributes", "bench export-ignore")

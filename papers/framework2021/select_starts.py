@@ -31,7 +31,7 @@ SEARCHES = {
 
 
 class Draw(NamedTuple):
-    """One on which NR fails."""
+    """A random start on which NR fails."""
 
     number: int
     heun_solves: bool

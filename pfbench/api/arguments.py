@@ -29,6 +29,7 @@ _STARTS: dict[str, StartName] = {name: name for name in get_args(StartName)}
 
 
 def validated(model: type[_Model], written: Any, *place: str) -> _Model:
+    """Check a value against a model of the spec. An error's message begins with `place`."""
     try:
         return model.model_validate(written)
     except ValidationError as error:
@@ -37,6 +38,7 @@ def validated(model: type[_Model], written: Any, *place: str) -> _Model:
 
 
 def solver_for(method: str, options: Mapping[str, Any]) -> Solver:
+    """Return the solver for a method's name or path, with its options checked."""
     if not options and isinstance(method, str) and method in built_in_methods():
         return _built_in(method)
     return _solver(method, options)
@@ -55,6 +57,7 @@ def _solver(method: str, options: Mapping[str, Any]) -> Solver:
 
 
 def q_rule(q_limits: bool | Mapping[str, Any]) -> QRule | None:
+    """Turn the argument `q_limits` into a rule, or into None if the limits are not enforced."""
     given = dict(q_limits) if isinstance(q_limits, Mapping) else bool(q_limits)
     return None if given is False else validated(QLimits, given, "q_limits").rule
 
@@ -67,6 +70,7 @@ def limits(tolerance: float, max_iterations: int) -> Limits:
 
 
 def given_start(network: Network, start: Start) -> Phasors:
+    """Return the initial voltages that a start's name, a file's path or an array stands for."""
     if isinstance(start, str) and start in _STARTS:
         return named_start(network, _STARTS[start])
     if isinstance(start, str | os.PathLike):
@@ -77,7 +81,7 @@ def given_start(network: Network, start: Start) -> Phasors:
 
 
 def voltages(network: Network, given: NDArray[Any], first_row: int = 0) -> Phasors:
-    """A copy of one start or of rows of them, with the slacks' own angles."""
+    """Check one start or rows of starts, and return a copy with the slacks at their own angles."""
     v, slack = np.array(given, complex, order="C"), np.flatnonzero(network.types == SLACK)
     if not (np.isfinite(v).all() and v.all()):
         *row, bus = np.argwhere(~np.isfinite(v) | (v == 0))[0]
@@ -98,6 +102,7 @@ def injections(network: Network, given: ArrayLike) -> Phasors:
 def rows_of_buses(
     name: str, given: ArrayLike, network: Network, count: int | None = None
 ) -> NDArray[Any]:
+    """Check that the argument `name` has a row for each scenario and a column for each bus."""
     rows = numbers(name, given)
     labels = list(getattr(given, "columns", ()))  # of a data frame
     if labels and set(labels) == set(network.ids) and labels != list(network.ids):
@@ -113,7 +118,7 @@ def rows_of_buses(
 
 
 def numbers(name: str, values: ArrayLike) -> NDArray[Any]:
-    """An array of numbers is not copied."""
+    """Convert the argument `name` to an array, without copying one of real or complex numbers."""
     try:
         array = np.asarray(values)
         return array if array.dtype.kind in "fc" else array.astype(complex)

@@ -1,4 +1,4 @@
-"""Contingency analysis of one case, in the file's own numbers."""
+"""Contingency analysis of one case, reported with the file's own bus and branch numbers."""
 
 import math
 from collections.abc import Sequence
@@ -26,16 +26,18 @@ COLUMNS = (
 
 
 class NoBaseSolutionError(Exception):
-    """The AC model has nothing to start from."""
+    """The base case has no solution, so the AC model has nothing to start from."""
 
 
 @dataclass(frozen=True)
 class SecurityReport:
+    """The state of the base case and of each contingency, as rows for a table."""
+
     case: str
     model: str
     base: dict[str, Any]
     contingencies: list[dict[str, Any]]
-    """Worst first. Each has `COLUMNS`, and its `worst` violations."""
+    """A row for each contingency, worst first, with `COLUMNS` and its `worst` violations."""
     factorizations: int
     notes: list[str]
 
@@ -48,7 +50,11 @@ def analyse(
     additions: Sequence[NewLine] = (),
     screen: int | None = None,
 ) -> SecurityReport:
-    """Every single outage, unless particular `outages` or `additions` are asked for."""
+    """Analyse every single outage, or else the given `outages` and `additions`.
+
+    With `screen`, outages are checked in ranked order until that many in a row bring no new
+    overload.
+    """
     check_tolerance(tolerance)
     problem = Problem.of(load_case(case))
     network, own = problem.network, len(problem.network.branches.rows)
@@ -88,6 +94,7 @@ def analyse(
 
 
 def _outage(network: Network, branches: Sequence[int]) -> Contingency:
+    """Convert the file's branch numbers, counted from 1, to positions among those in service."""
     case, in_service = network.case, (network.branches.rows + 1).tolist()
     for position, branch in enumerate(branches):
         if not 1 <= branch <= len(case.branches):
@@ -113,6 +120,8 @@ def _check_line(network: Network, line: NewLine) -> None:
 
 
 class _Describer:
+    """Turns the result of a contingency into a row that has the file's own numbers."""
+
     def __init__(self, network: Network, elements: Elements, changes: list[float] | None) -> None:
         self._changes, self._ids = changes, network.ids.tolist()
         numbers = zip(elements.rows.tolist(), elements.sign, strict=True)

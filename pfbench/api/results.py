@@ -1,4 +1,4 @@
-"""A stored run."""
+"""Opening a stored run, and reading its cells and tables."""
 
 import os
 import warnings

@@ -1,4 +1,4 @@
-"""A whole experiment."""
+"""Running a whole experiment."""
 
 import os
 from pathlib import Path
@@ -61,6 +61,7 @@ def run_with(
     repeats: int | None,
     options: RunOptions = RunOptions(),  # noqa: B008
 ) -> Results:
+    """Do what `run` does, and report each step to `progress`."""
     if repeats is not None and repeats < 1:
         raise InputError(f"repeats must be at least 1, not {repeats}")
     if options.jobs < 1 or (options.jobs > 1 and options.scheduler):

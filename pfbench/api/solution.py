@@ -1,4 +1,4 @@
-"""What one power flow gives its caller."""
+"""The result of one power flow, as the public functions return it."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -124,6 +124,7 @@ class Solution:
 def solution_of(
     network: Network, method: str, outcome: Outcome, verdict: Verdict, limited: bool, trace: Trace
 ) -> Solution:
+    """Assemble the public result. `limited` says whether Q limits were enforced."""
     answered = verdict.loss_mw is not None or outcome.angles is not None
     missed = [] if verdict.loss_mw is None else missed_set_points(network, outcome.voltages)
     findings = {

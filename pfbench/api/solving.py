@@ -247,7 +247,10 @@ class Grid:
 
 
 def _problem_of(case: Case) -> Problem:
-    """The same case again has its network and its reference solution already."""
+    """Return the problem of a case, reusing the network and reference of the previous call.
+
+    They are reused only if that call, in this thread, was for the same case.
+    """
     key = (
         case.digest(),
         case.name,
@@ -271,6 +274,7 @@ def _solved(
     trace: bool,
     judge: bool,
 ) -> Solution:
+    """Run the solver on a problem, check its answer, and return the public `Solution`."""
     workspace.trace = [] if trace else None
     network, name = problem.network, solver.method.name
     with watching_outside_work() if solver.from_outside else nullcontext():

@@ -1,1 +1,1 @@
-"""Many operating points of one network."""
+"""Newton-Raphson on many scenarios of one network at once, in the lanes of vector registers."""

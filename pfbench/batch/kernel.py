@@ -38,22 +38,24 @@ from pfbench.linalg.compiled import inlined, threadable
 from pfbench.linalg.trigonometry import small_cos_sin
 
 ALONE = -1
-"""In place of the iterations of a scenario that has to be solved again by itself."""
+"""Stands in for the iteration count of a scenario that has to be solved again by itself."""
 _LARGEST, _GROWTH, _ACTIVE = range(3)
 
 _Block = tuple[Lanes, Lanes, Lanes, Lanes]
 
 
 class Scratch(NamedTuple):
+    """The work arrays of one thread. Each entry holds a value for every lane."""
+
     v: Vector
     wanted: Vector
     power: Vector
     step: Vector
-    """First the mismatch."""
+    """The mismatch, which the substitutions turn into the Newton step."""
     pool: Vector
     upper: Vector
     lower: Vector
-    """Of the current pivot alone."""
+    """The blocks of L in the column of the current pivot only."""
     gauges: Vector
 
 
@@ -75,7 +77,11 @@ def newton(
     iterations: Integers,
     mismatch: Vector,
 ) -> None:
-    """Fill the last three. `starts` hold the set-points, and may be one row for all scenarios."""
+    """Solve every scenario, and fill `voltages`, `iterations` and `mismatch`.
+
+    `starts` must hold the set-points, and may be one row for all scenarios. `most` limits the
+    iterations.
+    """
     order, v, wanted, gauges, ceiling = plan.order, work.v, work.wanted, work.gauges, np.ones(WIDTH)
     for first in range(0, len(injections), WIDTH):
         count = min(WIDTH, len(injections) - first)
@@ -113,6 +119,7 @@ def newton(
 
 @threadable
 def _evaluate(plan: Schedule, work: Scratch) -> None:
+    """Compute the powers and mismatches of every bus, and the largest mismatch in each lane."""
     v, y, indptr, indices = work.v, plan.y, plan.indptr, plan.indices
     zero = largest = total = everywhere(0.0)
     for i in range(len(plan.order)):
@@ -204,7 +211,7 @@ def _advance(plan: Schedule, work: Scratch) -> None:
 
 @inlined
 def _gathered(pool: Vector, slot: int, real: Lanes, imag: Lanes) -> _Block:
-    """The block of t, with the updates that waited in a slot. That is left zero."""
+    """Return the Jacobian's block for t plus the updates waiting in a slot, and clear that slot."""
     (a, b, c, d), zero = block(pool, slot), everywhere(0.0)
     put_block(pool, slot, (zero, zero, zero, zero))
     return a + imag, b + real, c - real, d + imag
@@ -217,4 +224,5 @@ def _times(m: _Block, x: tuple[Lanes, Lanes]) -> tuple[Lanes, Lanes]:
 
 @inlined
 def _less(total: tuple[Lanes, Lanes], m: _Block, x: tuple[Lanes, Lanes]) -> tuple[Lanes, Lanes]:
+    """Return total − m·x."""
     return total[0] - m[0] * x[0] - m[1] * x[1], total[1] - m[2] * x[0] - m[3] * x[1]

@@ -38,7 +38,7 @@ _LANES = _LanesType()
 
 
 def zeros(count: int) -> Vector:
-    """Each entry fills one cache line."""
+    """Allocate `count` vectors of zeros, aligned so that each fills one cache line."""
     spare = np.zeros((count + 1) * WIDTH)
     first = -spare.ctypes.data // 8 % WIDTH
     return spare[first : first + count * WIDTH].reshape(count, WIDTH)
@@ -97,6 +97,7 @@ def put(_: Any, array: Any, index: Any, value: Any) -> Any:
 
 @intrinsic
 def everywhere(_: Any, number: Any) -> Any:
+    """Put the same number in every lane."""
     return _LANES(types.float64), lambda _, builder, __, args: _spread(builder, args[0])
 
 
@@ -107,7 +108,7 @@ def rounded(_: Any, x: Any) -> Any:
 
 @intrinsic
 def peak(_: Any, bound: Any, x: Any) -> Any:
-    """The larger of `bound` and |x|. It passes over NaN."""
+    """Return the larger of `bound` and |x| in each lane, ignoring NaN in x."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         size = _call(builder, "fabs", args[1])
@@ -118,7 +119,7 @@ def peak(_: Any, bound: Any, x: Any) -> Any:
 
 @intrinsic
 def where(_: Any, flags: Any, x: Any) -> Any:
-    """x in the lanes whose flag is not 0, and 0 in the others, even for NaN."""
+    """Return x in the lanes whose flag is not 0, and 0 in the others, even if x is NaN there."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         zero = ir.Constant(_VECTOR, None)
@@ -128,7 +129,7 @@ def where(_: Any, flags: Any, x: Any) -> Any:
 
 
 def _runs(length: int) -> tuple[Any, Any]:
-    """`get` and `put` for an array taken as tuples of this length."""
+    """Make the `get` and `put` functions that treat an array as tuples of this length."""
     run = types.UniTuple(_LANES, length)
 
     def addresses(context: Any, builder: Any, signature: Any, args: Any) -> list[Any]:

@@ -17,7 +17,10 @@ UPPER, LOWER = range(2)
 
 
 class Schedule(NamedTuple):
-    """Buses are numbered in pivot order. A link joins a pivot k to a later bus j."""
+    """The plan of the elimination.
+
+    Buses are numbered in pivot order, and a link joins a pivot k to a later bus j.
+    """
 
     order: Integers
     types: Integers
@@ -61,7 +64,7 @@ def plan(network: Network, structure: Structure) -> Schedule:
 
 @compiled
 def _slots(starts: Indices, later: Indices) -> tuple[Indices, Indices, Indices]:
-    """An entry takes a slot at its first update, and frees it when it is eliminated."""
+    """Assign the pool's slots. An entry takes one at its first update, until it is eliminated."""
     n, links, total = len(starts) - 1, len(later), np.int64(0)
     for k in range(n):
         total += np.int64(starts[k + 1] - starts[k]) ** 2

@@ -1,4 +1,4 @@
-"""Solves any number of scenarios: a chunk at a time in the lanes, and the odd one alone."""
+"""Solves any number of scenarios, in chunks in the vector lanes, and the difficult ones singly."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -55,6 +55,8 @@ class Solutions:
 
 
 class SideBySide:
+    """Newton-Raphson on the scenarios of one network. The solver `alone` retries difficult ones."""
+
     def __init__(self, network: Network, workspace: Workspace, alone: Solver) -> None:
         self._network, self._workspace, self._alone = network, workspace, alone
         self._plan = plan(network, analyse(workspace.pattern))
@@ -67,7 +69,11 @@ class SideBySide:
         limits: Limits,
         threads: int = 1,
     ) -> Solutions:
-        """`starts` gives those of some rows, with their set-points: a row each, or one for all."""
+        """Solve each row of `injections`.
+
+        `starts` maps a slice of the rows to their initial voltages with the set-points applied: a
+        row for each, or one for all.
+        """
         count, size = injections.shape
         found = Solutions(
             bus_ids=self._network.ids,
@@ -102,6 +108,7 @@ class SideBySide:
             return scratch_for(self._plan)
 
     def _redo(self, found: Solutions, row: int, s: Phasors, start: Phasors, limits: Limits) -> None:
+        """Solve one scenario by itself, and put its result in `found`."""
         if (bad := ~np.isfinite(s)).any():
             found.voltages[row], found.iterations[row], found.mismatch[row] = np.nan, 0, np.nan
             cause = f"the injection of bus {found.bus_ids[bad][0]} is {s[bad][0]}"

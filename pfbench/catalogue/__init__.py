@@ -1,1 +1,1 @@
-"""From a name or a file to a method."""
+"""Finding a method by its name, or loading one from a file."""

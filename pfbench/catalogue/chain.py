@@ -23,7 +23,7 @@ class Chained(Stopping):
     """Each link of a chain runs under a `Stopping` of its own, as it would alone."""
 
     _rules: Stopping | None = None
-    """Those of the link that is running."""
+    """The stopping rules of the link that is running."""
     _waiting: Method | None = None
     """The second link, until it takes over."""
     _earlier: Findings | None = None
@@ -79,7 +79,7 @@ class Chained(Stopping):
         self._iterates, self._history = self._rules.begin(link.function, x, {}), []
 
     def _second_would_agree(self) -> bool:
-        """Whether the first link has passed the very test that the second would apply."""
+        """Return whether the first link has passed the very test that the second would apply."""
         assert self._rules is not None
         assert self._waiting is not None
         return (

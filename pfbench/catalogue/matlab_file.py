@@ -17,10 +17,12 @@ _SIGNATURE = "function [V, converged, i] = {}(Ybus, Sbus, V0, ref, pv, pq, mpopt
 
 @dataclass(frozen=True)
 class MatlabFile:
+    """A solver's `.m` file. Its text is kept so that it can run on a worker that lacks the file."""
+
     path: Path
     text: str
     siblings: octave.Sources
-    """The functions beside it that it names, directly or not."""
+    """The `.m` functions in the same folder that the solver names, directly or through others."""
 
     @classmethod
     def read(cls, path: Path) -> "MatlabFile":

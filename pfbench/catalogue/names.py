@@ -56,18 +56,19 @@ def _methods_of(modules: tuple[ModuleType, ...]) -> dict[str, Method]:
 
 @cache
 def reconstructions() -> dict[str, tuple[PluginFile, Method]]:
-    """What the papers seem to have run. Each is a plug-in in its paper's folder."""
+    """Return the methods that the papers seem to have run, each a plug-in in its paper's folder."""
     files = map(PluginFile.read, sorted(bundled("papers").glob("*/methods.py")))
     return {name: (file, method) for file in files for name, method in file.methods.items()}
 
 
 def installed_names() -> list[str]:
+    """Return the names of the methods that other packages offer through entry points."""
     return sorted(metadata.entry_points(group=ENTRY_POINT_GROUP).names - built_in_methods().keys())
 
 
 @cache
 def find_method(name: str) -> Method:
-    """A built-in method, or one that another package offers through an entry point."""
+    """Return the built-in method, reconstruction or installed method of this name, in any case."""
     if found := built_in_methods().get(name.lower()):
         return found
     if name.lower() in reconstructions():

@@ -18,12 +18,13 @@ from pfbench.formats.text import read_text
 
 @dataclass(frozen=True)
 class PluginFile:
-    """Holds the text itself, so that it runs unchanged on a worker that has no such file."""
+    """A plug-in's Python file. Its text is kept so that it runs on a worker that lacks the file."""
 
     path: Path
     text: str
     siblings: tuple[tuple[str, str], ...] = ()
-    """The name and text of each module or package beside it that it imports, directly or not."""
+    """The name and text of each module or package beside the file that it imports, even indirectly.
+    """
 
     @classmethod
     def read(cls, path: Path) -> "PluginFile":
@@ -44,14 +45,14 @@ class PluginFile:
 
 
 def methods_in(module: ModuleType) -> dict[str, Method]:
-    """Those that it defines, not those that it imports."""
+    """Return the methods that a module defines, leaving out those that it imports."""
     found = (getattr(value, "pfbench_method", None) for value in vars(module).values())
     own = (m for m in found if isinstance(m, Method) and m.function.__module__ == module.__name__)
     return {m.name: m for m in own}
 
 
 def imported_names(text: str) -> set[str]:
-    """Found without running the code, so that an import inside a function is seen too."""
+    """Return the top-level modules that the code imports, even in a function, without running it."""
     try:
         nodes = list(ast.walk(ast.parse(text)))
     except (SyntaxError, ValueError):
@@ -65,7 +66,10 @@ _claimed: set[str] = set()
 
 
 def _put_siblings_first(plugin: PluginFile) -> None:
-    """As for a script. An earlier plug-in's modules of the same names are forgotten."""
+    """Put the plug-in's folder first on the import path, as Python does for a script.
+
+    An earlier plug-in's modules of the same names are forgotten.
+    """
     names = {name for name, _ in plugin.siblings}
     for module in [m for m in sys.modules if m.partition(".")[0] in names & _claimed]:
         del sys.modules[module]

@@ -33,10 +33,12 @@ _LARGEST_SHIFT_PU = 0.3  # a result any further from the base case may lie on th
 
 
 class AcModel(Model):
+    """Solves the AC power flow after each contingency, starting from the base case's solution."""
+
     def __init__(
         self, network: Network, elements: Elements, update: Update, v: Phasors, tolerance: float
     ) -> None:
-        """`v` solves the base case."""
+        """Factorise B′ and B″ of the base case, whose solution is `v`."""
         super().__init__(network, elements, update)
         self._v, self._tolerance = v, tolerance
         self._ports = branch_ports(elements.table, elements.rows)
@@ -78,7 +80,10 @@ class AcModel(Model):
         return self._states(columns, contingencies, solved, iterations, resolved)
 
     def _iterate(self, columns: Columns, contingencies: Integers, iterations: Integers) -> Mask:
-        """Which columns converged. One that has stays as it is while the others go on."""
+        """Run the fast decoupled iteration, and return which columns converged.
+
+        A column that has converged stays as it is while the others go on.
+        """
         ends = self.elements.ends[contingencies]
         change = self.elements.change(self._ports, contingencies)
         try:
@@ -99,9 +104,10 @@ class AcModel(Model):
         return (worst <= self._tolerance) & (shift < _LARGEST_SHIFT_PU)
 
     def _full_solve(self, contingency: Integers) -> Phasors | None:
-        """Switch the branches little by little; or else load the changed network from nothing.
+        """Solve one contingency by continuation, or return None if no solution is found.
 
-        The first fails where a series capacitor passes through resonance on its way out.
+        The branches are switched little by little. That fails where a series capacitor passes
+        through resonance on its way out, and then the changed network is loaded up from no load.
         """
         network, ends = self.network, self.elements.ends[contingency]
         ports = self.elements.change(self._ports, contingency)
@@ -136,7 +142,7 @@ class AcModel(Model):
         return States(loading, columns.vm, columns.va, solved, iterations, resolved)
 
     def _matrix(self, ports: Vector, shunts: Vector, kept: Mask) -> Callable[[Integers], Factors]:
-        """Factorise a bus matrix. Return what gives its solver after a batch of contingencies."""
+        """Factorise a bus matrix, and return a function from contingencies to updated factors."""
         network, elements, workspace = self.network, self.elements, self.workspace
         own = len(network.branches.rows)
 

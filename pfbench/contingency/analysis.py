@@ -1,4 +1,4 @@
-"""Runs a list of contingencies through a model, and judges each."""
+"""Runs a list of contingencies through a model, and finds the violations of each."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -21,6 +21,8 @@ BATCH = 32
 
 @dataclass(slots=True)
 class Finding:
+    """The violations after one contingency. Those called new are not in the base case."""
+
     contingency: Contingency
     status: Verdict
     overloads: int | None = None
@@ -33,19 +35,21 @@ class Finding:
     iterations: int | None = None
     full_solve: bool = False
     severity: float = 0.0
-    """The worst excess, as a share of a rating or in p.u."""
+    """The worst violation, as a share of a rating or in p.u."""
     worst_branches: list[tuple[int, float]] = field(default_factory=list)
-    """Elements with their loadings."""
+    """The most overloaded elements, each with its loading."""
     worst_buses: list[tuple[int, float]] = field(default_factory=list)
 
     @property
     def rank(self) -> tuple[int, bool, float, float]:
-        """Violations that the base case does not have come before those that it has."""
+        """The key that sorts the worst first. New violations come before the base case's own."""
         new = self.new_overloads or self.new_voltage_violations
         return _WORST_FIRST.index(self.status), not new, -self.severity, -(self.max_loading or 0)
 
 
 class Analysis:
+    """Checks contingencies against the ratings and voltage limits, `batch` at a time."""
+
     def __init__(self, model: Model, batch: int = BATCH) -> None:
         self.model, self._topology = model, Topology(model.network)
         self._batch = batch if model.update == "compensation" else 1
@@ -69,7 +73,7 @@ class Analysis:
         return splitting + list(self._findings(others))
 
     def screen(self, changes: Sequence[float], patience: int) -> list[Finding]:
-        """Single outages by falling ΔPI, until `patience` in a row bring no new overload."""
+        """Check single outages by falling ΔPI, until `patience` in a row bring no new overload."""
         findings, ranked = self._split(self.single_outages())
         ranked.sort(key=lambda outage: -changes[outage[0]])
         quiet = checked = 0
@@ -82,7 +86,7 @@ class Analysis:
         return findings + [Finding(outage, "unchecked") for outage in ranked[checked:]]
 
     def index_changes(self) -> list[float]:
-        """Always of the DC model, whichever model checks the outages."""
+        """Return each outage's ΔPI. It comes from the DC model, whichever model checks outages."""
         model = self.model
         if isinstance(model, DcModel):
             return index_changes(model).tolist()
@@ -93,6 +97,9 @@ class Analysis:
     def _split(
         self, contingencies: Sequence[Contingency]
     ) -> tuple[list[Finding], list[Contingency]]:
+        """Return the results of the contingencies that split an island, and the other
+        contingencies.
+        """
         splitting, others = [], []
         for contingency in contingencies:
             if self._topology.splits(contingency):

@@ -31,11 +31,11 @@ class Elements:
     rows: Integers
     """Each element's row in `table`, which is the case's own with the new lines appended."""
     ends: Integers
-    """Its from and to bus, as positions in the network."""
+    """Each element's from and to bus, as positions in the network."""
     sign: Vector
     """−1 for an element that a contingency opens, and +1 for one that it closes."""
     inverse_rating: Vector
-    """In 1/p.u.; 0 where the rating is 0, which means unlimited."""
+    """One over each element's rating in p.u., or 0 where the rating is 0, meaning unlimited."""
 
     @classmethod
     def of(cls, network: Network, new: tuple[NewLine, ...] = ()) -> "Elements":
@@ -57,7 +57,7 @@ class Elements:
         return len(self.rows)
 
     def applied(self, network: Network, switched: Integers) -> Network:
-        """The network after a contingency that splits no island."""
+        """Return the network after a contingency that splits no island."""
         status = np.zeros(len(self.table))
         status[self.rows] = self.sign < 0
         status[self.rows[switched]] = self.sign[switched] > 0
@@ -65,7 +65,7 @@ class Elements:
         return replace(changed, generation=network.generation, load=network.load)
 
     def change(self, ports: Vector, switched: Integers) -> Vector:
-        """The two-ports that switching these elements adds to a matrix, given every element's."""
+        """Return the two-ports that switching these elements adds to a matrix, given all elements'."""
         return ports[switched] * self.sign[switched][..., None, None]
 
 

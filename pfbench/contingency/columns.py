@@ -31,7 +31,7 @@ class Columns:
         self._e[:, column], self._f[:, column] = v.real, v.imag
 
     def mismatch(self, ends: Integers, change: Phasors, reactive: bool) -> tuple[Vector, Vector]:
-        """ΔP/|V| or ΔQ/|V|, and each column's largest mismatch of either kind.
+        """Return ΔP/|V| or ΔQ/|V|, and each column's largest mismatch of either kind.
 
         Column c has the two-ports `change[c]` added between the buses `ends[c]`.
         """
@@ -51,7 +51,7 @@ class Columns:
             _move_angles(step, 1.0 * active, buses, self.vm, self.va, self._e, self._f)
 
     def loading(self, ends: Integers, ports: Phasors, inverse_rating: Vector) -> Vector:
-        """The larger of the apparent powers at a branch's ends, over its rating."""
+        """Return the larger of the apparent powers at each branch's ends, over its rating."""
         return _loading(ends.astype(np.uint32), ports, inverse_rating, self._e, self._f)
 
 
@@ -100,7 +100,7 @@ def _add_changes(
 
 @vectorised
 def _largest(errors: Vector, buses: Indices) -> Vector:
-    """NaN in a column makes its result NaN."""
+    """Return each column's largest error at these buses, or NaN if the column has a NaN there."""
     largest, total = np.zeros(errors.shape[1]), np.zeros(errors.shape[1])
     for i in buses:
         for c in range(len(largest)):

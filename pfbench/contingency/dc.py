@@ -30,10 +30,10 @@ class DcModel(Model):
         self.angles[self.free] = self.factors.solve(-mismatch[self.free])
         start, end = elements.ends.T
         self.flows = self.series * (self.angles[start] - self.angles[end] - self._shift)
-        """For a line that is not there, what its ends' angles would drive through it."""
+        """Each element's flow. For a new line, it is what the base case's angles would drive."""
 
     def matrix(self, series: Vector) -> Vector:
-        """The bus matrix of a value for each element; those not in service are left out."""
+        """Build the bus matrix from a value for each element, leaving out those not in service."""
         own = series[: len(self.network.branches.rows)]
         return susceptance.series_only(own, len(self.network)).values(self.network)
 

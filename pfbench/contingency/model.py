@@ -24,10 +24,12 @@ class States(NamedTuple):
     solved: Mask
     iterations: Integers
     resolved: Mask
-    """Which needed a full solve."""
+    """True for each contingency that needed a full Newton solve."""
 
 
 class Model(ABC):
+    """A model of the network, DC or AC, that gives its state after contingencies."""
+
     def __init__(self, network: Network, elements: Elements, update: Update) -> None:
         self.network, self.elements, self.update = network, elements, update
         self.workspace = Workspace(network)
@@ -38,10 +40,13 @@ class Model(ABC):
 
     @abstractmethod
     def after(self, contingencies: Integers) -> States:
-        """Each row lists the elements that one contingency switches. None may split an island."""
+        """Return the states after these contingencies, none of which may split an island.
+
+        Each row lists the elements that one contingency switches.
+        """
 
     def _blank_open_elements(self, loading: Vector, contingencies: Integers) -> None:
-        """An opened branch carries nothing, and nor does a new line that was not chosen."""
+        """Set to zero the loading of opened branches, and of new lines that were not chosen."""
         switched = contingencies, np.arange(len(contingencies))[:, None]
         closed = np.where(self.elements.sign[contingencies] > 0, loading[switched], 0)
         loading[len(self.network.branches.rows) :] = 0

@@ -20,7 +20,7 @@ from pfbench.linalg.selected_inverse import selected_inverse
 
 
 def index_changes(model: DcModel) -> Vector:
-    """ΔPI for each branch in service. It means nothing for one whose outage splits an island."""
+    """Return ΔPI for each branch in service. It means nothing if the outage splits an island."""
     network, pattern, free = model.network, model.workspace.pattern, model.free
     start, end, size = network.branches.start, network.branches.end, len(network)
     if not len(start):

@@ -22,7 +22,7 @@ from pfbench.grid.network import Network
 from pfbench.methods.newton import NEWTON
 
 ModelName = Literal["dc", "ac"]
-# What the full analysis finds. A screened one needs that count once, not at every repeat.
+# The full analysis's count of overloading outages. A screened one needs it once, not per repeat.
 _COMPLETE: WeakKeyDictionary[Network, dict[tuple[ModelName, float], int]] = WeakKeyDictionary()
 
 

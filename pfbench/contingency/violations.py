@@ -12,15 +12,15 @@ LISTED = 5
 
 
 class Violations(NamedTuple):
-    """For each column. An excess is how far a value lies beyond its limit."""
+    """The violations in each column. An excess is how far a value lies beyond its limit."""
 
     total: Integers
     new: Integers
-    """Those at places that the base case keeps within limits."""
+    """The number of violations at branches or buses that are within limits in the base case."""
     excess: Vector
-    """The largest among the new ones, or failing that among all."""
+    """The largest excess among the new violations, or among all if none is new."""
     places: Integers
-    """Up to `LISTED`, new ones first and then by excess; −1 fills the rest."""
+    """Up to `LISTED` violating rows, new ones first and then by excess. −1 fills the rest."""
     lowest: Vector
     highest: Vector
 

@@ -22,7 +22,7 @@ class BatchJob(NamedTuple):
 
     network: Network
     start: Phasors
-    """The start of the network's own problem. It holds the set-points."""
+    """The initial voltages of the network's own problem, with the set-points applied."""
     limits: Limits
     consecutive: bool
     """Whether the scenarios are a time series, for a tool that has a mode for those."""
@@ -32,11 +32,11 @@ class Chunk(NamedTuple):
     """As many of a batch's scenarios as are held in memory at once. Chunks are given in order."""
 
     injections: Phasors
-    """A row for each scenario."""
+    """The complex injections, in a row for each scenario."""
     starts: Phasors | None = None
-    """A row for each scenario, with the set-points; or None if all take the job's start."""
+    """A row of initial voltages, with set-points, for each scenario; or None to use the job's."""
     continues: bool = False
-    """Whether it follows the chunk that was solved last, and does not begin the batch."""
+    """True if this chunk follows the one that was solved last, and False if it begins the batch."""
 
 
 class BatchAnswer(NamedTuple):
@@ -44,7 +44,7 @@ class BatchAnswer(NamedTuple):
 
     voltages: Phasors
     iterations: int | None
-    """Of all the chunk's scenarios together."""
+    """The iterations of all the chunk's scenarios together."""
     seconds: float
     note: str = ""
     """What a reader of the results must know, if the tool could not be run as was asked."""

@@ -86,15 +86,19 @@ class Answer:
 
 
 class Job(NamedTuple):
-    """What a peer's adapter is given."""
+    """The argument of a peer's adapter, which is the function that calls another tool."""
 
     problem: PowerFlow
     network: Network
     kept: dict[str, Any]
-    """Empty for a cold solve. In a later round or a warm solve, whatever the adapter left in it."""
+    """The adapter's own store, which is empty for a cold solve.
+
+    A later Q-limit round or a warm solve finds here whatever the adapter left.
+    """
 
 
 def timed(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> tuple[Any, float]:
+    """Call a function, and return its result and the seconds that it took."""
     began = time.perf_counter_ns()
     result = function(*arguments, **keywords)
     return result, (time.perf_counter_ns() - began) / 1e9
@@ -108,7 +112,10 @@ def delegate(
     workspace: Workspace,
     deadline: float,
 ) -> Outcome:
-    """The status comes from the voltages alone, whatever the solver says of itself."""
+    """Run one round of a solver that has its own loop.
+
+    The status comes from the voltages alone, whatever the solver says of itself.
+    """
     start = with_set_points(network, start)
     slack, pv, pq = (np.flatnonzero(network.types == kind) for kind in (SLACK, PV, PQ))
     problem = PowerFlow(
@@ -151,6 +158,7 @@ def delegate(
 
 
 def _ask(solver: Solver, job: Job) -> tuple[Answer, float]:
+    """Call the solver, check the form of its answer, and return that with the seconds taken."""
     given = job if solver.method.kind == "peer" else job.problem
     result, whole = timed(solver.method.function, given, **solver.options)
     if isinstance(result, tuple) and len(result) != 2:

@@ -1,4 +1,4 @@
-"""The one iteration loop. It knows no particular method."""
+"""The iteration loop that all generator methods share. It knows no particular method."""
 
 from functools import partial
 
@@ -34,7 +34,10 @@ def iterate(
     deadline: float,
     interrupt: Interrupt | None = None,
 ) -> Outcome:
-    """Draw iterates until the method's stopping ends the run. An iteration is one update of x."""
+    """Take iterates from the method until its `Stopping` ends the run.
+
+    An iteration is one update of x.
+    """
     goal = GOALS[solver.stop](limits.tolerance)
     eq = EQUATIONS[solver.coordinates](network, start, workspace, goal.met_midway)
     stopping = solver.method.stopping(eq, goal, limits.max_iterations, deadline, interrupt)
@@ -70,6 +73,7 @@ def iterate(
 
 
 def _ended_by(fault: BaseException, method: str) -> tuple[Status, str]:
+    """Return the status and the detail of a run whose generator returned or raised."""
     match fault:
         case StopIteration(value=None):
             return Status.MAX_ITERATIONS, "the method gave up"

@@ -12,8 +12,11 @@ from pfbench.driver.stopping import Stopping
 
 Coordinates = Literal["polar", "rectangular"]
 Kind = Literal["iterates", "black_box", "peer", "study"]
-"""A generator of iterates, a function from a problem to voltages, another tool's adapter, or an
-analysis that is timed and counted as a solver is."""
+"""The kinds of method.
+
+They are a generator of iterates, a function from a problem to voltages, another tool's adapter, and
+an analysis that is timed and counted as a solver is.
+"""
 _Iterates = TypeVar("_Iterates", bound=Callable[..., Iterator[Vector]])
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -22,46 +25,51 @@ _SETTINGS = ("name", "file", "label", "coordinates", "linear_solver", "stop", "o
 
 @dataclass(frozen=True)
 class Method:
+    """A method's function, with everything that its decorator declares about it."""
+
     name: str
     label: str
     function: Callable[..., Any]
     kind: Kind = "iterates"
     coordinates: tuple[Coordinates, ...] = ("polar",)
-    """The forms of the equations that it can run on, its default first."""
+    """The forms of the equations that the method can run on, its default first."""
     order: float | None = None
     stopping: type[Stopping] = Stopping
-    """When its run is over. A method that needs more than the usual rules brings a subclass."""
+    """The rules that end a run. A method that needs more than the usual ones has a subclass."""
     takes_q_limits: bool = True
     reconstruction: bool = False
-    """Whether it is a guess at what a paper ran. Then every label of it says so."""
+    """True if the method is a guess at what a paper ran. Every label of it then says so."""
     elsewhere: bool = False
-    """Whether it runs in another process, where its memory cannot be measured."""
+    """True if the method runs in another process, where its memory cannot be measured."""
     batch: Callable[..., Any] | None = None
-    """Its own mode for many scenarios: from a `BatchJob` and its options to a `BatchRun`."""
+    """The method's own batch mode: a function from a `BatchJob` and options to a `BatchRun`."""
     links: Callable[[Mapping[str, Any]], tuple["Method", ...]] | None = None
-    """For a method that runs others in turn: from its options to those methods, in order."""
+    """For a method that runs others in turn, a function from its options to those, in order."""
 
     @property
     def summary(self) -> str:
+        """The first line of the function's docstring, which `pfbench methods` prints."""
         return (inspect.getdoc(self.function) or "").partition("\n")[0]
 
     @cached_property
     def from_outside(self) -> bool:
-        """Whether it may do work that we cannot see."""
+        """True if the method is not pfbench's own, and so may do work that pfbench cannot count."""
         return not (self.reconstruction or self.function.__module__.startswith("pfbench."))
 
     @property
     def misplaced(self) -> list[inspect.Parameter]:
+        """The parameters that look like options, but do not follow a `*`."""
         return misplaced_options(self.function, {"iterates": 2, "study": 3}.get(self.kind, 1))
 
     @property
     def defaults(self) -> dict[str, Any]:
-        """Its options, which are the function's keyword-only parameters."""
+        """The default of each option. The options are the function's keyword-only parameters."""
         parameters = inspect.signature(self.function).parameters.values()
         return {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
 
 
 def declare(name: str, label: str | None, **traits: Any) -> Callable[[_Function], _Function]:
+    """Return a decorator that marks a function as a method. `traits` are fields of `Method`."""
     if not isinstance(name, str) or not name.isidentifier():
         raise TypeError('a method needs a name of letters, digits and _, as in @method("mine")')
 
@@ -168,12 +176,12 @@ def reconstruction(name: str, label: str, **traits: Any) -> Callable[[_Iterates]
 
 
 def declared(function: Callable[..., Any]) -> Method:
-    """What a decorator above has said of this function."""
+    """Return the `Method` that one of the decorators above has attached to this function."""
     return vars(function)["pfbench_method"]
 
 
 def as_written(option: Any) -> Any:
-    """An option's value in the form that a spec gives it."""
+    """Return an option's value in the form in which a spec would give it."""
     if isinstance(option, tuple):
         return list(option)
     return option.as_written() if hasattr(option, "as_written") else option

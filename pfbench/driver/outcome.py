@@ -14,6 +14,8 @@ from pfbench.grid.network import Network
 
 
 class Status(StrEnum):
+    """How a solve ended. docs/results.md explains each value."""
+
     CONVERGED = "converged"
     WRONG_SOLUTION = "wrong_solution"
     UNDECIDED = "undecided"
@@ -37,11 +39,11 @@ class CannotRunError(Exception):
 
 @dataclass
 class Outcome:
-    """What the loop saw. The runner checks a claim of convergence for itself."""
+    """The result of a solve as the driver saw it, before the judge checks its convergence."""
 
     status: Status
     network: Network
-    """The problem of the last round: Q limits change bus types and generation."""
+    """The network of the last round, in which Q limits may have changed types and generation."""
     voltages: Phasors
     iterations: int | None
     history: list[float]
@@ -50,11 +52,11 @@ class Outcome:
     counts: Counts = field(default_factory=Counts)
     findings: Findings = field(default_factory=Findings)
     angles: Vector | None = None
-    """Of a DC approximation, in radians and not wrapped."""
+    """The angles of a DC approximation, in radians and not wrapped to ±π."""
     seconds: float | None = None
     """The time of another solver's own calls, which leaves out handing it the problem."""
     self_timed: bool = False
-    """Whether `seconds` is a black box's own word."""
+    """True if a black box reported `seconds` itself."""
     earlier: tuple[tuple[Network, Phasors], ...] = ()
     """The problem and the answer of each round before the last."""
 
@@ -63,7 +65,7 @@ class Outcome:
         return len(self.earlier) + 1
 
     def after(self, earlier: "Outcome") -> "Outcome":
-        """This round's end, with the work of the earlier rounds added."""
+        """Return this round's outcome with the work of the earlier rounds added."""
         return replace(
             self,
             iterations=total(earlier.iterations, self.iterations),
@@ -88,7 +90,7 @@ def ending(fault: BaseException, method: str) -> tuple[Status, str]:
 
 
 def failure(fault: BaseException, method: str, network: Network, start: Phasors) -> Outcome:
-    """Of a call that raised before it had anything to show."""
+    """Return the outcome of a solver that raised an exception before it had any voltages."""
     status, detail = ending(fault, method)
     if status is Status.ERROR:  # this includes an error that came back from Octave
         detail = f"{method}: {_without_name(detail, method)}"
@@ -110,6 +112,7 @@ def _without_name(message: str, method: str) -> str:
 
 
 def _place(error: BaseException) -> str:
+    """Name the innermost line of the user's own files in the traceback, or return ""."""
     ours = str(Path(__file__).parent.parent), sys.prefix, sys.base_prefix
     frames = [
         f for f in traceback.extract_tb(error.__traceback__) if not f.filename.startswith(ours)

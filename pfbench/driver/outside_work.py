@@ -65,17 +65,17 @@ class OutsideWork:
         self._tally, self._seen = workspace.tally, Tally()
         self._took_any_jacobian = False
         self._lost_a_jacobian = False
-        """Whether a Jacobian that was taken out may have gone to a solver that cannot be seen."""
+        """True if a Jacobian from `to_scipy()` may have gone to a solver that cannot be seen."""
         self._took_out = self._handed_back = self._left_scipy = False
-        """What has happened in the current iteration."""
+        """These flags record what has happened in the current iteration."""
 
     def iterates(self, begin: Callable[[], Iterator[Vector]]) -> Iterator[Vector]:
-        """The iterates of the method that `begin` starts, each of them computed under watch."""
+        """Return the iterates of the method that `begin` starts, each computed under the hook."""
         iterates = self._watched(begin)
         return map(self._watched, repeat(iterates.__next__))
 
     def without_incomplete(self, counts: Counts, declared: dict[str, int]) -> Counts:
-        """The counts, with None for each that is known to leave work out."""
+        """Return the counts, with None for each that is known to leave work out."""
         seen = self._seen
         if not (seen.factorizations or seen.solves or self._lost_a_jacobian):
             return counts
@@ -132,7 +132,7 @@ def _module_of(frame: FrameType) -> str:
 
 
 def _is_the_plugins_own(caller: FrameType | None) -> bool:
-    """Whether a call is the plug-in's, and is not part of pfbench's work or of a counted call.
+    """Return whether the plug-in made a call itself, rather than pfbench or a counted function.
 
     For example, `factorized` calls `splu`, and the 2-norm of a matrix calls `svd`.
     """
@@ -145,7 +145,7 @@ def _is_the_plugins_own(caller: FrameType | None) -> bool:
 
 
 def _leaves_scipy(frame: FrameType, module: str) -> bool:
-    """Whether this call makes a matrix dense, or passes arrays to code that is compiled.
+    """Return whether this call makes a matrix dense, or passes arrays to compiled code.
 
     numba shows a compiled function to the hook as a frame that belongs to no module.
     """

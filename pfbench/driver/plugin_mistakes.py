@@ -1,4 +1,4 @@
-"""The usual mistakes in a plug-in, each with its cure."""
+"""Detects the usual mistakes in a plug-in, with messages that say how to correct them."""
 
 import inspect
 from collections.abc import Callable, Iterator
@@ -11,12 +11,14 @@ from pfbench.errors import PluginMistakeError
 
 
 def as_iterates(result: Any) -> Iterator[Vector]:
+    """Check that a method's function gave iterates, rather than returning one result."""
     if result is None or isinstance(result, np.ndarray | tuple):
         raise PluginMistakeError("it returned, where it must `yield x` after each iteration")
     return iter(result)
 
 
 def as_iterate(following: Any, before: Vector) -> Vector:
+    """Check that what a method yielded is a real vector like `before`, and return it as one."""
     if (
         type(following) is np.ndarray
         and following.shape == before.shape
@@ -39,7 +41,7 @@ def as_iterate(following: Any, before: Vector) -> Vector:
 
 
 def misplaced_options(function: Callable[..., Any], given: int) -> list[inspect.Parameter]:
-    """The parameters that stand before any `*`, beyond those that pfbench fills."""
+    """Return the parameters before any `*`, beyond the first `given`, which pfbench fills."""
     parameters = inspect.signature(function).parameters.values()
     return [p for p in parameters if p.kind is p.POSITIONAL_OR_KEYWORD][given:]
 

@@ -1,4 +1,4 @@
-"""Generator reactive limits: which buses must change type after a solve, and the problem then.
+"""Generator reactive limits: finding the buses that must change type, and changing them.
 
 A bus whose generators are beyond their summed limits becomes a PQ bus held at that limit.
 """
@@ -23,7 +23,7 @@ _RELEASE_MARGIN_PU = 1e-7
 
 @dataclass(frozen=True)
 class QRule:
-    """The defaults are MATPOWER's."""
+    """How Q limits are enforced. The defaults are MATPOWER's."""
 
     restart: bool = False
     """Begin each round from the first start again, not from the last solution."""
@@ -46,12 +46,12 @@ class InfeasibleError(Exception):
 
 
 class Excess(NamedTuple):
-    """Of one solved state."""
+    """The generators' outputs at one set of voltages, and how far they violate their Q limits."""
 
     beyond: Vector
-    """How far each bus's Q is over its upper limit, or negative, under its lower one."""
+    """How far each bus's Q is above its upper limit (positive) or below its lower (negative)."""
     output: Vector
-    """P and Q in turn, of each bus's generators."""
+    """The output of each bus's generators, as P and Q in turn."""
 
 
 def excess(network: Network, pattern: Pattern, v: Phasors, rule: QRule) -> Excess:
@@ -66,7 +66,11 @@ def any_beyond_limits(rule: QRule, eq: Equations, x: Vector) -> bool:
 
 
 def releasable(original: Network, network: Network, v: Phasors) -> Integers:
-    """The buses at a limit that a move back into their range would bring to their set-point."""
+    """Return the buses at a Q limit whose voltage is on the wrong side of the set-point.
+
+    Moving back into its range of Q would bring such a bus towards its set-point. The worst comes
+    first.
+    """
     wrong_way = network.at_limit * (np.abs(v) - network.v_set)
     can_move = (original.types != PQ) & (network.q_max > network.q_min)
     buses = np.flatnonzero(can_move & (wrong_way > _RELEASE_MARGIN_PU))
@@ -74,7 +78,10 @@ def releasable(original: Network, network: Network, v: Phasors) -> Integers:
 
 
 def switched(network: Network, buses: Integers, state: Excess) -> Network:
-    """Each of these buses is held at the limit that it is beyond, or if it is held, released."""
+    """Return the network with these buses switched between PV and PQ.
+
+    A free bus is held at the limit that it violates, and a held bus is released.
+    """
     types, generation = network.types.copy(), network.generation.copy()
     at_limit = network.at_limit.copy()
     if _switch(buses, *state, network.q_min, network.q_max, types, generation, at_limit):
@@ -122,7 +129,10 @@ def _switch(
     generation: Phasors,
     at_limit: Integers,
 ) -> bool:
-    """Whether a slack was among them. It keeps the P that it puts out."""
+    """Switch the buses in place, and return whether a slack was among them.
+
+    A slack that becomes a PQ bus keeps the P that it was supplying.
+    """
     lost_a_slack = False
     for i in buses:
         if at_limit[i]:

@@ -1,4 +1,4 @@
-"""Solves again and again, with other bus types each time, until the Q limits hold."""
+"""Repeats a solve, with other bus types in each round, until the Q limits hold."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -19,11 +19,17 @@ _NO_SOLUTION = (Status.DIVERGED, Status.MAX_ITERATIONS, Status.SINGULAR)
 
 
 class Rounds:
+    """The outer loop of a solve under Q limits. A round is one solve with fixed bus types."""
+
     def __init__(self, original: Network, pattern: Pattern, start: Phasors, rule: QRule) -> None:
         self._original, self._pattern, self._start, self._rule = original, pattern, start, rule
 
     def run(self, solve: Round, early: Round | None = None) -> Outcome:
-        """`early` may end a round at an iterate. It serves until the limits first hold."""
+        """Call `solve` for each round, and return the last outcome with the work of all.
+
+        If `early` is given, it replaces `solve` until the limits first hold. It may end a round at
+        an iterate that violates a limit.
+        """
         outcome, rule = (early or solve)(self._original, self._start), self._rule
         if early or not rule.release:
             outcome = self._one_way(outcome, early or solve)
@@ -34,7 +40,7 @@ class Rounds:
         return outcome
 
     def _one_way(self, outcome: Outcome, solve: Round) -> Outcome:
-        """MATPOWER's rule: all violators convert at once, and none converts back."""
+        """Apply MATPOWER's rule: all violating buses become PQ at once, and none returns to PV."""
         while outcome.status is Status.CONVERGED:
             state = q_limits.excess(outcome.network, self._pattern, outcome.voltages, self._rule)
             if not len(violators := state.beyond.nonzero()[0]):
@@ -47,7 +53,9 @@ class Rounds:
         return outcome
 
     def _both_ways(self, outcome: Outcome, solve: Round) -> Outcome:
-        """No choice of bus types is solved twice, so this cannot cycle.
+        """Switch buses from PV to PQ and back, until none violates a limit or its set-point.
+
+        No choice of bus types is solved twice, so this cannot cycle.
 
         Where switching every bus at once repeats a choice or has no solution, fewer are switched.
         """
@@ -85,7 +93,7 @@ class Rounds:
 
 
 def _ever_fewer(buses: Integers) -> Iterator[Integers]:
-    """All of them, the first half, and so on; then each alone."""
+    """Yield all the buses, then their first half, and so on; and at last each bus alone."""
     count = len(buses)
     while count > 1:
         yield buses[:count]

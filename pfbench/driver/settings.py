@@ -18,6 +18,8 @@ DEFAULT_MAX_ITERATIONS = 500
 
 @dataclass(frozen=True)
 class Solver:
+    """A method together with its coordinates, linear solver, stopping rule and options."""
+
     method: Method
     coordinates: Coordinates
     linear_solver: LinearSolverName = "block"
@@ -32,20 +34,25 @@ class Solver:
 
     @cached_property
     def from_outside(self) -> bool:
-        """Whether any of those methods may do work that pfbench cannot count."""
+        """True if any of those methods may do work that pfbench cannot count."""
         return any(method.from_outside for method in self.methods)
 
 
 @dataclass(frozen=True)
 class Limits:
+    """The tolerance of a solve, and how many iterations and seconds it may take."""
+
     tolerance: float = DEFAULT_TOLERANCE
     max_iterations: int = DEFAULT_MAX_ITERATIONS
-    """For each Q-limit round."""
+    """The most iterations in each Q-limit round."""
     timeout: float = math.inf
-    """Seconds for the whole solve."""
+    """The most seconds for the whole solve."""
 
     def overrun(self, deadline: float, seconds: float) -> bool:
-        """For a call that times itself. Its clock may count compiling, so ours must agree."""
+        """Return whether a call that reports its own `seconds` has exceeded the timeout.
+
+        Its clock may include compiling, so our clock must be past the deadline too.
+        """
         return CLOCK.now() > deadline and seconds > self.timeout
 
 

@@ -58,6 +58,7 @@ def solve_network(
 
 
 def _why_not(solver: Solver, rule: QRule) -> str:
+    """Return why this solver cannot run under this Q-limit rule, or "" if it can."""
     if not (last := solver.methods[-1]).takes_q_limits:
         return f"{last.name} does not enforce Q limits"
     if rule.every_iteration and solver.method.kind != "iterates":

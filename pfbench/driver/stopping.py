@@ -15,11 +15,11 @@ from pfbench.linalg.compiled import CLOCK
 DIVERGENCE_FACTOR = 1e6
 
 Interrupt = Callable[[Equations, Vector], bool]
-"""Sees each iterate, and can end the round early as if it had converged."""
+"""A test of each iterate. If it returns True, the round ends early as if it had converged."""
 
 
 class Stopping:
-    """The rules for every method that does not declare a subclass.
+    """The rules that end a run, for every method that does not declare a subclass.
 
     One instance serves one run of one method, and holds all the state that decides how that run
     ends. The method cannot reach it through `eq`, so it can change neither its own rules nor those
@@ -46,7 +46,7 @@ class Stopping:
         return as_iterates(function(self.eq, x.copy(), **options))
 
     def status(self, x: Vector, history: list[float]) -> Status | None:
-        """How the run ends at x, or None if it goes on. `history` has ‖g‖∞ up to x."""
+        """Return how the run ends at x, or None if it goes on. `history` has ‖g‖∞ up to x."""
         eq, largest = self.eq, history[-1]
         if self.goal.met(eq, x, largest) and self.accepts(history):
             return Status.CONVERGED
@@ -59,13 +59,13 @@ class Stopping:
         return Status.TIMEOUT if CLOCK.now() > self._deadline else None
 
     def accepts(self, history: list[float]) -> bool:
-        """Whether the latest iterate, which meets the goal, may end the run."""
+        """Return whether the latest iterate, which meets the goal, may end the run."""
         return True
 
     def findings(self) -> Findings:
-        """What the run has to report besides its answer and its counts."""
+        """Return what the run has to report besides its answer and its counts."""
         return Findings(None if self.goal.on_mismatch else self.goal.last)
 
     def answer(self, x: Vector, status: Status) -> tuple[Phasors, Vector | None]:
-        """The voltages, and for a model that is linear in them, angles that are not wrapped."""
+        """Return the voltages, and for the DC model also its angles, which are not wrapped."""
         return self.eq.voltages(x), None

@@ -22,6 +22,7 @@ def conduct(
     workspace: Workspace,
     deadline: float,
 ) -> Outcome:
+    """Run a study, and return its outcome. An exception or a timeout becomes its status."""
     start = with_set_points(network, start)
     try:
         with np.errstate(all="ignore"):

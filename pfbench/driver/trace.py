@@ -12,11 +12,14 @@ from pfbench.grid.network import Network
 TRACED_BUSES = 30  # larger cases keep only the maxima
 
 Series = dict[str, list[float | None]]
-"""Each has an entry for the start and for every iteration. docs/spec.md lists the names."""
+"""Named series with an entry for the start and each iteration. docs/spec.md lists the names."""
 
 
 def trace_series(trace: Trace) -> Series:
-    """A half step's values get the suffix `_half`, in the row of its iteration."""
+    """Turn the recorded voltages into series of mismatches, steps and bus values.
+
+    A half step's values get the suffix `_half`, in the row of its iteration.
+    """
     rows: list[dict[str, float]] = []
     half: dict[str, float] = {}
     before = None
@@ -35,7 +38,7 @@ def trace_series(trace: Trace) -> Series:
 
 
 def _values(network: Network, v: Phasors) -> dict[str, float]:
-    """Mismatches are prescribed less computed, the sign that textbooks use."""
+    """Return one row of the trace. Its mismatches are prescribed less computed, as in textbooks."""
     error = network.injection - bus_injections(network, v)
     dp = np.where(network.types == SLACK, 0, error.real)
     dq = np.where(network.types == PQ, error.imag, 0)

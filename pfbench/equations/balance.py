@@ -1,4 +1,4 @@
-"""The mismatch and the losses, compiled to check every solve, and apart from any solver."""
+"""The mismatch and the losses, for checking every solve. No solver shares these kernels."""
 
 import numpy as np
 
@@ -9,19 +9,19 @@ from pfbench.linalg.compiled import compiled
 
 
 def largest_mismatch(network: Network, v: Phasors) -> float:
-    """The worst error, in p.u., in any prescribed P, Q or voltage magnitude; inf if not finite."""
+    """Return the largest error in p.u. in a prescribed P, Q or |V|, or inf if one is not finite."""
     ybus, prescribed = network.ybus, (network.injection, network.types, network.v_set)
     return _largest(ybus.indptr, ybus.indices, ybus.data, _of_every_bus(network, v), *prescribed)
 
 
 def loss_mw(network: Network, v: Phasors) -> float:
-    """Active power lost in the branches. What bus shunts draw is not counted, as in MATPOWER."""
+    """Return the active power lost in the branches. As in MATPOWER, bus shunts are not counted."""
     own = network.branches
     return _lost(own.start, own.end, own.ports, _of_every_bus(network, v)) * network.case.base_mva
 
 
 def _of_every_bus(network: Network, v: Phasors) -> Phasors:
-    """The kernels do not check bounds."""
+    """Check the length of v, which the kernels do not, and return it as a contiguous array."""
     assert v.shape == (len(network),)
     return np.require(v, complex, ("C", "W"))
 

@@ -116,7 +116,10 @@ class Equations(ABC):
         return self._unknowns_of(v)
 
     def alter(self, network: Network) -> None:
-        """Go on with another problem that has the same unknowns. The judge will see that."""
+        """Continue with another network that has the same unknowns.
+
+        The judge will see the change.
+        """
         v = self._voltages()
         self.network, self._injection, self._point = network, network.injection, None
         self._set_up(v)
@@ -138,7 +141,7 @@ class Equations(ABC):
         return self._g.copy()
 
     def largest_mismatch(self, x: Vector) -> float:
-        """‖g(x)‖∞, or inf if any entry is not finite."""
+        """Return ‖g(x)‖∞, or inf if any entry is not finite."""
         if (point := x.tobytes()) != self._point:
             self._move_to(x, point)
         if not self._counted:
@@ -237,7 +240,7 @@ class Equations(ABC):
         return ForeignFactors(factors, matrix.dtype.kind == "c")
 
     def factorize_buses(self, values: Vector, kept: Mask) -> Factors:
-        """Factors of the `kept` buses' part of a real matrix with the pattern of `network.ybus`."""
+        """Factorise the `kept` buses' part of a real matrix with the pattern of `network.ybus`."""
         return self.workspace.factorize(restricted(self.pattern, values, kept))
 
     def newton_step(self, x: Vector) -> Vector:
@@ -326,16 +329,21 @@ class Equations(ABC):
             self.declared[kind] = self.declared.get(kind, 0) + int(number)
 
     def settles_at(self, x: Vector) -> bool:
-        """Whether an iteration may end early at x, a half step, because the goal is met there."""
+        """Return whether the goal is met at the half step x, so that the iteration may end early."""
         self.note("half", x)
         return self._half_step_test is not None and self._half_step_test(self, x)
 
     def note(self, kind: TraceKind, x: Vector) -> None:
+        """Add the voltages at x to the trace, if one is being recorded."""
         if (trace := self.workspace.trace) is not None:
             trace.append((kind, self.network, self.voltages(x)))
 
     def _move_to(self, x: Vector, point: bytes) -> None:
-        """A Jacobian needs the currents, so this finds g too; that counts once it is asked for."""
+        """Evaluate the equations at a new point.
+
+        A Jacobian needs the currents, so this finds g too. That evaluation is counted only when the
+        mismatch is asked for.
+        """
         self._largest = self._evaluate_at(as_vector(x, len(self._g)), self._g)
         self._point, self._counted = point, False
 
@@ -345,7 +353,7 @@ class Equations(ABC):
 
     @abstractmethod
     def _evaluate_at(self, x: Vector, g: Vector) -> float:
-        """Fill g and return its largest entry. The two methods below then refer to this x."""
+        """Fill g and return its largest entry. `_fill_jacobian` and `_voltages` then use this x."""
 
     @abstractmethod
     def _unknowns_of(self, v: Phasors) -> Vector: ...

@@ -14,7 +14,7 @@ _DENSE_UP_TO = 60
 
 
 def condition_number(network: Network, v: Phasors, workspace: Workspace) -> float | None:
-    """None if J is singular or empty."""
+    """Return the condition number of J at the voltages v, or None if J is singular or empty."""
     eq = PolarEquations(network, v, workspace)
     jacobian, size = eq.jacobian(eq.start), len(eq.start)
     if not size or not np.isfinite(jacobian.values).all():

@@ -1,4 +1,7 @@
-"""Follows one solution branch while a parameter changes the network, and never passes a fold."""
+"""Continuation: following one solution branch while a parameter t changes the network.
+
+It never passes a fold, that is, a saddle-node point such as the nose of a PV curve.
+"""
 
 import math
 from collections.abc import Callable, Generator, Iterator
@@ -15,7 +18,7 @@ from pfbench.grid.network import Network
 from pfbench.linalg.matrix import SingularMatrixError
 
 Path = Callable[[float], Network]
-"""Networks that differ in their injections or impedances, but not in their bus types."""
+"""A function from t to a network. Injections or impedances vary with t, but bus types do not."""
 
 # The most that one step may turn a branch, in radians, or change a magnitude, as a share of it.
 _TURN, _SWELL = 0.5, 0.3
@@ -27,12 +30,12 @@ _Result = TypeVar("_Result")
 
 
 def straight(network: Network, first: Phasors, last: Phasors) -> Path:
-    """The injections run from `first` at 0 to `last` at 1."""
+    """Return the path on which the injections run linearly from `first` at 0 to `last` at 1."""
     return lambda t: replace(network, generation=network.load + first + t * (last - first))
 
 
 def finished(steps: Generator[Vector, None, _Result]) -> _Result:
-    """What a generator returns, for a caller that has no use for the iterates."""
+    """Run a generator to its end, discarding the iterates, and return its result."""
     while True:
         try:
             next(steps)
@@ -48,9 +51,9 @@ class Point(NamedTuple):
 class Walk:
     """Carries the solution `v` of `path(t)` towards `end`. Iterating it gives each Newton iterate.
 
-    A step is predicted from the last three points and corrected by Newton's method. It stands only
-    if it is short, Newton contracts, det J keeps its sign, and the branch leads back the way it
-    came. On any doubt it is cut. Afterwards `t` and `v` say how far it got.
+    A step is predicted from the last three points and corrected by Newton's method. It is accepted
+    only if it is short, Newton contracts, det J keeps its sign, and the branch leads back the way
+    it came. Otherwise the step is shortened. Afterwards, `t` and `v` are the last point reached.
     """
 
     def __init__(
@@ -70,7 +73,7 @@ class Walk:
         self._points = [Point(t, self._eq.start)]
         self.t, self.v, self.previous = t, v, v
         self.folded = False
-        """Whether the branch was seen to turn back, within `resolution` of `t`."""
+        """True if the branch was seen to turn back within `resolution` of `t`."""
 
     @property
     def arrived(self) -> bool:
@@ -101,6 +104,7 @@ class Walk:
                 step, growth = length / 3, 1.0
 
     def _advance(self, target: float, x: Vector, sign: int) -> Generator[Vector, None, bool]:
+        """Correct the prediction x at t = `target`, and return whether the step is accepted."""
         eq, last = PolarEquations(self._path(target), self.v, self._workspace), self._points[-1].x
         allowed = math.inf
         while True:
@@ -131,7 +135,7 @@ class Walk:
 
 
 class _Curve:
-    """x and t as parabolas in the length of the branch, which a fold does not trouble."""
+    """The predictor: x and t as parabolas in arc length, which stay regular at a fold."""
 
     def __init__(self, points: list[Point]) -> None:
         self._x, self.reach = points[-1].x, math.inf
@@ -153,5 +157,6 @@ class _Curve:
                 self.reach = slope**2 / (-4 * ddt) if ddt < 0 else math.inf
 
     def ahead(self, dt: float) -> Vector:
+        """Predict x where t is `dt` further on."""
         s = 2 * dt / (self._dt + math.sqrt(max(0.0, self._dt**2 + 4 * self._ddt * dt)))
         return self._x + s * (self._dx + s * self._ddx)

@@ -1,4 +1,4 @@
-"""The figures that a solve reports of itself."""
+"""The counts of work, and the other figures that a solve reports."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -9,7 +9,7 @@ _Number = TypeVar("_Number", int, float)
 
 @dataclass(slots=True)
 class Tally:
-    """Work on our kernel, as it is being done."""
+    """The running counts of the work done through pfbench's own equations and linear solvers."""
 
     factorizations: int = 0
     solves: int = 0
@@ -28,7 +28,7 @@ class Counts:
     fallbacks: int | None = None
 
     def with_zeros_unknown(self) -> "Counts":
-        """For a method that may have done that kind of work by other means."""
+        """Return the counts with 0 as unknown, for a method that may have worked outside `eq`."""
         return replace(
             self,
             factorizations=self.factorizations or None,
@@ -37,7 +37,7 @@ class Counts:
         )
 
     def with_declared(self, declared: Mapping[str, int]) -> "Counts":
-        """These counts, plus the work that a method says it did outside `eq`.
+        """Return these counts plus the work that a method says it did outside `eq`.
 
         Factors are made in order to solve with them, so a method that declares factorisations but
         says nothing of solves leaves the number of its solves unknown.
@@ -60,7 +60,7 @@ class Counts:
 
 @dataclass(slots=True)
 class Findings:
-    """What only some methods and studies have to say. docs/results.md explains each."""
+    """Figures that only some methods and studies report. docs/results.md explains each."""
 
     own_test: float | None = None
     restarts: int | None = None
@@ -70,12 +70,12 @@ class Findings:
     missed: int | None = None
 
     def after(self, earlier: "Findings") -> "Findings":
-        """Restarts add up over rounds. The rest belongs to the last."""
+        """Combine with an earlier round's findings: restarts add up, and the rest are this round's."""
         if earlier.restarts is None:
             return self
         return replace(self, restarts=earlier.restarts + (self.restarts or 0))
 
 
 def total(first: _Number | None, second: _Number | None) -> _Number | None:
-    """A sum with an unknown term is unknown."""
+    """Add two counts. The sum is unknown (None) if either of them is."""
     return None if first is None or second is None else first + second

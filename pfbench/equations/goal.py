@@ -1,4 +1,4 @@
-"""What is held to the tolerance. A goal serves one run."""
+"""The convergence tests: which quantity is compared with the tolerance. A goal serves one run."""
 
 import math
 from typing import Literal
@@ -12,20 +12,21 @@ StopRule = Literal["mismatch", "scaled_mismatch", "step"]
 
 
 class Goal:
-    """‖g‖∞"""
+    """The default convergence test, which compares the largest mismatch ‖g‖∞ with the tolerance."""
 
     on_mismatch = True
-    """Whether meeting it is a claim that ‖g‖∞ is within the tolerance."""
+    """True if meeting this goal is a claim that ‖g‖∞ is within the tolerance."""
 
     def __init__(self, tolerance: float) -> None:
         self.tolerance, self.last = tolerance, math.inf
 
     def met(self, eq: Equations, x: Vector, largest: float) -> bool:
-        """It is asked of the start and then of each iterate. `largest` is ‖g(x)‖∞."""
+        """Test the start, and then each iterate in turn, against the goal. `largest` is ‖g(x)‖∞."""
         self.last = largest if self.on_mismatch else self.measure(eq, x)
         return self.last <= self.tolerance
 
     def met_midway(self, eq: Equations, x: Vector) -> bool:
+        """Test a half step, such as the angle update of the fast decoupled method."""
         return self.measure(eq, x) <= self.tolerance
 
     def measure(self, eq: Equations, x: Vector) -> float:
@@ -33,7 +34,7 @@ class Goal:
 
 
 class ScaledMismatch(Goal):
-    """‖g / |V|‖∞"""
+    """Compares ‖g / |V|‖∞ with the tolerance, as MATPOWER's fast decoupled method does."""
 
     on_mismatch = False
 
@@ -42,7 +43,7 @@ class ScaledMismatch(Goal):
 
 
 class StepSize(Goal):
-    """The largest change of x in a whole iteration."""
+    """Compares the largest change of x in a whole iteration with the tolerance."""
 
     on_mismatch = False
     _before: Vector | float = math.inf

@@ -1,4 +1,4 @@
-"""States of a network that take only linear solves."""
+"""Approximate voltages that need only linear solves: the DC angles, and the state at no load."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from pfbench.linalg.matrix import restricted, restricted_complex
 
 
 def dc_angles(network: Network) -> Vector:
-    """The DC model's, as a start. So that there is one, R stands in for an X of zero."""
+    """Return the DC model's angles for a start. R replaces an X of zero, so that they exist."""
     case, rows = network.case, network.branches.rows
     x = case.branches.x[rows]
     series = 1 / (np.where(x == 0, case.branches.r[rows], x) * np.abs(case.branches.ratio[rows]))
@@ -22,13 +22,20 @@ def dc_angles(network: Network) -> Vector:
 
 
 def unloaded_angles(network: Network, held: Vector, workspace: Workspace) -> Vector:
-    """Those that the phase shifts and the slacks' angles, read from `held`, give by themselves."""
+    """Return the angles at no load, which follow from the phase shifts and the slacks' angles.
+
+    The slacks' angles are read from `held`.
+    """
     weights = np.abs(network.branches.ports[:, 0, 1])
     return _angles(network, held, weights, np.zeros(len(network)), workspace)
 
 
 def unloaded_voltages(network: Network, held: Vector, workspace: Workspace) -> Phasors:
-    """Generator buses at those angles and their set-points, and no current drawn anywhere else."""
+    """Return the voltages at no load.
+
+    Generator buses are at their set-points and at `unloaded_angles`, and no other bus draws
+    current.
+    """
     loads = network.types == PQ
     v = np.where(loads, 0, network.v_set * np.exp(1j * unloaded_angles(network, held, workspace)))
     if loads.any():
@@ -42,7 +49,10 @@ def unloaded_voltages(network: Network, held: Vector, workspace: Workspace) -> P
 def _angles(
     network: Network, held: Vector, series: Vector, power: Vector, workspace: Workspace
 ) -> Vector:
-    """Each branch carries `series` times its angle less its shift, and each bus injects `power`."""
+    """Solve a linear model for the angles, with each bus injecting `power`.
+
+    Each branch carries `series` times the angle across it, less its phase shift.
+    """
     own, free, angles = network.branches, network.types != SLACK, zone_angles(network, held)
     across = wrapped(angles[own.start] - angles[own.end] - branch_shifts(network))
     if (unbalanced := (power - net_outflow(network, series * across))[free]).any():

@@ -17,11 +17,14 @@ from pfbench.linalg.matrix import SingularMatrixError
 _LEGS = 8
 
 Journey = Generator[Vector, None, Walk | None]
-"""Yields each Newton iterate, and returns the walk on which it ended, if it could begin."""
+"""A generator that yields Newton iterates, and returns its last continuation if one began."""
 
 
 def operating_solution(network: Network, workspace: Workspace) -> Phasors | None:
-    """No candidate enters into it. Of the stored voltages, only the slacks' angles are read."""
+    """Return the operating solution, or None if continuation from no load does not reach it.
+
+    No method's answer influences it. Of the stored voltages, only the slacks' angles are read.
+    """
     with np.errstate(all="ignore"):
         walk = finished(from_no_load(network, np.angle(network.stored), workspace))
     return walk.v if walk and walk.arrived else None
@@ -30,7 +33,7 @@ def operating_solution(network: Network, workspace: Workspace) -> Phasors | None
 def from_no_load(
     network: Network, held: Vector, workspace: Workspace, resolution: float = RESOLUTION
 ) -> Journey:
-    """Raise all injections together; and if that folds, once more with the losses shared."""
+    """Raise all injections together from no load. If that fails, try again with shared losses."""
     try:
         v = unloaded_voltages(network, held, workspace)
     except (SingularMatrixError, FloatingPointError):
@@ -45,7 +48,10 @@ def from_no_load(
 def _sharing_losses(
     network: Network, v: Phasors, begin: Callable[[Path, Phasors], Walk]
 ) -> Journey:
-    """Losses grow as t², and what is generated for them as t. A weak slack cannot take the rest.
+    """Raise the injections from no load without leaving all the imbalance to the slack.
+
+    Losses grow as t², but what is generated for them grows as t, and a weak slack cannot take the
+    difference.
 
     So t(1 − t) times each island's `spare` power is drawn off at all its buses on the way. After
     each leg, `spare` is corrected by what the slack still had to take.

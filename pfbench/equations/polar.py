@@ -67,7 +67,7 @@ class PolarEquations(Equations):
 def unknowns(
     types: Integers, v_set: Vector, v: Phasors, slots: Indices, x: Vector, state: Vector
 ) -> int:
-    """Fill the slots (of which one more than 2n is needed), their values and the state."""
+    """Fill `slots` (which needs 2n + 1 entries), x and `state`, and return the number of unknowns."""
     n, count = len(v), 0
     for i in range(n):
         e, f = v[i].real, v[i].imag
@@ -130,7 +130,7 @@ def jacobian(
 
 
 def step_size(eq: Equations, x: Vector, step: Vector) -> tuple[float, float]:
-    """The largest change of angle across a branch, and the largest relative change of magnitude.
+    """Return a step's largest change of angle across a branch, and its largest relative one of |V|.
 
     A whole region may turn by any angle without harm, so bus angles themselves do not count.
     """

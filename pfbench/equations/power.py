@@ -18,7 +18,7 @@ from pfbench.linalg.compiled import compiled, vectorised
 
 @vectorised
 def currents(rows: Indices, indices: Indices, y: Phasors, v: Phasors, result: Phasors) -> None:
-    """Y·V in one flat loop over the entries, which has no branch to mispredict."""
+    """Compute Y·V in one flat loop over the entries, which has no branch to mispredict."""
     for i in range(len(v)):
         result[i] = 0
     for e in range(len(y)):
@@ -27,7 +27,7 @@ def currents(rows: Indices, indices: Indices, y: Phasors, v: Phasors, result: Ph
 
 @vectorised
 def power_errors(v: Phasors, current: Phasors, injection: Phasors) -> Vector:
-    """V · conj(I) − S, as P and Q in turn for each bus."""
+    """Return V · conj(I) − S, as P and Q in turn for each bus."""
     errors = np.empty(2 * len(v))
     for i in range(len(v)):
         error = v[i] * current[i].conjugate() - injection[i]
@@ -61,7 +61,9 @@ def fill_jacobian(
     chain: Vector,
     values: Vector,
 ) -> None:
-    """`chain` has each bus's chain-rule block, with a column of zeros for a known variable.
+    """Fill the Jacobian's blocks, given each bus's chain-rule block in `chain`.
+
+    A chain-rule block has a column of zeros for a known variable.
 
     The rows of P at a slack and of Q at any but a PQ bus come out as zeros, for the caller to fill.
     """

@@ -14,6 +14,8 @@ PHASES = ("analysis", "mismatch", "jacobian", "factorization", "solve", "other")
 
 
 class ProfilingWorkspace(Workspace):
+    """A workspace that adds up the seconds spent in each phase of a solve."""
+
     def __init__(self, network: Network, linear_solver: LinearSolverName) -> None:
         super().__init__(network, linear_solver)
         self.seconds: dict[str, float] = defaultdict(float)

@@ -1,4 +1,4 @@
-"""The starts that have a name."""
+"""The named choices of initial voltages: stored, flat, flat-zero and dc."""
 
 from typing import Literal
 

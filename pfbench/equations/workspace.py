@@ -19,7 +19,10 @@ Trace = list[tuple[TraceKind, Network, Phasors]]
 
 
 class Workspace:
-    """Serves any network with the same branches: bus types, loads and impedances may differ."""
+    """The sparsity pattern, linear solver and counts that the rounds of a solve share.
+
+    It serves any network with the same branches: bus types, loads and impedances may differ.
+    """
 
     def __init__(self, network: Network, linear_solver: LinearSolverName = "block") -> None:
         ybus = network.ybus
@@ -27,9 +30,9 @@ class Workspace:
         self.arrays = Recycler()
         self.tally = Tally()
         self.trace: Trace | None = None
-        """Set it to a list, and the loop adds every iterate."""
+        """If this is set to a list, the loop appends every iterate to it."""
         self.kept: dict[str, Any] = {}
-        """Another tool's own analysis."""
+        """The place where another tool's adapter keeps its model or analysis between solves."""
         self._solver = LINEAR_SOLVERS[linear_solver]()
 
     @cached_property
@@ -41,14 +44,17 @@ class Workspace:
         return Placer(self.pattern)
 
     def attach(self, equations: Any) -> None:
-        """Is shown each new set of equations, for a subclass to time."""
+        """Receive each new set of equations. This does nothing, but lets a subclass time them."""
 
     def factorize(self, matrix: BlockMatrix) -> SignedFactors:
         self.tally.factorizations += 1
         return _CountedFactors(self._solver.factorize(matrix), self.tally)
 
     def reset(self) -> None:
-        """For a new round or solve. The analysis stays, so that one is warm."""
+        """Clear the counts for a new round or solve.
+
+        The analysis is kept, so that solve is warm.
+        """
         self.tally, self._solver.fallbacks = Tally(), 0
 
     def counts(self) -> Counts:

@@ -9,7 +9,7 @@ from typing import TextIO
 
 @contextmanager
 def replacing(path: Path) -> Iterator[TextIO]:
-    """A draft to write UTF-8 text to. It takes the place of `path` once it is whole and on disk."""
+    """Open a temporary UTF-8 file, which replaces `path` once it is complete and on disk."""
     draft = path.with_name(f".{path.name}.part")
     try:
         with draft.open("w", encoding="utf-8", newline="") as file:
@@ -31,5 +31,5 @@ def replace_text(path: Path, text: str) -> None:
 
 
 def for_spreadsheets(text: str) -> str:
-    """Excel takes a CSV file for UTF-8 only if it begins with a byte-order mark."""
+    """Put a byte-order mark before text that is not ASCII, without which Excel misreads UTF-8."""
     return text if text.isascii() else f"\ufeff{text}"

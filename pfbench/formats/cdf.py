@@ -74,7 +74,10 @@ def read_cdf(path: Path) -> Case:
 
 
 def _section(path: Path, cards: list[Card], name: str) -> tuple[list[Card], list[Card]]:
-    """The cards above its heading, and its own. The stated number of items is often wrong."""
+    """Return the cards above a section's heading, and the section's own cards.
+
+    The number of items that the heading states is often wrong, so it is not used.
+    """
     heading = f"{name.upper()} DATA FOLLOWS"
     first = next((k for k, card in cards if card.upper().lstrip().startswith(heading)), None)
     if first is None:
@@ -86,7 +89,10 @@ def _section(path: Path, cards: list[Card], name: str) -> tuple[list[Card], list
 
 
 def _base(path: Path, above: list[Card]) -> float:
-    """It stands before the year, or else in its columns. A TAPE card may come before the title."""
+    """Find the MVA base on the title card: before the year, or else in its standard columns.
+
+    A TAPE card may come before the title.
+    """
     for _, card in reversed(above):
         dated = re.search(r"(?<!\S)([1-9][0-9]*\.?[0-9]*) +(19|20)[0-9]{2}\b", card[10:50])
         if found := dated or re.fullmatch(r" +([1-9][0-9]+\.?[0-9]*|[1-9]\.[0-9]*) *", card[30:38]):
@@ -95,7 +101,7 @@ def _base(path: Path, above: list[Card]) -> float:
 
 
 def _rows(path: Path, cards: list[Card], columns: dict[str, int]) -> list[dict[str, float]]:
-    """By column. A card that has slipped out of them may still have every field apart."""
+    """Read the cards' fields by column. A misaligned card is split at its blanks, if possible."""
     rows = []
     for line, card in cards:
         fields = [card[a:b].strip() for a, b in pairwise([0, *columns.values()])]

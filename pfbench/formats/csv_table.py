@@ -31,7 +31,7 @@ _SYMBOLS = str.maketrans({"%": "percent", "°": "deg", "½": "half"})
 
 
 def normalised(heading: str) -> str:
-    """`Pd (MW)` and `pd_mw` both become `pdmw`. A symbol that changes the meaning is spelt out."""
+    """Reduce `Pd (MW)` and `pd_mw` alike to `pdmw`. A symbol that matters is spelt out."""
     text = re.sub("^-", "minus", heading.casefold().translate(_SYMBOLS | _MINUS_SIGNS))
     return re.sub(r"[\W_]+", "", text)
 
@@ -41,21 +41,23 @@ def is_comment(field: str) -> bool:
 
 
 def is_number(field: str) -> bool:
-    """With either decimal mark."""
+    """Return whether a field is a number, with a point or a comma as its decimal mark."""
     return bool(_NUMBER.fullmatch(field.lower().translate(_MINUS_SIGNS).replace(",", ".")))
 
 
 @dataclass(frozen=True)
 class Sheet:
+    """The fields of a CSV file or a workbook as text, with what is needed to read their numbers."""
+
     path: Path
     rows: list[Row]
-    """All but the blank ones, with fields trimmed and empty ones dropped from the end."""
+    """The rows that are not blank, with fields trimmed and empty ones dropped from the end."""
     widths: dict[int, int]
     """How many fields each line has, empty ones included."""
     delimiter: str
     decimal_comma: bool
     places: dict[int, str] = dataclasses.field(default_factory=dict)
-    """Words for each line, where its number is not what the user sees."""
+    """A description of each line, such as its worksheet and row, if its number would mislead."""
 
     def number(self, line: int, column: str, field: str) -> float:
         text = field.lower()
@@ -76,7 +78,7 @@ class Sheet:
         return float(text.replace("d", "e"))
 
     def phasor(self, line: int, column: str, field: str) -> complex:
-        """Typed as 0.02+j0.06, 0.02 + 0.06j or j0.06, with j or i."""
+        """Read a complex number typed as 0.02+j0.06, 0.02 + 0.06j or j0.06, with j or i."""
         text = re.sub(r"[\s*()]", "", field.lower().translate(_MINUS_SIGNS))
         if not (parts := _PHASOR.fullmatch(text)):
             raise self.error(line, f"{column}: {field!r} is not a number like 0.02+j0.06")
@@ -87,7 +89,7 @@ class Sheet:
         return InputError(f"{self.path}, {self.places.get(line, f'line {line}')}: {cause}")
 
     def columns_of(self, header: Row, names: Mapping[str, Sequence[str]]) -> dict[str, int]:
-        """Where each column is. `names` gives the normalised headings that stand for each."""
+        """Return each column's position. `names` gives the normalised headings of each column."""
         meaning = {heading: name for name, headings in names.items() for heading in headings}
         found: dict[str, int] = {}
         for position, heading in enumerate(header[1]):
@@ -100,7 +102,7 @@ class Sheet:
         return found
 
     def fields(self, header: Row, row: Row) -> list[str]:
-        """The row's fields, one for each heading."""
+        """Return the row's fields, one for each heading."""
         (line, fields), headings = row, header[1]
         # Empty fields count too: a stray separator shifts values into an empty last column.
         width, wanted = self.widths[line], self.widths[header[0]]
@@ -134,7 +136,7 @@ def read_sheet(path: Path, *, comments: bool = True) -> Sheet:
 
 
 def read_columns(path: Path, names: Mapping[str, Sequence[str]]) -> dict[str, Vector]:
-    """A file of one table, with all of these columns. Rows above its header are titles."""
+    """Read a file of one table that has all these columns. Rows above its header are titles."""
     sheet = read_sheet(path)
     key = next(iter(names.values()))
     for index, header in enumerate(sheet.rows):
@@ -154,7 +156,7 @@ def read_columns(path: Path, names: Mapping[str, Sequence[str]]) -> dict[str, Ve
 
 
 def find_delimiter(text: str) -> str:
-    """Tabs or semicolons where most lines have them, since commas may then be decimal marks."""
+    """Guess the delimiter. Tabs or semicolons win if common, since commas may be decimal marks."""
     lines = [line for line in text[:100_000].splitlines() if not is_comment(line)]
     share = {mark: sum(mark in line.strip() for line in lines) for mark in "\t;|,"}
     return next((mark for mark in "\t;|" if 2 * share[mark] > share[","]), ",")

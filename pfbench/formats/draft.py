@@ -18,6 +18,8 @@ from pfbench.grid.shifts import with_shifted_angles
 
 @dataclass
 class Draft:
+    """The buses, generators and branches read so far, which `case` turns into a `Case`."""
+
     source: str
     base_mva: float
     jumper: float = TIE
@@ -43,7 +45,7 @@ class Draft:
         return self.buses[number]
 
     def is_spare(self, status: float, *numbers: float) -> bool:
-        """Whether an element is out of service at a bus that the file lacks. It is left out."""
+        """Return whether an element is out of service at a missing bus, and so is to be left out."""
         spare = not status and any(number not in self.buses for number in numbers)
         self.counted["elements out of service at unknown buses are left out"] += spare
         return spare
@@ -69,7 +71,7 @@ class Draft:
         return with_shifted_angles(case) if flat and case.branches.shift.any() else case
 
     def _remote_generators(self) -> list[Generator]:
-        """A swing bus holds its own voltage, whatever its generators name."""
+        """Return the generators that regulate another bus. A swing bus always holds its own."""
         return [
             g
             for g in self.generators

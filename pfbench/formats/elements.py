@@ -11,7 +11,7 @@ Place = int | str
 
 @dataclass(kw_only=True)
 class Bus:
-    """Powers are in MW and MVAr."""
+    """A bus as a reader found it. Powers are in MW and MVAr."""
 
     type: float
     place: Place
@@ -40,7 +40,7 @@ class Generator:
     mbase: float = 0
     status: float = 1
     regulates: float = 0
-    """Another bus, for which `vg` is meant."""
+    """The number of another bus, if `vg` is the set-point of that bus."""
 
 
 class Branch(NamedTuple):

@@ -26,13 +26,13 @@ class FieldLimitError(Exception):
 
 
 class _Extent(NamedTuple):
-    """What a value would come to if it were written in full."""
+    """The size that a value would have if it were written in full."""
 
     depth: int
     values: int
-    """How many values it holds. Each is written with the names of all the structs around it."""
+    """The number of values inside. Each is written with the names of all the structs around it."""
     size: int
-    """How many numbers and characters it holds."""
+    """The number of numbers and characters inside."""
 
 
 class FieldLimits:
@@ -48,7 +48,10 @@ class FieldLimits:
         self._measure(field, level=1, name_length=0)
 
     def _measure(self, value: Any, level: int, name_length: int) -> _Extent:
-        """`level` and `name_length` count the containers around the value, and their names."""
+        """Measure a value.
+
+        `level` counts the containers around it, and `name_length` their names.
+        """
         if type(value) in _NUMBERS or value is None:
             return _Extent(0, 1, 1)
         if id(value) in self._seen:

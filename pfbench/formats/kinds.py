@@ -1,4 +1,4 @@
-"""Tells a case file's format from its suffix or its first lines, also where we do not read it."""
+"""Recognises a case file's format by its suffix or first lines, even one that cannot be read."""
 
 import re
 from pathlib import Path
@@ -39,7 +39,7 @@ def is_pypsa(path: Path) -> bool:
 
 
 def kind_of(path: Path) -> str:
-    """A suffix of ours without its dot, or `pypsa`."""
+    """Return the file's format: one of `CASE_SUFFIXES` without its dot, or `pypsa`."""
     suffix = path.suffix.lower()
     if is_pypsa(path) or (path.name == "buses.csv" and path.with_name("network.csv").is_file()):
         return "pypsa"

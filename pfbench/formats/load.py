@@ -1,4 +1,4 @@
-"""The front door for cases: picks the reader."""
+"""Loads a case from any source, by choosing the reader for its format."""
 
 import os
 from collections.abc import Mapping
@@ -48,7 +48,7 @@ def load_case(source: CaseSource) -> Case:
 
 
 def read_case(path: Path) -> Case:
-    """A reader is imported only when it is needed."""
+    """Read a case file of any format. Each reader is imported only when it is needed."""
     match kind_of(path):
         case "m":
             return read_matpower(path, read_case)

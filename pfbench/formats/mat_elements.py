@@ -21,7 +21,7 @@ _DAMAGED = "it is damaged or cut short"
 
 
 def unpacked(data: bytes, limit: int) -> bytes:
-    """The same file without compression. Raises `ValueError` if it is unsound or too large."""
+    """Return the file without compression. Raises `ValueError` if it is damaged or too large."""
     order = {b"IM": "<", b"MI": ">"}.get(data[_HEADER_BYTES - 2 : _HEADER_BYTES])
     if order is None or 0 in data[:4]:
         return data  # version 4, which has no tags
@@ -56,7 +56,7 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
 
 
 def _claimed_size(dimensions: memoryview, order: str) -> int:
-    """How many entries an array says that it has."""
+    """Return how many entries an array says that it has."""
     return math.prod(struct.unpack(f"{order}{len(dimensions) // 4}I", dimensions))
 
 

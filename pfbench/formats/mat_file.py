@@ -42,7 +42,7 @@ def read_mat(path: Path) -> Case:
 
 
 def _plain(value: Any) -> Any:
-    """The value as the `.m` reader would give it, or None for an object or a struct array."""
+    """Convert a value to the `.m` reader's types. An object or a struct array becomes None."""
     if sparse.issparse(value):
         return value
     if type(value) is not np.ndarray:

@@ -46,7 +46,7 @@ class _Parents:
         return self.read[real]
 
     def fields(self, folder: Path, name: str) -> dict[str, Any]:
-        """As in MATLAB, a file beside the one that asks comes before a standard case."""
+        """Return another case's fields. As in MATLAB, a file in `folder` hides a standard case."""
         beside = [folder / f"{name}{suffix}" for suffix in (".mat", ".m")]
         path = next((file for file in beside if os.path.isfile(file)), None)  # noqa: PTH113
         case = self.case(
@@ -62,12 +62,12 @@ class _Parents:
 
 
 def _bare(folder: Path, name: str) -> bool:
-    """Whether `name.m` stands for a case on MATLAB's path, not for a file here."""
+    """Return whether `name.m` stands for a case on MATLAB's path, rather than a file here."""
     return Path(name).name == name and not os.path.isfile(folder / name)  # noqa: PTH113
 
 
 def read_matpower(path: Path, read_other: Callable[[Path], Case]) -> Case:
-    """`read_other` reads a file of another format that this one starts from."""
+    """Read a `.m` case. `read_other` reads any file of another format that this one loads."""
     parents = _Parents(read_other)
     case = parents.case(path)
     notes = (note for parent in parents.read.values() for note in parent.notes)
@@ -103,7 +103,7 @@ def _read(path: Path, parents: _Parents) -> Case:
         return None
 
     def line_that_sets(variable: tuple[str, ...]) -> int | None:
-        """The last assignment to this variable, to a part of it or to a struct that holds it."""
+        """Return the line that last set this variable, a part of it or a struct that holds it."""
         offsets = [
             expression.at
             for target, expression in interpreter.origins.items()
@@ -130,7 +130,7 @@ def _read(path: Path, parents: _Parents) -> Case:
 
 
 def first_comment(path: Path) -> str:
-    """MATLAB's one-line description of a file, without the name that it starts with."""
+    """Return MATLAB's one-line description of a file, without the name that it starts with."""
     if path.suffix.lower() != ".m":
         return ""
     try:

@@ -64,7 +64,7 @@ def write_matpower(case: Case, path: Path) -> list[str]:
 
 
 def _renumber_bus_zero(ppc: dict[str, Any]) -> list[str]:
-    """PYPOWER allows a bus 0, but MATPOWER uses bus numbers as indices."""
+    """Give bus 0 a new number. PYPOWER allows it, but MATPOWER uses bus numbers as indices."""
     if ppc["bus"][:, 0].all():
         return []
     number = ppc["bus"][:, 0].max() + 1

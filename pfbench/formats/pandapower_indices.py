@@ -24,7 +24,7 @@ class NumberingError(ValueError):
 
 
 def bus_columns(empty_network: Mapping[str, Any]) -> dict[str, list[str]]:
-    """For each of pandapower's tables of elements, the columns that hold a bus's index."""
+    """Return, for each of pandapower's tables of elements, the columns that hold a bus index."""
     found = {
         name: [column for column in table if column == "bus" or column.endswith("_bus")]
         for name, table in empty_network.items()
@@ -57,7 +57,7 @@ def compact_indices(net: Any, columns: Mapping[str, list[str]], notes: list[str]
 
 
 def _switched_ranks(switches: Any, indices: Mapping[str, Any]) -> Integers:
-    """The position of each switch's element among its table's indices, or -1 if it has none."""
+    """Return the position of each switch's element among its table's indices, or -1 if absent."""
     ranks = np.full(len(switches), -1)
     for kind, name in _SWITCHED.items():
         chosen = (switches.et == kind).to_numpy()
@@ -66,7 +66,7 @@ def _switched_ranks(switches: Any, indices: Mapping[str, Any]) -> Integers:
 
 
 def _drop_unconnected(net: Any, columns: Mapping[str, list[str]], notes: list[str]) -> None:
-    """An element at a bus that does not exist is refused, unless it has no effect anyway."""
+    """Drop the elements at missing buses that have no effect anyway, and refuse any others."""
     count = 0
     for name in sorted(columns, key=lambda name: name == "switch"):  # switches refer to the rest
         if not len(table := net[name]):

@@ -13,7 +13,7 @@ _PLAIN = (str, int, float, bool, type(None))
 
 
 def read_tables(path: Path) -> dict[str, Any]:
-    """Its data frames and its single values, by name."""
+    """Return the file's data frames and single values, by name."""
     try:
         top = json.loads(read_text(path))
         if isinstance(top, dict) and top.get("_class") == "pandapowerNet":

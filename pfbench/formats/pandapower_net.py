@@ -30,7 +30,7 @@ _LEFT_OUT = {
 
 
 def case_from_net(given: Mapping[str, Any], name: str, source: str) -> Case:
-    """`given` is a network, or the tables of one. It is not changed."""
+    """Convert a pandapower network, or a mapping of its tables, without changing `given`."""
     try:
         import pandapower
         from pandapower.converter.pypower import to_ppc
@@ -57,7 +57,7 @@ def case_from_net(given: Mapping[str, Any], name: str, source: str) -> Case:
 
 
 def _cleaned(pandapower: Any, given: Mapping[str, Any]) -> tuple[Any, Integers, list[str]]:
-    """A copy with small indices and only what our model has, its own bus numbers, and notes."""
+    """Return a copy with small indices and only what pfbench models, its bus numbers, and notes."""
     net, left_out = pandapower.create_empty_network(), dict[str, int]()
     columns = {name: found for name, found in bus_columns(net).items() if name not in _LEFT_OUT}
     for key, value in given.items():
@@ -97,7 +97,7 @@ def _cleaned(pandapower: Any, given: Mapping[str, Any]) -> tuple[Any, Integers, 
 
 
 def _renumbered(ppc: dict[str, Any], net: Any, own: Integers, notes: list[str]) -> dict[str, Any]:
-    """Back to the network's own numbers and order. Buses that pandapower adds come after them."""
+    """Restore the network's own bus numbers and order. Buses that pandapower adds come last."""
     bus, gen, branch = (np.real(ppc[key]).copy() for key in ("bus", "gen", "branch"))
     rows = net._pd2ppc_lookups["bus"][net.bus.index.to_numpy()]
     live = (rows >= 0) & (rows < len(bus)) & net.bus.in_service.to_numpy(bool)
@@ -129,7 +129,7 @@ def _renumbered(ppc: dict[str, Any], net: Any, own: Integers, notes: list[str]) 
 
 
 def _ratings(net: Any, kept: Any) -> Any:
-    """In MVA. The export has a placeholder for them."""
+    """Return the branches' ratings in MVA, for which the export has only a placeholder."""
     ratings, line, trafo = np.zeros(len(kept)), net.line, net.trafo
     kv = net.bus.vn_kv[line.from_bus].to_numpy()
     for table, mva in (

@@ -13,9 +13,9 @@ from pfbench.formats.field_limits import FieldLimitError, FieldLimits
 from pfbench.grid.case import ISOLATED, Branches, Buses, Case, Generators, Table
 
 LineOf = Callable[[str, int], int | str | None]
-"""The line of the file that holds a table's row, or words for its place, if that is known."""
+"""A function from a table and a row to the file's line or a description of it, if known."""
 LineOfField = Callable[[str], int | None]
-"""The line of the file that sets a field of the case, if that is known."""
+"""A function from a field of the case to the line of the file that sets it, if known."""
 
 TABLES: dict[str, type[Table]] = {"bus": Buses, "gen": Generators, "branch": Branches}
 REQUIRED = ("baseMVA", *TABLES)
@@ -82,7 +82,7 @@ def case_from_ppc(
 
 
 def _check_limits(ppc: Mapping[str, Any], source: str, line_of_field: LineOfField) -> None:
-    """This comes first, since copying, converting or even printing such a field might not end."""
+    """Refuse fields that are too deep or repetitive, before copying or printing one can hang."""
     limits = FieldLimits()
     for key, value in ppc.items():
         try:
@@ -93,7 +93,11 @@ def _check_limits(ppc: Mapping[str, Any], source: str, line_of_field: LineOfFiel
 
 
 def _with_shunts(branches: Branches, columns: list[Vector], notes: list[str]) -> Branches:
-    """As with charging, half lies at each end, behind the tap. What is `asym` is at the to end."""
+    """Add pandapower's branch shunts to the branches.
+
+    As with charging, half lies at each end, behind the tap. The `asym` columns belong to the to
+    end.
+    """
     g, more_g, more_b, more_r, more_x = columns
     if count := np.count_nonzero(more_r + 1j * more_x):
         notes.append(
@@ -104,7 +108,7 @@ def _with_shunts(branches: Branches, columns: list[Vector], notes: list[str]) ->
 
 
 def _with_usual_spelling(ppc: Mapping[str, Any]) -> dict[str, Any]:
-    """`Bus` stands for `bus`, unless another field could too."""
+    """Correct the letter case of required fields, such as `Bus`, unless there are two spellings."""
     fields = dict(ppc)
     for usual in REQUIRED:
         spellings = [key for key in ppc if str(key).lower() == usual.lower()]
@@ -114,7 +118,7 @@ def _with_usual_spelling(ppc: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _as_version_2(gen: Vector, branch: Vector) -> tuple[Vector, Vector]:
-    """Version 1 has its result columns where version 2 has capability curves and angle limits."""
+    """Make room for version 2's capability curves and angle limits before version 1's results."""
     if gen.shape[1] == 14:
         gen = np.insert(gen, [10] * 11, 0.0, axis=1)
     if branch.shape[1] in (15, 17):
@@ -145,7 +149,7 @@ class _Checker:
             ) from None
 
     def column(self, key: str, fields: dict[str, Any], count: int) -> Vector:
-        """It is taken out of `fields`."""
+        """Remove a column with a number for each branch from `fields`, and return it, or zeros."""
         values = self.numbers(key, fields.pop(key)).ravel() if key in fields else np.zeros(count)
         if len(values) != count or not np.isfinite(values).all():
             raise InputError(f"{self._source}: {key!r} must hold a number for each branch")

@@ -30,7 +30,9 @@ _BLOCK_CHARACTERS = 2**18
 
 
 def read_profiles(path: Path, network: Network) -> LoadProfiles:
-    """`all` heads the factors of buses with no column. A first column of labels is passed over.
+    """Read the load factors of each scenario and bus.
+
+    A column headed `all` serves the buses that have none. A first column of labels is ignored.
 
     A field takes ten times as much memory as a string as it does in the file. So the text is split
     into fields a block at a time: once to learn its layout, and once more to read its numbers.
@@ -97,7 +99,7 @@ def _numbers(sheet: Sheet, header: Row, row: Row, positions: list[int]) -> list[
 
 
 def _shows_decimal_comma(fields: list[str]) -> bool:
-    """A comma is a decimal mark if some number shows it: 0,05 or 12,5, but not 1,234."""
+    """Return whether a number has a decimal comma, as 0,05 and 12,5 do, but 1,234 may not."""
     return any(is_number(f) and not GROUPED_DIGITS.fullmatch(f) for f in fields if "," in f)
 
 
@@ -125,7 +127,7 @@ def _blocks(path: Path, text: str) -> Iterator[Sheet]:
 
 
 def _end_of_block(text: str, begin: int) -> int:
-    """A block ends with a line, and if possible not inside a quoted field of several lines."""
+    """Return where a block ends: at a line's end, and if possible not inside a quoted field."""
     end = text.find("\n", begin + _BLOCK_CHARACTERS) + 1 or len(text)
     quotes, furthest = text.count('"', begin, end), min(len(text), end + _BLOCK_CHARACTERS)
     while quotes % 2 and end < furthest:

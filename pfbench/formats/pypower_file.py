@@ -103,13 +103,13 @@ class _Reader:
                 raise self._unsupported(statement)
 
     def _field(self, name: str, node: ast.expr) -> Any:
-        """The value that is given to this name, whose line is kept for error messages."""
+        """Evaluate the value given to this name, and keep its line for error messages."""
         value = self._value(node)
         self.field_lines[name, id(value)] = node.lineno
         return value
 
     def _dict(self, node: ast.expr) -> dict[str, Any]:
-        """What `ppc` or `ppc["reserves"]` stands for."""
+        """Return the dict that an expression such as `ppc` or `ppc["reserves"]` stands for."""
         found = None
         match node:
             case ast.Name(name):
@@ -186,7 +186,7 @@ class _Reader:
 
 
 def _library_name(node: ast.expr) -> str:
-    """`array` for both `array` and `np.array`."""
+    """Return a name without its module: `array` for both `array` and `np.array`."""
     match node:
         case ast.Attribute(ast.Name(module), name) if module in _MODULES:
             return name

@@ -92,7 +92,7 @@ class _Reader:
         return draft.case(self._folder.resolve().name)
 
     def _rows(self, table: str) -> Iterator[_Row]:
-        """The active ones, with the first snapshot's values in place of the static ones."""
+        """Yield a table's active rows, with the first snapshot's values in place of static ones."""
         if not (path := self._folder / f"{table}.csv").is_file():
             return
         first: dict[str, dict[str, str]] = {}
@@ -121,7 +121,7 @@ class _Reader:
         return self._draft.buses[self._number(row, column)]
 
     def _branch(self, row: _Row, ohms: float) -> Branch:
-        """`ohms` is the base of its impedance, and the inverse of its admittance's."""
+        """Read a line or a transformer, dividing its impedance and multiplying its shunt by `ohms`."""
         if row.fields.get("type") and not row("x"):
             cure = "call n.calculate_dependent_values() before the export"
             raise row.sheet.error(row.line, f"its type's values are not in the file; {cure}")
@@ -151,7 +151,7 @@ class _Reader:
         self._draft.branches.append(branch._replace(z=z, tap=tap, shift=shift, end_shunts=shunts))
 
     def _add_generators(self) -> None:
-        """An island's slack is its first generator so marked, or else its first generator."""
+        """Add the generators. An island's slack is the first marked as one, or else its first."""
         draft, position = self._draft, {number: k for k, number in enumerate(self._draft.buses)}
         ends = np.array([[position[b.from_bus], position[b.to_bus]] for b in draft.branches], int)
         islands = dict(

@@ -15,7 +15,7 @@ _COLUMNS = {"id": ("id", "bus", "busi"), "vm": ("vm", "vmpu"), "va_deg": ("vadeg
 
 
 def read_start(path: Path, network: Network) -> Phasors:
-    """The CSV form is the one that `pfbench solve --format csv` prints."""
+    """Read initial voltages. The CSV form is the one that `pfbench solve --format csv` prints."""
     if path.suffix.lower() in (".csv", ".tsv"):
         columns = read_columns(path, _COLUMNS)
         ids, vm, va = (columns[name] for name in _COLUMNS)

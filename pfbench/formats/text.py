@@ -30,7 +30,7 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
 
 
 def read_text(path: Path, limit: int = MAX_BYTES) -> str:
-    """The file's text with `\\n` line ends. Bytes that are not valid become `UNDECODED`.
+    """Return the file's text with `\\n` line ends. Bytes that are not valid become `UNDECODED`.
 
     No code page is guessed. Such bytes are harmless in a comment, and each reader refuses or
     reports them elsewhere.

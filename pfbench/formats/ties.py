@@ -1,4 +1,4 @@
-"""Branches with next to no impedance. The least voltage across one would drive a vast current."""
+"""Bus ties: branches with almost no impedance, where any voltage drop drives a vast current."""
 
 import math
 from collections import defaultdict
@@ -8,13 +8,13 @@ from pfbench.formats.elements import Branch, Bus, Generator
 from pfbench.grid.case import ISOLATED, PQ
 
 TIE = 1e-6
-"""The reactance in p.u. that stands for none. With much less, rounding would exceed 1e-8."""
+"""The reactance in p.u. that replaces a zero impedance. With much less, rounding exceeds 1e-8."""
 JUMPER = 1e-4
-"""What RAW and CDF files write for a breaker or a jumper."""
+"""The impedance in p.u. that RAW and CDF files give a breaker or a jumper."""
 
 
 def mend_ties(buses: dict[float, Bus], branches: list[Branch], jumper: float) -> int:
-    """Give each its reactance, and its ends one stored voltage. Return how many there were."""
+    """Give each tie the reactance `TIE` and its ends one stored voltage. Return their number."""
     ties = [k for k, b in enumerate(branches) if abs(b.z) < (TIE if b.z.imag else 1.001 * jumper)]
     for k in ties:
         branches[k] = branches[k]._replace(z=TIE * 1j)
@@ -26,7 +26,7 @@ def mend_ties(buses: dict[float, Bus], branches: list[Branch], jumper: float) ->
 def share_set_points(
     buses: dict[float, Bus], branches: list[Branch], generators: list[Generator], jumper: float
 ) -> int:
-    """Buses that are one node hold one voltage. Return how many generators had another."""
+    """Give buses that are tied together one set-point. Return how many generators were changed."""
     held = [g for g in generators if g.status > 0 and g.bus in buses and buses[g.bus].type != PQ]
     own = {g.bus: g.vg for g in held}
     shared: dict[float, float] = {}
@@ -41,7 +41,11 @@ def share_set_points(
 def _outwards(
     buses: dict[float, Bus], ties: list[Branch], leading: dict[float, float]
 ) -> Iterator[tuple[float, float, float, float]]:
-    """Each step with its ratio and angle: from a slack, or else a `leading` or a PV bus, first."""
+    """Traverse the ties, and yield (near bus, far bus, voltage ratio, angle) for each.
+
+    Each group of tied buses is entered at a `leading` bus if it has one, and a slack is preferred
+    to a PV bus.
+    """
     around: dict[float, list[tuple[float, float, float]]] = defaultdict(list)
     for tie in ties:
         if tie.status and all(n in buses and buses[n].type != ISOLATED for n in tie[:2]):

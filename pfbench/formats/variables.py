@@ -17,7 +17,10 @@ Origins = dict[str, tuple[str, ...]]
 def case_fields(
     variables: Mapping[str, Any], source: str, outputs: Sequence[str] = ()
 ) -> tuple[dict[str, Any], Origins]:
-    """`outputs` are those of the file's function. Without any, every variable is a candidate."""
+    """Return the case's fields, and the variable that held each.
+
+    `outputs` are those of the file's function. Without any, every variable is a candidate.
+    """
     if len(outputs) >= len(REQUIRED):
         named = set(REQUIRED) <= set(outputs)
         names = dict(zip(outputs if named else VERSION_1_OUTPUTS, outputs, strict=False))
@@ -46,7 +49,10 @@ def case_fields(
 
 
 def _loose(variables: Mapping[str, Any], names: dict[str, str]) -> tuple[dict[str, Any], Origins]:
-    """Tables outside a struct are of version 1, unless they have version 2's columns."""
+    """Collect tables outside a struct.
+
+    They are of version 1 unless they have version 2's columns.
+    """
     fields = {key: variables[name] for key, name in names.items() if name in variables}
     gen = fields.get("gen")
     wide = isinstance(gen, np.ndarray) and gen.ndim == 2 and gen.shape[1] >= 21

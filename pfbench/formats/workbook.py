@@ -37,7 +37,10 @@ def read_workbook(path: Path) -> Sheet:
 
 
 def _rows(path: Path, data: bytes) -> Iterator[tuple[str, list[str]]]:
-    """Formulas are not computed. The file holds their results, if a spreadsheet saved it."""
+    """Yield the place and the fields of each row of every worksheet.
+
+    Formulas are not computed. The file holds their results, if a spreadsheet saved it.
+    """
     books = [load_workbook(io.BytesIO(data), True, data_only=only) for only in (True, False)]
     cells = 0
     for values, formulas in zip(*(book.worksheets for book in books), strict=True):
@@ -59,7 +62,7 @@ def _rows(path: Path, data: bytes) -> Iterator[tuple[str, list[str]]]:
 
 
 def _text(cell: Any) -> str:
-    """A percentage stays one, so that it is refused and not read a hundred times too small."""
+    """Return a cell as text. A percentage keeps its %, so it is refused and not read as 1/100."""
     if isinstance(cell.value, int | float) and "%" in cell.number_format:
         return f"{100 * cell.value:g}%"
     return "" if cell.value is None else str(cell.value).strip()

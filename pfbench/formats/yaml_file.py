@@ -18,7 +18,7 @@ from pfbench.formats.text import UNDECODED, read_text
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 50
 MAX_VALUES = 200_000
-"""With every alias written out."""
+"""The most values that a file may hold once every alias is written out."""
 
 Location = Sequence[str | int]
 """The keys and list positions that lead to a value."""
@@ -31,7 +31,7 @@ class YamlFile:
     root: Any
 
     def line_of(self, location: Location) -> int:
-        """The line of the value, or of the nearest thing around it that the file spells out."""
+        """Return the line of a value, or of the nearest enclosing one that the file spells out."""
         node, line = self.root, self.root.start_mark.line if self.root else 0
         for step in location:
             if isinstance(node, MappingNode):
@@ -91,7 +91,7 @@ def read_yaml(path: Path) -> YamlFile:
 def _measure(
     path: Path, node: Node, depth: int, known: dict[int, tuple[int, int]]
 ) -> tuple[int, int]:
-    """How many values a node expands to, and how deep they go. Visits each node once."""
+    """Return how many values a node expands to, and how deep they go. Each node is visited once."""
 
     def refused(cause: str) -> InputError:
         return InputError(f"{path}, line {node.start_mark.line + 1}: {cause}")

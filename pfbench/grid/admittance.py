@@ -24,7 +24,7 @@ class InService:
     start: Integers
     end: Integers
     ports: Phasors
-    """The 2x2 matrix above, for each."""
+    """The 2x2 admittance matrix of each branch, as in this module's docstring."""
     entries: Integers
     """Where the entries of those matrices, and then the buses' shunts, lie in `ybus.data`."""
 
@@ -32,6 +32,7 @@ class InService:
 def two_ports(
     series: Phasors, charging: Vector | float, tap: Vector | float, shift: Vector | float
 ) -> Phasors:
+    """Return each branch's 2x2 admittance matrix. `shift` is in degrees."""
     ratio = tap * np.exp(1j * np.deg2rad(shift))
     y_tt = series + 0.5j * charging
     entries = [y_tt / tap**2, -series / ratio.conj(), -series / ratio, y_tt]
@@ -49,13 +50,17 @@ def branch_ports(branches: Branches, rows: Integers) -> Phasors:
 def admittance_matrix(
     start: Integers, end: Integers, ports: Phasors | Vector, shunts: Phasors | Vector
 ) -> sparse.csr_array:
-    """Sorted rows. Zeros stay stored, so the pattern is symmetric with a full diagonal."""
+    """Assemble the bus admittance matrix, with sorted rows.
+
+    Zeros stay stored, so the pattern is symmetric and has a full diagonal.
+    """
     size = len(shunts)
     places = tuple(index.astype(np.int32) for index in _places(start, end, size))
     return sparse.coo_array((np.append(ports, shunts), places), shape=(size, size)).tocsr()
 
 
 def entries_in(ybus: sparse.csr_array, start: Integers, end: Integers) -> Integers:
+    """Return where each branch's four entries, and then each bus's shunt, lie in `ybus.data`."""
     size = ybus.shape[0]
     rows, columns = _places(start, end, size)
     stored = np.repeat(np.arange(size), np.diff(ybus.indptr)) * size + ybus.indices

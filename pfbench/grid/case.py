@@ -67,7 +67,7 @@ class Buses(Table):
     vmin: Vector
 
     def rows_of(self, ids: Integers) -> Integers:
-        """The rows that hold these bus numbers, all of which must exist."""
+        """Return the rows that hold these bus numbers, all of which must exist."""
         by_id = np.argsort(self.id)
         return by_id[np.searchsorted(self.id, ids, sorter=by_id)]
 
@@ -108,7 +108,7 @@ class Branches(Table):
 
     @cached_property
     def ratio(self) -> Vector:
-        """The tap, with 1 for the 0 that marks a line."""
+        """The tap ratio of each branch. It is 1 where the table has the 0 that marks a line."""
         return np.where(self.tap == 0, 1.0, self.tap)
 
 
@@ -168,7 +168,7 @@ class Case:
         }
 
     def digest(self) -> str:
-        """A hash of the power-flow data, whatever file or layout it came from."""
+        """Return a hash of the power-flow data, whatever file or layout it came from."""
         sha = hashlib.sha256(repr(self.base_mva).encode())
         for table in (self.buses, self.generators, self.branches):
             for name in table.columns():
@@ -178,7 +178,10 @@ class Case:
         return sha.hexdigest()[:16]
 
     def _bus_matrix(self) -> Vector:
-        """The buses take the end shunts of the branches in service, which keeps the voltages."""
+        """Return the bus table, with the end shunts of the branches in service added as bus shunts.
+
+        That leaves the solution's voltages unchanged.
+        """
         bus, branches = self.buses.to_matrix(), self.branches
         if (shunts := branches.end_shunts) is not None:
             ends = self.buses.rows_of(np.column_stack([branches.from_bus, branches.to_bus]))

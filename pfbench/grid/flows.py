@@ -11,7 +11,7 @@ def bus_injections(network: Network, v: Phasors) -> Phasors:
 
 
 def branch_flows(network: Network, v: Phasors) -> tuple[Phasors, Phasors]:
-    """The power entering each in-service branch at its from end and at its to end."""
+    """Return the power entering each in-service branch at its from end and at its to end."""
     y, v_from, v_to = network.branches.ports, v[network.branches.start], v[network.branches.end]
     return (
         v_from * np.conj(y[:, 0, 0] * v_from + y[:, 0, 1] * v_to),
@@ -20,11 +20,11 @@ def branch_flows(network: Network, v: Phasors) -> tuple[Phasors, Phasors]:
 
 
 def net_outflow(network: Network, flows: Vector) -> Vector:
-    """What leaves each bus, given a lossless flow along each in-service branch."""
+    """Return the power leaving each bus, given a lossless flow along each in-service branch."""
     own, size = network.branches, len(network)
     return np.bincount(own.start, flows, size) - np.bincount(own.end, flows, size)
 
 
 def rounding_floor(network: Network) -> float:
-    """Rounding keeps the mismatch above about eps · |Y|, which is 1e-8 on some feeders."""
+    """Return the least mismatch that rounding allows: about eps · |Y|, or 1e-8 on some feeders."""
     return float(2e-15 * np.abs(network.ybus.data).max())

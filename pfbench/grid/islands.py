@@ -15,7 +15,7 @@ def label_islands(size: int, start: Integers, end: Integers) -> Integers:
 
 
 def first_of_type(types: Integers, island: Integers, wanted: int) -> Integers:
-    """For each island, its first bus of the wanted type, or -1."""
+    """Return each island's first bus of the wanted type, or -1 where it has none."""
     buses = np.flatnonzero(types == wanted)
     islands, first = np.unique(island[buses], return_index=True)
     found = np.full(island.max() + 1, -1)
@@ -24,7 +24,7 @@ def first_of_type(types: Integers, island: Integers, wanted: int) -> Integers:
 
 
 def replacement_slacks(types: Integers, island: Integers) -> Integers:
-    """For each island that lacks a slack, the bus that takes over, or -1 if none can.
+    """Return the bus that takes over in each island without a slack, or -1 where none can.
 
     That bus is the island's first PV bus, as in MATPOWER.
     """
@@ -33,7 +33,7 @@ def replacement_slacks(types: Integers, island: Integers) -> Integers:
 
 
 def bridges(size: int, start: Integers, end: Integers) -> Mask:
-    """Which branches are the only path between their ends. One with a parallel twin is not.
+    """Mark the branches that are the only path between their ends. Parallel branches never are.
 
     In a spanning forest, a branch is a bridge unless another branch closes a loop over it. Each
     other branch adds a random label at both its ends, by exclusive or; summed over a subtree, the

@@ -14,7 +14,7 @@ from pfbench.grid.islands import label_islands, replacement_slacks
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Arrays over the energised buses, in file order."""
+    """The in-service part of a case in p.u., as arrays over the energised buses in file order."""
 
     case: Case
     rows: Integers
@@ -29,7 +29,7 @@ class Network:
     generation: Phasors
     load: Phasors
     v_set: Vector
-    """The magnitude held at PV and slack buses."""
+    """The voltage magnitude set-point of each PV and slack bus."""
     stored: Phasors
     q_min: Vector
     q_max: Vector
@@ -37,7 +37,7 @@ class Network:
     at_limit: Integers
     """+1 where a Q-limit round holds a bus at `q_max`, −1 at `q_min`, and otherwise 0."""
     notes: tuple[str, ...] = ()
-    """What was ignored or reinterpreted on the way from the case."""
+    """Remarks on what was ignored or reinterpreted when the network was built from the case."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -116,7 +116,10 @@ def build_network(case: Case) -> Network:
 def _energised(
     case: Case, live: Mask, types: Integers, island: Integers, has_generator: Mask, notes: list[str]
 ) -> Mask:
-    """Buses whose island has a voltage source. Any other must carry no power to be dropped."""
+    """Mark the buses whose island has a voltage source.
+
+    The others are dropped, which is an error if they have load or generation.
+    """
     buses = case.buses
     fed = np.isin(island, island[live & ((types == PV) | (types == SLACK))])
     dead = live & ~fed
@@ -140,7 +143,7 @@ def _energised(
 def _set_points(
     case: Case, rows: Integers, types: Integers, at: Integers, vg: Vector, notes: list[str]
 ) -> Vector:
-    """The magnitude that each bus holds: that of its last generator, as in MATPOWER."""
+    """Return each bus's voltage set-point. As in MATPOWER, it is that of its last generator."""
     v_set = np.ones(len(rows))
     buses, last = np.unique(at[::-1], return_index=True)
     v_set[buses] = vg[::-1][last]

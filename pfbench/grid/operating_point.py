@@ -12,12 +12,14 @@ from pfbench.grid.network import Network
 from pfbench.grid.susceptance import dc_flows, dc_mismatch
 
 Rows = list[dict[str, Any]]
-MARGIN = 1e-6  # in p.u. or as a share of a rating: any less past a limit is rounding
+MARGIN = 1e-6  # in p.u. or as a share of a rating; a smaller violation is rounding
 _MARGIN_MVA = 1e-4
 
 
 def generator_rows(network: Network, v: Phasors, dc_angles: Vector | None, limited: bool) -> Rows:
-    """Each generator in service. `network` has the bus types of the file, not of Q-limit rounds.
+    """Return a row of outputs for each generator in service.
+
+    `network` has the bus types of the file, and not those of the Q-limit rounds.
 
     As in MATPOWER, a bus's first generator takes up any balance of P, and Q is shared so that all
     stand at the same point of their ranges.
@@ -42,6 +44,8 @@ def generator_rows(network: Network, v: Phasors, dc_angles: Vector | None, limit
 
 
 def _shared(total: Vector, at: Integers, low: Vector, high: Vector) -> Vector:
+    """Share each bus's total Q among its generators, in proportion to their ranges."""
+
     def summed(values: Vector) -> Vector:
         return np.bincount(at, values, len(total))[at]
 
@@ -53,7 +57,11 @@ def _shared(total: Vector, at: Integers, low: Vector, high: Vector) -> Vector:
 
 
 def branch_rows(network: Network, v: Phasors, dc_angles: Vector | None) -> Rows:
-    """Each branch in service. A current needs a base voltage, and a loading needs a rating."""
+    """Return a row of flows for each branch in service.
+
+    A current is given only where there is a base voltage, and a loading only where there is a
+    rating.
+    """
     case, ports = network.case, network.branches
     if dc_angles is None:
         at_from, at_to = (flow * case.base_mva for flow in branch_flows(network, v))
@@ -82,7 +90,7 @@ def branch_rows(network: Network, v: Phasors, dc_angles: Vector | None) -> Rows:
 
 
 def violation_rows(network: Network, vm: Vector | None, generators: Rows, branches: Rows) -> Rows:
-    """Overloads, then voltages, then generator limits; each kind worst first."""
+    """Return the overloads, then voltage violations, then generator limits, each worst first."""
     buses, gens = network.case.buses, network.case.generators
     loadings = [(row["branch"], row["loading_pct"], -math.inf, 100.0) for row in branches]
     found = _beyond("loading_pct", "branch", loadings, 100 * MARGIN)
@@ -107,6 +115,6 @@ def _beyond(quantity: str, element: str, items: list[tuple[Any, ...]], margin: f
 
 
 def _rows(**columns: Any) -> Rows:
-    """NaN, which stands for "not defined", becomes None."""
+    """Turn columns into a dict for each row. NaN, which stands for "not defined", becomes None."""
     lists = ([x if x == x else None for x in column.tolist()] for column in columns.values())
     return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]

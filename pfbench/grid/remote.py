@@ -9,12 +9,12 @@ from pfbench.grid.flows import bus_injections
 from pfbench.grid.network import Network, build_network
 
 FIELD = "remote_setpoints"
-"""A case's table of them: the generator's bus, the remote bus and its set-point."""
+"""The field of a case that lists each remote control: generator's bus, remote bus, set-point."""
 _NEGLIGIBLE = 1e-3
 
 
 def holds_a_solution(case: Case) -> bool:
-    """Whether the stored voltages give most of the active injections, rounded as they are."""
+    """Return whether the stored voltages, though rounded, give most of the active injections."""
     try:
         network = build_network(case)
     except InputError:
@@ -34,7 +34,7 @@ def remote_set_points(case: Case) -> list[list[float]]:
 
 
 def missed_set_points(network: Network, v: Phasors) -> list[str]:
-    """A warning, if this answer leaves a remotely regulated bus off its set-point."""
+    """Return a warning if these voltages leave a remotely regulated bus off its set-point."""
     if not (table := remote_set_points(network.case)):
         return []
     vm = dict(zip(network.ids.tolist(), np.abs(v).tolist(), strict=True))

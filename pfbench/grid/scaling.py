@@ -28,7 +28,7 @@ def scale_loading(network: Network, level: float, rule: LoadingRule) -> Network:
 
 
 def with_injections(network: Network, injections: Phasors) -> Network:
-    """What differs from the network's own is taken as a change of load."""
+    """Return the network with these injections. Any difference counts as a change of load."""
     return replace(network, load=network.generation - injections)
 
 
@@ -52,7 +52,7 @@ class LoadProfiles:
 
 @dataclass(frozen=True, eq=False)
 class LoadNoise:
-    """Load factors of 1 plus Gaussian noise, dealt in order of bus number on any machine."""
+    """Load factors of 1 plus Gaussian noise, drawn in order of bus number, alike on any machine."""
 
     network: Network
     sigma: float
@@ -72,7 +72,10 @@ class LoadNoise:
 
 
 def scenario_injections(network: Network, factors: Vector, rule: LoadingRule) -> Phasors:
-    """Each load times its factor. Under `loads_and_generation`, generation follows their total."""
+    """Return the injections of each scenario, with every load multiplied by its factor.
+
+    Under `loads_and_generation`, generation follows the total load.
+    """
     injections, demand = network.generation - factors * network.load, network.load.real
     if rule == "loads_and_generation" and demand.sum():
         injections += np.outer(factors @ demand / demand.sum() - 1, network.generation.real)

@@ -13,7 +13,7 @@ from pfbench.grid.network import Network, build_network
 
 
 def branch_shifts(network: Network) -> Vector:
-    """In radians, for each branch in service. A negative tap is half a turn."""
+    """Return the phase shift of each branch in service, in radians. A negative tap adds π."""
     table, rows = network.case.branches, network.branches.rows
     return np.deg2rad(table.shift[rows]) + np.pi * (table.tap[rows] < 0)
 
@@ -23,7 +23,7 @@ def wrapped(angles: Vector) -> Vector:
 
 
 def zone_angles(network: Network, held: Vector) -> Vector:
-    """Each bus at its slack's angle in `held`, less the shifts on a shortest path from there.
+    """Return each bus's angle: its slack's in `held`, less the shifts on a shortest path from it.
 
     What is then left across a branch is the net shift of a loop, whole turns aside. So 150° beside
     −210° drives no current, where a linear model would see 360°.
@@ -46,7 +46,7 @@ def zone_angles(network: Network, held: Vector) -> Vector:
 
 
 def with_shifted_angles(case: Case) -> Case:
-    """For a file that stores no state: a flat start, but turned behind each phase shift."""
+    """Give a case that stores no state a flat start, with angles turned behind each phase shift."""
     network, va = build_network(case), case.buses.va.copy()
     va[network.rows] = np.rad2deg(zone_angles(network, np.angle(network.stored)))
     return replace(case, buses=replace(case.buses, va=va))

@@ -18,10 +18,10 @@ Noise = Literal["magnitudes", "angles", "both"]
 def perturbed_start(
     network: Network, solution: Phasors, sigma: float, seed: int, draw: int, on: Noise = "both"
 ) -> Phasors:
-    """A solution with Gaussian noise on its unknown angles (rad) and magnitudes (p.u.).
+    """Return a solution with Gaussian noise on its unknown angles (rad) and magnitudes (p.u.).
 
-    NumPy guarantees RandomState's stream across its releases, which it does not for Generator's.
-    Noise is dealt in order of bus number, so the order of a file's rows does not matter.
+    RandomState is used because NumPy guarantees its stream across releases, unlike Generator's.
+    Noise is drawn in order of bus number, so the order of a file's rows does not matter.
     """
     noise = np.empty((len(network), 2))
     noise[np.argsort(network.ids)] = np.random.RandomState([seed, draw]).normal(
@@ -33,9 +33,11 @@ def perturbed_start(
 
 
 def with_set_points(network: Network, v: Phasors) -> Phasors:
+    """Return v with the magnitudes of the PV and slack buses at their set-points."""
     return np.where(network.types == PQ, v, v * (network.v_set / np.abs(v)))
 
 
 def with_slack_angles(network: Network, vm: Vector, va: Vector) -> Phasors:
+    """Return the complex voltages of vm and va, with each slack at the file's own angle."""
     va = np.where(network.types == SLACK, np.angle(network.stored), va)
     return vm * np.exp(1j * va)

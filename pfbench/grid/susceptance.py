@@ -18,7 +18,7 @@ _SERIES = np.array([[1.0, -1.0], [-1.0, 1.0]])
 
 
 class ZeroReactanceError(NotApplicableError):
-    """A model that divides by x has met a branch that has none."""
+    """A model that divides by the reactance has met a branch whose reactance is zero."""
 
 
 class Susceptances(NamedTuple):
@@ -27,13 +27,16 @@ class Susceptances(NamedTuple):
     shunts: Vector
 
     def values(self, network: Network) -> Vector:
-        """The matrix, as a value for each entry of the admittance pattern."""
+        """Return the matrix as a value for each entry of the admittance matrix's pattern."""
         terms = np.concatenate([self.ports.ravel(), self.shunts])
         return np.bincount(network.branches.entries, terms, network.ybus.nnz)
 
 
 def angle_ports(branches: Branches, rows: Integers, resistance: bool, taps: bool = False) -> Vector:
-    """B′: no shunts, charging or taps. With `taps`, each series term is divided by its tap."""
+    """Return each branch's part of B′, which has no shunts, charging or taps.
+
+    With `taps`, each series term is divided by its tap.
+    """
     series = _series(branches, rows, resistance) / (branches.ratio[rows] if taps else 1)
     ports, shift = np.multiply.outer(-series.imag, _SERIES), branches.shift[rows]
     if len(shifted := shift.nonzero()[0]):
@@ -42,7 +45,7 @@ def angle_ports(branches: Branches, rows: Integers, resistance: bool, taps: bool
 
 
 def magnitude_ports(branches: Branches, rows: Integers, resistance: bool) -> Vector:
-    """B″: no phase shifts."""
+    """Return each branch's part of B″, which has no phase shifts."""
     series, tap = _series(branches, rows, resistance).imag, branches.ratio[rows]
     ports = np.empty((len(rows), 2, 2))
     ports[:, 1, 1] = -series - branches.b[rows] / 2
@@ -54,12 +57,12 @@ def magnitude_ports(branches: Branches, rows: Integers, resistance: bool) -> Vec
 
 
 def magnitude_shunts(network: Network) -> Vector:
-    """The buses' own part of B″."""
+    """Return the bus shunts' part of B″."""
     return -network.case.buses.bs[network.rows] / network.case.base_mva
 
 
 def decoupled(network: Network, xb: bool, taps: bool = False) -> tuple[Susceptances, Susceptances]:
-    """B′ and B″. The XB scheme leaves resistance out of the first, and BX out of the second."""
+    """Return B′ and B″. The XB scheme leaves resistance out of the first, and BX of the second."""
     case, rows = network.case, network.branches.rows
     shunts = magnitude_shunts(network)
     return (
@@ -69,7 +72,7 @@ def decoupled(network: Network, xb: bool, taps: bool = False) -> tuple[Susceptan
 
 
 def dc_susceptance(branches: Branches, rows: Integers) -> Vector:
-    """A branch carries this times (θ_from − θ_to − shift)."""
+    """Return each branch's b in the DC model, where it carries b · (θ_from − θ_to − shift)."""
     return -_series(branches, rows, resistance=False).imag / branches.ratio[rows]
 
 
@@ -84,7 +87,7 @@ def dc_flows(network: Network, angles: Vector) -> Vector:
 
 
 def dc_mismatch(network: Network, angles: Vector) -> Vector:
-    """The P leaving each bus, less its injection. A shunt conductance counts as a load."""
+    """Return the P leaving each bus, less its injection. A shunt conductance counts as a load."""
     leaving = net_outflow(network, dc_flows(network, angles))
     shunts = network.case.buses.gs[network.rows] / network.case.base_mva
     return leaving + shunts - network.injection.real

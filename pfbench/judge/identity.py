@@ -1,4 +1,4 @@
-"""Which exact solution an answer stands for."""
+"""Identifies the exact solution that an approximate answer belongs to."""
 
 import numpy as np
 
@@ -11,8 +11,9 @@ from pfbench.grid.network import Network
 from pfbench.linalg.matrix import SingularMatrixError
 
 SAME_PU = 1e-6
-_MOST_STEPS = 40  # beside a fold, Newton only halves the error until it is nearer than the twin
-# An answer stands for no solution that is further from it: in p.u., and in radians across a branch.
+# near a fold, Newton only halves the error until it is nearer than the other solution
+_MOST_STEPS = 40
+# An answer belongs to no solution further away than this, in p.u. and in radians across a branch.
 _FURTHEST_MAGNITUDE, _FURTHEST_TURN = 0.5, 1.0
 
 
@@ -21,7 +22,7 @@ def same(v: Phasors, other: Phasors) -> bool:
 
 
 def polished(network: Network, v: Phasors, workspace: Workspace) -> Phasors | None:
-    """The solution that Newton's method reaches from v, if it reaches one nearby.
+    """Return the exact solution that Newton's method reaches from v, or None if none is nearby.
 
     The polar form is singular where a bus has collapsed to zero, so the other is tried too.
     """
@@ -46,7 +47,11 @@ def _newton(eq: Equations) -> Phasors | None:
 
 
 def _near(network: Network, v: Phasors, exact: Phasors) -> bool:
-    """A whole region may turn without harm, and a bus near zero has no angle to speak of."""
+    """Return whether v is close enough to an exact solution to belong to it.
+
+    Angles are compared across branches, since a whole region may turn without harm. A bus near zero
+    voltage has no meaningful angle.
+    """
     start, end = network.branches.start, network.branches.end
     moved = exact * v.conj()
     across = moved[start] * moved[end].conj()

@@ -1,4 +1,4 @@
-"""Whether voltages respect the generators' Q limits, from those voltages and the problem alone."""
+"""Checks an answer against the generators' Q limits, using only its voltages and the network."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ _OFF_SET_POINT_PU = 1e-6
 
 
 def broken_limit(network: Network, v: Phasors, rule: QRule, allowance: float) -> str:
-    """Words for the worst breach that `allowance`, in p.u., does not cover; empty if none."""
+    """Describe the worst violation of a Q limit by more than `allowance` p.u., or return ""."""
     q, base = _reactive_output(network, v), network.case.base_mva
     limited = (network.types != PQ) & (rule.slack | (network.types != SLACK))
     over = limited * np.abs(q - np.maximum(np.minimum(q, network.q_max), network.q_min))
@@ -24,7 +24,7 @@ def broken_limit(network: Network, v: Phasors, rule: QRule, allowance: float) ->
 
 
 def wrong_side(network: Network, v: Phasors) -> Integers:
-    """The buses above their set-point at their upper limit, or below it at their lower one.
+    """Return the buses above their set-point at their upper limit, or below it at the lower.
 
     A real regulator would back off there. A bus with no range of Q has nowhere to go.
     """

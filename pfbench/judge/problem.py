@@ -25,7 +25,10 @@ _HIGHEST_LEVEL = 1e6
 
 
 class Problem:
-    """`network` is `base`'s case with R, X and the load scaled. Nothing here is timed."""
+    """A network and its reference solutions, which are computed on demand and never timed.
+
+    If there is a `base`, `network` is its case with R, X and the load multiplied by `scales`.
+    """
 
     def __init__(
         self,
@@ -59,11 +62,11 @@ class Problem:
 
     @cached_property
     def workspace(self) -> Workspace:
-        """For the judge's own solves, which nobody counts."""
+        """The workspace of the judge's own solves, whose work is not reported."""
         return Workspace(self.network)
 
     def reference(self, q_rule: QRule | None = None) -> Phasors | None:
-        """The operating solution, or None if none is found.
+        """Return the operating solution, or None if none is found.
 
         Under Q limits, it is where the rule leads if every round ends at its operating solution.
         """
@@ -77,7 +80,7 @@ class Problem:
         return self._limited[rule]
 
     def reference_of(self, network: Network) -> Phasors | None:
-        """The operating solution with the bus types of one Q-limit round."""
+        """Return the operating solution with the bus types of one Q-limit round."""
         if network is self.network:
             return self._operating
         key = network.types.tobytes() + network.generation.tobytes()
@@ -93,10 +96,11 @@ class Problem:
 
     @cached_property
     def condition(self) -> float | None:
-        """At the operating solution, Q limits aside."""
+        """The Jacobian's condition number at the operating solution, without Q limits."""
         return None if self._operating is None else self.condition_at(self._operating)
 
     def newton_solves_from(self, start: Phasors) -> bool:
+        """Return whether Newton's method reaches the operating solution from this start."""
         limits = Limits(max(1e-9, rounding_floor(self.network)), 25)
         outcome, reference = solve_network(self.network, start, NEWTON, limits), self.reference()
         if outcome.status is not Status.CONVERGED or reference is None:
@@ -105,7 +109,7 @@ class Problem:
         return exact is not None and same(exact, reference)
 
     def loadability(self, rule: LoadingRule, r: float = 1.0, x: float = 1.0) -> float | None:
-        """The highest loading level that has a solution, Q limits aside.
+        """Return the highest loading level that has a solution, without Q limits.
 
         It is rounded down to six digits, so that machines agree on it and a solution exists there.
         """
@@ -140,7 +144,7 @@ class Problem:
         return self._from_base(self._base) if v is None and self._base else v
 
     def _from_base(self, base: "Problem") -> Phasors | None:
-        """Another way from the unloaded network: through the file's own."""
+        """Reach the operating solution by continuation from that of the unscaled case."""
         if (v := base.reference()) is None:
             return None
 

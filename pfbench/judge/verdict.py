@@ -7,12 +7,12 @@ from pfbench.driver.outcome import Status
 
 @dataclass
 class Verdict:
-    """docs/results.md explains each field, as a column of `runs.csv`."""
+    """The judge's status and measurements. docs/results.md explains each as a column of runs.csv."""
 
     status: Status
     detail: str = ""
     mismatch: float | None = None
-    """None when it is not finite."""
+    """The largest mismatch, recomputed from the voltages, or None if it is not finite."""
     distance: float | None = None
     vm_min: float | None = None
     reference_vm_min: float | None = None

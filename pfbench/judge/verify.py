@@ -16,7 +16,10 @@ from pfbench.judge.verdict import Verdict
 
 
 def checked(outcome: Outcome, tolerance: float) -> Verdict:
-    """As far as the mismatch can tell. A method that stops by another rule makes no claim on it."""
+    """Judge an outcome by its mismatch alone, without asking which solution it is.
+
+    A method that stops by another rule makes no claim about the mismatch, and is not held to it.
+    """
     mismatch = largest_mismatch(outcome.network, outcome.voltages)
     verdict = Verdict(outcome.status, outcome.detail, mismatch if mismatch < np.inf else None)
     if outcome.status is not Status.CONVERGED:
@@ -32,6 +35,7 @@ def checked(outcome: Outcome, tolerance: float) -> Verdict:
 
 
 def verify(outcome: Outcome, problem: Problem, tolerance: float, q_rule: QRule | None) -> Verdict:
+    """Judge an outcome in full: by its mismatch, its Q limits and the operating solution."""
     verdict, v = checked(outcome, tolerance), outcome.voltages
     if outcome.angles is not None:
         _measure_approximation(verdict, problem, outcome.angles)
@@ -68,7 +72,7 @@ def _changed_buses(asked: Network, solved: Network) -> str:
 def _exact(
     problem: Problem, network: Network, v: Phasors, reference: Phasors | None
 ) -> Phasors | None:
-    """The solution that an answer stands for, at the file's angles. It is mostly the reference."""
+    """Return the exact solution that v belongs to, at the file's angles: usually the reference."""
     if reference is not None and same(v, reference):
         return reference
     exact = polished(network, v, problem.workspace)
@@ -76,10 +80,10 @@ def _exact(
 
 
 def _by_rounds(outcome: Outcome, problem: Problem, rule: QRule | None) -> tuple[Status, str]:
-    """An answer that is not the reference is still right if it differs only in its bus types.
+    """Judge an answer that is not the reference, and may differ from it only in its bus types.
 
-    It must then be the operating solution for those types. So must the earlier rounds, where their
-    choices stand for good and were made at solutions.
+    Such an answer is right if it is the operating solution for those types. The earlier rounds must
+    be right too, if their switches are permanent and were made at solutions.
     """
     verdict = _of_round(problem, outcome.network, outcome.voltages)
     if rule and not (rule.every_iteration or rule.release):
@@ -92,6 +96,7 @@ def _by_rounds(outcome: Outcome, problem: Problem, rule: QRule | None) -> tuple[
 
 
 def _of_round(problem: Problem, network: Network, v: Phasors) -> tuple[Status, str]:
+    """Judge v against the operating solution for the bus types of one round."""
     if (reference := problem.reference_of(network)) is None:
         return Status.UNDECIDED, "it met the tolerance, but no operating solution was found"
     if (exact := _exact(problem, network, v, reference)) is None:
@@ -105,7 +110,7 @@ def _of_round(problem: Problem, network: Network, v: Phasors) -> tuple[Status, s
 
 
 def _measure_approximation(verdict: Verdict, problem: Problem, angles: Vector) -> None:
-    """The largest errors of a DC result against the AC solution."""
+    """Add the largest errors of a DC result against the AC solution to the verdict."""
     verdict.detail = "a DC approximation, not an AC solution"
     if (reference := problem.reference()) is None:
         verdict.detail += "; no AC solution was found to compare it with"

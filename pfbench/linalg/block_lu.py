@@ -53,11 +53,12 @@ class Structure(NamedTuple):
 
     @property
     def size(self) -> int:
-        """The blocks that a decomposition takes: L, then U, then the inverse pivots."""
+        """The number of blocks in a decomposition: those of L, then U, then the inverse pivots."""
         return 2 * len(self.places) + len(self.nodes)
 
 
 def analyse(pattern: Pattern) -> Structure:
+    """Order the pivots and find the pattern of the factors. This is the symbolic analysis."""
     return Structure(*structure_of(pattern.indptr, pattern.indices))
 
 
@@ -151,7 +152,7 @@ def decompose(nodes: Indices, places: Indices, steps: Indices, values: Vector, l
 
 @compiled
 def negative_pivots(pivots: Vector) -> int:
-    """How many of these 2x2 blocks have a negative determinant."""
+    """Count the 2x2 blocks that have a negative determinant."""
     count = 0
     for k in range(len(pivots)):
         count += pivots[k, 0] * pivots[k, 3] < pivots[k, 1] * pivots[k, 2]

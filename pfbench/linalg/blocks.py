@@ -64,7 +64,7 @@ def _multiply_add(builder: Any, total: Any, x: Any, y: Any) -> Any:
 
 @intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
-    """Block number `index` of a C-contiguous array."""
+    """Read block number `index` of a C-contiguous array."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.load(_address(context, builder, signature, args), align=8)
@@ -101,7 +101,7 @@ def block(_: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
 
 @intrinsic
 def entries(_: Any, x: Any) -> Any:
-    """The tuple (a, b, c, d)."""
+    """Return a block's entries as the tuple (a, b, c, d)."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         values = [builder.extract_element(args[0], _LANE(lane)) for lane in range(4)]
@@ -120,7 +120,7 @@ def transpose(_: Any, x: Any) -> Any:
 
 @intrinsic
 def plus_product(_: Any, total: Any, x: Any, y: Any) -> Any:
-    """total + x·y"""
+    """Return total + x·y."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return _multiply_add(builder, *args)
@@ -130,7 +130,7 @@ def plus_product(_: Any, total: Any, x: Any, y: Any) -> Any:
 
 @intrinsic
 def minus_product(_: Any, total: Any, x: Any, y: Any) -> Any:
-    """total − x·y"""
+    """Return total − x·y."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return _multiply_add(builder, args[0], builder.fneg(args[1]), args[2])
@@ -140,7 +140,7 @@ def minus_product(_: Any, total: Any, x: Any, y: Any) -> Any:
 
 @intrinsic
 def plus_scaled(_: Any, total: Any, factor: Any, x: Any) -> Any:
-    """total + factor·x, for a number `factor`."""
+    """Return total + factor·x, for a number `factor`."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         scale = args[1]
@@ -154,7 +154,7 @@ def plus_scaled(_: Any, total: Any, factor: Any, x: Any) -> Any:
 
 @intrinsic
 def larger(_: Any, bound: Any, x: Any) -> Any:
-    """Entry by entry, the larger of `bound` and |x|."""
+    """Return the larger of `bound` and |x|, entry by entry."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         kind = args[0].type
@@ -178,7 +178,10 @@ def _largest_entry(x: Any) -> Any:
 
 
 def inverted(x: Any) -> tuple[Any, float]:
-    """The inverse, and by what factor its determinant cancelled: not finite if it is singular."""
+    """Return the inverse, and the factor by which the determinant's terms cancelled.
+
+    That factor is not finite if the block is singular.
+    """
     raise NotImplementedError("only for compiled code")
 
 

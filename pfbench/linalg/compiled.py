@@ -1,4 +1,4 @@
-"""How every kernel is compiled."""
+"""The decorators that compile kernels with numba, and a clock that leaves compilation out."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -25,22 +25,22 @@ def compiled(function: Function) -> Function:
 
 
 def vectorised(function: Function) -> Function:
-    """As `compiled`, and free to fuse a multiplication with the addition that follows it."""
+    """Compile as `compiled` does, and allow fused multiply-add instructions."""
     return _kernel(function, fastmath={"contract"})
 
 
 def reordered(function: Function) -> Function:
-    """As `vectorised`, and free to reorder a sum, so that a dot product can use vectors too."""
+    """Compile as `vectorised` does, and allow sums to be reordered, so dot products vectorise."""
     return _kernel(function, fastmath={"reassoc", "contract"})
 
 
 def threadable(function: Function) -> Function:
-    """As `compiled`, and other threads run meanwhile."""
+    """Compile as `compiled` does, and release the GIL so that other threads can run meanwhile."""
     return _kernel(function, nogil=True)
 
 
 def inlined(function: Function) -> Function:
-    """For a few lines that become part of each kernel that calls them."""
+    """Compile a short function into each kernel that calls it."""
     return cast(Function, njit(inline="always")(function))
 
 
@@ -56,7 +56,7 @@ class CompilerClock(event.Listener):  # type: ignore[misc]
 
     @contextmanager
     def paused(self) -> Iterator[None]:
-        """For other one-off work, such as importing or starting another tool."""
+        """Stop the clock for other one-off work, such as importing or starting another tool."""
         self.on_start(None)
         try:
             yield

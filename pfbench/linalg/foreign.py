@@ -1,4 +1,4 @@
-"""Puts any SciPy sparse matrix into the blocks that our solvers take."""
+"""Converts any SciPy sparse matrix to the block form that pfbench's linear solvers take."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -19,7 +19,7 @@ class _Placement(NamedTuple):
     pattern: Pattern
     slots: Indices
     places: Integers
-    """Where each stored number goes among the blocks' own, flattened."""
+    """The position of each stored number in the flattened array of the blocks' values."""
     padding: Integers
     side: int
 
@@ -31,7 +31,10 @@ class Placer:
         self._known, self._placements = known, dict[tuple[Any, ...], _Placement]()
 
     def blocks(self, given: Any, slots: Indices) -> BlockMatrix:
-        """A real matrix of the size of `slots` may have the Jacobian's pattern."""
+        """Convert a matrix.
+
+        A real one of the size of `slots` is tried on the Jacobian's pattern.
+        """
         matrix = _compressed(given)
         is_complex, side = matrix.dtype.kind == "c", matrix.data.ndim // 2 + 1
         key = (
@@ -84,7 +87,7 @@ class Placer:
 
 
 def _compressed(given: Any) -> Any:
-    """Rows, columns or real 2x2 blocks, with no entry stored twice."""
+    """Return a square matrix as CSR, CSC or real 2x2 BSR, with no entry stored twice."""
     shape: tuple[int, ...] = getattr(given, "shape", ())
     if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
         raise PluginMistakeError(
@@ -102,14 +105,14 @@ def _compressed(given: Any) -> Any:
 
 
 def _entries(pattern: Pattern, rows: Integers, columns: Integers) -> Integers | None:
-    """The pattern's entry for each of these places, if it has them all."""
+    """Return the pattern's entry for each of these places, or None if it lacks any."""
     entries = _searched(pattern.indptr, pattern.indices, rows, columns)
     return entries if len(entries) == len(rows) else None
 
 
 @compiled
 def _searched(indptr: Indices, indices: Indices, rows: Integers, columns: Integers) -> Integers:
-    """As far as the first that is missing."""
+    """Find each place's entry by binary search, and stop at the first that is missing."""
     entries = np.empty(len(rows), np.int64)
     for k in range(len(rows)):
         low, high = np.int64(indptr[rows[k]]), np.int64(indptr[rows[k] + 1]) - 1
@@ -128,7 +131,10 @@ def _all(size: int) -> Indices:
 
 @dataclass(slots=True)
 class ForeignFactors:
-    """They take a right-hand side of the matrix's kind of number, of one column or several."""
+    """The factors of a SciPy matrix.
+
+    A right-hand side is real or complex as the matrix is, and has one column or several.
+    """
 
     _factors: Factors
     _is_complex: bool

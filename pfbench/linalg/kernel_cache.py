@@ -57,7 +57,7 @@ class _KernelCache:
         self._load_absent: Callable[[], object] = lambda: None
         """Asks numba's cache for a key that was never saved, to check that it tells keys apart."""
         self._obstacle = ""
-        """Why nothing is read from the disk or written to it, once there is a reason."""
+        """The reason why the disk is not used, or "" while it is."""
         try:
             self._disk = FunctionCache(function)
         except (RuntimeError, OSError):  # it found no folder to write to
@@ -74,7 +74,7 @@ class _KernelCache:
         return getattr(vars(self).get("_disk") or vars(self).get("_no_cache"), name)
 
     def load_overload(self, signature: Any, *more: Any, **named: Any) -> Any:
-        """An entry that is damaged, or is of other argument types, is compiled and saved anew."""
+        """Load a kernel. One that is damaged or has other argument types is compiled anew."""
         if self._obstacle:
             return None
         try:
@@ -103,7 +103,7 @@ class _KernelCache:
             _say_once(self._obstacle)
 
     def _save(self, key: tuple[Any, str], *more: Any, **named: Any) -> None:
-        """Unlocked, two processes can give one file's number to different versions."""
+        """Save a kernel under a lock, lest two processes give one file's number to two versions."""
         from filelock import FileLock  # slow to import
 
         with FileLock(self._folder / "kernels.lock", timeout=_LOCK_SECONDS):
@@ -128,7 +128,7 @@ class _KernelCache:
 
 
 def _fingerprint(kernel: Any, argument_types: Any) -> str:
-    """A hash of all that goes into the kernel's machine code. It is the same in every process."""
+    """Hash all that goes into the kernel's machine code. The hash is the same in every process."""
     description = _Description()
     description.add((kernel, tuple(argument_types), np.__version__))
     return hashlib.sha256("\0".join(description.parts).encode(errors="replace")).hexdigest()
@@ -143,7 +143,10 @@ class _Description:
         self._seen: dict[tuple[int, tuple[str, ...]], tuple[int, Any]] = {}
 
     def add(self, value: Any, names: tuple[str, ...] = ()) -> None:
-        """`names` are those in the code that uses `value`, which may be a module's attributes."""
+        """Describe a value.
+
+        `names` are those in the code that uses it: maybe a module's attributes.
+        """
         if type(value) in _SCALARS:
             self.parts.append(repr(value))
         elif isinstance(value, np.ndarray | np.generic):
@@ -164,7 +167,7 @@ class _Description:
             self._add_object(value, names)
 
     def _is_new(self, value: Any, names: tuple[str, ...]) -> bool:
-        """A value that is met again, as in a recursive call, is described by a number."""
+        """Return whether a value is met for the first time. If not, describe it by a number."""
         if (key := (id(value), names)) in self._seen:
             self.parts.append(f"see {self._seen[key][0]}")
             return False
@@ -212,7 +215,7 @@ class _Description:
         self.add(tuple((name, known[name]) for name in names if name in known), names)
 
     def _add_class(self, kind: type) -> None:
-        """Its constants and methods, the members of an enumeration or the fields of a tuple."""
+        """Describe a class by its constants and methods, enumeration members or tuple fields."""
         self.add((kind.__qualname__, kind.__bases__))
         for name, value in list(vars(kind).items()):
             if isinstance(value, FunctionType):
@@ -248,7 +251,7 @@ class _Description:
 
 
 def _names_in(code: CodeType) -> Iterator[str]:
-    """The names of the globals and attributes that this code and its inner functions use."""
+    """Yield the names of the globals and attributes that this code and its inner functions use."""
     yield from code.co_names
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
@@ -256,7 +259,7 @@ def _names_in(code: CodeType) -> Iterator[str]:
 
 
 def _overloads_of(function: FunctionType) -> list[Any]:
-    """The functions that numba's `overload` has registered to be compiled in place of this one."""
+    """Return the functions that numba's `overload` compiles in place of this one."""
     from numba.core.typing.templates import builtin_registry
 
     return [

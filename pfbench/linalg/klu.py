@@ -24,7 +24,7 @@ from pfbench.linalg.matrix import (
 
 
 class KLU:
-    """Partial pivoting in every factorisation, on an ordering and analysis that are reused."""
+    """The KLU solver, which pivots in every factorisation but reuses its ordering and analysis."""
 
     fallbacks = 0
 
@@ -101,9 +101,9 @@ def _bindings() -> Any:
 
 
 def import_apart(module: str) -> Any:
-    """lightsim2grid exports another KLU to the whole process, and a mixture of the two crashes.
+    """Import a module so that it prefers its own symbols, where the loader allows that.
 
-    So where the loader allows it, a module is told to prefer its own symbols.
+    lightsim2grid exports another KLU to the whole process, and a mixture of the two crashes.
     """
     deep = getattr(os, "RTLD_DEEPBIND", 0)
     flags = sys.getdlopenflags() if deep else 0

@@ -27,7 +27,9 @@ class Pattern:
         self.rows, self.diagonal = rows_and_diagonal(self.indptr, self.indices)
         """The row of each entry, and the entry on each row's diagonal."""
         self.layouts: dict[tuple[int, bytes], sparse.csc_array] = {}
-        """For the matrices on it: their scalar form, holding positions in `values`."""
+        """A cache of the scalar CSC form of matrices on this pattern, holding positions in
+        `values`.
+        """
 
     def __len__(self) -> int:
         return len(self.diagonal)
@@ -44,7 +46,7 @@ class BlockMatrix:
 
     pattern: Pattern
     values: Vector
-    """One row of four per entry of the pattern: a, b, c, d of [[a, b], [c, d]]. Or one number."""
+    """A row (a, b, c, d) for each block [[a, b], [c, d]], or one number for each 1x1 block."""
     slots: Indices
 
     def __matmul__(self, vector: Vector) -> Vector:
@@ -53,6 +55,7 @@ class BlockMatrix:
         return self._times(vector, transposed=False)
 
     def transposed_times(self, vector: Vector) -> Vector:
+        """Return the product of this matrix's transpose and a vector."""
         return self._times(vector, transposed=True)
 
     def _times(self, vector: Vector, *, transposed: bool) -> Vector:
@@ -63,13 +66,13 @@ class BlockMatrix:
         )
 
     def shifted(self, mu: float) -> "BlockMatrix":
-        """This matrix + μI."""
+        """Return this matrix + μI."""
         values = self.values.copy()
         _shift(values.reshape(len(values), -1), self.pattern.diagonal, self.slots, float(mu))
         return BlockMatrix(self.pattern, values, self.slots)
 
     def to_scipy(self) -> sparse.csc_array:
-        """The matrix without its padding."""
+        """Return the matrix as a SciPy CSC array, without its padding."""
         layout = self.layout()
         parts = self.values.ravel()[layout.data], layout.indices.copy(), layout.indptr.copy()
         return sparse.csc_array(parts, shape=layout.shape)
@@ -83,14 +86,17 @@ class BlockMatrix:
 
 
 def restricted(pattern: Pattern, values: Vector, kept: Mask) -> BlockMatrix:
-    """The `kept` rows and columns of a matrix of plain numbers."""
+    """Return the `kept` rows and columns of a real matrix that has these values on `pattern`."""
     rows = pattern.rows
     padded = np.where(kept[rows] & kept[pattern.indices], values, rows == pattern.indices)
     return BlockMatrix(pattern, padded, np.flatnonzero(kept).astype(np.uint32))
 
 
 def restricted_complex(pattern: Pattern, values: Phasors, kept: Mask) -> BlockMatrix:
-    """The same for complex numbers. It acts on vectors of real and imaginary parts in turn."""
+    """Do what `restricted` does for a complex matrix.
+
+    The result acts on vectors of real and imaginary parts in turn.
+    """
     blocks = complex_blocks(restricted(pattern, values, kept).values)
     return BlockMatrix(pattern, blocks, np.flatnonzero(np.repeat(kept, 2)).astype(np.uint32))
 
@@ -100,7 +106,7 @@ def complex_blocks(z: Phasors) -> Vector:
 
 
 def determinant_parity(pivots: Vector, rows: Integers, columns: Integers) -> int:
-    """1 if a matrix is negative in determinant, given its pivots and its two permutations."""
+    """Return 1 if the determinant is negative and else 0, from the pivots and the permutations."""
     size = len(pivots)
     exchanges = sparse.coo_array((np.ones(size), (rows, columns)), shape=(size, size))
     cycles = connected_components(exchanges, directed=False)[0]
@@ -108,7 +114,7 @@ def determinant_parity(pivots: Vector, rows: Integers, columns: Integers) -> int
 
 
 def as_vector(values: Vector, size: int, *, columns: bool = False) -> Vector:
-    """Contiguous doubles of the right length. Kernels do not check bounds, so their callers do."""
+    """Return contiguous doubles, after checking their number: kernels do not check bounds."""
     vector = np.ascontiguousarray(values)
     if vector.dtype != _DOUBLE:
         if vector.dtype.kind == "c":
@@ -126,7 +132,10 @@ def as_vector(values: Vector, size: int, *, columns: bool = False) -> Vector:
 def _layout(
     indptr: Indices, indices: Indices, slots: Indices, side: int
 ) -> tuple[Vector, Vector, Vector]:
-    """The first pass counts. The second goes down the rows, so that columns come out sorted."""
+    """Return the scalar CSC form, whose data are positions in the blocks' values.
+
+    The first pass counts. The second goes down the rows, so that columns come out sorted.
+    """
     column_of = np.full(side * (len(indptr) - 1), -1)
     column_of[slots] = np.arange(len(slots))
     starts = np.zeros(len(slots) + 2, np.int32)

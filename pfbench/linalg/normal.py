@@ -9,12 +9,12 @@ from pfbench.linalg.matrix import BlockMatrix, Pattern
 
 
 def normal_pattern(pattern: Pattern) -> Pattern:
-    """The pattern of AᵀA: the pairs of nodes at most two edges apart."""
+    """Return the pattern of AᵀA: the pairs of nodes at most two edges apart."""
     return Pattern(*_squared(pattern.indptr, pattern.indices))
 
 
 def normal_matrix(matrix: BlockMatrix, damping: float, pattern: Pattern) -> BlockMatrix:
-    """AᵀA + damping · I on `pattern`, which `normal_pattern` gave for the matrix's own."""
+    """Return AᵀA + damping · I on `pattern`, which `normal_pattern` made from that of A."""
     own = matrix.pattern
     values = _normal_values(
         own.indptr, own.indices, matrix.values, pattern.indptr, pattern.indices, float(damping)
@@ -52,7 +52,10 @@ def _normal_values(
 
 @compiled
 def _squared(indptr: Indices, indices: Indices) -> tuple[Integers, Integers]:
-    """The first pass counts. The second lists i under each j near it, so rows come out sorted."""
+    """Return the CSR pattern of the matrix's square.
+
+    The first pass counts. The second lists i under each j near it, so rows come out sorted.
+    """
     n = len(indptr) - 1
     starts, columns = np.zeros(n + 2, np.int64), np.empty(0, np.int64)
     for filling in range(2):

@@ -116,7 +116,7 @@ def minimum_degree(indptr: Indices, indices: Indices) -> tuple[Indices, Indices,
 def postordered(
     order: Indices, starts: Indices, later: Indices
 ) -> tuple[Indices, Indices, Indices]:
-    """The same elimination with each subtree in one stretch, so that its columns stay in cache."""
+    """Reorder the elimination so that each subtree is contiguous, and its columns stay in cache."""
     n = len(order)
     rank, parent = np.empty(n, np.uint32), np.empty(n, np.uint32)
     sizes, end = np.ones(n + 1, np.uint32), np.empty(n + 1, np.uint32)

@@ -25,7 +25,10 @@ class Recycler:
         self._arrays: list[Vector] = []
 
     def take(self, shape: tuple[int, ...]) -> Vector:
-        """An array with any contents. A view of it counts as a reference too."""
+        """Return an uninitialised array.
+
+        It is not handed out again while it or a view is in use.
+        """
         if shape[0] < _SMALL_ROWS:
             return np.empty(shape)
         arrays = self._arrays

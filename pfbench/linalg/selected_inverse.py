@@ -18,7 +18,7 @@ from pfbench.linalg.matrix import Pattern, SingularMatrixError
 
 
 def selected_inverse(pattern: Pattern, a: Vector, w: Vector) -> tuple[Vector, Vector]:
-    """`a`, `w` and both results hold a value for each entry of the pattern."""
+    """Return A⁻¹ and A⁻¹WA⁻¹. Like `a` and `w`, each has a value for every entry of the pattern."""
     structure = block_lu.analyse(pattern)
     lu, size = np.empty((structure.size, 4)), len(pattern)
     if block_lu.decompose(*structure, np.column_stack([a, w, np.zeros_like(a), a]), lu) == np.inf:

@@ -32,7 +32,7 @@ class Factors(Protocol):
 
 class SignedFactors(Factors, Protocol):
     def negative_pivots(self) -> int:
-        """Of a matrix of 2x2 blocks: odd if its determinant is negative.
+        """Count the negative 2x2 pivots. The count is odd if the determinant is negative.
 
         A solver that exchanges rows gives only that parity.
         """
@@ -40,10 +40,10 @@ class SignedFactors(Factors, Protocol):
 
 class LinearSolver(Protocol):
     fallbacks: int
-    """How many factorisations had to be redone with pivoting."""
+    """The number of factorisations that had to be redone with pivoting."""
 
     def analyse(self, matrix: BlockMatrix) -> object:
-        """The work that depends on the pattern alone. `factorize` does it if it is not done."""
+        """Do the work that depends only on the pattern. `factorize` does it if it is not done."""
 
     def factorize(self, matrix: BlockMatrix) -> SignedFactors: ...
 
@@ -103,7 +103,10 @@ class _StaticFactors:
     slots: Indices
 
     def solve(self, b: Vector) -> Vector:
-        """With 1x1 blocks, `b` may have a column for each of several right-hand sides."""
+        """Solve for b.
+
+        With 1x1 blocks, b may have a column for each of several right-hand sides.
+        """
         nodes, places, _ = self.structure
         if self.lu.ndim == 2:
             kernel, b = substitution.of_blocks, as_vector(b, len(self.slots))
@@ -130,7 +133,7 @@ class _PivotedFactors:
 
 
 class _CheckedFactors:
-    """Doubtful factors, replaced for good at the first solve with a large backward error."""
+    """Factors with large growth, which are redone with pivoting once a backward error is large."""
 
     def __init__(
         self,

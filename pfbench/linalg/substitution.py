@@ -15,6 +15,7 @@ from pfbench.linalg.compiled import vectorised
 def of_blocks(
     nodes: Indices, places: Indices, lu: Vector, slots: Indices, rhs: Vector, x: Vector
 ) -> None:
+    """Solve with factors of 2x2 blocks."""
     size = len(places)
     y = np.zeros((len(nodes), 2))
     for k in range(len(slots)):
@@ -41,6 +42,7 @@ def of_blocks(
 def of_numbers(
     nodes: Indices, places: Indices, lu: Vector, slots: Indices, rhs: Vector, x: Vector
 ) -> None:
+    """Solve with factors of plain numbers."""
     size = len(places)
     y = np.zeros(len(nodes))
     for k in range(len(slots)):
@@ -60,7 +62,7 @@ def of_numbers(
 def of_columns(
     nodes: Indices, places: Indices, lu: Vector, slots: Indices, rhs: Vector, x: Vector
 ) -> None:
-    """Plain numbers, with a column of `rhs` for each of several right-hand sides."""
+    """Solve with factors of plain numbers, for a right-hand side in each column of `rhs`."""
     size, columns = len(places), rhs.shape[1]
     y = np.zeros((len(nodes), columns))
     for k in range(len(slots)):

@@ -15,7 +15,7 @@ _COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(8, 0, -1))
 
 @inlined
 def small_cos_sin(r: float) -> tuple[float, float]:
-    """Within ±π/4."""
+    """Return the cosine and the sine of an angle within ±π/4."""
     z, s, c = r * r, _SINE, _COSINE
     sin = s[0] * z + s[1]
     sin = (((((sin * z + s[2]) * z + s[3]) * z + s[4]) * z + s[5]) * z + s[6]) * z + s[7]
@@ -26,7 +26,10 @@ def small_cos_sin(r: float) -> tuple[float, float]:
 
 @inlined
 def cos_sin(angle: float) -> tuple[float, float]:
-    """Within 2e-16 up to 1e8 radians. Only a run that has diverged goes further."""
+    """Return the cosine and the sine, to within 2e-16 for angles up to 1e8 radians.
+
+    Only a run that has diverged goes further.
+    """
     quarters = np.rint(angle * (2 / math.pi))
     r = angle - quarters * _HALF_PI[0] - quarters * _HALF_PI[1] - quarters * _HALF_PI[2]
     cos, sin = small_cos_sin(r)

@@ -57,7 +57,7 @@ class Integrator:
 
 
 def broyden_slope(eq: Equations, x: Vector) -> Slope:
-    """−A·g, where A starts as J(x)⁻¹ and is updated at every evaluation (Eqs. 16-22)."""
+    """Return the slope −A·g. A starts as J(x)⁻¹ and is updated at every evaluation (Eqs. 16-22)."""
     inverse = BroydenInverse(eq.factorize(x))
     return lambda point: -inverse.update_and_apply(point, eq.mismatch(point))
 

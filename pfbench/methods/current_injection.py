@@ -44,7 +44,8 @@ def solver_of(
 ) -> Callable[[Phasors], Vector]:
     """Factorise y dV + own conj(dV) + by_q dQ, where dV = first · a + second · b at each bus.
 
-    At a PV bus `first` is zero, and dQ takes the place of a. The solver gives a and b.
+    At a PV bus `first` is zero, and dQ takes the place of a. The function that is returned solves
+    for a and b.
     """
     rows = np.repeat(np.arange(y.shape[0]), np.diff(y.indptr))
     diagonal, moves = np.flatnonzero(rows == y.indices), np.column_stack([first, second])

@@ -31,6 +31,7 @@ def fdxb(eq: Equations, x: Vector, *, taps: bool = False) -> Iterator[Vector]:
 
 
 def sweeps(eq: Equations, x: Vector, xb: bool, taps: bool = False) -> Iterator[Vector]:
+    """Yield the fast decoupled iterates: an angle update, then a magnitude update."""
     network = eq.network
     with_angle, with_magnitude = network.types != SLACK, network.types == PQ
     first, second = susceptance.decoupled(network, xb, taps)

@@ -44,7 +44,10 @@ def sweep(
     acceleration: float,
     v: Phasors,
 ) -> bool:
-    """A PV bus whose net Q leaves its limits becomes PQ there. Return whether any did."""
+    """Update v by one Gauss-Seidel sweep, and return whether any bus became PQ.
+
+    A PV bus whose net Q leaves its limits becomes a PQ bus at that limit.
+    """
     held = False
     for i in range(len(v)):
         if types[i] == SLACK:

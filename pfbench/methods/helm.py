@@ -44,12 +44,15 @@ def helm(eq: Equations, x: Vector, *, coefficients: Count = 100) -> Iterator[Vec
 
 
 def _product(a: Phasors, b: Phasors) -> Phasors:
-    """One coefficient of the product of two series."""
+    """Return one coefficient of the product of two series."""
     return np.einsum("ki,ki->i", a, b[::-1])
 
 
 def _pade(table: list[Phasors], partial_sum: Phasors) -> Phasors:
-    """Wynn's epsilon algorithm. `table` is its last diagonal; the even entries are Padé's."""
+    """Add a partial sum to Wynn's epsilon algorithm, and return the latest Padé approximant.
+
+    `table` is the algorithm's last diagonal, whose even entries are the approximants.
+    """
     older, table[:] = [0 * partial_sum, *table], [partial_sum]
     best = partial_sum
     for k in range(1, len(older)):

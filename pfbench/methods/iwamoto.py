@@ -37,7 +37,10 @@ def optimal_multiplier(a: Vector, c: Vector) -> float:
 
 
 def real_roots(b: float, c: float, d: float) -> list[float]:
-    """Of μ³ + bμ² + cμ + d, by formula, since `numpy.roots` takes longer than a small step."""
+    """Return the real roots of μ³ + bμ² + cμ + d by formula.
+
+    `numpy.roots` takes longer than a small step.
+    """
     q, r = (b * b - 3 * c) / 9, (2 * b**3 - 9 * b * c + 27 * d) / 54
     if r * r < q**3:
         angle = math.acos(max(-1, min(1, r / q**1.5)))

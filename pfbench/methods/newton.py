@@ -42,4 +42,4 @@ def nr_rect(
 
 
 NEWTON = Solver(declared(nr), "polar")
-"""For pfbench's own solves."""
+"""The solver that pfbench uses for power flows of its own, such as a study's base case."""

@@ -92,7 +92,10 @@ def _newton(
     v: Phasors,
     history: Vector,
 ) -> int:
-    """From v to v, as far as `history` reaches. Return the iterations, or −1 if pivots failed."""
+    """Iterate v in place while `history` has room.
+
+    Return the iterations, or −1 if pivots failed.
+    """
     n = len(v)
     slots, numbers = np.empty(2 * n + 1, np.uint32), np.empty((3, 2 * n))
     state, phasors = np.empty((4, n)), np.empty((2, n), np.complex128)

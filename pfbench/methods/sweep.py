@@ -45,7 +45,7 @@ def bfsw(
 
 
 def _tree(y: sparse.csr_array, slack: Integers) -> tuple[Integers, Integers]:
-    """The other buses, each after its parent; and every bus's parent."""
+    """Return the buses but the slacks, each after its parent, and the parent of every bus."""
     size = y.shape[0]
     if y.nnz - size != 2 * (size - len(slack)):
         raise NotApplicableError("the network is meshed, or fed from both ends")

@@ -29,18 +29,18 @@ class Tableau:
 
     @property
     def correction(self) -> Weights:
-        """b − b*"""
+        """The weights b − b*, which give the embedded estimate of the error."""
         return tuple(b - b_star for b, b_star in zip(self.b, self.b_star or self.b, strict=True))
 
     def as_written(self) -> Any:
-        """Its name, or else the mapping that defines it in a spec."""
+        """Return the tableau's name, or else the mapping that defines it in a spec."""
         inline = {"a": [list(row) for row in self.a], "b": list(self.b)}
         inline |= {"b_star": list(self.b_star)} if self.b_star else {}
         return next((name for name, known in NAMED.items() if known == self), inline)
 
 
 def advanced(x: Vector, h: float, weights: Weights, slopes: list[Vector]) -> Vector:
-    """x + h · Σ weight · slope"""
+    """Return x + h · Σ weight · slope."""
     for weight, slope in zip(weights, slopes, strict=True):
         if weight:
             x = x + (h * weight) * slope
@@ -57,7 +57,10 @@ NAMED = {
 
 
 def parse_tableau(written: Any) -> Tableau:
-    """A name, or `{a, b, b_star}` with numbers or fractions. Raises ValueError with the cause."""
+    """Read a tableau's name, or `{a, b, b_star}` with numbers or fractions.
+
+    Raises ValueError with the cause if the tableau is not valid.
+    """
     if not isinstance(written, dict):
         if not isinstance(written, str) or written not in NAMED:
             raise ValueError(f"{unknown('tableau', written, NAMED)} (or give {{a: ..., b: ...}})")
@@ -76,7 +79,7 @@ def parse_tableau(written: Any) -> Tableau:
 
 
 def _lower_triangle(written: Any, stages: int) -> tuple[Weights, ...]:
-    """Accepts the rows below the diagonal, or the whole square matrix."""
+    """Read `a`, given as the rows below the diagonal or as the whole square matrix."""
     if not isinstance(written, list) or len(written) not in (stages - 1, stages):
         raise ValueError(f"a needs a row for each stage after the first, so {stages - 1} here")
     rows = [_weights(row, "each row of a") if row != [] else () for row in written]

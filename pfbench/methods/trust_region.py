@@ -1,4 +1,4 @@
-"""Steps that stand or fall by the gain ratio ρ: the fall in ‖g‖² over the fall that J predicts.
+"""Trust-region methods. The gain ratio ρ is the fall in ‖g‖² over the fall that J predicts.
 
 A step with ρ under 1e-4 is rejected. That is no iteration, though its work is counted.
 """
@@ -65,6 +65,7 @@ def _gain(before: Vector, after: Vector, predicted: Vector) -> float:
 
 
 def _within(radius: float, cauchy: Vector, newton: Vector) -> Vector:
+    """Return the point at which the dogleg path leaves the trust region, or else its end."""
     if newton @ newton <= radius**2:
         return newton
     if (room := radius**2 - cauchy @ cauchy) <= 0:

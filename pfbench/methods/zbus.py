@@ -22,7 +22,7 @@ def zbus(eq: Equations, x: Vector) -> Iterator[Vector]:
 
 
 def injections_of(eq: Equations, start: Phasors) -> Callable[[Phasors], Phasors]:
-    """S at given voltages. Q at PV buses is corrected through B″ reduced to those buses."""
+    """Return a function from voltages to S, which corrects Q at PV buses by B″ reduced to them."""
     y, s, pv, pq = eq.ybus, eq.sbus, eq.pv, eq.pq
     if not len(pv):
         return lambda v: s
@@ -40,7 +40,7 @@ def injections_of(eq: Equations, start: Phasors) -> Callable[[Phasors], Phasors]
 
 
 def _lossless(y: sparse.csr_array) -> sparse.csr_array:
-    """B″, with 1 / X for each pair of buses and the shunts that remain."""
+    """Return B″, with 1 / X for each pair of buses and the shunts that remain."""
     series = sparse.triu(y, 1) + sparse.tril(y, -1)
     reactance = (-1 / series.data).imag
     series.data = np.divide(1, reactance, out=0 * reactance, where=reactance != 0)

@@ -70,7 +70,7 @@ def _voltages(result: Any) -> Phasors:
 
 
 def model_of(network: Network, v: Phasors) -> Any:
-    """Bus k is node k, and has the load numbered k after the last node."""
+    """Build power-grid-model's model. Bus k is node k, and its load has the id k + len(network)."""
     tool, case, own, size = _module(), network.case, network.branches, len(network)
     if (network.types == PV).any():
         raise NotApplicableError("power-grid-model has no PV bus")

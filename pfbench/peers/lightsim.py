@@ -28,7 +28,10 @@ _ONE_AT_A_TIME = (
 
 
 def _batch(job: BatchJob) -> BatchRun:
-    """A time series starts each step from the last solution; a sweep, all from the one start.
+    """Set up lightsim2grid's batch mode.
+
+    Its time series starts each step from the last solution, and its sweep starts all from one
+    start.
 
     Neither takes a start for each scenario. Scenarios that have their own are therefore handed
     over one at a time, to the same model.
@@ -109,6 +112,7 @@ def lightsim2grid(job: Job) -> Answer:
 
 
 def _warm(job: Job, key: str) -> Answer:
+    """Solve with a grid model that reuses its analysis. Building the model is not timed."""
     problem = job.problem
     limits = problem.max_iterations, problem.tolerance * job.network.case.base_mva  # in MVA
     if job.kept[key] is None:
@@ -123,7 +127,7 @@ def _warm(job: Job, key: str) -> Answer:
 
 
 def grid_model(network: Network) -> Any:
-    """The same problem as an LSGrid, with one generator at each PV or slack bus."""
+    """Build the same problem as an LSGrid, with one generator at each PV or slack bus."""
     case, own = network.case, network.branches
     numbers, held = np.arange(1, len(network) + 1), np.flatnonzero(network.types != PQ)
     demand = -network.injection * case.base_mva

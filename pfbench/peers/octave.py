@@ -45,7 +45,10 @@ def call(
     folder: Path | None = None,
     sources: Sources = (),
 ) -> Answer:
-    """Each function has a process of its own, so that two of one name never meet."""
+    """Call the function `name` in Octave on this problem.
+
+    Each function has a process of its own, so that two of the same name never meet.
+    """
     key = interpreter, folder, sources
     if key not in _SESSIONS or _SESSIONS[key].ended:
         with CLOCK.paused():
@@ -61,7 +64,7 @@ def call(
 
 
 def _located(name: str, fault: dict[str, Any], own: list[str]) -> str:
-    """At the innermost line of the user's own files."""
+    """Describe an error from Octave, with the innermost line of the user's `own` files."""
     message = " ".join(str(fault["message"]).split())
     frames = zip(np.ravel(fault["files"]), np.ravel(fault["lines"]), strict=True)
     places = [(Path(str(file)), int(line)) for file, line in frames]
@@ -111,7 +114,7 @@ class _Session:
             raise
 
     def solve(self, name: str, problem: dict[str, Any]) -> dict[str, Any]:
-        """The answer of the function `name`, or the `message` and place of its error."""
+        """Return the answer of the function `name`, or the `message` and place of its error."""
         from scipy import io  # slow to import
 
         io.savemat(self.folder / f"{self._server}_problem.mat", problem, oned_as="column")
@@ -171,7 +174,7 @@ class _Session:
         return self._process.poll() is not None
 
     def run(self, code: str) -> None:
-        """What the code prints goes to stderr, as a Python plug-in's does."""
+        """Run code in the interpreter. What it prints goes to stderr, as for a Python plug-in."""
         process, last = self._process, ""
         assert process.stdin
         assert process.stdout
@@ -197,14 +200,17 @@ _SESSIONS: dict[tuple[str, Path | None, Sources], _Session] = {}
 
 
 def _is_in(file: Path, folder: Path) -> bool:
-    """Whether the file lies in the folder, or is what a link of its name there leads to."""
+    """Return whether the file lies in the folder, or a link of its name there leads to it."""
     with suppress(OSError):
         return file.samefile(folder / file.name)
     return False
 
 
 def _command(interpreter: str) -> list[str]:
-    """A program's name or path. Any arguments after it replace the usual ones."""
+    """Return the command that starts an interpreter, given its name or path.
+
+    Any arguments after the name replace the usual ones.
+    """
     program, *arguments = (
         [interpreter] if shutil.which(interpreter) else shlex.split(interpreter) or [""]
     )

@@ -12,7 +12,7 @@ from pfbench.linalg.compiled import CLOCK
 def require(
     module: str, install: str = "", load: Callable[[str], Any] = importlib.import_module
 ) -> Any:
-    """The module; or a skipped cell that says how to get it."""
+    """Import a module, or raise `NotApplicableError` with the command that installs it."""
     if module not in sys.modules or sys.modules[module] is None:
         package = module.partition(".")[0]
         try:

@@ -21,7 +21,7 @@ def test_outputs_and_flows_equal_pypowers(name):
     np.testing.assert_allclose(flows, theirs["branch"][:, 13:17], atol=1e-5)
 
 
-def test_currents_and_violations():
+def test_a_solution_reports_currents_and_violated_limits():
     line = pfbench.solve("case9").branches[0]  # 345 kV at 1.04 p.u.
     mva = np.hypot(line["p_from_mw"], line["q_from_mvar"])
     assert line["i_from_ka"] == pytest.approx(mva / (np.sqrt(3) * 345 * 1.04))

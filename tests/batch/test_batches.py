@@ -49,13 +49,13 @@ def test_each_scenario_is_pypowers_answer():
 
 
 @pytest.mark.parametrize("case", ["case4gs", "case16ci", "case300", "case1354pegase", "case3012wp"])
-def test_lanes_take_newtons_own_steps(case):
+def test_solve_many_takes_the_same_iterations_as_single_solves(case):
     grid = pfbench.prepare(case)
     assert assert_as_one_by_one(grid, noisy(grid, 9, 0.01), "stored").converged.all()
 
 
 @given(st.integers(0, 2**31), st.integers(1, 12))
-def test_any_small_network_and_any_starts(seed, size):
+def test_solve_many_agrees_with_single_solves_on_random_networks_and_starts(seed, size):
     rng = np.random.default_rng(seed)
     buses = [(3 if k == 0 else rng.integers(1, 3), *rng.uniform(0, 30, 2)) for k in range(size + 1)]
     ends = [(k + 1, rng.integers(1, k + 1)) for k in range(1, size + 1)]
@@ -106,7 +106,7 @@ def test_the_judge_is_optional():
 
 
 @pytest.mark.parametrize("method", ["nr", "fdxb", "lightsim2grid", "nr_compiled"])
-def test_no_solve_sees_the_injections_of_the_last(method):
+def test_a_solve_does_not_reuse_the_previous_injections(method):
     grid = pfbench.prepare("case14")
     for level in 1.0, 1.2, 0.7:
         assert grid.solve(method, injections=level * grid.injections).converged
@@ -134,7 +134,7 @@ def test_bad_arrays_are_named(arguments, words):
 
 @pytest.mark.parametrize("case", ["case14", "case300", "case1888rte"])
 @pytest.mark.parametrize("q_limits", [False, True])
-def test_the_compiled_newton_is_newton(case, q_limits):
+def test_the_compiled_newton_gives_the_iterates_of_nr(case, q_limits):
     ours, compiled = (
         pfbench.solve(case, name, start="flat", q_limits=q_limits) for name in ("nr", "nr_compiled")
     )

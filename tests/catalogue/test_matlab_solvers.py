@@ -27,7 +27,7 @@ def test_matpowers_own_file_takes_our_iterations_also_under_q_limits(run_spec):
 
 
 @needs_octave
-def test_the_example_conforms():
+def test_the_example_m_file_passes_the_conformance_check():
     result = cli("methods", "--check", ROOT / "examples" / "chord.m")
     assert result.exit_code == 0, result.stdout
 
@@ -64,7 +64,7 @@ def test_an_error_names_its_method_once(write, body, beginning):
 
 
 @needs_octave
-def test_a_hang_costs_only_its_cell_and_printing_nothing(write, run_spec):
+def test_a_hang_times_out_only_its_cell_and_printed_text_does_no_harm(write, run_spec):
     write("mine.m", f"{HEAD}printf('é, and no end of line');\nwhile numel(V0) == 9, end\n{NEWTON}")
     frame = run_spec("{cases: [case9, case14], methods: mine.m, timeout: 0.5}").to_frame()
     assert list(frame.status) == ["timeout", "converged"]
@@ -181,6 +181,6 @@ def test_a_missing_interpreter_is_a_skipped_cell(write):
         ("my-solver.m", HEAD, "letters, digits"),
     ],
 )
-def test_what_is_no_such_function_is_refused(write, name, text, words):
+def test_a_file_without_a_callable_solver_function_is_refused(write, name, text, words):
     with pytest.raises(pfbench.InputError, match=words):
         pfbench.solve("case9", str(write(name, text)))

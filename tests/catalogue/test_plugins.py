@@ -110,7 +110,7 @@ def test_an_entry_point_gives_a_method_by_name(write, monkeypatch, tmp_path, run
         ("black_box", "return pfbench.Answer(eq.v0, seconds=12.0)", "give seconds"),
     ],
 )
-def test_a_slip_names_the_method_and_the_cure(write, kind, body, words):
+def test_a_plugin_mistake_names_the_method_and_the_correction(write, kind, body, words):
     parameters = "eq, x" if kind == "method" else "eq"
     write("mine.py", f"{HEAD}@pfbench.{kind}('slipped')\ndef f({parameters}):\n    {body}")
     solution = pfbench.solve("case9", "mine.py")

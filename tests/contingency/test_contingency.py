@@ -75,7 +75,9 @@ def test_every_outage_equals_a_solve_without_the_branch(name, kind):
 @pytest.mark.parametrize("kind", ["dc", "ac"])
 @pytest.mark.parametrize("update", ["compensation", "refactorize", "newton"])
 @pytest.mark.parametrize("opened", [(65, 66), (3, 11), (7, 106), (105, 106)])
-def test_double_outages(kind, update, opened):  # parallel; sharing a bus; taps; at the slack
+def test_a_double_outage_equals_a_solve_without_both_branches(
+    kind, update, opened
+):  # parallel; sharing a bus; taps; at the slack
     states = model_of(ppc := rated("case118"), kind, update=update).after(np.array([opened]))
     assert_same(states, 0, *resolved(ppc, kind, opened))
 
@@ -84,7 +86,7 @@ def test_double_outages(kind, update, opened):  # parallel; sharing a bus; taps;
 @pytest.mark.parametrize(
     "line", [NewLine(10, 69, 0.02, 0.2, 0.05, 100), NewLine(3, 117, 0.3, 0.02)]
 )
-def test_adding_a_line(kind, line):
+def test_adding_a_line_equals_a_solve_with_that_line(kind, line):
     states = model_of(ppc := rated("case118"), kind, (line,)).after(np.array([[186]]))
     assert_same(states, 0, *resolved(ppc, kind, new=[line]))
 
@@ -92,13 +94,13 @@ def test_adding_a_line(kind, line):
 @pytest.mark.parametrize(
     ("name", "count"), [("case118", 9), ("case1354pegase", 561), ("case2869pegase", 778)]
 )
-def test_islanding_outages(name, count):
+def test_the_number_of_islanding_outages_in_standard_cases(name, count):
     own = network_of(name).branches
     assert bridges(len(network_of(name)), own.start, own.end).sum() == count
 
 
 @given(st.lists(st.tuples(st.integers(0, 9), st.integers(0, 9)), min_size=1, max_size=14))
-def test_bridges_by_brute_force(edges):
+def test_bridges_agree_with_removing_each_branch_in_turn(edges):
     start, end = np.array(edges).T
     islands = label_islands(10, start, end).max()
     without = (label_islands(10, np.delete(start, k), np.delete(end, k)) for k in range(len(edges)))
@@ -106,7 +108,7 @@ def test_bridges_by_brute_force(edges):
 
 
 @given(st.floats(-1e6, 1e6))
-def test_cosine_and_sine(angle):
+def test_the_compiled_cosine_and_sine_agree_with_numpy(angle):
     assert cos_sin(angle) == pytest.approx((np.cos(angle), np.sin(angle)), abs=3e-16, rel=0)
 
 
@@ -136,7 +138,7 @@ def test_no_rating_means_no_overload_and_a_full_solve_is_announced():
     assert any("full Newton solve" in note for note in report["notes"])
 
 
-def test_chosen_changes():
+def test_the_command_analyses_chosen_outages_and_additions_and_refuses_bad_ones():
     rows = table("case9", "--outage", "2,5", "--outage", "3", "--add", "5,7,0.01,0.1")
     assert {r["branch"]: r["status"] for r in rows}["2 & 5"] == "islanding"
     assert {r["branch"] for r in rows} == {"2 & 5", "3", "new"}
@@ -167,7 +169,7 @@ def test_a_study_counts_factorisations_and_missed_overloads(run_spec):
     )
 
 
-def test_the_outage_of_a_series_capacitor_under_heavy_load():
+def test_the_outage_of_a_series_capacitor_is_solved_under_heavy_load():
     ppc = scaled("case60nordic", 1.3917, 1.3917)
     (finding,) = Analysis(model_of(ppc, "ac")).check([(27,)])
     assert finding.vm_min == pytest.approx(0.7947, abs=1e-4)

@@ -1,3 +1,5 @@
+"""The iteration loop: its counts, its statuses and its stopping rules."""
+
 from dataclasses import replace
 
 import numpy as np

@@ -28,7 +28,7 @@ def test_release_solves_what_the_one_way_rule_cannot():
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_the_right_answer_is_one_however_the_rounds_are_run(seed):
+def test_released_limits_give_one_answer_however_the_rounds_are_run(seed):
     rng, ppc = np.random.default_rng(seed), scaled(["case118", "case57", "case39"][seed % 3])
     needed = np.array([row["q_mvar"] for row in pfbench.solve(ppc).generators])
     middle = needed + rng.normal(0, 12, len(needed))

@@ -1,3 +1,5 @@
+"""The mismatch, the Jacobian and the factorisations that `Equations` offers."""
+
 import numpy as np
 import pytest
 from conftest import network_of
@@ -80,7 +82,7 @@ def test_any_matrix_is_factorised_and_counted(coordinates):
 
 
 @pytest.mark.parametrize("coordinates", ["polar", "rectangular"])
-def test_a_shift_and_the_way_back_from_voltages(coordinates):
+def test_a_shifted_jacobian_solves_and_unknowns_inverts_voltages(coordinates):
     eq, _ = equations("case14", coordinates)
     jacobian, x = eq.jacobian(eq.start), eq.start + 0.01
     expected = np.linalg.solve(jacobian.to_scipy().toarray() - np.eye(len(x)), x)

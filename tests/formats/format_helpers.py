@@ -21,7 +21,7 @@ def folder_of(package):
 
 
 def edited(text, *replacements):
-    """`old, new, old, new, ...`, where each `old` must occur."""
+    """Apply replacements given as `old, new, old, new, ...`, where each `old` must occur."""
     for old, new in zip(replacements[::2], replacements[1::2], strict=True):
         assert old in text
         text = text.replace(old, new)
@@ -29,7 +29,7 @@ def edited(text, *replacements):
 
 
 def assert_same_network(source, expected=FIVE):
-    """The same equations, whatever the limits and placeholders."""
+    """Check that two cases give the same equations, whatever their limits and placeholders."""
     ours, theirs = (build_network(pfbench.load_case(case)) for case in (source, expected))
     np.testing.assert_array_equal(ours.ids, theirs.ids)
     np.testing.assert_array_equal(ours.types, theirs.types)

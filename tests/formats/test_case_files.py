@@ -172,7 +172,7 @@ if __name__ == "__main__":
 """
 
 
-def test_pypower_file_with_arithmetic(write):
+def test_arithmetic_in_a_pypower_file_is_evaluated(write):
     case = pfbench.load_case(write("tiny.py", PYTHON))
     assert (case.buses.pd[1], case.buses.qd[1], case.generators.qmin[0]) == (25, -4, -np.inf)
 
@@ -218,7 +218,7 @@ def test_a_local_case_has_a_name_in_any_format(write):
         ("a.odd", "export the network from its own tool"),
     ],
 )
-def test_another_kind_of_file_is_named_with_its_way_in(write, name, words):
+def test_an_unsupported_format_is_refused_with_advice_on_converting_it(write, name, words):
     assert_refused(write(name, "{}"), words)
 
 

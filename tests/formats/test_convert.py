@@ -39,7 +39,7 @@ def test_write_then_read_gives_the_same_case(powers, limits, names, ids):
 
 
 @pytest.mark.parametrize("source", ["case_RTS_GMLC", "case141", SAMPLES / "five.mat"], ids=str)
-def test_every_field_survives(source):
+def test_every_field_survives_writing_and_reading(source):
     copy, notes = written_and_read(case := pfbench.load_case(source))
     np.testing.assert_equal(copy.to_ppc(), case.to_ppc())
     assert notes == []
@@ -57,7 +57,7 @@ def test_a_converted_csv_case_runs_in_pypower():
     np.testing.assert_allclose(solved["bus"][:, 7], pfbench.solve(FIVE).vm, atol=1e-8)
 
 
-def test_what_cannot_be_written_is_said():
+def test_a_field_that_cannot_be_written_gets_a_note():
     _, notes = written_and_read(pfbench.load_case(FIVE.to_ppc() | {"hook": print}))
     assert notes == ["mpc.hook is left out: it is not plain numbers or text"]
 

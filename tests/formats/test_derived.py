@@ -14,7 +14,7 @@ def test_an_edited_standard_case_agrees_with_pypower():
 @pytest.mark.parametrize(
     "call", ["loadcase('case57')", "case57", "case57()", 'loadcase("case57.m")', "loadcase(case57)"]
 )
-def test_every_way_of_naming_it(write, call):
+def test_another_case_is_loaded_however_the_call_is_written(write, call):
     case = pfbench.load_case(write("mine.m", f"function mpc = mine\nmpc = {call};"))
     assert (case.name, case.digest()) == ("mine", pfbench.load_case("case57").digest())
 
@@ -34,7 +34,7 @@ def test_rows_are_deleted_added_and_reordered(write):
     assert ours["bus_name"] == theirs["bus_name"][::-1]
 
 
-def test_a_file_beside_it_comes_first_as_in_matlab(write):
+def test_a_neighbouring_file_hides_a_standard_case_as_in_matlab(write):
     write("study/case9.m", FIVE_BUS)
     write("study/inner/a.m", "mpc = loadcase('../b.m');")
     write("study/b.m", "mpc = case9;")
@@ -52,7 +52,7 @@ def test_a_file_beside_it_comes_first_as_in_matlab(write):
         ({"a" * n: f"mpc = {'a' * n}a;" for n in range(1, 30)}, "more than 20 deep"),
     ],
 )
-def test_refusals(write, files, words):
+def test_a_circular_missing_or_inconsistent_parent_case_is_refused(write, files, words):
     for name, text in files.items():
         write(f"{name}.m", text)
     with pytest.raises(pfbench.InputError, match=words):

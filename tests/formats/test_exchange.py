@@ -125,7 +125,7 @@ def test_raw_equals_its_clean_twin(write, content):
     assert_same_network(write("twin.RAW", content), SAMPLES / "equipment.raw")
 
 
-def test_magnetising_second_ratio_and_open_winding(write):
+def test_magnetising_admittance_second_ratio_and_open_winding_are_read(write):
     """MATPOWER's converter drops the first two, so these values are from the transformer model."""
     text = edited(RAW, "2,2,1,0.0,0.0", "2,2,1,0.001,-0.02", "115.0,115.0", "112.0,115.0")
     case = pfbench.load_case(write("a.raw", edited(text, "'T2',1", "'T2',2")))

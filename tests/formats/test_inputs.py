@@ -24,7 +24,7 @@ SCRIPT = (INPUTS / "textbook_script.m").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(("name", "what", "value"), EXPECTED)
-def test_each_value_is_the_other_tools(name, what, value):
+def test_each_sample_file_gives_the_value_that_another_tool_computed(name, what, value):
     if what.startswith("status"):
         assert pfbench.solve(INPUTS / "vector_group.m", start=INPUTS / name).status == value
         return
@@ -98,7 +98,7 @@ From bus,To bus,Impedance (pu),1/2 B,Tap setting
 
 
 @pytest.mark.parametrize("text", [TYPED, re.sub(r"(\d)\.", r"\1,", TYPED.replace(",", ";"))])
-def test_tables_as_a_textbook_prints_them(write, text):
+def test_tables_are_read_as_a_textbook_prints_them(write, text):
     assert_same_network(write("a.csv", text))
     assert_refused(write("b.csv", edited(text, "+j0", "j0")), "line 10: Impedance (pu): ")
 

@@ -81,7 +81,7 @@ def test_evaluates_as_matlab_does(text, expected):
     ],
     ids=lambda value: value[:30],
 )
-def test_anything_else_is_refused_with_its_line(write, statement, cause):
+def test_a_statement_outside_the_subset_is_refused_with_its_line(write, statement, cause):
     path = write("bad.m", FIVE_BUS + statement)
     with pytest.raises(pfbench.InputError) as raised:
         pfbench.load_case(path)

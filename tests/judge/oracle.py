@@ -17,7 +17,7 @@ from scipy.sparse.linalg import splu
 class Known(NamedTuple):
     ppc: dict
     v: np.ndarray
-    """Its operating solution."""
+    """The voltages of the operating solution."""
 
 
 class Equations:
@@ -28,7 +28,7 @@ class Equations:
         self.free = np.r_[self.pv, self.pq]
 
     def newton(self, v, most=8, furthest=np.inf):
-        """The solution, if Newton finds one and no step is longer than `furthest`."""
+        """Return the solution, if Newton finds one and no step is longer than `furthest`."""
         free, pq, va, vm = self.free, self.pq, np.angle(v), abs(v)
         for _ in range(most):
             error = v * np.conj(self.ybus @ v) - self.sbus
@@ -52,7 +52,7 @@ class Equations:
 
 
 def stored(ppc):
-    """A standard case, whose stored voltages are known to lie at its operating solution."""
+    """Solve a standard case from its stored voltages, known to lie at its operating solution."""
     with warnings.catch_warnings(action="ignore"):
         inner = ext2int({key: ppc[key] for key in ("version", "baseMVA", "bus", "gen", "branch")})
     ppc = {key: inner[key] for key in ("version", "baseMVA", "bus", "gen", "branch")}
@@ -71,7 +71,10 @@ def scaled(ppc, r=1.0, x=1.0, load=1.0, generation=1.0):
 
 
 def follow(path, v, t, end, resolution=1e-7):
-    """Each point on the way. No step moves a voltage by over 0.05, and Newton must contract."""
+    """Return each (t, v) along a path.
+
+    No step moves a voltage by over 0.05, and Newton contracts.
+    """
     points, step = [(t, v)], 0.02
     while t < end and step > resolution * max(1, t):
         target = min(t + step, end)
@@ -84,7 +87,7 @@ def follow(path, v, t, end, resolution=1e-7):
 
 
 def near_the_limit(known, r, x, with_generation, shares):
-    """R and X scaled, and the load at each of these shares of its limit."""
+    """Return problems with R and X scaled, and the load at each of these shares of its limit."""
     t, v = follow(lambda t: scaled(known.ppc, 1 + t * (r - 1), 1 + t * (x - 1)), known.v, 0, 1)[-1]
     if t < 1:
         return []
@@ -102,7 +105,7 @@ def near_the_limit(known, r, x, with_generation, shares):
 
 
 def built(rng, size):
-    """A meshed network whose injections are those of a chosen state of small branch angles."""
+    """Build a meshed network whose injections are those of a chosen state of small branch angles."""
     start = np.r_[[rng.integers(k) for k in range(1, size)], rng.integers(size, size=size // 4)]
     end = np.r_[1:size, rng.integers(size, size=size // 4)]
     start, end = start[start != end], end[start != end]
@@ -126,7 +129,10 @@ def built(rng, size):
 
 
 def rotated(rng, known):
-    """Zones turned by vector groups. Every flow stays as it was, and only the angles move."""
+    """Turn zones of a network by vector groups.
+
+    Every flow stays as it was, and only angles move.
+    """
     ppc = deepcopy(known.ppc)
     bus, branch = ppc["bus"], ppc["branch"]
     turn = rng.choice([0, 30, -30, 150, -150, 180, 330], len(bus)) * (bus[:, 1] != 3)
@@ -136,7 +142,7 @@ def rotated(rng, known):
 
 
 def is_operating(known, v):
-    """Whether Newton takes an answer to the operating solution; None if it finds no solution."""
+    """Return whether Newton takes v to the operating solution, or None if it finds no solution."""
     equations = Equations(known.ppc)
     held = np.r_[equations.slack, equations.pv]
     v = v.copy()

@@ -1,3 +1,5 @@
+"""The reference solution and the loadability limit."""
+
 import csv
 
 import numpy as np
@@ -59,7 +61,7 @@ def test_loading_levels_relative_to_the_limit(run_spec):
         ("half_turn.m", 2, 0.9730913, None),
     ],
 )
-def test_neither_stored_voltages_nor_phase_shifts_mislead_it(file, bus, vm, va_deg):
+def test_neither_stored_voltages_nor_phase_shifts_mislead_the_reference(file, bus, vm, va_deg):
     for method, start in ("robust", "stored"), ("robust", "flat"), ("nr", "dc"):
         solution = pfbench.solve(INPUTS / file, method, start=start)
         assert solution.converged
@@ -68,26 +70,26 @@ def test_neither_stored_voltages_nor_phase_shifts_mislead_it(file, bus, vm, va_d
     assert not pfbench.solve(INPUTS / file).converged
 
 
-def test_a_start_from_a_file_behind_a_vector_group():
+def test_a_start_from_a_file_converges_behind_a_vector_group():
     solution = pfbench.solve(INPUTS / "vector_group.m", start=INPUTS / "vector_group_start.csv")
     assert (solution.status, solution.loss_mw) == ("converged", pytest.approx(0.03008, abs=1e-6))
 
 
-def test_a_real_grid_saved_at_its_low_solution():
+def test_a_stored_low_voltage_solution_of_a_real_grid_is_judged_wrong():
     low, ppc = pfbench.solve("case2848rte", start="flat"), scaled("case2848rte")
     ppc["bus"][:, 7], ppc["bus"][:, 8] = low.vm, low.va_deg
     assert pfbench.solve(ppc).status == "wrong_solution"
     assert pfbench.solve(ppc, start=voltages(pfbench.solve("case2848rte"))).converged
 
 
-def test_a_weak_slack_with_no_stored_voltages():
+def test_the_reference_is_found_with_a_weak_slack_and_no_stored_voltages():
     ppc, stored = scaled("case13659pegase"), pfbench.solve("case13659pegase")
     ppc["bus"][:, 7:9] = 1, 0
     reference = Problem.of(pfbench.load_case(ppc)).reference()
     np.testing.assert_allclose(reference, voltages(stored), atol=1e-7)
 
 
-def test_a_scaled_network_close_to_its_limit(run_spec):
+def test_the_reference_is_found_for_a_scaled_network_close_to_its_limit(run_spec):
     frame = run_spec(
         "cases: case39\nmethods: [nr, rk4]\nrx_scalings: {x: 0.5}\nloading_levels: {of_max: 0.999}"
     ).to_frame()
@@ -97,7 +99,7 @@ def test_a_scaled_network_close_to_its_limit(run_spec):
 
 @pytest.mark.parametrize("islands", [False, True])
 @pytest.mark.parametrize("share", [0.5, 0.99, 0.999999])
-def test_twin_feeders_fold_together_and_leave_the_sign_alone(share, islands):
+def test_the_low_solution_of_two_equal_feeders_is_wrong_though_det_j_keeps_its_sign(share, islands):
     """A line of x = 0.1 carries up to 500 MW, at V² = (1 ± √(1 − share²)) / 2."""
     load = (1, 500 * share, 0)
     ppc = small_case([(3, 0, 0), load, load], [(1, 2, 0, 0.1), (1, 3, 0, 0.1)])

@@ -1,3 +1,5 @@
+"""The judge's verdicts on right, wrong and undecidable answers."""
+
 from collections import Counter
 from dataclasses import replace
 
@@ -41,12 +43,12 @@ def test_no_verdict_differs_from_an_independent_oracle(seed, name):
     assert found.keys() <= {"converged", "wrong_solution", "no answer"}
 
 
-def test_that_oracle_refutes_a_judge_that_goes_by_distance(monkeypatch):
+def test_the_oracle_refutes_a_judge_that_goes_by_distance(monkeypatch):
     monkeypatch.setattr("pfbench.judge.verify.same", lambda v, other: abs(v - other).max() < 0.1)
     assert verdicts(2, "case39")["WRONG: converged"]
 
 
-def test_the_lower_twin_is_wrong_however_near(run_spec):
+def test_the_low_voltage_solution_is_wrong_however_near_the_operating_one(run_spec):
     results = run_spec("{cases: case11_ill, methods: [nr, robust], loading_levels: 0.998}")
     low, high = results.to_frame().itertuples()
     assert (low.status, high.status) == ("wrong_solution", "converged")
@@ -54,7 +56,7 @@ def test_the_lower_twin_is_wrong_however_near(run_spec):
     assert "† Met the tolerance at a low-voltage solution, not the operating" in results.tables()
 
 
-def test_a_coarse_answer_is_right_however_far(run_spec):
+def test_an_answer_at_a_coarse_tolerance_is_right_however_far_from_the_reference(run_spec):
     (cell,) = run_spec("{cases: case300, methods: lm, tolerances: 1e-2}").to_frame().itertuples()
     assert (cell.status, cell.distance > 0.1) == ("converged", True)
 

@@ -12,14 +12,14 @@ SHARES = (0.99, 0.999, 0.9999)
 
 
 def stressed(rng, name):
-    """A standard case close to its limit, under seeded scalings."""
+    """Return problems from a standard case close to its limit, under seeded scalings."""
     r, x = rng.choice([(1, 1), (1, 0.5), (2, 1), (3, 1), (0.5, 1), rng.uniform(0.5, 1.5, 2)])
     known = oracle.stored(pfbench.load_case(name).to_ppc())
     return oracle.near_the_limit(known, r, x, rng.random() < 0.5, SHARES)
 
 
 def made_up(rng):
-    """A network built from its solution, and the same close to its limit."""
+    """Return a random network built from its solution, and the same close to its limit."""
     known = oracle.built(rng, rng.integers(3, 40))
     return [known, *oracle.near_the_limit(known, 1, 1, True, SHARES[::2])]
 

@@ -93,7 +93,7 @@ def run(file):
     return done.stdout.splitlines(), done.stderr
 
 
-def test_a_kernel_follows_all_that_it_uses_and_nothing_else(write):
+def test_a_kernel_is_recompiled_only_when_something_that_it_uses_changes(write):
     write("settings.py", SETTINGS)
     write("helpers.py", HELPERS)
     write("overloads.py", OVERLOADS)

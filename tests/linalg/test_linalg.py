@@ -40,14 +40,14 @@ matrices = st.builds(random_matrix, st.integers(0, 10**6), st.integers(1, 90), s
 
 
 @given(matrices)
-def test_solves_any_pattern(system):
+def test_block_lu_solves_a_matrix_of_any_pattern(system):
     dense, b = system
     x = BlockLU().factorize(as_blocks(dense)).solve(b)
     assert np.abs(dense @ x - b).max() < 1e-9 * max(1, np.abs(x).max())
 
 
 @given(matrices, st.floats(0, 10))
-def test_products_and_normal_matrix(system, damping):
+def test_products_and_the_normal_matrix_agree_with_dense_algebra(system, damping):
     dense, b = system
     matrix = as_blocks(dense)
     np.testing.assert_allclose(matrix @ b, dense @ b, atol=1e-12)

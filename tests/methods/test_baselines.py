@@ -52,7 +52,7 @@ def test_newtons_voltages_on_grids_with_taps_shifts_and_several_slacks(method, c
 
 
 @pytest.mark.parametrize("method", [*GENERAL, "zbus"])
-def test_under_q_limits(method):
+def test_each_method_agrees_with_newton_under_q_limits(method):
     assert_agrees_with_newton("case_ieee30", {"slack": "free"}, method=method)
 
 
@@ -62,12 +62,12 @@ def test_sweeps_with_pv_buses_shunts_and_several_feeders(summing, case):
     assert_agrees_with_newton(case, method="bfsw", summing=summing)
 
 
-def test_a_sweep_says_what_does_not_suit_it():
+def test_bfsw_says_why_it_declines_a_meshed_or_phase_shifted_network():
     assert "meshed" in pfbench.solve("case14", "bfsw").detail
     assert "phase-shifting" in pfbench.solve(INPUTS / "half_turn.m", "bfsw").detail
 
 
-def test_helm_has_one_factorisation_and_no_use_for_its_start():
+def test_helm_has_one_factorisation_and_ignores_its_start():
     flat, stored = (pfbench.solve("case1354pegase", "helm", start=s) for s in ("flat", "stored"))
     assert (flat.converged, flat.factorizations) == (True, 1)
     assert flat.history[1:] == pytest.approx(stored.history[1:], rel=1e-3, abs=1e-8)
@@ -81,7 +81,7 @@ def test_a_chain_counts_both_methods_and_solves_what_newton_cannot():
         pfbench.solve("case9", "chain", then="pypower")
 
 
-def test_the_safeguards_keep_their_promises():
+def test_capped_steps_stay_within_their_caps_and_trust_regions_minimise_the_mismatch():
     ppc = scaled("case14", 3.9)
     trace = pfbench.solve(ppc, "nr_capped", start="flat", trace=True).trace
     assert max(trace["max_dva"][1:]) == pytest.approx(np.deg2rad(10))
@@ -93,7 +93,7 @@ def test_the_safeguards_keep_their_promises():
 @pytest.mark.parametrize(
     "module", ["safeguarded", "trust_region", "current_injection", "zbus", "sweep", "helm"]
 )
-def test_they_use_only_what_a_plugin_is_promised(module):
+def test_the_baseline_methods_use_only_the_public_members_of_eq(module):
     tree = ast.parse((ROOT / "pfbench" / "methods" / f"{module}.py").read_text(encoding="utf-8"))
     used = {
         node.attr

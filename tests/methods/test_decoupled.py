@@ -53,7 +53,7 @@ def test_dc_is_marked_in_tables(run_spec):
     assert "≈ An approximation, not an AC solution" in results.tables()
 
 
-def test_reusing_a_factorisation_trades_it_for_iterations():
+def test_reusing_a_factorisation_takes_more_iterations_and_fewer_factorisations():
     plain, lazy = (pfbench.solve("case118", start="flat", reuse=k) for k in (1, 3))
     assert lazy.converged
     assert lazy.iterations > plain.iterations

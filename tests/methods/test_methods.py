@@ -1,3 +1,5 @@
+"""The methods of broyden2018, and Gauss-Seidel."""
+
 from itertools import pairwise
 
 import numpy as np

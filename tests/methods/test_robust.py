@@ -1,3 +1,5 @@
+"""The method `robust`: reaching the operating solution, or explaining why there is none."""
+
 import json
 from dataclasses import replace
 
@@ -29,12 +31,12 @@ def assert_right(problem, start):
 
 
 @pytest.mark.parametrize("level", [0.5, 0.9, 0.99, 0.998])
-def test_the_11_bus_system_on_its_upper_branch(level):
+def test_robust_reaches_the_upper_branch_of_the_11_bus_system(level):
     problem = Problem(network_of("case11_ill")).scaled(1, 1, level, "loads")
     assert_right(problem, named_start(problem.network, "flat"))
 
 
-def test_no_solution_is_explained_and_suggested():
+def test_a_failure_suggests_robust_which_explains_that_there_is_no_solution():
     assert "--method robust" in cli("solve", "case11_ill").stderr
     result = cli("solve", "case11_ill", "--method", "robust", "--format", "json")
     answer = json.loads(result.stdout)
@@ -56,21 +58,21 @@ def test_the_share_served_is_at_least_what_holding_generation_allows():
 
 
 @pytest.mark.parametrize("name", PEGASE)
-def test_noisy_starts(name):
+def test_robust_converges_from_noisy_starts(name):
     problem = Problem(network_of(name))
     for draw, sigma in enumerate([0.01, 0.05, 0.1, 0.3, 3.0]):
         assert_right(problem, perturbed_start(problem.network, problem.reference(), sigma, 9, draw))
 
 
 @pytest.mark.parametrize("name", IEEE + PEGASE)
-def test_close_to_the_loadability_limit(name):
+def test_robust_converges_close_to_the_loadability_limit(name):
     base = Problem(network_of(name))
     problem = base.scaled(1, 1, 0.999 * base.loadability("loads"), "loads")
     assert_right(problem, named_start(problem.network, "flat"))
 
 
 @pytest.mark.parametrize(("name", "level"), [("case11_ill", 0.9), ("case2848rte", 1)])
-def test_a_start_that_is_already_a_low_voltage_solution(name, level):
+def test_robust_leaves_a_start_that_is_a_low_voltage_solution(name, level):
     problem = Problem(network_of(name)).scaled(1, 1, level, "loads")
     low = run(problem.network, named_start(problem.network, "flat"), "nr")
     assert low.status == "converged"
@@ -78,7 +80,7 @@ def test_a_start_that_is_already_a_low_voltage_solution(name, level):
     assert_right(problem, low.voltages)
 
 
-def test_a_start_whose_angles_wind_around_a_ring():
+def test_robust_restarts_from_angles_that_wind_around_a_ring():
     buses = range(1, 13)
     ppc = {
         "baseMVA": 100,
@@ -92,7 +94,7 @@ def test_a_start_whose_angles_wind_around_a_ring():
     assert assert_right(problem, wound.voltages).findings.restarts == 1
 
 
-def test_it_reads_no_stored_voltage_and_is_newton_where_newton_works():
+def test_robust_reads_no_stored_voltage_and_equals_newton_where_newton_works():
     for name in ("case1888rte", "case11_ill", "case118"):
         network = network_of(name)
         start = named_start(network, "flat")
@@ -112,11 +114,11 @@ def test_tables_count_restarts_apart(run_spec):
     assert f"6/6, {restarted} restarted" in results.tables()
 
 
-def test_a_network_whose_loads_are_shunts():
+def test_robust_solves_a_network_whose_loads_are_shunts():
     assert pfbench.solve(scaled("case145", 1.011), "robust", start="flat").converged
 
 
-def test_a_network_that_serves_almost_none_of_its_load():
+def test_robust_finds_a_servable_share_when_almost_no_load_can_be_served():
     served = pfbench.solve(scaled("case11_ill", r=10, x=0.1), "robust").findings["served"]
     assert pfbench.solve(scaled("case11_ill", 0.99 * served, r=10, x=0.1), "robust").converged
 
@@ -126,7 +128,7 @@ def test_every_newton_step_of_the_continuation_is_an_iteration():
     assert solution.iterations > 0.8 * solution.factorizations > 50
 
 
-def test_without_a_fold_it_only_gives_up():
+def test_robust_gives_up_without_claiming_no_solution_if_it_finds_no_fold():
     """Between two generators, a pure resistance has a singular Jacobian at no load."""
     ppc = small_case([(3, 0, 0), (2, 50, 0)], [(1, 2, 0.1, 0)])
     solution = pfbench.solve(ppc, "robust")

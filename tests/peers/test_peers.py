@@ -62,7 +62,7 @@ def test_warm_solves_and_memory_are_measured(run_spec):
 
 
 @pytest.mark.skipif(not find_spec("power_grid_model"), reason="no power-grid-model here")
-def test_power_grid_model_where_it_can_express_the_case():
+def test_power_grid_model_agrees_with_newton_and_declines_pv_buses():
     for case in "case33bw", "case18", "case70da", "case1197", INPUTS / "half_turn.m":
         ours, theirs = (pfbench.solve(case, m, start="dc") for m in ("nr", "power_grid_model"))
         assert theirs.converged, theirs.detail

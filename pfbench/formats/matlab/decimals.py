@@ -17,7 +17,7 @@ _POWERS = np.array([float(10**k) for k in range(_LONGEST + 1)])
 
 
 def read_grid(blocks: Iterable[bytes]) -> Vector:
-    """A row for each line that is not blank. Raises `ValueError` unless it is a full grid."""
+    """Read a row from each line that is not blank. Raises `ValueError` unless the grid is full."""
     parts = [
         _as_scaled_integers(block) if len(block) > _SHORT else _as_floats(block)
         for block in blocks

@@ -26,7 +26,7 @@ _NUMBERS_PER_CELL = 100
 
 
 Loader = Callable[[str], dict[str, Any]]
-"""Gives another case's fields by its name or path. It raises `InputError` if it cannot."""
+"""A function from another case's name or path to its fields. It may raise `InputError`."""
 
 
 class _NoSuchCaseError(MatlabError):
@@ -50,7 +50,7 @@ class Interpreter:
         self._ends: list[int] = []
 
     def run(self, statements: tuple[Node, ...]) -> bool:
-        """Return False once a `return` is reached."""
+        """Run the statements. Return False if a `return` was reached, and otherwise True."""
         for statement in statements:
             match statement:
                 case syntax.Assign(_, target, value):
@@ -150,7 +150,7 @@ class Interpreter:
         return rows.tolist()
 
     def _grown(self, target: Reference, whole: Matrix) -> Matrix:
-        """Assigning below the last row adds rows of zeros, as far as is needed."""
+        """Add the rows of zeros that an assignment below the matrix's last row needs."""
         if len(target.arguments or ()) != 2 or not target.arguments:
             return whole
         rows = self._index(target.arguments[0], len(whole), growing=True)
@@ -260,7 +260,7 @@ class Interpreter:
             raise MatlabError(node.at, f"{node.path[0]}: {error}") from None
 
     def _filled(self, node: Reference, operands: list[Matrix]) -> Matrix:
-        """`ones`, `zeros` and `repmat`: a block, repeated."""
+        """Evaluate `ones`, `zeros` or `repmat`, each of which repeats a block."""
         value = library.FILLED[node.path[0]]
         block = operands.pop(0) if value is None else np.array([[value]])
         counts = [float(count) for operand in operands for count in operand.ravel()[:3]]
@@ -283,7 +283,7 @@ class Interpreter:
             raise FatalError(node.at, str(error)) from None
 
     def _places(self, node: Reference, matrix: Matrix, grown_from: int | None = None) -> Integers:
-        """The column-major positions that the indices select, in the shape of the selection."""
+        """Return the column-major positions that the indices select, shaped as the selection."""
         arguments = node.arguments or ()
         if len(arguments) == 1:
             places = self._index(arguments[0], matrix.size)
@@ -378,6 +378,7 @@ class Interpreter:
             raise MatlabError(node.at, "the result is not a real number") from None
 
     def _charge(self, node: Node, count: float) -> None:
+        """Add `count` to the numbers computed so far, and refuse the file if that passes the limit."""
         if not count <= MAX_COMPUTED - self._computed:
             raise FatalError(node.at, f"the file computes more than {MAX_COMPUTED:,} numbers")
         self._computed += int(count)

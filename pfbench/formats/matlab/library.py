@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Matrix = NDArray[Any]
-"""Two-dimensional, of floats or booleans. A number is a 1x1 matrix."""
+"""A two-dimensional array of floats or booleans. A number is a 1x1 matrix."""
 
 CONSTANTS: dict[str, float | bool] = {
     "pi": np.pi,
@@ -79,9 +79,9 @@ OF_TABLES: dict[str, tuple[Callable[..., Matrix], tuple[int, ...]]] = {
 }
 
 ACTING = re.compile(r"\b(eval[cin]*|feval|assignin|system|unix|dos|run|source|load)\b(?=\s*\()")
-"""Calls that can change any variable, so that no file which has one is read."""
+"""Matches the calls that can change any variable. A file that has one is refused."""
 
-# What each repeats. None stands for its first argument.
+# The value that each of these functions repeats. None stands for its first argument.
 FILLED = {"ones": 1.0, "zeros": 0.0, "repmat": None}
 
 UNARY: dict[str, Callable[[Matrix], Matrix]] = {

@@ -163,7 +163,7 @@ class _Parser:
         return Loop(keyword.at, keyword.text, (*counters, *_targets(body)))
 
     def _sizes(self, at: int, names: tuple[str, ...]) -> Node:
-        """`[rows, columns] = size(table)`, as an assignment for each."""
+        """Turn `[rows, columns] = size(table)` into an assignment for each of the two."""
         tables = self._reference(in_brackets=False).arguments or ()
         parts = (
             Assign(
@@ -223,7 +223,7 @@ class _Parser:
         return If(at, tuple(branches))
 
     def _expression(self, weakest: int = 0, *, in_brackets: bool = False) -> Node:
-        """Operators that bind at least as tightly as `weakest`, grouped from the left."""
+        """Parse operators that bind at least as tightly as `weakest`, grouping from the left."""
         depth = self._depth
         self._deeper()
         left = self._operand(weakest, in_brackets)
@@ -241,7 +241,7 @@ class _Parser:
         return left
 
     def _starts_signed_element(self) -> bool:
-        """`[1 -2]` has two elements, while `[1 - 2]` and `[1-2]` have one."""
+        """Return whether a sign starts an element: `[1 -2]` has two, but `[1 - 2]` and `[1-2]` one."""
         token = self._token
         follows = self._text[token.end : token.end + 1]
         return token.text in ("+", "-") and token.spaced and not follows.isspace()

@@ -39,7 +39,7 @@ class Token(NamedTuple):
     text: str
     at: int
     spaced: bool
-    """Whether blank space comes before it, which separates elements inside brackets."""
+    """True if blank space comes before the token. Inside brackets, that separates elements."""
 
     @property
     def end(self) -> int:
@@ -87,7 +87,7 @@ def without_block_comments(text: str) -> str:
 
 
 def plain_numbers(text: str, position: int) -> tuple[Vector, int] | None:
-    """The table after a `[` and the offset past its `]`, if it is a full grid of numbers."""
+    """Return the table after a `[` and the offset past its `]`, or None unless it is all numbers."""
     if (end := text.find("]", position)) < 0:
         return None
     if any(text.find(mark, position, end) >= 0 for mark in "%#"):
@@ -101,7 +101,7 @@ def plain_numbers(text: str, position: int) -> tuple[Vector, int] | None:
 
 
 def _grid_blocks(text: str, start: int, end: int) -> Iterator[bytes]:
-    """Whole lines of numbers and blanks. Raises `ValueError` on meeting anything else."""
+    """Yield blocks of whole lines of numbers and blanks. Raises `ValueError` at anything else."""
     while start < end:
         stop = text.find("\n", min(start + _BLOCK, end), end) + 1 or end
         lines = text[start:stop]
@@ -119,7 +119,7 @@ def _grid_blocks(text: str, start: int, end: int) -> Iterator[bytes]:
 
 
 def _refuse_decimal_commas(text: str, start: int, end: int) -> None:
-    """MATLAB reads `1,05` as two values. In a long row set out with blanks, it was meant as one."""
+    """Refuse `1,05` in a long row set out with blanks, which MATLAB would read as two values."""
     for line in text[start:end].split("\n"):
         if "," in line:
             words = _COMMENT.sub("", line).split()
@@ -130,7 +130,7 @@ def _refuse_decimal_commas(text: str, start: int, end: int) -> None:
 
 
 def plain_row(text: str, position: int) -> tuple[Vector, int] | None:
-    """One row of plain numbers and the offset of its end, in a table that holds other things."""
+    """Return one row of plain numbers and the offset of its end, or None if it holds more."""
     if not (match := _PLAIN_ROW.match(text, position)):
         return None
     _refuse_decimal_commas(text, position, match.end())
@@ -138,7 +138,7 @@ def plain_row(text: str, position: int) -> tuple[Vector, int] | None:
 
 
 def plain_names(text: str, position: int) -> tuple[list[str], int] | None:
-    """The column of strings after a `{` and the offset past its `}`, if it is nothing else."""
+    """Return the strings after a `{` and the offset past its `}`, or None unless it is all names."""
     if not (match := _NAMES_BODY.match(text, position)):
         return None
     if "''" not in match[0]:
@@ -147,7 +147,7 @@ def plain_names(text: str, position: int) -> tuple[list[str], int] | None:
 
 
 def row_offset(text: str, bracket: int, row: int) -> int:
-    """Where row `row` (from 0) starts in a table for which `plain_numbers` succeeded."""
+    """Return where row `row` (from 0) starts in a table for which `plain_numbers` succeeded."""
     for match in re.compile(r"[%#][^\n]*|([^\s;%#][^;\n%#]*)").finditer(text, bracket + 1):
         if match[1]:
             if row == 0:

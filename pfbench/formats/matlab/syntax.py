@@ -11,7 +11,7 @@ class MatlabError(Exception):
 
 
 class FatalError(MatlabError):
-    """It refuses the case even where no power flow needs the statement."""
+    """An error that refuses the case even if no power flow needs the statement."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class Unpack(Node):
 @dataclass(frozen=True)
 class If(Node):
     branches: tuple[tuple[Node | None, tuple[Node, ...]], ...]
-    """Each condition with its body. That of `else` is None."""
+    """Each condition with its body. The condition of `else` is None."""
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ class Return(Node):
 @dataclass(frozen=True)
 class Clear(Node):
     names: tuple[str, ...]
-    """With none, every variable goes."""
+    """The variables to clear. If there are none, every variable is cleared."""
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ class Unparsed(Node):
 
 @dataclass(frozen=True)
 class Loop(Node):
-    """It is not run, so whatever it would assign is unknown."""
+    """A `for` or `while` loop. It is not run, so whatever it would assign is unknown."""
 
     keyword: str
     targets: tuple[Reference, ...]
@@ -102,7 +102,7 @@ class Loop(Node):
 @dataclass(frozen=True)
 class Program:
     outputs: tuple[str, ...]
-    """What the `function` line returns; empty for a script."""
+    """The outputs named on the `function` line. A script has none."""
     body: tuple[Node, ...]
     unread: int | None = None
-    """Where a textbook script begins to call its toolbox."""
+    """The offset at which a textbook script begins to call its toolbox, and reading stops."""

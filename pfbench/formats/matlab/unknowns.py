@@ -1,4 +1,4 @@
-"""What a file could not compute refuses the case only if a power flow may need it."""
+"""Drops the values that a file could not compute, unless a power flow may need them."""
 
 from collections.abc import Collection
 from typing import Any
@@ -8,9 +8,11 @@ from pfbench.formats.matlab.syntax import MatlabError
 
 
 def drop_unknowns(variables: dict[str, Any], needed: Collection[str]) -> dict[str, MatlabError]:
-    """Remove and return them by name. Raise the first error that nothing excuses.
+    """Remove the unknown values, and return the error of each field that is left out.
 
-    A plain variable is excused by having gone into a field that is, or by being a version 1 table.
+    The first error is raised if an unknown value is `needed`, or is a plain variable. Such a
+    variable is tolerated only if it went into a field that is left out, or is an optional table of
+    version 1.
     """
     dropped: dict[str, MatlabError] = {}
     refused: list[MatlabError] = []

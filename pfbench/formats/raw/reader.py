@@ -1,4 +1,4 @@
-"""The network in a RAW file's records. docs/formats.md says how each kind is modelled."""
+"""Builds a case from a RAW file's records. docs/formats.md says how each kind is modelled."""
 
 import math
 from pathlib import Path
@@ -83,7 +83,7 @@ def _add_bus(draft: Draft, line: Line, revision: int) -> None:
 
 
 def _add_load(draft: Draft, line: Line, revision: int) -> None:
-    """At its stored voltage, so that a solved state stays a solution."""
+    """Add a load as constant power at its stored voltage, so that a solved state stays solved."""
     if line(2, 1):
         bus, current, admittance = draft.bus(line(0), line.number), line.pair(7), line.pair(9)
         vm = bus.vm if bus.vm > 0 else 1
@@ -99,7 +99,10 @@ def _add_fixed_shunt(draft: Draft, line: Line, revision: int) -> None:
 
 
 def _add_switched_shunt(draft: Draft, line: Line, revision: int) -> None:
-    """Its setting follows the name of a remote device. Not every revision has that, or a status."""
+    """Add a switched shunt at its stored setting.
+
+    The setting follows the name of a remote device. Not every revision has that name, or a status.
+    """
     usual = 5 if revision < 28 else 6 if revision < 30 else 7 if revision < 32 else 9
     named = (k + 1 for k in range(5, 11) if line.is_quoted(k) and revision > 27)
     setting = next(named, usual + 2 if revision > 34 else usual)
@@ -129,7 +132,10 @@ def _add_generator(draft: Draft, line: Line, revision: int) -> None:
 
 
 def _add_line(draft: Draft, line: Line, revision: int) -> None:
-    """A negative bus number marks the metered end. Up to 27, a transformer is such a record too."""
+    """Add a branch record, which up to revision 27 may be a transformer too.
+
+    A negative bus number marks the metered end.
+    """
     ends, ratings = (abs(line(0)), abs(line(1, None))), 7 if revision > 33 else 6
     shunts = 11 if revision < 28 else 9 if revision < 34 else 19
     if not draft.is_spare(status := line(shunts + 4, 1), *ends):
@@ -155,7 +161,7 @@ def _add_switch(draft: Draft, line: Line) -> None:
 
 
 def _add_dc_link(draft: Draft, record: Record) -> None:
-    """As in MATPOWER: no losses, and each end is a generator that holds its stored voltage."""
+    """Add a DC line as MATPOWER does: lossless, with a generator holding each end's voltage."""
     link, *converters = record
     if not (mode := link(1)):
         return

@@ -41,6 +41,8 @@ _SECTIONS = (
 
 @dataclass(slots=True)
 class Line:
+    """One line of a RAW file, split into fields. Calling it returns the number in a field."""
+
     path: Path
     number: int
     fields: list[str]
@@ -56,7 +58,7 @@ class Line:
         return self.fields[index] if index < len(self.fields) else ""
 
     def __call__(self, index: int, default: float | None = 0.0) -> float:
-        """The number in a field, counted from 0. Without a default, it must be there."""
+        """Return the number in a field, counted from 0. If `default` is None, it must be there."""
         if not (text := self.text(index)) and default is not None:
             return default
         try:
@@ -68,6 +70,7 @@ class Line:
         raise self.error(f"field {index + 1} {cause}")
 
     def pair(self, index: int) -> complex:
+        """Return this field and the next as one complex number."""
         return complex(self(index), self(index + 1))
 
     def is_quoted(self, index: int) -> bool:
@@ -146,7 +149,11 @@ class RawFile:
 
 
 def _by_layout(bus: Line) -> int:
-    """Up to 30 a bus record has its shunt, and so a zone where later ones have the voltage."""
+    """Guess the revision from a bus record.
+
+    Up to revision 30 the record includes its shunt, and so has a zone where later ones have the
+    voltage.
+    """
     if bus.text(1).isdigit() and (bus.is_quoted(9) or len(bus.fields) == 12):
         return 23
     return 30 if len(bus.fields) in (10, 11) and bus.text(7).isdigit() and 0.5 < bus(8) < 2 else 33

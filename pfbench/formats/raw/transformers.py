@@ -12,7 +12,10 @@ _OPEN_WINDING = {4: 0, 2: 1, 3: 2}  # by status
 
 
 def add_transformers(draft: Draft, records: list[Record], revision: int) -> int:
-    """Return how many of their windings are controlled. Star points are numbered as in MATPOWER."""
+    """Add the transformers, and return how many of their windings are controlled.
+
+    Star points are numbered as in MATPOWER.
+    """
     stars, controlled = count(10 ** len(f"{max(draft.buses, default=0):.0f}") + 1), 0
     for head, *rest in sorted(records, key=len):
         if not draft.is_spare(head(11, 1), *(abs(head(k)) for k in range(len(rest) - 1))):
@@ -76,7 +79,7 @@ class _Transformer:
         return Branch(self._numbers[k], to, head.number, z, 0, *rest)
 
     def _nominal(self, k: int) -> float:
-        """A winding's nominal voltage over its bus's base."""
+        """Return a winding's nominal voltage over its bus's base voltage."""
         nominal, base = self._windings[k](1), self._buses[k].base_kv
         return nominal / base if nominal and base else 1
 
@@ -90,7 +93,7 @@ class _Transformer:
         return ratio * self._nominal(k) if code == 3 else ratio
 
     def _rating(self, k: int) -> float:
-        """A pair of windings' own MVA base."""
+        """Return the MVA base of a pair of windings."""
         return self._impedances(3 * k + 2) or self._draft.base_mva
 
     def _impedance(self, k: int) -> complex:
@@ -110,6 +113,7 @@ class _Transformer:
 
 
 def _other_side(line: Line, magnitude: float, real: float, what: str) -> float:
+    """Return the size of the imaginary part of a number with this magnitude and real part."""
     if abs(real) > 1.001 * abs(magnitude):
         raise line.error(f"{what} is too large for the magnitude beside it")
     return math.sqrt(max(0, magnitude * magnitude - real * real))

@@ -11,11 +11,11 @@ from pfbench.arrays import Phasors, Vector
 from pfbench.formats.tabular.sections import Section
 
 Entries = dict[tuple[float, float], tuple[complex, int]]
-"""By row and column, the value and its line."""
+"""The value of each matrix entry and its line in the file, by row and column."""
 
 
 def equivalent_network(section: Section, ids: Vector) -> tuple[Vector, list[int], Phasors]:
-    """The branch table, the line that gave each of its rows, and each bus's shunt in p.u."""
+    """Return the branch table, the line that gave each of its rows, and each bus's shunt in p.u."""
     entries = _entries(section, ids)
     rows: dict[float, list[complex]] = {bus: [] for bus in ids.tolist()}
     for bus in rows:
@@ -51,7 +51,7 @@ def _entries(section: Section, ids: Vector) -> Entries:
 
 
 def _one_triangle(section: Section, entries: Entries) -> Entries:
-    """The file gives each pair of buses once, or else each pair twice."""
+    """Return one entry for each pair of buses. The file must give all pairs once, or all twice."""
     mutual = {key: entry for key, entry in entries.items() if key[0] != key[1]}
     whole = any((j, i) in mutual for i, j in mutual)
     kept: Entries = {}

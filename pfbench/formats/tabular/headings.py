@@ -18,10 +18,12 @@ _NONE: Units = {"": 1}
 
 @dataclass(frozen=True)
 class Meaning:
+    """What a heading says: which column it is, and the factor to MATPOWER's unit."""
+
     column: str
     factor: float | None
     unit_assumed: bool
-    """A power with no unit in its heading."""
+    """True if the column is a power, and its heading gives no unit."""
 
 
 _BUS = ("bus busi id busid busno busnumber", _NONE)
@@ -99,12 +101,15 @@ REQUIRED = {
     "bus": ("bus", "type"),
     "gen": ("bus", "vg"),
 }
-"""The first two of each mark its header. The tables are tried in this order."""
+"""The columns that each table needs.
+
+The first two identify its header, and the tables are tried in this order.
+"""
 
 
 @cache
 def meanings(table: str) -> dict[str, Meaning]:
-    """By normalised heading. In "Load MW" or "MVAr generation", the unit tells P from Q."""
+    """Return the meaning of each normalised heading. In "Load MW", the unit tells P from Q."""
     by_unit = {
         heading: Meaning(column, factor, unit_assumed=False)
         for letter, words in _ACTIVE_OR_REACTIVE.items()

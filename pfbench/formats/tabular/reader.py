@@ -81,7 +81,10 @@ def _bus_matrix(buses: Section) -> Vector:
 
 
 def _types(buses: Section) -> Vector:
-    """Books number the types in several ways, so numbers must fit MATPOWER's and no other."""
+    """Read the bus types.
+
+    Books number them in several ways, so numbers must fit only MATPOWER's.
+    """
     words = [normalised(text) for text in buses.texts("type")]
     named = np.array([_TYPE_NAMES.get(word, 0) for word in words], float)
     if named.any() or not all(word.isdigit() for word in words):
@@ -103,7 +106,10 @@ def _holds_voltage(types: Vector) -> Mask:
 
 
 def _gen_matrix(buses: Section, bus: Vector, own: Section | None) -> tuple[Vector, list[int]]:
-    """From the generator table, or else one for each bus that holds its voltage or generates."""
+    """Return the generator matrix, and the line of each row.
+
+    Without a generator table, each bus that holds its voltage or generates gets one generator.
+    """
     table = own or buses
     pg, qg, qmax, qmin = _columns(table, pg=0, qg=0, qmax=np.inf, qmin=-np.inf)
     rest = _columns(table, mbase=table.base_mva, status=1, pmax=np.inf, pmin=-np.inf)

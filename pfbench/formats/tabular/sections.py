@@ -16,6 +16,8 @@ _HEADERS = "; ".join(f"{table}: {', '.join(names)}" for table, names in REQUIRED
 
 @dataclass
 class Section:
+    """One table of a sheet, with its header and its rows of text."""
+
     sheet: Sheet
     header: Row
     columns: dict[str, tuple[int, Meaning]]
@@ -28,7 +30,10 @@ class Section:
         return [row[position] for row in self.rows]
 
     def numbers(self, column: str, default: float | None = None) -> Vector:
-        """In MATPOWER's units. `default` stands for an absent column, an empty field or a dash."""
+        """Read a column in MATPOWER's units.
+
+        `default` replaces an absent column, a blank or a dash.
+        """
         if column not in self.columns:
             return np.full(len(self.rows), default, float)
         position, meaning = self.columns[column]
@@ -44,7 +49,7 @@ class Section:
         )
 
     def impedances(self) -> Phasors:
-        """From the columns r and x, or from z."""
+        """Read the series impedances from the columns r and x, or from z."""
         if "z" not in self.columns:
             return self.numbers("r") + 1j * self.numbers("x")
         (position, meaning), texts = (
@@ -55,7 +60,7 @@ class Section:
         return (meaning.factor or 1) * np.array(values, complex)
 
     def _number(self, column: str, line: int, heading: str, text: str) -> float:
-        """A reactance or a susceptance may be typed with its j."""
+        """Read one number. A reactance or a susceptance may be typed with its j."""
         if column in ("x", "b", "b/2") and "j" in text.lower():
             if (value := self.sheet.phasor(line, heading, text)).real:
                 raise self.sheet.error(line, f"{heading}: {text!r} has a real part")
@@ -93,7 +98,7 @@ def read_sections(sheet: Sheet) -> dict[str, Section]:
 
 
 def _is_data(fields: list[str], inside: bool) -> bool:
-    """A row of values, however badly typed, must never pass for a title."""
+    """Return whether a row holds values. However badly typed, it must never pass for a title."""
     if not inside:
         first = next(field for field in fields if field)
         return sum(map(is_number, fields)) > 1 + (not is_number(first)) or _only_numbers(fields)
@@ -101,13 +106,13 @@ def _is_data(fields: list[str], inside: bool) -> bool:
 
 
 def _only_numbers(fields: list[str]) -> bool:
-    """Values that were not split into fields, having some other separator."""
+    """Return whether the row is mostly numbers with another separator, and so was not split."""
     words = re.split(r"[\s,;|]+", " ".join(fields).strip())
     return len(words) > 1 and 2 * sum(map(is_number, words)) > len(words)
 
 
 def _base(sheet: Sheet) -> tuple[float, list[Row]]:
-    """The system base, and all the other rows."""
+    """Return the system's MVA base, and all the rows but the one that gives it."""
     found: float | None = None
     others = []
     for line, fields in sheet.rows:

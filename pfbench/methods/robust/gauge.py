@@ -1,4 +1,4 @@
-"""The quick test for the operating solution. It needs no other solution, and is no proof."""
+"""A quick test for the operating solution. It needs no other solution, and is not a proof."""
 
 from dataclasses import dataclass
 
@@ -23,7 +23,7 @@ class Vetting:
 
     tolerance: float
     vouched: bool = False
-    """Whether the iterates are known to be on the branch of the operating solution."""
+    """True once the iterates are known to be on the branch of the operating solution."""
     no_solution: str = ""
     """Why there is no solution, once a fold has shown that."""
     restarts: int | None = None
@@ -32,7 +32,7 @@ class Vetting:
 
 
 def is_operating(eq: Equations, x: Vector, factors: SignedFactors) -> bool:
-    """Whether the solution x behaves as an operating point does. `factors` are of J near x.
+    """Return whether the solution x behaves as an operating point does. `factors` are of J near x.
 
     Raising every set-point together must raise every magnitude; on a lower branch some fall. By
     the equations' homogeneity, that sensitivity is 1 − 2 d ln|V| / dλ, where λ scales all
@@ -49,7 +49,11 @@ def is_operating(eq: Equations, x: Vector, factors: SignedFactors) -> bool:
 
 
 def _pivots_are_plain(eq: Equations, v: Phasors, negative: int) -> bool:
-    """Only a negative reactance gives negative pivots. Then det J must be signed as at no load."""
+    """Return whether the number of negative pivots shows that no fold was passed.
+
+    Before a fold, only a negative reactance gives negative pivots. If the network has one, det J
+    must have the sign that it has at no load.
+    """
     network = eq.network
     if not (network.case.branches.x[network.branches.rows] < 0).any():
         return negative == 0
@@ -63,6 +67,7 @@ def _pivots_are_plain(eq: Equations, v: Phasors, negative: int) -> bool:
 
 
 def _angles_are_plain(network: Network, v: Phasors) -> bool:
+    """Return whether every branch spans under 90°, and the angles wind around no loop."""
     start, end, shifts = network.branches.start, network.branches.end, branch_shifts(network)
     widest, wraps = _spans(start, end, shifts, angles := np.angle(v))
     if widest >= np.pi / 2:
@@ -74,6 +79,7 @@ def _angles_are_plain(network: Network, v: Phasors) -> bool:
 
 @compiled
 def _magnitudes_follow(slots: Indices, x: Vector, rise: Vector) -> bool:
+    """Return whether every magnitude is clear of zero, and would rise with the set-points."""
     for k in range(len(slots)):
         if slots[k] & 1 and not (x[k] > LOWEST_MAGNITUDE and 2 * rise[k] < x[k]):
             return False
@@ -84,7 +90,7 @@ def _magnitudes_follow(slots: Indices, x: Vector, rise: Vector) -> bool:
 def _spans(
     start: Integers, end: Integers, shifts: Vector, angles: Vector
 ) -> tuple[float, Integers]:
-    """The widest angle across an impedance, and the whole turns taken off each to find it."""
+    """Return the widest angle across an impedance, and the whole turns taken off each angle."""
     widest, wraps = 0.0, np.empty(len(start), np.int64)
     for k in range(len(start)):
         across = angles[start[k]] - angles[end[k]] - shifts[k]
@@ -95,7 +101,7 @@ def _spans(
 
 @compiled
 def _winds(start: Integers, end: Integers, wraps: Integers, size: int) -> bool:
-    """Whether the whole turns fail to cancel around some loop: union-find with offsets."""
+    """Return whether the whole turns fail to cancel around some loop, by union-find with offsets."""
     parent, offset, members = np.arange(size), np.zeros(size, np.int64), np.ones(size, np.int64)
     for k in range(len(start)):
         a, b, gap = start[k], end[k], wraps[k]

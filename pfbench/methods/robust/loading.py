@@ -19,12 +19,16 @@ from pfbench.methods.robust.gauge import Vetting
 from pfbench.methods.robust.stages import newton
 
 _RULES: dict[LoadingRule, str] = {"loads_and_generation": "scaled alike", "loads": "held"}
-_ROUGHLY = 1e-2  # how finely a fold is placed where it only shows that a lighter load is too heavy
+_ROUGHLY = 1e-2  # the resolution for a fold that only shows that a lighter load is still too heavy
 _WEAKEST = 5
 
 
 def by_raising_the_load(eq: Equations, own: Vector, vetting: Vetting) -> Iterator[Vector]:
-    """From no load; then from a lighter load under each rule, to see how much can be served."""
+    """Follow the solution up from no load.
+
+    If that fails, follow it from a lighter load under each loading rule, to see how much of the
+    load can be served.
+    """
     network, held = eq.network, np.angle(eq.voltages(own))
     walk = first = yield from from_no_load(network, held, eq.workspace)
     if first and first.folded:
@@ -50,7 +54,7 @@ def by_raising_the_load(eq: Equations, own: Vector, vetting: Vetting) -> Iterato
 
 
 def _lighter_loads(network: Network, failed: Walk) -> Iterator[tuple[LoadingRule, list[float]]]:
-    """Each rule, with the levels at which it is likely to have a solution."""
+    """Yield each loading rule, with the levels at which it is likely to have a solution."""
     if network.at_limit.any():  # at a lighter load, other generators would be at a limit
         return
     yield "loads_and_generation", [0.01, 1e-5]
@@ -62,7 +66,7 @@ def _lighter_loads(network: Network, failed: Walk) -> Iterator[tuple[LoadingRule
 
 
 def _raised(eq: Equations, held: Vector, rule: LoadingRule, levels: Iterable[float]) -> Journey:
-    """Up from the first of these levels that has a solution."""
+    """Raise the load from the first of these levels that has a solution."""
     path = partial(scale_loading, eq.network, rule=rule)
     for level in (level for level in levels if 0 < level < 1):
         lighter = yield from from_no_load(path(level), held, eq.workspace, _ROUGHLY)
@@ -73,7 +77,10 @@ def _raised(eq: Equations, held: Vector, rule: LoadingRule, levels: Iterable[flo
 
 
 def _weakest(network: Network, walk: Walk) -> str:
-    """Near a fold, the last move of the voltages points along the mode of collapse."""
+    """Name the weakest buses, for a message.
+
+    Near a fold, the last move of the voltages points along the mode of collapse.
+    """
     v, move = walk.v, walk.v / walk.previous
     fall = np.where(network.types == PQ, 1 - np.abs(move), 0)
     weakness = fall if fall.any() else np.abs(np.angle(move))

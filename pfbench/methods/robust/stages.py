@@ -1,6 +1,6 @@
 """The attempts that `robust` makes. Each yields its iterates, and returns once it has failed.
 
-None vouches for a point that has not passed `is_operating`.
+No attempt accepts a solution that has not passed `is_operating`.
 """
 
 from collections.abc import Iterator
@@ -24,13 +24,13 @@ from pfbench.methods.robust.gauge import Vetting, is_operating
 TURN, SWELL = 0.7, 0.3
 MOST_STEPS = 25
 _SHORT = (
-    0.01  # after a longer step, as a share of those, the last J says too little about the new x
+    0.01  # after a step longer than this share of those limits, the last J is too old to test x
 )
 RELEASE = 10.0  # how much the anchor weakens after each step that needed no shortening
 
 
 def newton(eq: Equations, x: Vector, vetting: Vetting, anchor: float = 0.0) -> Iterator[Vector]:
-    """Steps d = −(J + μI)⁻¹ g, starting with μ = `anchor` and ending with none.
+    """Take steps d = −(J + μI)⁻¹ g, starting with μ = `anchor` and ending with μ = 0.
 
     μ ties every bus to where it stands, as a spring would. The buses then share an imbalance,
     which plain Newton sends to the slack in one wild step. This is pseudo-transient continuation.
@@ -62,6 +62,7 @@ def newton(eq: Equations, x: Vector, vetting: Vetting, anchor: float = 0.0) -> I
 
 
 def anchored(eq: Equations, x: Vector, vetting: Vetting) -> Iterator[Vector]:
+    """Smooth x, and run Newton's method from there with the diagonal shift μ."""
     yield from newton(eq, smoothed(eq, x), vetting, anchor_for(eq))
 
 
@@ -73,12 +74,12 @@ def _vetted(eq: Equations, x: Vector, factors: SignedFactors | None) -> bool:
 
 
 def anchor_for(eq: Equations) -> float:
-    """The mean injection per radian: a stiffness that suits the network, whatever its base."""
+    """Return the first μ: the mean injection per radian, which suits a network on any base."""
     return float(np.abs(eq.network.injection).mean()) or 1.0
 
 
 def smoothed(eq: Equations, x: Vector) -> Vector:
-    """x with its roughness removed, but its regional angles and magnitudes kept.
+    """Return x with its roughness removed, but its regional angles and magnitudes kept.
 
     Across a stiff branch, a little noise is a huge false loss that no linearisation survives. One
     anchored step on a linear model of the network removes it, however large it is.

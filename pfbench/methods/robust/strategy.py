@@ -20,7 +20,10 @@ from pfbench.methods.robust.stages import anchored, newton
 
 
 class Vetted(Stopping):
-    """A solved start is handed over like any other, and no mismatch is too large to go on from.
+    """The stopping rules of `robust`.
+
+    A start that is already a solution is given to the method like any other, and no mismatch is too
+    large to go on from.
 
     If the iterations run out once a fold is known, the fold is what the run has found.
     """
@@ -40,7 +43,7 @@ class Vetted(Stopping):
         return None if status is Status.CONVERGED and len(history) == 1 and len(x) else status
 
     def accepts(self, history: list[float]) -> bool:
-        """An iterate counts only once the method vouches for it. `status` deals with the start."""
+        """Accept an iterate only on the operating branch. `status` deals with the start."""
         return self._vetting.vouched or len(history) == 1
 
     def findings(self) -> Findings:
@@ -63,7 +66,7 @@ def robust(eq: Equations, x: Vector, vetting: Vetting, /) -> Iterator[Vector]:
 
 
 def _own_start(eq: Equations, x: Vector) -> Vector:
-    """Flat but for the phase shifts. Only the slacks' angles are read from x."""
+    """Return a start that is flat but for the phase shifts. Only slack angles are read from x."""
     network = eq.network
     angles = unloaded_angles(network, np.angle(eq.voltages(x)), eq.workspace)[
         network.types != SLACK
