@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pfbench.contingency.analysis import Analysis, Contingency, Finding
+from pfbench.contingency.analysis import Analysis, Contingency, ContingencyResult
 from pfbench.contingency.changes import Elements, NewLine
 from pfbench.contingency.study import ModelName, build_model
 from pfbench.driver.settings import check_tolerance
@@ -76,18 +76,18 @@ def analyse(
     except (ZeroReactanceError, SingularMatrixError) as reason:
         raise InputError(f"{network.case.source}: the DC model fails: {reason}") from None
     if screen and changes:
-        findings = analysis.screen(changes, screen)
+        results = analysis.screen(changes, screen)
     else:
-        findings = analysis.check(chosen or analysis.single_outages())
-    if full := sum(finding.full_solve for finding in findings):
+        results = analysis.check(chosen or analysis.single_outages())
+    if full := sum(result.full_solve for result in results):
         notes.append(f"{full} of the contingencies needed a full Newton solve")
-    findings.sort(key=lambda finding: (finding.rank, finding.contingency))
+    results.sort(key=lambda result: (result.rank, result.contingency))
     describe = _Describer(network, elements, changes).row
     return SecurityReport(
         case=network.case.name,
         model=model,
         base=describe(analysis.base),
-        contingencies=list(map(describe, findings)),
+        contingencies=list(map(describe, results)),
         factorizations=analysis.model.workspace.tally.factorizations,
         notes=notes + analysis.model.notes,
     )
@@ -128,27 +128,27 @@ class _Describer:
         self._names = [row + 1 if sign < 0 else "new" for row, sign in numbers]
         self._ends = network.ids[elements.ends].tolist()
 
-    def row(self, finding: Finding) -> dict[str, Any]:
+    def row(self, result: ContingencyResult) -> dict[str, Any]:
         def joined(values: list[Any]) -> Any:
             return values[0] if len(values) == 1 else " & ".join(map(str, values)) or None
 
-        switched, status = finding.contingency, finding.status
+        switched, status = result.contingency, result.status
         ranked = self._changes and len(switched) == 1 and status != "islanding"
         change = self._changes[switched[0]] if self._changes and ranked else math.nan
-        solved_by = "full solve" if finding.full_solve else "compensation"
+        solved_by = "full solve" if result.full_solve else "compensation"
         own = {
             "branch": joined([self._names[k] for k in switched]),
             "from_bus": joined([self._ends[k][0] for k in switched]),
             "to_bus": joined([self._ends[k][1] for k in switched]),
-            "max_loading_pct": finding.max_loading and 100 * finding.max_loading,
+            "max_loading_pct": result.max_loading and 100 * result.max_loading,
             "delta_pi": change if math.isfinite(change) else None,
             "solved_by": solved_by
             if switched and status not in ("islanding", "unchecked")
             else None,
         }
         worst = [
-            {"branch": self._names[k], "loading_pct": 100 * x} for k, x in finding.worst_branches
+            {"branch": self._names[k], "loading_pct": 100 * x} for k, x in result.worst_branches
         ]
-        worst += [{"bus": self._ids[k], "vm": vm} for k, vm in finding.worst_buses]
-        columns = {name: own[name] if name in own else getattr(finding, name) for name in COLUMNS}
+        worst += [{"bus": self._ids[k], "vm": vm} for k, vm in result.worst_buses]
+        columns = {name: own[name] if name in own else getattr(result, name) for name in COLUMNS}
         return columns | {"worst": worst}

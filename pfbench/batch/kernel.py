@@ -33,7 +33,7 @@ from pfbench.batch.lanes import (
 from pfbench.batch.schedule import LOWER, UPPER, Schedule
 from pfbench.driver.stopping import DIVERGENCE_FACTOR
 from pfbench.grid.case import PQ, SLACK
-from pfbench.linalg.block_lu import NEWTONS_GROWTH
+from pfbench.linalg.block_lu import MAX_GROWTH_FOR_NEWTON
 from pfbench.linalg.compiled import inlined, threadable
 from pfbench.linalg.trigonometry import small_cos_sin
 
@@ -56,7 +56,7 @@ class Scratch(NamedTuple):
     upper: Vector
     lower: Vector
     """The blocks of L in the column of the current pivot only."""
-    gauges: Vector
+    monitors: Vector
 
 
 def scratch_for(plan: Schedule) -> Scratch:
@@ -82,7 +82,13 @@ def newton(
     `starts` must hold the set-points, and may be one row for all scenarios. `most` limits the
     iterations.
     """
-    order, v, wanted, gauges, ceiling = plan.order, work.v, work.wanted, work.gauges, np.ones(WIDTH)
+    order, v, wanted, monitors, ceiling = (
+        plan.order,
+        work.v,
+        work.wanted,
+        work.monitors,
+        np.ones(WIDTH),
+    )
     for first in range(0, len(injections), WIDTH):
         count = min(WIDTH, len(injections) - first)
         for i in range(len(order)):
@@ -93,19 +99,19 @@ def newton(
                 start = starts[row if len(starts) > 1 else np.uint64(0), np.uint64(order[i])]
                 v[2 * i, lane], v[2 * i + 1, lane] = start.real, start.imag
         for lane in range(WIDTH):
-            gauges[_GROWTH, lane], gauges[_ACTIVE, lane] = 0, lane < count
+            monitors[_GROWTH, lane], monitors[_ACTIVE, lane] = 0, lane < count
         for iteration in range(most + 1):
             _evaluate(plan, work)
             active = False
             for lane in range(count):
-                largest = gauges[_LARGEST, lane]
+                largest = monitors[_LARGEST, lane]
                 if iteration == 0:
                     ceiling[lane] = DIVERGENCE_FACTOR * max(1.0, largest)
-                sound = largest < ceiling[lane] and gauges[_GROWTH, lane] < NEWTONS_GROWTH
-                if gauges[_ACTIVE, lane]:
+                sound = largest < ceiling[lane] and monitors[_GROWTH, lane] < MAX_GROWTH_FOR_NEWTON
+                if monitors[_ACTIVE, lane]:
                     met = sound and largest <= tolerance
                     iterations[first + lane] = iteration if met else ALONE
-                    mismatch[first + lane], gauges[_ACTIVE, lane] = largest, sound and not met
+                    mismatch[first + lane], monitors[_ACTIVE, lane] = largest, sound and not met
                     active |= sound and not met
             if not active or iteration == most:
                 break
@@ -135,7 +141,7 @@ def _evaluate(plan: Schedule, work: Scratch) -> None:
         q = (q - get(work.wanted, 2 * i + 1)) * (1.0 * (plan.types[i] == PQ))
         put_pair(work.step, i, (p, q))
         largest, total = peak(peak(largest, p), q), total + p + q
-    put(work.gauges, _LARGEST, largest + 0.0 * total)  # so that a NaN shows
+    put(work.monitors, _LARGEST, largest + 0.0 * total)  # so that a NaN shows
 
 
 @threadable
@@ -175,29 +181,29 @@ def _eliminate(plan: Schedule, work: Scratch) -> None:
                 pool, link_slots[link, LOWER], g * real - h * imag, -g * imag - h * real
             )
             put_block(lower, link - first, own)
-            p, q = _less(pair(step, j), own, (s, t))
+            p, q = _minus_product(pair(step, j), own, (s, t))
             put_pair(step, j, (p, q))
 
         for row in range(end - first):
             own = block(lower, row)
             for link in range(first, end):
                 u, x = block(upper, link), block(pool, targets[done])
-                a, c = _less((x[0], x[2]), own, (u[0], u[2]))
-                b, d = _less((x[1], x[3]), own, (u[1], u[3]))
+                a, c = _minus_product((x[0], x[2]), own, (u[0], u[2]))
+                b, d = _minus_product((x[1], x[3]), own, (u[1], u[3]))
                 put_block(pool, targets[done], (a, b, c, d))
                 done += np.uint64(1)
-    put(work.gauges, _GROWTH, growth)
+    put(work.monitors, _GROWTH, growth)
 
 
 @threadable
 def _advance(plan: Schedule, work: Scratch) -> None:
     """Substitute back, and turn and scale the voltages of the lanes that are still active."""
-    active, step, upper, later = get(work.gauges, _ACTIVE), work.step, work.upper, plan.later
+    active, step, upper, later = get(work.monitors, _ACTIVE), work.step, work.upper, plan.later
     for back in range(len(plan.order)):
         k = np.uint32(len(plan.order) - 1 - back)
         angle, fall = pair(step, k)
         for link in range(plan.starts[k], plan.starts[k + 1]):
-            angle, fall = _less((angle, fall), block(upper, link), pair(step, later[link]))
+            angle, fall = _minus_product((angle, fall), block(upper, link), pair(step, later[link]))
         put_pair(step, k, (angle, fall))
     for i in range(len(plan.order)):
         angle, fall = where(active, get(step, 2 * i)), where(active, get(step, 2 * i + 1))
@@ -223,6 +229,8 @@ def _times(m: _Block, x: tuple[Lanes, Lanes]) -> tuple[Lanes, Lanes]:
 
 
 @inlined
-def _less(total: tuple[Lanes, Lanes], m: _Block, x: tuple[Lanes, Lanes]) -> tuple[Lanes, Lanes]:
+def _minus_product(
+    total: tuple[Lanes, Lanes], m: _Block, x: tuple[Lanes, Lanes]
+) -> tuple[Lanes, Lanes]:
     """Return total − m·x."""
     return total[0] - m[0] * x[0] - m[1] * x[1], total[1] - m[2] * x[0] - m[3] * x[1]

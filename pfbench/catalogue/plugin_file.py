@@ -52,7 +52,7 @@ def methods_in(module: ModuleType) -> dict[str, Method]:
 
 
 def imported_names(text: str) -> set[str]:
-    """Return the top-level modules that the code imports, even in a function, without running it."""
+    """Return the top-level modules that the code imports anywhere, without running it."""
     try:
         nodes = list(ast.walk(ast.parse(text)))
     except (SyntaxError, ValueError):

@@ -15,7 +15,7 @@ from pfbench.contingency.changes import Elements
 from pfbench.contingency.columns import Columns
 from pfbench.contingency.compensation import Compensated, block_diagonal
 from pfbench.contingency.model import Model, States, Update
-from pfbench.equations.continuation import Walk
+from pfbench.equations.continuation import Continuation
 from pfbench.equations.operating import operating_solution
 from pfbench.equations.workspace import Workspace
 from pfbench.grid import susceptance
@@ -72,12 +72,12 @@ class AcModel(Model):
         if self._solvers:
             with np.errstate(all="ignore"):
                 solved = self._iterate(columns, contingencies, iterations)
-        resolved = ~solved
-        for column in np.flatnonzero(resolved).tolist():
+        full_solve = ~solved
+        for column in np.flatnonzero(full_solve).tolist():
             if (v := self._full_solve(contingencies[column])) is not None:
                 solved[column] = True
             columns.put(column, self._v if v is None else v)
-        return self._states(columns, contingencies, solved, iterations, resolved)
+        return self._states(columns, contingencies, solved, iterations, full_solve)
 
     def _iterate(self, columns: Columns, contingencies: Integers, iterations: Integers) -> Mask:
         """Run the fast decoupled iteration, and return which columns converged.
@@ -121,9 +121,9 @@ class AcModel(Model):
 
         same_pattern = (self.elements.sign[contingency] < 0).all()
         workspace = self.workspace if same_pattern else Workspace(path(0))
-        walk = Walk(path, self._v, workspace, resolution=1e-4).run()
-        if walk.arrived:
-            return walk.v
+        continuation = Continuation(path, self._v, workspace, resolution=1e-4).run()
+        if continuation.arrived:
+            return continuation.v
         changed = self.elements.applied(network, contingency)
         v = operating_solution(changed, fresh := Workspace(changed))
         self.workspace.tally.factorizations += fresh.tally.factorizations
@@ -135,11 +135,11 @@ class AcModel(Model):
         contingencies: Integers,
         solved: Mask,
         iterations: Integers,
-        resolved: Mask,
+        full_solve: Mask,
     ) -> States:
         loading = columns.loading(self.elements.ends, self._ports, self.elements.inverse_rating)
         self._blank_open_elements(loading, contingencies)
-        return States(loading, columns.vm, columns.va, solved, iterations, resolved)
+        return States(loading, columns.vm, columns.va, solved, iterations, full_solve)
 
     def _matrix(self, ports: Vector, shunts: Vector, kept: Mask) -> Callable[[Integers], Factors]:
         """Factorise a bus matrix, and return a function from contingencies to updated factors."""

@@ -14,17 +14,17 @@ from pfbench.contingency.ranking import index_changes
 from pfbench.contingency.violations import beyond, violations
 
 Contingency = tuple[int, ...]
-Verdict = Literal["diverged", "violation", "islanding", "secure", "unchecked"]
-_WORST_FIRST = get_args(Verdict)
+SecurityStatus = Literal["diverged", "violation", "islanding", "secure", "unchecked"]
+_WORST_FIRST = get_args(SecurityStatus)
 BATCH = 32
 
 
 @dataclass(slots=True)
-class Finding:
+class ContingencyResult:
     """The violations after one contingency. Those called new are not in the base case."""
 
     contingency: Contingency
-    status: Verdict
+    status: SecurityStatus
     overloads: int | None = None
     new_overloads: int | None = None
     voltage_violations: int | None = None
@@ -63,27 +63,27 @@ class Analysis:
         self._outside = (
             np.zeros(0, bool) if state.vm is None else beyond(state.vm[:, 0], *self._bands)
         )
-        (self.base,) = self._judged([()], state)
+        (self.base,) = self._assess([()], state)
 
     def single_outages(self) -> list[Contingency]:
         return [(element,) for element in range(len(self.model.network.branches.rows))]
 
-    def check(self, contingencies: Sequence[Contingency]) -> list[Finding]:
-        splitting, others = self._split(contingencies)
-        return splitting + list(self._findings(others))
+    def check(self, contingencies: Sequence[Contingency]) -> list[ContingencyResult]:
+        splitting, others = self._separate_islanding(contingencies)
+        return splitting + list(self._results(others))
 
-    def screen(self, changes: Sequence[float], patience: int) -> list[Finding]:
+    def screen(self, changes: Sequence[float], patience: int) -> list[ContingencyResult]:
         """Check single outages by falling ΔPI, until `patience` in a row bring no new overload."""
-        findings, ranked = self._split(self.single_outages())
+        results, ranked = self._separate_islanding(self.single_outages())
         ranked.sort(key=lambda outage: -changes[outage[0]])
         quiet = checked = 0
-        for finding in self._findings(ranked):
-            findings.append(finding)
+        for result in self._results(ranked):
+            results.append(result)
             checked += 1
-            quiet = 0 if finding.new_overloads or finding.status == "diverged" else quiet + 1
+            quiet = 0 if result.new_overloads or result.status == "diverged" else quiet + 1
             if quiet == patience:
                 break
-        return findings + [Finding(outage, "unchecked") for outage in ranked[checked:]]
+        return results + [ContingencyResult(outage, "unchecked") for outage in ranked[checked:]]
 
     def index_changes(self) -> list[float]:
         """Return each outage's ΔPI. It comes from the DC model, whichever model checks outages."""
@@ -94,47 +94,47 @@ class Analysis:
         model.workspace.tally.factorizations += dc.workspace.tally.factorizations
         return changes.tolist()
 
-    def _split(
+    def _separate_islanding(
         self, contingencies: Sequence[Contingency]
-    ) -> tuple[list[Finding], list[Contingency]]:
-        """Return the results of the contingencies that split an island, and the other
-        contingencies.
-        """
+    ) -> tuple[list[ContingencyResult], list[Contingency]]:
+        """Return results for the contingencies that split an island, and a list of the rest."""
         splitting, others = [], []
         for contingency in contingencies:
             if self._topology.splits(contingency):
-                splitting.append(Finding(contingency, "islanding"))
+                splitting.append(ContingencyResult(contingency, "islanding"))
             else:
                 others.append(contingency)
         return splitting, others
 
-    def _findings(self, contingencies: list[Contingency]) -> Iterator[Finding]:
+    def _results(self, contingencies: list[Contingency]) -> Iterator[ContingencyResult]:
         for _, same_size in groupby(contingencies, len):
             group = list(same_size)
             for first in range(0, len(group), self._batch):
                 batch = group[first : first + self._batch]
-                yield from self._judged(batch, self.model.after(np.array(batch)))
+                yield from self._assess(batch, self.model.after(np.array(batch)))
 
-    def _judged(self, batch: list[Contingency], states: States) -> Iterator[Finding]:
+    def _assess(self, batch: list[Contingency], states: States) -> Iterator[ContingencyResult]:
         loading, vm = states.loading, states.vm
         flows = violations(loading, *self._ratings, self._overloaded)
         volts = None if vm is None else violations(vm, *self._bands, self._outside)
         for c, contingency in enumerate(batch):
-            finding = Finding(contingency, "diverged", full_solve=bool(states.resolved[c]))
+            result = ContingencyResult(
+                contingency, "diverged", full_solve=bool(states.full_solve[c])
+            )
             if states.solved[c]:
-                finding.iterations = None if finding.full_solve else int(states.iterations[c])
-                finding.overloads, finding.new_overloads = int(flows.total[c]), int(flows.new[c])
-                finding.max_loading = max(0.0, float(flows.highest[c]))
-                places = flows.places[c, : finding.overloads].tolist()
-                finding.worst_branches = [(k, float(loading[k, c])) for k in places]
+                result.iterations = None if result.full_solve else int(states.iterations[c])
+                result.overloads, result.new_overloads = int(flows.total[c]), int(flows.new[c])
+                result.max_loading = max(0.0, float(flows.highest[c]))
+                places = flows.places[c, : result.overloads].tolist()
+                result.worst_branches = [(k, float(loading[k, c])) for k in places]
                 worst = (bool(flows.new[c]), float(flows.excess[c]))
                 if vm is not None and volts is not None:
-                    finding.voltage_violations = int(volts.total[c])
-                    finding.new_voltage_violations = int(volts.new[c])
-                    finding.vm_min, finding.vm_max = float(volts.lowest[c]), float(volts.highest[c])
-                    places = volts.places[c, : finding.voltage_violations].tolist()
-                    finding.worst_buses = [(k, float(vm[k, c])) for k in places]
+                    result.voltage_violations = int(volts.total[c])
+                    result.new_voltage_violations = int(volts.new[c])
+                    result.vm_min, result.vm_max = float(volts.lowest[c]), float(volts.highest[c])
+                    places = volts.places[c, : result.voltage_violations].tolist()
+                    result.worst_buses = [(k, float(vm[k, c])) for k in places]
                     worst = max(worst, (bool(volts.new[c]), float(volts.excess[c])))
-                finding.severity = worst[1]
-                finding.status = "violation" if finding.severity else "secure"
-            yield finding
+                result.severity = worst[1]
+                result.status = "violation" if result.severity else "secure"
+            yield result

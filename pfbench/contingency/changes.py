@@ -65,7 +65,7 @@ class Elements:
         return replace(changed, generation=network.generation, load=network.load)
 
     def change(self, ports: Vector, switched: Integers) -> Vector:
-        """Return the two-ports that switching these elements adds to a matrix, given all elements'."""
+        """Return what switching these elements adds to a matrix, given every two-port."""
         return ports[switched] * self.sign[switched][..., None, None]
 
 

@@ -23,7 +23,7 @@ class States(NamedTuple):
     va: Vector
     solved: Mask
     iterations: Integers
-    resolved: Mask
+    full_solve: Mask
     """True for each contingency that needed a full Newton solve."""
 
 

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 from pfbench.arrays import Phasors
 from pfbench.contingency.ac import AcModel
-from pfbench.contingency.analysis import BATCH, Analysis, Finding
+from pfbench.contingency.analysis import BATCH, Analysis, ContingencyResult
 from pfbench.contingency.changes import Elements
 from pfbench.contingency.dc import DcModel
 from pfbench.contingency.model import Model, Update
@@ -43,24 +43,24 @@ def n1(
     if base.status is not Status.CONVERGED:
         raise CannotRunError(base.status, "Newton did not solve the base case")
 
-    def study(update: Update, screen: int) -> tuple[Model, list[Finding]]:
+    def study(update: Update, screen: int) -> tuple[Model, list[ContingencyResult]]:
         built = build_model(model, network, Elements.of(network), base.voltages, tolerance, update)
         analysis = Analysis(built, batch)
         if screen:
             return built, analysis.screen(analysis.index_changes(), screen)
         return built, analysis.check(analysis.single_outages())
 
-    (used, findings), seconds = timed(study, update, screen)
-    found = _overloading(findings)
+    (used, results), seconds = timed(study, update, screen)
+    found = _overloading(results)
     complete = _COMPLETE.setdefault(network, {})
     if screen and (model, tolerance) not in complete:
         complete[model, tolerance] = _overloading(study("compensation", 0)[1])
     counts = Counts(
         factorizations=used.workspace.tally.factorizations,
-        fallbacks=sum(finding.full_solve for finding in findings),
+        fallbacks=sum(result.full_solve for result in results),
     )
     summary = Findings(
-        outages=sum(f.status not in ("islanding", "unchecked") for f in findings),
+        outages=sum(f.status not in ("islanding", "unchecked") for f in results),
         overloading=found,
         missed=complete[model, tolerance] - found if screen else 0,
     )
@@ -82,5 +82,5 @@ def build_model(
     return AcModel(network, elements, update, v, tolerance)
 
 
-def _overloading(findings: list[Finding]) -> int:
-    return sum(bool(finding.new_overloads) for finding in findings)
+def _overloading(results: list[ContingencyResult]) -> int:
+    return sum(bool(result.new_overloads) for result in results)

@@ -25,7 +25,7 @@ class BatchJob(NamedTuple):
     """The initial voltages of the network's own problem, with the set-points applied."""
     limits: Limits
     consecutive: bool
-    """Whether the scenarios are a time series, for a tool that has a mode for those."""
+    """True if the scenarios are a time series, for a tool that has a mode for those."""
 
 
 class Chunk(NamedTuple):

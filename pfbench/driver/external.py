@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from pfbench.arrays import Integers, Phasors
-from pfbench.driver.outcome import Outcome, Status, failure
+from pfbench.driver.outcome import Outcome, Status, failed_outcome
 from pfbench.driver.settings import Limits, Solver
 from pfbench.driver.stopping import DIVERGENCE_FACTOR
 from pfbench.equations.balance import largest_mismatch
@@ -104,7 +104,7 @@ def timed(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> tup
     return result, (time.perf_counter_ns() - began) / 1e9
 
 
-def delegate(
+def run_external(
     network: Network,
     start: Phasors,
     solver: Solver,
@@ -130,9 +130,9 @@ def delegate(
     )
     with np.errstate(all="ignore"):
         try:
-            answer, seconds = _ask(solver, Job(problem, network, workspace.kept))
+            answer, seconds = _call_solver(solver, Job(problem, network, workspace.kept))
         except (Exception, SystemExit) as fault:
-            return failure(fault, solver.method.name, network, start)
+            return failed_outcome(fault, solver.method.name, network, start)
         mismatch = largest_mismatch(network, answer.voltages)
         if limits.overrun(deadline, seconds):
             status = Status.TIMEOUT
@@ -157,7 +157,7 @@ def delegate(
     return outcome
 
 
-def _ask(solver: Solver, job: Job) -> tuple[Answer, float]:
+def _call_solver(solver: Solver, job: Job) -> tuple[Answer, float]:
     """Call the solver, check the form of its answer, and return that with the seconds taken."""
     given = job if solver.method.kind == "peer" else job.problem
     result, whole = timed(solver.method.function, given, **solver.options)

@@ -59,7 +59,7 @@ def iterate(
                 if tracing:
                     eq.note("iterate", x)
     except (Exception, SystemExit) as fault:  # a broken method is a result
-        status, detail = _ended_by(fault, solver.method.name)
+        status, detail = _ending_of_generator(fault, solver.method.name)
     v, angles = stopping.answer(x, status)
     counts, findings = workspace.counts(), stopping.findings()
     if solver.from_outside:
@@ -72,7 +72,7 @@ def iterate(
     return Outcome(status, eq.network, v, iterations, history, detail, counts, findings, angles)
 
 
-def _ended_by(fault: BaseException, method: str) -> tuple[Status, str]:
+def _ending_of_generator(fault: BaseException, method: str) -> tuple[Status, str]:
     """Return the status and the detail of a run whose generator returned or raised."""
     match fault:
         case StopIteration(value=None):

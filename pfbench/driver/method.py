@@ -74,18 +74,18 @@ def declare(name: str, label: str | None, **traits: Any) -> Callable[[_Function]
         raise TypeError('a method needs a name of letters, digits and _, as in @method("mine")')
 
     def mark(function: _Function) -> _Function:
-        described = Method(name.lower(), label or name, function, **traits)
-        for parameter in described.misplaced:
+        _exception_detail = Method(name.lower(), label or name, function, **traits)
+        for parameter in _exception_detail.misplaced:
             if parameter.default is parameter.empty:
                 raise TypeError(star_needed(name, parameter.name))
-        for option, default in described.defaults.items():
+        for option, default in _exception_detail.defaults.items():
             if default is inspect.Parameter.empty:
                 raise TypeError(f"the option {option!r} of {name} needs a default")
             if option in _SETTINGS:
                 raise TypeError(
                     f"{option!r} is a setting of every method, so it cannot be an option"
                 )
-        vars(function)["pfbench_method"] = described
+        vars(function)["pfbench_method"] = _exception_detail
         return function
 
     return mark

@@ -85,11 +85,11 @@ def ending(fault: BaseException, method: str) -> tuple[Status, str]:
         case NotApplicableError():
             return Status.NOT_APPLICABLE, str(fault) or f"{method} does not apply"
         case PluginMistakeError():
-            return Status.ERROR, f"{method}: {fault}{_place(fault)}"
-    return Status.ERROR, described(fault, method)
+            return Status.ERROR, f"{method}: {fault}{_place_in_users_file(fault)}"
+    return Status.ERROR, _exception_detail(fault, method)
 
 
-def failure(fault: BaseException, method: str, network: Network, start: Phasors) -> Outcome:
+def failed_outcome(fault: BaseException, method: str, network: Network, start: Phasors) -> Outcome:
     """Return the outcome of a solver that raised an exception before it had any voltages."""
     status, detail = ending(fault, method)
     if status is Status.ERROR:  # this includes an error that came back from Octave
@@ -97,10 +97,11 @@ def failure(fault: BaseException, method: str, network: Network, start: Phasors)
     return Outcome(status, network, start, None, [], detail)
 
 
-def described(error: BaseException, method: str) -> str:
+def _exception_detail(error: BaseException, method: str) -> str:
     """Give the method, the exception's type and first line, and its place in the user's file."""
     first_line = str(error).strip().partition("\n")[0]
-    return f"{method}: {type(error).__name__}: {_without_name(first_line, method)}{_place(error)}"
+    message = _without_name(first_line, method)
+    return f"{method}: {type(error).__name__}: {message}{_place_in_users_file(error)}"
 
 
 def _without_name(message: str, method: str) -> str:
@@ -111,7 +112,7 @@ def _without_name(message: str, method: str) -> str:
     return re.sub(rf"^(?:{re.escape(method)}:\s+)+", "", message, flags=re.IGNORECASE)
 
 
-def _place(error: BaseException) -> str:
+def _place_in_users_file(error: BaseException) -> str:
     """Name the innermost line of the user's own files in the traceback, or return ""."""
     ours = str(Path(__file__).parent.parent), sys.prefix, sys.base_prefix
     frames = [

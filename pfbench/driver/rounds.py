@@ -32,14 +32,14 @@ class Rounds:
         """
         outcome, rule = (early or solve)(self._original, self._start), self._rule
         if early or not rule.release:
-            outcome = self._one_way(outcome, early or solve)
+            outcome = self._convert_to_pq(outcome, early or solve)
         if rule.release and outcome.status is Status.CONVERGED:
-            outcome = self._both_ways(outcome, solve)
+            outcome = self._convert_and_release(outcome, solve)
         if outcome.status is Status.CONVERGED and outcome.earlier:
             outcome.voltages = q_limits.with_original_angles(self._original, outcome.voltages)
         return outcome
 
-    def _one_way(self, outcome: Outcome, solve: Round) -> Outcome:
+    def _convert_to_pq(self, outcome: Outcome, solve: Round) -> Outcome:
         """Apply MATPOWER's rule: all violating buses become PQ at once, and none returns to PV."""
         while outcome.status is Status.CONVERGED:
             state = q_limits.excess(outcome.network, self._pattern, outcome.voltages, self._rule)
@@ -52,7 +52,7 @@ class Rounds:
             outcome = solve(network, self._start_after(outcome)).after(outcome)
         return outcome
 
-    def _both_ways(self, outcome: Outcome, solve: Round) -> Outcome:
+    def _convert_and_release(self, outcome: Outcome, solve: Round) -> Outcome:
         """Switch buses from PV to PQ and back, until none violates a limit or its set-point.
 
         No choice of bus types is solved twice, so this cannot cycle.
@@ -69,8 +69,8 @@ class Rounds:
             )
             if not len(wanted):
                 return outcome
-            ending = Status.MAX_ITERATIONS, _unsettled(solved.network, wanted)
-            for buses in _ever_fewer(wanted):
+            ending = Status.MAX_ITERATIONS, _unsettled_message(solved.network, wanted)
+            for buses in _shrinking_subsets(wanted):
                 try:
                     network = q_limits.switched(solved.network, buses, state)
                 except q_limits.InfeasibleError as error:
@@ -92,7 +92,7 @@ class Rounds:
         return self._start if self._rule.restart else solved.voltages
 
 
-def _ever_fewer(buses: Integers) -> Iterator[Integers]:
+def _shrinking_subsets(buses: Integers) -> Iterator[Integers]:
     """Yield all the buses, then their first half, and so on; and at last each bus alone."""
     count = len(buses)
     while count > 1:
@@ -101,7 +101,7 @@ def _ever_fewer(buses: Integers) -> Iterator[Integers]:
     yield from buses[:, None]
 
 
-def _unsettled(network: Network, buses: Integers) -> str:
+def _unsettled_message(network: Network, buses: Integers) -> str:
     return (
         f"the Q limits do not settle: bus {network.ids[buses[0]]} can neither hold its set-point "
         "nor stay at its limit"

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from functools import partial
 
 from pfbench.arrays import Phasors
-from pfbench.driver.external import delegate
+from pfbench.driver.external import run_external
 from pfbench.driver.loop import iterate
 from pfbench.driver.method import Kind
 from pfbench.driver.outcome import Outcome, Status
 from pfbench.driver.q_limits import QRule, any_beyond_limits
 from pfbench.driver.rounds import Rounds
 from pfbench.driver.settings import Limits, Solver
-from pfbench.driver.study import conduct
+from pfbench.driver.study import run_study
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.network import Network
 from pfbench.linalg.compiled import CLOCK
@@ -19,9 +19,9 @@ from pfbench.linalg.compiled import CLOCK
 _Round = Callable[[Network, Phasors, Solver, Limits, Workspace, float], Outcome]
 _ROUNDS: dict[Kind, _Round] = {
     "iterates": iterate,
-    "black_box": delegate,
-    "peer": delegate,
-    "study": conduct,
+    "black_box": run_external,
+    "peer": run_external,
+    "study": run_study,
 }
 
 
@@ -48,7 +48,7 @@ def solve_network(
         workspace.reset()
         return one_round(network, start, solver, limits, workspace, deadline)
 
-    if reason := _why_not(solver, q_rule):
+    if reason := _why_q_limits_cannot_apply(solver, q_rule):
         return Outcome(Status.NOT_APPLICABLE, network, start, None, [], reason)
     early = None
     if q_rule.every_iteration:
@@ -57,7 +57,7 @@ def solve_network(
     return Rounds(network, workspace.pattern, start, q_rule).run(solve, early)
 
 
-def _why_not(solver: Solver, rule: QRule) -> str:
+def _why_q_limits_cannot_apply(solver: Solver, rule: QRule) -> str:
     """Return why this solver cannot run under this Q-limit rule, or "" if it can."""
     if not (last := solver.methods[-1]).takes_q_limits:
         return f"{last.name} does not enforce Q limits"

@@ -7,14 +7,14 @@ the base case's voltages and the seconds that count.
 import numpy as np
 
 from pfbench.arrays import Phasors
-from pfbench.driver.outcome import Outcome, Status, failure
+from pfbench.driver.outcome import Outcome, Status, failed_outcome
 from pfbench.driver.settings import Limits, Solver
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.network import Network
 from pfbench.grid.starts import with_set_points
 
 
-def conduct(
+def run_study(
     network: Network,
     start: Phasors,
     solver: Solver,
@@ -28,7 +28,7 @@ def conduct(
         with np.errstate(all="ignore"):
             outcome: Outcome = solver.method.function(network, start, limits, **solver.options)
     except Exception as fault:
-        return failure(fault, solver.method.name, network, start)
+        return failed_outcome(fault, solver.method.name, network, start)
     if limits.overrun(deadline, outcome.seconds or 0):
         outcome.status = Status.TIMEOUT
     return outcome

@@ -11,16 +11,21 @@ from pfbench.linalg.compiled import compiled
 def largest_mismatch(network: Network, v: Phasors) -> float:
     """Return the largest error in p.u. in a prescribed P, Q or |V|, or inf if one is not finite."""
     ybus, prescribed = network.ybus, (network.injection, network.types, network.v_set)
-    return _largest(ybus.indptr, ybus.indices, ybus.data, _of_every_bus(network, v), *prescribed)
+    return _largest(
+        ybus.indptr, ybus.indices, ybus.data, _checked_voltages(network, v), *prescribed
+    )
 
 
 def loss_mw(network: Network, v: Phasors) -> float:
     """Return the active power lost in the branches. As in MATPOWER, bus shunts are not counted."""
     own = network.branches
-    return _lost(own.start, own.end, own.ports, _of_every_bus(network, v)) * network.case.base_mva
+    return (
+        _branch_losses(own.start, own.end, own.ports, _checked_voltages(network, v))
+        * network.case.base_mva
+    )
 
 
-def _of_every_bus(network: Network, v: Phasors) -> Phasors:
+def _checked_voltages(network: Network, v: Phasors) -> Phasors:
     """Check the length of v, which the kernels do not, and return it as a contiguous array."""
     assert v.shape == (len(network),)
     return np.require(v, complex, ("C", "W"))
@@ -49,7 +54,7 @@ def _largest(
 
 
 @compiled
-def _lost(start: Integers, end: Integers, y: Phasors, v: Phasors) -> float:
+def _branch_losses(start: Integers, end: Integers, y: Phasors, v: Phasors) -> float:
     total = 0.0
     for k in range(len(start)):
         a, b = v[start[k]], v[end[k]]

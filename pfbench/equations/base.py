@@ -329,7 +329,7 @@ class Equations(ABC):
             self.declared[kind] = self.declared.get(kind, 0) + int(number)
 
     def settles_at(self, x: Vector) -> bool:
-        """Return whether the goal is met at the half step x, so that the iteration may end early."""
+        """Return whether the goal is met at the half step x, so the iteration may end early."""
         self.note("half", x)
         return self._half_step_test is not None and self._half_step_test(self, x)
 

@@ -21,7 +21,7 @@ Path = Callable[[float], Network]
 """A function from t to a network. Injections or impedances vary with t, but bus types do not."""
 
 # The most that one step may turn a branch, in radians, or change a magnitude, as a share of it.
-_TURN, _SWELL = 0.5, 0.3
+_MAX_ANGLE_STEP, _MAX_MAGNITUDE_STEP = 0.5, 0.3
 _EXACT = 1e-7  # a Newton step this short leaves an error of the order of its square
 _TOWARDS_A_FOLD = 0.95  # the share of the way there that one step may go
 _MOST_ATTEMPTS = 2000
@@ -29,12 +29,12 @@ RESOLUTION = 1e-8
 _Result = TypeVar("_Result")
 
 
-def straight(network: Network, first: Phasors, last: Phasors) -> Path:
+def injection_ramp(network: Network, first: Phasors, last: Phasors) -> Path:
     """Return the path on which the injections run linearly from `first` at 0 to `last` at 1."""
     return lambda t: replace(network, generation=network.load + first + t * (last - first))
 
 
-def finished(steps: Generator[Vector, None, _Result]) -> _Result:
+def run_to_end(steps: Generator[Vector, None, _Result]) -> _Result:
     """Run a generator to its end, discarding the iterates, and return its result."""
     while True:
         try:
@@ -48,7 +48,7 @@ class Point(NamedTuple):
     x: Vector
 
 
-class Walk:
+class Continuation:
     """Carries the solution `v` of `path(t)` towards `end`. Iterating it gives each Newton iterate.
 
     A step is predicted from the last three points and corrected by Newton's method. It is accepted
@@ -91,7 +91,7 @@ class Walk:
             return
         step, growth = self._step, 2.0
         for _ in range(_MOST_ATTEMPTS):
-            curve, left = _Curve(self._points), self._end - self.t
+            curve, left = _Predictor(self._points), self._end - self.t
             least = self._resolution * max(1.0, self.t)
             self.folded = 0 < curve.reach < min(left, 100 * least)
             if self.arrived or step < least / 100 or (self.folded and curve.reach < least):
@@ -117,8 +117,12 @@ class Walk:
             if not size < math.inf:
                 return False
             yield x
-            turn, swell = step_size(eq, last, move := x - last)
-            if not (size < allowed and turn < _TURN and swell < _SWELL):
+            angle_step, magnitude_step = step_size(eq, last, move := x - last)
+            if not (
+                size < allowed
+                and angle_step < _MAX_ANGLE_STEP
+                and magnitude_step < _MAX_MAGNITUDE_STEP
+            ):
                 return False
             if factors.negative_pivots() % 2 != sign:
                 return False
@@ -134,7 +138,7 @@ class Walk:
         return True
 
 
-class _Curve:
+class _Predictor:
     """The predictor: x and t as parabolas in arc length, which stay regular at a fold."""
 
     def __init__(self, points: list[Point]) -> None:

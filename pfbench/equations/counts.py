@@ -70,7 +70,7 @@ class Findings:
     missed: int | None = None
 
     def after(self, earlier: "Findings") -> "Findings":
-        """Combine with an earlier round's findings: restarts add up, and the rest are this round's."""
+        """Add the restarts of an earlier round. The other findings are those of this round."""
         if earlier.restarts is None:
             return self
         return replace(self, restarts=earlier.restarts + (self.restarts or 0))

@@ -67,7 +67,7 @@ class PolarEquations(Equations):
 def unknowns(
     types: Integers, v_set: Vector, v: Phasors, slots: Indices, x: Vector, state: Vector
 ) -> int:
-    """Fill `slots` (which needs 2n + 1 entries), x and `state`, and return the number of unknowns."""
+    """Fill `slots` (which needs 2n + 1 entries), x and `state`, and count the unknowns."""
     n, count = len(v), 0
     for i in range(n):
         e, f = v[i].real, v[i].imag

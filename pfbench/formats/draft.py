@@ -10,7 +10,7 @@ import numpy as np
 from pfbench.errors import InputError
 from pfbench.formats.elements import Branch, Bus, Generator, Place
 from pfbench.formats.ppc import case_from_ppc
-from pfbench.formats.ties import TIE, mend_ties, share_set_points
+from pfbench.formats.ties import TIE, give_ties_reactance, share_set_points
 from pfbench.grid.case import ISOLATED, PQ, SLACK, Case
 from pfbench.grid.remote import FIELD, holds_a_solution
 from pfbench.grid.shifts import with_shifted_angles
@@ -44,15 +44,15 @@ class Draft:
             raise self.error(place, f"bus {number:.15g} is not in the bus table")
         return self.buses[number]
 
-    def is_spare(self, status: float, *numbers: float) -> bool:
-        """Return whether an element is out of service at a missing bus, and so is to be left out."""
+    def is_orphan(self, status: float, *numbers: float) -> bool:
+        """Return whether an element is out of service at a missing bus, and so is left out."""
         spare = not status and any(number not in self.buses for number in numbers)
         self.counted["elements out of service at unknown buses are left out"] += spare
         return spare
 
     def case(self, name: str) -> Case:
         counts, flat = self.counted, len({bus.va for bus in self.buses.values()}) == 1
-        ties = mend_ties(self.buses, self.branches, self.jumper)
+        ties = give_ties_reactance(self.buses, self.branches, self.jumper)
         counts[f"branches with no impedance get a reactance of {TIE:g} p.u."] += ties
         others = {}
         if remote := self._remote_generators():

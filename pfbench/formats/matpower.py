@@ -50,7 +50,10 @@ class _Parents:
         beside = [folder / f"{name}{suffix}" for suffix in (".mat", ".m")]
         path = next((file for file in beside if os.path.isfile(file)), None)  # noqa: PTH113
         case = self.case(
-            path or find_case(name.removesuffix(".m") if _bare(folder, name) else name, folder)
+            path
+            or find_case(
+                name.removesuffix(".m") if _is_on_matlab_path(folder, name) else name, folder
+            )
         )
         if case not in self._fields:  # one copy serves every spelling of the file's path
             self._fields[case] = case.to_ppc() | {
@@ -61,7 +64,7 @@ class _Parents:
         return self._fields[case]
 
 
-def _bare(folder: Path, name: str) -> bool:
+def _is_on_matlab_path(folder: Path, name: str) -> bool:
     """Return whether `name.m` stands for a case on MATLAB's path, rather than a file here."""
     return Path(name).name == name and not os.path.isfile(folder / name)  # noqa: PTH113
 

@@ -13,7 +13,7 @@ import pandas as pd
 from pfbench.arrays import Integers
 from pfbench.errors import InputError
 from pfbench.formats.pandapower_indices import NumberingError, bus_columns, compact_indices
-from pfbench.formats.ppc import OF_BRANCHES, case_from_ppc
+from pfbench.formats.ppc import EXTRA_BRANCH_COLUMNS, case_from_ppc
 from pfbench.formats.ties import TIE
 from pfbench.grid.case import PQ, Case
 from pfbench.grid.shifts import with_shifted_angles
@@ -117,7 +117,7 @@ def _renumbered(ppc: dict[str, Any], net: Any, own: Integers, notes: list[str]) 
     ties = np.tile([0, 0, 0, 100 * TIE, 0, 0, 0, 0, 0, 0, 1, -360, 360], (spare.sum(), 1))
     ties[:, 0], ties[:, 1] = numbers[merged[spare]], bus[spare, 0]
     branch[:, 5] = _ratings(net, ppc["internal"]["branch_is"])
-    beside = {k: np.pad(np.real(ppc[k]), (0, len(ties))) for k in OF_BRANCHES if k in ppc}
+    beside = {k: np.pad(np.real(ppc[k]), (0, len(ties))) for k in EXTRA_BRANCH_COLUMNS if k in ppc}
     names = [str(name) if isinstance(name, str | int) else "" for name in net.bus.name[live]]
     return beside | {
         "baseMVA": ppc["baseMVA"],

@@ -31,8 +31,14 @@ _IGNORED = {
     "vsc": "voltage-source converters",
 }
 # pandapower's columns beside the branch table.
-OF_BRANCHES = ("branch_g", "branch_g_asym", "branch_b_asym", "branch_r_asym", "branch_x_asym")
-READ = (*REQUIRED, "version", *OF_BRANCHES)
+EXTRA_BRANCH_COLUMNS = (
+    "branch_g",
+    "branch_g_asym",
+    "branch_b_asym",
+    "branch_r_asym",
+    "branch_x_asym",
+)
+READ = (*REQUIRED, "version", *EXTRA_BRANCH_COLUMNS)
 """The fields that a power flow depends on."""
 
 
@@ -66,7 +72,7 @@ def case_from_ppc(
         "internal" in others and bus.shape[1] == 18 and bus[:, [13, 14, 16, 17]].any()
     ):  # pandapower's
         notes.append("voltage-dependent loads are taken as constant power")
-    beside = [check.column(key, others, len(branch)) for key in OF_BRANCHES]
+    beside = [check.column(key, others, len(branch)) for key in EXTRA_BRANCH_COLUMNS]
     case = Case(
         name=name,
         base_mva=base_mva.item(),

@@ -98,14 +98,14 @@ class _Reader:
         first: dict[str, dict[str, str]] = {}
         for column in _VARYING:
             if (series := self._folder / f"{table}-{column}.csv").is_file():
-                snapshots = list(_records(series))
+                snapshots = list(_read_rows(series))
                 first[column] = snapshots[0].fields if snapshots else {}
                 if (
                     len(snapshots) > 1
                     and (note := "only the first snapshot is read") not in self._draft.notes
                 ):
                     self._draft.notes.append(note)
-        for row in _records(path):
+        for row in _read_rows(path):
             row.fields |= {
                 key: found[row.name] for key, found in first.items() if found.get(row.name)
             }
@@ -121,7 +121,7 @@ class _Reader:
         return self._draft.buses[self._number(row, column)]
 
     def _branch(self, row: _Row, ohms: float) -> Branch:
-        """Read a line or a transformer, dividing its impedance and multiplying its shunt by `ohms`."""
+        """Read a branch whose impedance has the base `ohms`, and its admittance 1 / `ohms`."""
         if row.fields.get("type") and not row("x"):
             cure = "call n.calculate_dependent_values() before the export"
             raise row.sheet.error(row.line, f"its type's values are not in the file; {cure}")
@@ -175,7 +175,7 @@ class _Reader:
                 draft.counted["buses of other carriers, or with no generator, are left out"] += 1
 
 
-def _records(path: Path) -> Iterator[_Row]:
+def _read_rows(path: Path) -> Iterator[_Row]:
     sheet = read_sheet(path, comments=False)
     if not sheet.rows:
         raise InputError(f"{sheet.path}: the file is empty")

@@ -13,12 +13,12 @@ JUMPER = 1e-4
 """The impedance in p.u. that RAW and CDF files give a breaker or a jumper."""
 
 
-def mend_ties(buses: dict[float, Bus], branches: list[Branch], jumper: float) -> int:
+def give_ties_reactance(buses: dict[float, Bus], branches: list[Branch], jumper: float) -> int:
     """Give each tie the reactance `TIE` and its ends one stored voltage. Return their number."""
     ties = [k for k, b in enumerate(branches) if abs(b.z) < (TIE if b.z.imag else 1.001 * jumper)]
     for k in ties:
         branches[k] = branches[k]._replace(z=TIE * 1j)
-    for near, far, ratio, turn in _outwards(buses, [branches[k] for k in ties], {}):
+    for near, far, ratio, turn in _traverse_ties(buses, [branches[k] for k in ties], {}):
         buses[far].vm, buses[far].va = buses[near].vm * ratio, buses[near].va + turn
     return len(ties)
 
@@ -30,7 +30,9 @@ def share_set_points(
     held = [g for g in generators if g.status > 0 and g.bus in buses and buses[g.bus].type != PQ]
     own = {g.bus: g.vg for g in held}
     shared: dict[float, float] = {}
-    for near, far, ratio, _ in _outwards(buses, [b for b in branches if abs(b.z) <= jumper], own):
+    for near, far, ratio, _ in _traverse_ties(
+        buses, [b for b in branches if abs(b.z) <= jumper], own
+    ):
         shared[far] = shared.get(near, own.get(near, 1)) * ratio
     moved = [g for g in held if not math.isclose(g.vg, shared.get(g.bus, g.vg))]
     for generator in moved:
@@ -38,7 +40,7 @@ def share_set_points(
     return len(moved)
 
 
-def _outwards(
+def _traverse_ties(
     buses: dict[float, Bus], ties: list[Branch], leading: dict[float, float]
 ) -> Iterator[tuple[float, float, float, float]]:
     """Traverse the ties, and yield (near bus, far bus, voltage ratio, angle) for each.

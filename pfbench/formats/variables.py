@@ -24,7 +24,7 @@ def case_fields(
     if len(outputs) >= len(REQUIRED):
         named = set(REQUIRED) <= set(outputs)
         names = dict(zip(outputs if named else VERSION_1_OUTPUTS, outputs, strict=False))
-        return _loose(variables, names)
+        return _loose_tables(variables, names)
 
     structs = [
         name
@@ -45,10 +45,12 @@ def case_fields(
             f"{source}: not a MATPOWER case: it has no struct with the fields "
             f"{', '.join(REQUIRED)}, and no variables of those names"
         )
-    return _loose(variables, {name: name for name in variables})
+    return _loose_tables(variables, {name: name for name in variables})
 
 
-def _loose(variables: Mapping[str, Any], names: dict[str, str]) -> tuple[dict[str, Any], Origins]:
+def _loose_tables(
+    variables: Mapping[str, Any], names: dict[str, str]
+) -> tuple[dict[str, Any], Origins]:
     """Collect tables outside a struct.
 
     They are of version 1 unless they have version 2's columns.

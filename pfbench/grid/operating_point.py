@@ -38,12 +38,12 @@ def generator_rows(network: Network, v: Phasors, dc_angles: Vector | None, limit
 
     low, high = gens.qmin[rows], gens.qmax[rows]
     given = np.clip(gens.qg[rows], low, high) if limited else gens.qg[rows]
-    q = np.where(network.types[at] == PQ, given, _shared(solved.imag, at, low, high))
+    q = np.where(network.types[at] == PQ, given, _share_reactive_power(solved.imag, at, low, high))
     reactive = q if dc_angles is None else np.full(len(q), np.nan)
     return _rows(generator=rows + 1, bus=gens.bus[rows], p_mw=p, q_mvar=reactive)
 
 
-def _shared(total: Vector, at: Integers, low: Vector, high: Vector) -> Vector:
+def _share_reactive_power(total: Vector, at: Integers, low: Vector, high: Vector) -> Vector:
     """Share each bus's total Q among its generators, in proportion to their ranges."""
 
     def summed(values: Vector) -> Vector:

@@ -17,11 +17,11 @@ _MOST_STEPS = 40
 _FURTHEST_MAGNITUDE, _FURTHEST_TURN = 0.5, 1.0
 
 
-def same(v: Phasors, other: Phasors) -> bool:
+def same_solution(v: Phasors, other: Phasors) -> bool:
     return bool(np.abs(v - other).max() <= SAME_PU)
 
 
-def polished(network: Network, v: Phasors, workspace: Workspace) -> Phasors | None:
+def nearby_exact_solution(network: Network, v: Phasors, workspace: Workspace) -> Phasors | None:
     """Return the exact solution that Newton's method reaches from v, or None if none is nearby.
 
     The polar form is singular where a bus has collapsed to zero, so the other is tried too.

@@ -10,14 +10,14 @@ from pfbench.driver.rounds import Rounds
 from pfbench.driver.settings import Limits
 from pfbench.driver.solve import solve_network
 from pfbench.equations.condition import condition_number
-from pfbench.equations.continuation import Walk
+from pfbench.equations.continuation import Continuation
 from pfbench.equations.operating import operating_solution
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.case import Case
 from pfbench.grid.flows import rounding_floor
 from pfbench.grid.network import Network, build_network
 from pfbench.grid.scaling import LoadingRule, scale_impedances, scale_loading, with_injections
-from pfbench.judge.identity import polished, same
+from pfbench.judge.identity import nearby_exact_solution, same_solution
 from pfbench.methods.newton import NEWTON
 
 _MOST_KEPT = 32
@@ -40,7 +40,7 @@ class Problem:
         self.network = network
         self._base, self._scales, self._rule = base, scales, rule
         self._limited: dict[QRule, Phasors | None] = {}
-        self._of_rounds: dict[bytes, Phasors | None] = {}
+        self._round_references: dict[bytes, Phasors | None] = {}
 
     @classmethod
     def of(cls, case: Case) -> "Problem":
@@ -84,12 +84,14 @@ class Problem:
         if network is self.network:
             return self._operating
         key = network.types.tobytes() + network.generation.tobytes()
-        if key not in self._of_rounds:
-            if len(self._of_rounds) == _MOST_KEPT:
-                self._of_rounds.clear()
+        if key not in self._round_references:
+            if len(self._round_references) == _MOST_KEPT:
+                self._round_references.clear()
             v = operating_solution(network, self.workspace)
-            self._of_rounds[key] = None if v is None else with_original_angles(self.network, v)
-        return self._of_rounds[key]
+            self._round_references[key] = (
+                None if v is None else with_original_angles(self.network, v)
+            )
+        return self._round_references[key]
 
     def condition_at(self, v: Phasors) -> float | None:
         return condition_number(self.network, v, self.workspace)
@@ -105,8 +107,8 @@ class Problem:
         outcome, reference = solve_network(self.network, start, NEWTON, limits), self.reference()
         if outcome.status is not Status.CONVERGED or reference is None:
             return False
-        exact = polished(self.network, outcome.voltages, self.workspace)
-        return exact is not None and same(exact, reference)
+        exact = nearby_exact_solution(self.network, outcome.voltages, self.workspace)
+        return exact is not None and same_solution(exact, reference)
 
     def loadability(self, rule: LoadingRule, r: float = 1.0, x: float = 1.0) -> float | None:
         """Return the highest loading level that has a solution, without Q limits.
@@ -120,10 +122,12 @@ class Problem:
             return None
         network = self._scaled_network(r, x, 1.0, rule)
         path = partial(scale_loading, network, rule=rule)
-        walk = Walk(path, v, self.workspace, level, _HIGHEST_LEVEL, step=level / 4).run()
-        if not walk.folded:
+        continuation = Continuation(
+            path, v, self.workspace, level, _HIGHEST_LEVEL, step=level / 4
+        ).run()
+        if not continuation.folded:
             return None
-        limit = walk.t
+        limit = continuation.t
         unit = 10 ** (5 - math.floor(math.log10(limit)))
         return math.floor(limit * unit) / unit
 
@@ -152,5 +156,5 @@ class Problem:
             r, x, level = (1 + t * (scale - 1) for scale in self._scales)
             return base._scaled_network(r, x, level, self._rule)
 
-        walk = Walk(path, v, self.workspace).run()
-        return walk.v if walk.arrived else None
+        continuation = Continuation(path, v, self.workspace).run()
+        return continuation.v if continuation.arrived else None

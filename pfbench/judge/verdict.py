@@ -7,7 +7,7 @@ from pfbench.driver.outcome import Status
 
 @dataclass
 class Verdict:
-    """The judge's status and measurements. docs/results.md explains each as a column of runs.csv."""
+    """The judge's status and measurements. docs/results.md explains them as columns."""
 
     status: Status
     detail: str = ""

@@ -9,7 +9,7 @@ from pfbench.equations.balance import largest_mismatch, loss_mw
 from pfbench.grid.flows import branch_flows
 from pfbench.grid.network import Network, named_buses
 from pfbench.grid.susceptance import dc_flows
-from pfbench.judge.identity import polished, same
+from pfbench.judge.identity import nearby_exact_solution, same_solution
 from pfbench.judge.limits import broken_limit, wrong_side
 from pfbench.judge.problem import Problem
 from pfbench.judge.verdict import Verdict
@@ -49,7 +49,7 @@ def verify(outcome: Outcome, problem: Problem, tolerance: float, q_rule: QRule |
     if reference is not None:
         verdict.distance = float(np.abs(v - reference).max())
         verdict.reference_vm_min = float(np.abs(reference).min())
-    exact = _exact(problem, outcome.network, v, reference)
+    exact = _exact_solution_of(problem, outcome.network, v, reference)
     if q_rule is None and (changed := _changed_buses(problem.network, outcome.network)):
         verdict.status = Status.WRONG_SOLUTION
         verdict.detail = (
@@ -57,8 +57,8 @@ def verify(outcome: Outcome, problem: Problem, tolerance: float, q_rule: QRule |
         )
     elif q_rule and (breach := broken_limit(problem.network, v, q_rule, max(tolerance, mismatch))):
         verdict.status, verdict.detail = Status.WRONG_SOLUTION, breach
-    elif exact is None or reference is None or not same(exact, reference):
-        verdict.status, verdict.detail = _by_rounds(outcome, problem, q_rule)
+    elif exact is None or reference is None or not same_solution(exact, reference):
+        verdict.status, verdict.detail = _judge_by_rounds(outcome, problem, q_rule)
     if q_rule and exact is not None:
         verdict.wrong_side = len(wrong_side(problem.network, exact))
     return verdict
@@ -69,39 +69,39 @@ def _changed_buses(asked: Network, solved: Network) -> str:
     return named_buses(changed) if len(changed) else ""
 
 
-def _exact(
+def _exact_solution_of(
     problem: Problem, network: Network, v: Phasors, reference: Phasors | None
 ) -> Phasors | None:
     """Return the exact solution that v belongs to, at the file's angles: usually the reference."""
-    if reference is not None and same(v, reference):
+    if reference is not None and same_solution(v, reference):
         return reference
-    exact = polished(network, v, problem.workspace)
+    exact = nearby_exact_solution(network, v, problem.workspace)
     return None if exact is None else with_original_angles(problem.network, exact)
 
 
-def _by_rounds(outcome: Outcome, problem: Problem, rule: QRule | None) -> tuple[Status, str]:
+def _judge_by_rounds(outcome: Outcome, problem: Problem, rule: QRule | None) -> tuple[Status, str]:
     """Judge an answer that is not the reference, and may differ from it only in its bus types.
 
     Such an answer is right if it is the operating solution for those types. The earlier rounds must
     be right too, if their switches are permanent and were made at solutions.
     """
-    verdict = _of_round(problem, outcome.network, outcome.voltages)
+    verdict = _judge_round(problem, outcome.network, outcome.voltages)
     if rule and not (rule.every_iteration or rule.release):
         for number, (network, v) in enumerate(outcome.earlier, 1):
             if verdict[0] is not Status.CONVERGED:
                 break
-            status, cause = _of_round(problem, network, v)
+            status, cause = _judge_round(problem, network, v)
             verdict = status, cause and f"its Q limits were set in round {number}, where {cause}"
     return verdict
 
 
-def _of_round(problem: Problem, network: Network, v: Phasors) -> tuple[Status, str]:
+def _judge_round(problem: Problem, network: Network, v: Phasors) -> tuple[Status, str]:
     """Judge v against the operating solution for the bus types of one round."""
     if (reference := problem.reference_of(network)) is None:
         return Status.UNDECIDED, "it met the tolerance, but no operating solution was found"
-    if (exact := _exact(problem, network, v, reference)) is None:
+    if (exact := _exact_solution_of(problem, network, v, reference)) is None:
         return Status.UNDECIDED, "it met the tolerance, but leads to no exact solution nearby"
-    if same(exact, reference):
+    if same_solution(exact, reference):
         return Status.CONVERGED, ""
     return Status.WRONG_SOLUTION, (
         f"it reached a solution {np.abs(exact - reference).max():.3g} p.u. from the operating one; "

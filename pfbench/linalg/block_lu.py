@@ -32,7 +32,7 @@ from pfbench.linalg.matrix import Pattern
 from pfbench.linalg.ordering import minimum_degree, postordered
 
 # Multipliers up to this leave a step ten good digits, which is more than Newton needs.
-NEWTONS_GROWTH = 1e6
+MAX_GROWTH_FOR_NEWTON = 1e6
 
 RANK, DIAGONAL, ROW_END = range(3)
 ROW, COLUMN = range(2)
@@ -43,8 +43,8 @@ class Structure(NamedTuple):
     """Where the factors' blocks lie. Rows and columns are numbered in pivot order."""
 
     nodes: Indices
-    """RANK: a node's place in pivot order. For each row: its DIAGONAL entry in the matrix, and the
-    end of its `steps`."""
+    """A table with three columns. RANK is each node's place in pivot order. DIAGONAL is each row's
+    diagonal entry in the matrix, and ROW_END is where that row's `steps` end."""
     places: Indices
     """The ROW and COLUMN of each entry of L, by columns. U has the transposed entries."""
     steps: Indices

@@ -27,9 +27,7 @@ class Pattern:
         self.rows, self.diagonal = rows_and_diagonal(self.indptr, self.indices)
         """The row of each entry, and the entry on each row's diagonal."""
         self.layouts: dict[tuple[int, bytes], sparse.csc_array] = {}
-        """A cache of the scalar CSC form of matrices on this pattern, holding positions in
-        `values`.
-        """
+        """The cached CSC form of matrices on this pattern, holding positions in `values`."""
 
     def __len__(self) -> int:
         return len(self.diagonal)

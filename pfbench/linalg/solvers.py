@@ -109,10 +109,10 @@ class _StaticFactors:
         """
         nodes, places, _ = self.structure
         if self.lu.ndim == 2:
-            kernel, b = substitution.of_blocks, as_vector(b, len(self.slots))
+            kernel, b = substitution.solve_blocks, as_vector(b, len(self.slots))
         else:
             b = as_vector(b, len(self.slots), columns=True)
-            kernel = substitution.of_numbers if b.ndim == 1 else substitution.of_columns
+            kernel = substitution.solve_scalars if b.ndim == 1 else substitution.solve_columns
         x = np.empty(b.shape)
         kernel(nodes, places, self.lu, self.slots, b, x)
         return x

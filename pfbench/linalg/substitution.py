@@ -12,7 +12,7 @@ from pfbench.linalg.compiled import vectorised
 
 
 @vectorised
-def of_blocks(
+def solve_blocks(
     nodes: Indices, places: Indices, lu: Vector, slots: Indices, rhs: Vector, x: Vector
 ) -> None:
     """Solve with factors of 2x2 blocks."""
@@ -39,7 +39,7 @@ def of_blocks(
 
 
 @vectorised
-def of_numbers(
+def solve_scalars(
     nodes: Indices, places: Indices, lu: Vector, slots: Indices, rhs: Vector, x: Vector
 ) -> None:
     """Solve with factors of plain numbers."""
@@ -59,7 +59,7 @@ def of_numbers(
 
 
 @vectorised
-def of_columns(
+def solve_columns(
     nodes: Indices, places: Indices, lu: Vector, slots: Indices, rhs: Vector, x: Vector
 ) -> None:
     """Solve with factors of plain numbers, for a right-hand side in each column of `rhs`."""

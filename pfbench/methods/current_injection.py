@@ -28,7 +28,9 @@ def nr_current(eq: Equations, x: Vector) -> Iterator[Vector]:
         radial = unit.copy()
         radial[pv] = 0
         known = y @ (v + dv) - np.conj(s / v) + own * dv.conj()
-        first, second = solver_of(eq, y, own, radial, 1j * v, 1j / v.conj())(-known)
+        first, second = factorize_current_equations(eq, y, own, radial, 1j * v, 1j / v.conj())(
+            -known
+        )
         s[pv] += 1j * first[pv]
         rise = dv + radial * first
         v = (
@@ -39,7 +41,7 @@ def nr_current(eq: Equations, x: Vector) -> Iterator[Vector]:
         yield eq.unknowns(v)
 
 
-def solver_of(
+def factorize_current_equations(
     eq: Equations, y: sparse.csr_array, own: Phasors, first: Phasors, second: Phasors, by_q: Phasors
 ) -> Callable[[Phasors], Vector]:
     """Factorise y dV + own conj(dV) + by_q dQ, where dV = first · a + second · b at each bus.

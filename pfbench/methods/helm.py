@@ -15,7 +15,7 @@ from pfbench.arrays import Phasors, Vector
 from pfbench.driver.method import method
 from pfbench.driver.options import Count
 from pfbench.equations.base import Equations
-from pfbench.methods.current_injection import solver_of
+from pfbench.methods.current_injection import factorize_current_equations
 
 
 @method("helm", label="HELM", coordinates=("rectangular",))
@@ -26,7 +26,7 @@ def helm(eq: Equations, x: Vector, *, coefficients: Count = 100) -> Iterator[Vec
     y.setdiag(y.diagonal() - (shunts := y @ one))
     s[pv], free = s[pv].real, one.copy()
     free[pv] = 0
-    solve = solver_of(eq, y, 0 * one, free, 1j * one, 1j * one)
+    solve = factorize_current_equations(eq, y, 0 * one, free, 1j * one, 1j * one)
     v, w = np.zeros((2, coefficients + 1, len(one)), complex)
     q, estimates = np.zeros((coefficients + 1, len(pv))), [one]
     v[0] = w[0] = 1

@@ -108,9 +108,12 @@ def _newton(
         if not tolerance < history[done] < ceiling or done == len(history) - 1:
             break
         polar.jacobian(rows, indices, diagonal, y, types, state, phasors, values)
-        if not block_lu.decompose(nodes, places, steps, values, lu) < block_lu.NEWTONS_GROWTH:
+        if (
+            not block_lu.decompose(nodes, places, steps, values, lu)
+            < block_lu.MAX_GROWTH_FOR_NEWTON
+        ):
             return -1
-        substitution.of_blocks(nodes, places, lu, slots, g, step)
+        substitution.solve_blocks(nodes, places, lu, slots, g, step)
         for k in range(count):
             x[k] -= step[k]
     for i in range(n):

@@ -17,7 +17,7 @@ from pfbench.driver.method import method
 from pfbench.equations.base import Equations
 from pfbench.errors import NotApplicableError
 from pfbench.linalg.compiled import compiled
-from pfbench.methods.zbus import injections_of
+from pfbench.methods.zbus import injection_function
 
 
 @method("bfsw", label="BFSW", coordinates=("rectangular",))
@@ -30,7 +30,7 @@ def bfsw(
     down, up = y[order, parent[order]], y[parent[order], order]
     if not np.allclose(down, up) or (down.real > 1e-9 * np.abs(down)).any():
         raise NotApplicableError("its sweeps have no phase-shifting transformer or negative R")
-    z, shunts, injections = np.zeros_like(v), y.sum(axis=1), injections_of(eq, v)
+    z, shunts, injections = np.zeros_like(v), y.sum(axis=1), injection_function(eq, v)
     z[order], factor = -1 / down, np.ones_like(v)
     if summing == "admittance":
         _sum_admittances(order, parent, z, shunts, factor)

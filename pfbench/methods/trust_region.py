@@ -25,7 +25,7 @@ def dogleg(eq: Equations, x: Vector) -> Iterator[Vector]:
         newton, gradient = -eq.factorize_matrix(jacobian).solve(g), jacobian.transposed_times(g)
         cauchy = -(gradient @ gradient) / np.sum((jacobian @ gradient) ** 2) * gradient
         for _ in range(_MOST_REJECTIONS):
-            step = _within(radius, cauchy, newton)
+            step = _dogleg_step(radius, cauchy, newton)
             gain, length = (
                 _gain(g, eq.mismatch(x + step), g + jacobian @ step),
                 np.linalg.norm(step),
@@ -59,12 +59,12 @@ def lm_adaptive(eq: Equations, x: Vector, *, mu: Positive = 1e-5) -> Iterator[Ve
 
 
 def _gain(before: Vector, after: Vector, predicted: Vector) -> float:
-    hoped = before @ before - predicted @ predicted
-    gain = float((before @ before - after @ after) / hoped) if hoped > 0 else 0.0
+    predicted_fall = before @ before - predicted @ predicted
+    gain = float((before @ before - after @ after) / predicted_fall) if predicted_fall > 0 else 0.0
     return gain if np.isfinite(gain) else 0.0
 
 
-def _within(radius: float, cauchy: Vector, newton: Vector) -> Vector:
+def _dogleg_step(radius: float, cauchy: Vector, newton: Vector) -> Vector:
     """Return the point at which the dogleg path leaves the trust region, or else its end."""
     if newton @ newton <= radius**2:
         return newton

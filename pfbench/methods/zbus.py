@@ -14,14 +14,14 @@ from pfbench.equations.base import Equations
 def zbus(eq: Equations, x: Vector) -> Iterator[Vector]:
     """Z-bus Gauss: a fixed point on the currents, for feeders and small grids."""
     y, v = eq.ybus, eq.voltages(x)
-    free, injections = np.union1d(eq.pv, eq.pq), injections_of(eq, v)
+    free, injections = np.union1d(eq.pv, eq.pq), injection_function(eq, v)
     factors, fixed = eq.factorize_matrix(y[free][:, free]), y[free][:, eq.slack] @ v[eq.slack]
     while True:
         v[free] = factors.solve(np.conj(injections(v) / v)[free] - fixed)
         yield eq.unknowns(v)
 
 
-def injections_of(eq: Equations, start: Phasors) -> Callable[[Phasors], Phasors]:
+def injection_function(eq: Equations, start: Phasors) -> Callable[[Phasors], Phasors]:
     """Return a function from voltages to S, which corrects Q at PV buses by B″ reduced to them."""
     y, s, pv, pq = eq.ybus, eq.sbus, eq.pv, eq.pq
     if not len(pv):

@@ -36,7 +36,7 @@ def model_of(ppc, kind, new=(), update="compensation"):
     return build_model(kind, problem.network, elements, problem.reference(), 1e-9, update)
 
 
-def resolved(ppc, kind, opened=(), new=()):
+def solved_from_scratch(ppc, kind, opened=(), new=()):
     branch = np.vstack([ppc["branch"], *([*line, 0, 0, 0, 0, 1, -360, 360] for line in new)])
     branch[list(opened), 10] = 0
     solution = pfbench.solve(
@@ -62,9 +62,9 @@ def test_every_outage_equals_a_solve_without_the_branch(name, kind):
     topology, changes = Topology(model.network), Analysis(model).index_changes()
     outages = [k for k in range(len(model.elements)) if not topology.splits((k,))]
     states, base = model.after(np.array(outages)[:, None]), model.base().loading
-    assert states.resolved.mean() < 0.1
+    assert states.full_solve.mean() < 0.1
     for column, outage in enumerate(outages):
-        solution, loading = resolved(ppc, kind, [outage])
+        solution, loading = solved_from_scratch(ppc, kind, [outage])
         assert states.solved[column] == bool(solution.branches), outage
         if states.solved[column]:
             assert_same(states, column, solution, loading)
@@ -79,7 +79,7 @@ def test_a_double_outage_equals_a_solve_without_both_branches(
     kind, update, opened
 ):  # parallel; sharing a bus; taps; at the slack
     states = model_of(ppc := rated("case118"), kind, update=update).after(np.array([opened]))
-    assert_same(states, 0, *resolved(ppc, kind, opened))
+    assert_same(states, 0, *solved_from_scratch(ppc, kind, opened))
 
 
 @pytest.mark.parametrize("kind", ["dc", "ac"])
@@ -88,7 +88,7 @@ def test_a_double_outage_equals_a_solve_without_both_branches(
 )
 def test_adding_a_line_equals_a_solve_with_that_line(kind, line):
     states = model_of(ppc := rated("case118"), kind, (line,)).after(np.array([[186]]))
-    assert_same(states, 0, *resolved(ppc, kind, new=[line]))
+    assert_same(states, 0, *solved_from_scratch(ppc, kind, new=[line]))
 
 
 @pytest.mark.parametrize(
@@ -124,7 +124,10 @@ def test_csv_has_a_row_per_branch_in_service_with_the_worst_first():
     assert [rows[0][key] for key in ("branch", "from_bus", "to_bus")] == ["10", "6", "8"]
     ppc = pfbench.load_case("case30").to_ppc()
     for row in filter(lambda row: row["status"] != "islanding", rows):
-        found = [v["quantity"] for v in resolved(ppc, "ac", [int(row["branch"]) - 1])[0].violations]
+        found = [
+            v["quantity"]
+            for v in solved_from_scratch(ppc, "ac", [int(row["branch"]) - 1])[0].violations
+        ]
         counts = [int(row["overloads"]), int(row["voltage_violations"])]
         assert counts == [found.count("loading_pct"), found.count("vm")]
     assert {row["status"] for row in table("case33bw", "--model", "dc")} == {"islanding"}
@@ -171,8 +174,8 @@ def test_a_study_counts_factorisations_and_missed_overloads(run_spec):
 
 def test_the_outage_of_a_series_capacitor_is_solved_under_heavy_load():
     ppc = scaled("case60nordic", 1.3917, 1.3917)
-    (finding,) = Analysis(model_of(ppc, "ac")).check([(27,)])
-    assert finding.vm_min == pytest.approx(0.7947, abs=1e-4)
+    (result,) = Analysis(model_of(ppc, "ac")).check([(27,)])
+    assert result.vm_min == pytest.approx(0.7947, abs=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -181,8 +184,8 @@ def test_the_outage_of_a_series_capacitor_is_solved_under_heavy_load():
 def test_outages_close_to_the_limit_agree_with_the_reference_of_each_changed_case(name, level):
     ppc = scaled(name, level, level)
     analysis = Analysis(model_of(ppc, "ac"))
-    for finding in analysis.check(analysis.single_outages()):
-        if finding.status != "islanding":
-            branch = np.delete(ppc["branch"], finding.contingency, axis=0)
+    for result in analysis.check(analysis.single_outages()):
+        if result.status != "islanding":
+            branch = np.delete(ppc["branch"], result.contingency, axis=0)
             v = Problem.of(pfbench.load_case(ppc | {"branch": branch})).reference()
-            assert finding.vm_min == (None if v is None else pytest.approx(abs(v).min(), abs=1e-6))
+            assert result.vm_min == (None if v is None else pytest.approx(abs(v).min(), abs=1e-6))

@@ -105,7 +105,7 @@ def near_the_limit(known, r, x, with_generation, shares):
 
 
 def built(rng, size):
-    """Build a meshed network whose injections are those of a chosen state of small branch angles."""
+    """Build a meshed network whose injections come from a chosen state of small branch angles."""
     start = np.r_[[rng.integers(k) for k in range(1, size)], rng.integers(size, size=size // 4)]
     end = np.r_[1:size, rng.integers(size, size=size // 4)]
     start, end = start[start != end], end[start != end]

@@ -44,7 +44,9 @@ def test_no_verdict_differs_from_an_independent_oracle(seed, name):
 
 
 def test_the_oracle_refutes_a_judge_that_goes_by_distance(monkeypatch):
-    monkeypatch.setattr("pfbench.judge.verify.same", lambda v, other: abs(v - other).max() < 0.1)
+    monkeypatch.setattr(
+        "pfbench.judge.verify.same_solution", lambda v, other: abs(v - other).max() < 0.1
+    )
     assert verdicts(2, "case39")["WRONG: converged"]
 
 

@@ -134,7 +134,7 @@ class Interpreter:
             return np.delete(whole, self._index(indices[0], whole.size), axis=int(len(whole) == 1))
         if len(indices) == 2:
             for axis in 0, 1:
-                if isinstance(indices[1 - axis], syntax.Everything):
+                if isinstance(indices[1 - axis], syntax.ColonIndex):
                     return np.delete(whole, self._index(indices[axis], whole.shape[axis]), axis)
         raise MatlabError(
             target.at, "only whole rows or columns can be deleted, as in t(2, :) = []"
@@ -142,7 +142,7 @@ class Interpreter:
 
     def _cells(self, node: Reference, cells: list[Any]) -> list[int]:
         first, *rest = node.arguments or (node,)
-        if first is node or not all(isinstance(index, syntax.Everything) for index in rest):
+        if first is node or not all(isinstance(index, syntax.ColonIndex) for index in rest):
             raise MatlabError(node.at, "index a cell array by its rows")
         self._charge(node, len(cells))
         rows = self._index(first, len(cells))
@@ -230,9 +230,9 @@ class Interpreter:
             if len(arguments) != 1:
                 raise MatlabError(node.at, f"{name} takes one argument")
             return self._apply(node, library.FUNCTIONS[name], self._matrix(arguments[0]))
-        if name in library.OF_TABLES and node.arguments is not None:
-            return self._of_tables(node, *library.OF_TABLES[name])
-        if name in library.FILLED and arguments:
+        if name in library.TABLE_FUNCTIONS and node.arguments is not None:
+            return self._call_table_function(node, *library.TABLE_FUNCTIONS[name])
+        if name in library.FILL_VALUES and arguments:
             return self._filled(node, [self._matrix(argument) for argument in arguments])
         if name == "loadcase" and len(arguments) == 1:
             named = self._value(arguments[0])
@@ -243,12 +243,14 @@ class Interpreter:
         if node.arguments is None:
             raise MatlabError(node.at, unknown("variable", name, self.variables))
         allowed = ", ".join(
-            sorted([*library.FUNCTIONS, *library.OF_TABLES, *library.FILLED, "loadcase"])
+            sorted([*library.FUNCTIONS, *library.TABLE_FUNCTIONS, *library.FILL_VALUES, "loadcase"])
         )
-        kind = FatalError if library.ACTING.match(f"{name}(") else MatlabError
+        kind = FatalError if library.UNSAFE_CALL.match(f"{name}(") else MatlabError
         raise kind(node.at, f"cannot call {name!r}; a case file may call {allowed}")
 
-    def _of_tables(self, node: Reference, function: Any, counts: tuple[int, ...]) -> Matrix:
+    def _call_table_function(
+        self, node: Reference, function: Any, counts: tuple[int, ...]
+    ) -> Matrix:
         operands = [self._matrix(argument) for argument in node.arguments or ()]
         if len(operands) not in counts:
             wanted = " or ".join(map(str, counts))
@@ -261,7 +263,7 @@ class Interpreter:
 
     def _filled(self, node: Reference, operands: list[Matrix]) -> Matrix:
         """Evaluate `ones`, `zeros` or `repmat`, each of which repeats a block."""
-        value = library.FILLED[node.path[0]]
+        value = library.FILL_VALUES[node.path[0]]
         block = operands.pop(0) if value is None else np.array([[value]])
         counts = [float(count) for operand in operands for count in operand.ravel()[:3]]
         if len(counts) not in (1, 2) or not all(count.is_integer() for count in counts):
@@ -287,7 +289,7 @@ class Interpreter:
         arguments = node.arguments or ()
         if len(arguments) == 1:
             places = self._index(arguments[0], matrix.size)
-            if isinstance(arguments[0], syntax.Everything):
+            if isinstance(arguments[0], syntax.ColonIndex):
                 return places[:, None]
             if 1 not in matrix.shape and len(places) > 1:
                 raise MatlabError(node.at, "index a table by row and column")
@@ -301,7 +303,7 @@ class Interpreter:
         return rows[:, None] + len(matrix) * columns
 
     def _index(self, node: Node, extent: int, *, growing: bool = False) -> Integers:
-        if isinstance(node, syntax.Everything):
+        if isinstance(node, syntax.ColonIndex):
             self._charge(node, extent)
             return np.arange(extent)
         self._ends.append(extent)
@@ -378,7 +380,7 @@ class Interpreter:
             raise MatlabError(node.at, "the result is not a real number") from None
 
     def _charge(self, node: Node, count: float) -> None:
-        """Add `count` to the numbers computed so far, and refuse the file if that passes the limit."""
+        """Add `count` to the numbers computed so far, and refuse the file beyond the limit."""
         if not count <= MAX_COMPUTED - self._computed:
             raise FatalError(node.at, f"the file computes more than {MAX_COMPUTED:,} numbers")
         self._computed += int(count)

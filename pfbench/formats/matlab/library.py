@@ -72,17 +72,19 @@ def _positions(numbers: Matrix, extent: int) -> Matrix:
 
 
 # Functions of whole tables, each with the numbers of arguments that it takes.
-OF_TABLES: dict[str, tuple[Callable[..., Matrix], tuple[int, ...]]] = {
+TABLE_FUNCTIONS: dict[str, tuple[Callable[..., Matrix], tuple[int, ...]]] = {
     "ismember": (np.isin, (2,)),
     "size": (_size, (1, 2)),
     "sortrows": (_sortrows, (1, 2)),
 }
 
-ACTING = re.compile(r"\b(eval[cin]*|feval|assignin|system|unix|dos|run|source|load)\b(?=\s*\()")
+UNSAFE_CALL = re.compile(
+    r"\b(eval[cin]*|feval|assignin|system|unix|dos|run|source|load)\b(?=\s*\()"
+)
 """Matches the calls that can change any variable. A file that has one is refused."""
 
 # The value that each of these functions repeats. None stands for its first argument.
-FILLED = {"ones": 1.0, "zeros": 0.0, "repmat": None}
+FILL_VALUES = {"ones": 1.0, "zeros": 0.0, "repmat": None}
 
 UNARY: dict[str, Callable[[Matrix], Matrix]] = {
     "+": np.positive,

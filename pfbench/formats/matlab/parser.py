@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 
 from pfbench.formats.matlab import scanner
-from pfbench.formats.matlab.library import ACTING
+from pfbench.formats.matlab.library import UNSAFE_CALL
 from pfbench.formats.matlab.syntax import (
     Assign,
     Clear,
+    ColonIndex,
     Constant,
-    Everything,
     FatalError,
     If,
     Loop,
@@ -37,7 +37,7 @@ _BINDING = {
 _POWER = _BINDING["^"]
 _SEPARATORS = (";", ",", "\n")
 _BLOCK_ENDS = ("end", "endif", "endfor", "endwhile", "endfunction", "else", "elseif", "")
-_IDLE: tuple[str, ...] = (
+_IGNORED_COMMANDS: tuple[str, ...] = (
     "clc",
     "close",
     "clf",
@@ -49,7 +49,7 @@ _IDLE: tuple[str, ...] = (
     "disp",
     "fprintf",
 )
-_IDLE += ("global",)
+_IGNORED_COMMANDS += ("global",)
 TEXTBOOK = {"basemva", "busdata", "linedata"}
 _SUBSET = "a case file may hold only assignments, arithmetic and `if` blocks"
 
@@ -108,12 +108,14 @@ class _Parser:
 
     def _is_command(self) -> bool:
         word, following = self._token.text, self._text[self._token.end : self._token.end + 80]
-        return word in ("clear", "clearvars", *_IDLE) and not re.match(r"\s*[=.]", following)
+        return word in ("clear", "clearvars", *_IGNORED_COMMANDS) and not re.match(
+            r"\s*[=.]", following
+        )
 
     def _command(self) -> list[Node]:
         first = self._advance()
         words = self._skipped().split()
-        if first.text in _IDLE:
+        if first.text in _IGNORED_COMMANDS:
             return []
         if not all(map(str.isidentifier, words)):
             raise MatlabError(first.at, "`clear` may be followed only by names")
@@ -128,8 +130,8 @@ class _Parser:
                 raise MatlabError(first, "the brackets of this statement do not match")
             self._advance()
         text = re.sub("%.*", "", self._text[first : self._token.at])
-        if acting := ACTING.search(re.sub("'[^']*'", "", text)):
-            raise FatalError(first, f"cannot call {acting[1]!r}: {_SUBSET}")
+        if unsafe := UNSAFE_CALL.search(re.sub("'[^']*'", "", text)):
+            raise FatalError(first, f"cannot call {unsafe[1]!r}: {_SUBSET}")
         return text
 
     def _right_side(self) -> Node:
@@ -241,7 +243,7 @@ class _Parser:
         return left
 
     def _starts_signed_element(self) -> bool:
-        """Return whether a sign starts an element: `[1 -2]` has two, but `[1 - 2]` and `[1-2]` one."""
+        """Return whether a sign starts an element, as in `[1 -2]` but not `[1 - 2]` or `[1-2]`."""
         token = self._token
         follows = self._text[token.end : token.end + 1]
         return token.text in ("+", "-") and token.spaced and not follows.isspace()
@@ -282,7 +284,7 @@ class _Parser:
             if arguments:
                 self._expect(",")
             here = self._token.at
-            arguments.append(Everything(here) if self._accept(":") else self._expression())
+            arguments.append(ColonIndex(here) if self._accept(":") else self._expression())
         return Reference(at, tuple(path), tuple(arguments))
 
     def _rows(self) -> Node:

@@ -87,7 +87,7 @@ def without_block_comments(text: str) -> str:
 
 
 def plain_numbers(text: str, position: int) -> tuple[Vector, int] | None:
-    """Return the table after a `[` and the offset past its `]`, or None unless it is all numbers."""
+    """Return the table after a `[` and the offset past its `]`, if it is a full grid of numbers."""
     if (end := text.find("]", position)) < 0:
         return None
     if any(text.find(mark, position, end) >= 0 for mark in "%#"):
@@ -138,7 +138,7 @@ def plain_row(text: str, position: int) -> tuple[Vector, int] | None:
 
 
 def plain_names(text: str, position: int) -> tuple[list[str], int] | None:
-    """Return the strings after a `{` and the offset past its `}`, or None unless it is all names."""
+    """Return the strings after a `{` and the offset past its `}`, if they are a plain column."""
     if not (match := _NAMES_BODY.match(text, position)):
         return None
     if "''" not in match[0]:

@@ -27,7 +27,7 @@ class Constant(Node):
 
 
 @dataclass(frozen=True)
-class Everything(Node):
+class ColonIndex(Node):
     """A lone `:` as an index."""
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from pfbench.errors import InputError
 from pfbench.formats.draft import Draft
 from pfbench.formats.elements import Branch, Bus, Generator
-from pfbench.formats.raw.records import Line, RawFile, Record
+from pfbench.formats.raw.records import Line, RawFile, RecordLines
 from pfbench.formats.raw.transformers import add_transformers
 from pfbench.formats.text import read_text
 from pfbench.formats.ties import JUMPER
@@ -114,7 +114,7 @@ def _add_switched_shunt(draft: Draft, line: Line, revision: int) -> None:
 
 def _add_generator(draft: Draft, line: Line, revision: int) -> None:
     later = revision > 34  # which puts a node's number after the regulated bus
-    if not draft.is_spare(status := line(14 + later, 1), line(0)):
+    if not draft.is_orphan(status := line(14 + later, 1), line(0)):
         generator = Generator(
             bus=line(0),
             place=line.number,
@@ -138,7 +138,7 @@ def _add_line(draft: Draft, line: Line, revision: int) -> None:
     """
     ends, ratings = (abs(line(0)), abs(line(1, None))), 7 if revision > 33 else 6
     shunts = 11 if revision < 28 else 9 if revision < 34 else 19
-    if not draft.is_spare(status := line(shunts + 4, 1), *ends):
+    if not draft.is_orphan(status := line(shunts + 4, 1), *ends):
         branch = Branch(
             *ends,
             line.number,
@@ -155,12 +155,12 @@ def _add_line(draft: Draft, line: Line, revision: int) -> None:
 
 def _add_switch(draft: Draft, line: Line) -> None:
     ends, ratings = (abs(line(0)), abs(line(1, None))), [line(k) for k in (4, 5, 6)]
-    if not draft.is_spare(status := float(line(16, 1) != 0), *ends):
+    if not draft.is_orphan(status := float(line(16, 1) != 0), *ends):
         z = 1j * line(3, 1e-4)
         draft.branches.append(Branch(*ends, line.number, z, ratings=ratings, status=status))
 
 
-def _add_dc_link(draft: Draft, record: Record) -> None:
+def _add_dc_link(draft: Draft, record: RecordLines) -> None:
     """Add a DC line as MATPOWER does: lossless, with a generator holding each end's voltage."""
     link, *converters = record
     if not (mode := link(1)):

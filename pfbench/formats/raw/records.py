@@ -80,7 +80,7 @@ class Line:
         return InputError(f"{self.path}, line {self.number}: {cause}")
 
 
-Record = list[Line]
+RecordLines = list[Line]
 
 
 class RawFile:
@@ -98,7 +98,7 @@ class RawFile:
         first_bus = next((k for k, line in enumerate(lines) if re.match("[1-9]", line.text(0))), 0)
         self.path, self.base_mva, self.guessed = path, base_mva, False
         self.revision = self._revision(header, lines[first_bus:], preamble=first_bus > 0)
-        self._sections: dict[str, list[Record]] = {}
+        self._sections: dict[str, list[RecordLines]] = {}
         self._lines = lines[first_bus if self.revision > 33 else 0 :]
 
     def cut(self) -> None:
@@ -106,7 +106,7 @@ class RawFile:
         if self.guessed and self.revision == 34:  # 35 has a node where 34 has a machine's MVA base
             self.revision += any(line.text(8) == "0" for line in self.lines("generator"))
 
-    def records(self, section: str) -> list[Record]:
+    def records(self, section: str) -> list[RecordLines]:
         return self._sections.get(section, [])
 
     def lines(self, section: str) -> list[Line]:
@@ -122,7 +122,7 @@ class RawFile:
             return revision
         self.guessed = True
         buses = takewhile(lambda line: line.fields[0] != "0", lines[:100])
-        return 34 if preamble else min(map(_by_layout, buses), default=33)
+        return 34 if preamble else min(map(_revision_by_layout, buses), default=33)
 
     def _cut(self, lines: Iterator[Line]) -> None:
         announced = ""
@@ -130,7 +130,7 @@ class RawFile:
             skipped = name == "switching device" and "BEGIN TRANSFORMER" in announced
             if skipped or not first <= self.revision <= last:
                 continue
-            complete, records = "switched shunt" in self._sections, list[Record]()
+            complete, records = "switched shunt" in self._sections, list[RecordLines]()
             self._sections[name] = records
             for line in lines:
                 if line.fields[0] in ("Q", "q"):
@@ -148,7 +148,7 @@ class RawFile:
                 )
 
 
-def _by_layout(bus: Line) -> int:
+def _revision_by_layout(bus: Line) -> int:
     """Guess the revision from a bus record.
 
     Up to revision 30 the record includes its shunt, and so has a zone where later ones have the

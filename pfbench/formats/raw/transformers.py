@@ -5,20 +5,20 @@ from itertools import count
 
 from pfbench.formats.draft import Draft
 from pfbench.formats.elements import Branch, Bus
-from pfbench.formats.raw.records import Line, Record
+from pfbench.formats.raw.records import Line, RecordLines
 from pfbench.grid.case import ISOLATED, PQ
 
 _OPEN_WINDING = {4: 0, 2: 1, 3: 2}  # by status
 
 
-def add_transformers(draft: Draft, records: list[Record], revision: int) -> int:
+def add_transformers(draft: Draft, records: list[RecordLines], revision: int) -> int:
     """Add the transformers, and return how many of their windings are controlled.
 
     Star points are numbered as in MATPOWER.
     """
     stars, controlled = count(10 ** len(f"{max(draft.buses, default=0):.0f}") + 1), 0
     for head, *rest in sorted(records, key=len):
-        if not draft.is_spare(head(11, 1), *(abs(head(k)) for k in range(len(rest) - 1))):
+        if not draft.is_orphan(head(11, 1), *(abs(head(k)) for k in range(len(rest) - 1))):
             transformer = _Transformer(draft, head, rest[0], rest[1:])
             if len(rest) == 3:
                 transformer.add_as_branch()
@@ -100,7 +100,7 @@ class _Transformer:
         r, x, code = self._impedances(3 * k), self._impedances(3 * k + 1, None), self._head(5, 1)
         if code == 3:  # the load loss in W, and the impedance's magnitude
             r = r / 1e6 / self._rating(k)
-            x = math.copysign(_other_side(self._impedances, x, r, "its load loss"), x)
+            x = math.copysign(_imaginary_part(self._impedances, x, r, "its load loss"), x)
         return complex(r, x) * (1 if code == 1 else self._draft.base_mva / self._rating(k))
 
     def _magnetising(self) -> complex:
@@ -108,11 +108,11 @@ class _Transformer:
         if self._head(6, 1) == 1:
             return given
         g, size = given.real / 1e6 / base, given.imag * self._rating(0) / base  # from W and current
-        b = _other_side(self._head, size, g, "its no-load loss") if size else 0
+        b = _imaginary_part(self._head, size, g, "its no-load loss") if size else 0
         return complex(g, -b) / self._nominal(0) / self._nominal(0)
 
 
-def _other_side(line: Line, magnitude: float, real: float, what: str) -> float:
+def _imaginary_part(line: Line, magnitude: float, real: float, what: str) -> float:
     """Return the size of the imaginary part of a number with this magnitude and real part."""
     if abs(real) > 1.001 * abs(magnitude):
         raise line.error(f"{what} is too large for the magnitude beside it")

@@ -17,19 +17,19 @@ from pfbench.grid.shifts import branch_shifts
 from pfbench.grid.susceptance import series_only
 from pfbench.linalg.matrix import SingularMatrixError
 from pfbench.linalg.solvers import SignedFactors
-from pfbench.methods.robust.gauge import Vetting, is_operating
+from pfbench.methods.robust.operating_check import RobustState, is_operating
 
 # The largest steps that the linearisation is trusted for: radians across a branch, and a share of
 # a magnitude. Newton is abandoned at twice these.
-TURN, SWELL = 0.7, 0.3
+MAX_ANGLE_STEP, MAX_MAGNITUDE_STEP = 0.7, 0.3
 MOST_STEPS = 25
-_SHORT = (
+_SHORT_STEP = (
     0.01  # after a step longer than this share of those limits, the last J is too old to test x
 )
 RELEASE = 10.0  # how much the anchor weakens after each step that needed no shortening
 
 
-def newton(eq: Equations, x: Vector, vetting: Vetting, anchor: float = 0.0) -> Iterator[Vector]:
+def newton(eq: Equations, x: Vector, state: RobustState, anchor: float = 0.0) -> Iterator[Vector]:
     """Take steps d = −(J + μI)⁻¹ g, starting with μ = `anchor` and ending with μ = 0.
 
     μ ties every bus to where it stands, as a spring would. The buses then share an imbalance,
@@ -44,29 +44,31 @@ def newton(eq: Equations, x: Vector, vetting: Vetting, anchor: float = 0.0) -> I
         except (SingularMatrixError, FloatingPointError):
             return
         step = factors.solve(g)
-        turn, swell = step_size(eq, x, step)
-        size = max(turn / TURN, swell / SWELL)
+        angle_step, magnitude_step = step_size(eq, x, step)
+        size = max(angle_step / MAX_ANGLE_STEP, magnitude_step / MAX_MAGNITUDE_STEP)
         if size == np.inf or (size > 2 and not full):
             return
         if size < 1e-9 and not size < before / 2 and not anchor:
             floor = f"rounding keeps the mismatch near {eq.largest_mismatch(x):.0e}"
             raise CannotRunError(Status.MAX_ITERATIONS, f"{floor}; ask for a coarser tolerance")
         x, before = x - (step / size if full and size > 1 else step), size
-        if solved := eq.largest_mismatch(x) <= vetting.tolerance and not vetting.vouched:
-            vetting.vouched = _vetted(eq, x, None if anchor or size > _SHORT else factors)
+        if solved := eq.largest_mismatch(x) <= state.tolerance and not state.on_operating_branch:
+            state.on_operating_branch = _passes_operating_test(
+                eq, x, None if anchor or size > _SHORT_STEP else factors
+            )
         yield x
-        if solved and not vetting.vouched:
+        if solved and not state.on_operating_branch:
             return
         if full and size < 1:
             anchor = anchor / RELEASE if anchor > 1e-6 * full else 0.0
 
 
-def anchored(eq: Equations, x: Vector, vetting: Vetting) -> Iterator[Vector]:
+def anchored(eq: Equations, x: Vector, state: RobustState) -> Iterator[Vector]:
     """Smooth x, and run Newton's method from there with the diagonal shift μ."""
-    yield from newton(eq, smoothed(eq, x), vetting, anchor_for(eq))
+    yield from newton(eq, smoothed(eq, x), state, anchor_for(eq))
 
 
-def _vetted(eq: Equations, x: Vector, factors: SignedFactors | None) -> bool:
+def _passes_operating_test(eq: Equations, x: Vector, factors: SignedFactors | None) -> bool:
     try:
         return is_operating(eq, x, factors or eq.factorize(x))
     except (SingularMatrixError, FloatingPointError):
@@ -96,9 +98,9 @@ def smoothed(eq: Equations, x: Vector) -> Vector:
 
     v = eq.voltages(x)
     across = v[own.start] * v[own.end].conj() * np.exp(-1j * branch_shifts(network))
-    turn = correction(np.angle(across), network.injection.real, network.types != SLACK)
+    angle_step = correction(np.angle(across), network.injection.real, network.types != SLACK)
     logs = np.log(np.clip(np.abs(v), 0.2, 5))
     drop = logs[own.start] - logs[own.end] - np.log(np.abs(table.ratio[own.rows]))
     shrink = correction(drop, np.zeros(size), network.types == PQ)
-    angles = np.angle(v)[network.types != SLACK] - turn
+    angles = np.angle(v)[network.types != SLACK] - angle_step
     return np.concatenate([angles, np.exp(logs[network.types == PQ] - shrink)])

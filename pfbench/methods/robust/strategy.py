@@ -14,12 +14,12 @@ from pfbench.equations.base import Equations
 from pfbench.equations.counts import Findings
 from pfbench.equations.linear import unloaded_angles
 from pfbench.grid.case import SLACK
-from pfbench.methods.robust.gauge import Vetting
 from pfbench.methods.robust.loading import by_raising_the_load
+from pfbench.methods.robust.operating_check import RobustState
 from pfbench.methods.robust.stages import anchored, newton
 
 
-class Vetted(Stopping):
+class RobustStopping(Stopping):
     """The stopping rules of `robust`.
 
     A start that is already a solution is given to the method like any other, and no mismatch is too
@@ -33,36 +33,36 @@ class Vetted(Stopping):
     def begin(
         self, function: Callable[..., Any], x: Vector, options: Mapping[str, Any]
     ) -> Iterator[Vector]:
-        self._vetting = Vetting(self.goal.tolerance)
-        return function(self.eq, x.copy(), self._vetting, **options)
+        self._state = RobustState(self.goal.tolerance)
+        return function(self.eq, x.copy(), self._state, **options)
 
     def status(self, x: Vector, history: list[float]) -> Status | None:
         status = super().status(x, history)
-        if status is Status.MAX_ITERATIONS and self._vetting.no_solution:
-            raise CannotRunError(Status.SINGULAR, self._vetting.no_solution)
+        if status is Status.MAX_ITERATIONS and self._state.no_solution:
+            raise CannotRunError(Status.SINGULAR, self._state.no_solution)
         return None if status is Status.CONVERGED and len(history) == 1 and len(x) else status
 
     def accepts(self, history: list[float]) -> bool:
         """Accept an iterate only on the operating branch. `status` deals with the start."""
-        return self._vetting.vouched or len(history) == 1
+        return self._state.on_operating_branch or len(history) == 1
 
     def findings(self) -> Findings:
         findings = super().findings()
-        findings.restarts, findings.served = self._vetting.restarts, self._vetting.served
+        findings.restarts, findings.served = self._state.restarts, self._state.served
         return findings
 
 
-@declare("robust", "Robust", stopping=Vetted)
-def robust(eq: Equations, x: Vector, vetting: Vetting, /) -> Iterator[Vector]:
+@declare("robust", "Robust", stopping=RobustStopping)
+def robust(eq: Equations, x: Vector, state: RobustState, /) -> Iterator[Vector]:
     """Reaches the operating solution from any start, or says how much load can be served."""
-    vetting.restarts = 0
-    yield from newton(eq, x, vetting)
-    yield from anchored(eq, x, vetting)
-    vetting.restarts = 1
+    state.restarts = 0
+    yield from newton(eq, x, state)
+    yield from anchored(eq, x, state)
+    state.restarts = 1
     own = _own_start(eq, x)
     if np.abs(own - x).max() > 1e-9:
-        yield from anchored(eq, own, vetting)
-    yield from by_raising_the_load(eq, own, vetting)
+        yield from anchored(eq, own, state)
+    yield from by_raising_the_load(eq, own, state)
 
 
 def _own_start(eq: Equations, x: Vector) -> Vector:

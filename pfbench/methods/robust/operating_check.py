@@ -18,11 +18,11 @@ LOWEST_MAGNITUDE = 0.1
 
 
 @dataclass(slots=True)
-class Vetting:
+class RobustState:
     """What one run of `robust` has found so far. Its stages write it, and its stopping reads it."""
 
     tolerance: float
-    vouched: bool = False
+    on_operating_branch: bool = False
     """True once the iterates are known to be on the branch of the operating solution."""
     no_solution: str = ""
     """Why there is no solution, once a fold has shown that."""
@@ -42,13 +42,13 @@ def is_operating(eq: Equations, x: Vector, factors: SignedFactors) -> bool:
     network = eq.network
     rise, v = factors.solve(network.injection.view(float)[eq.slots]), eq.voltages(x)
     return (
-        _magnitudes_follow(eq.slots, x, rise)
-        and _angles_are_plain(network, v)
-        and _pivots_are_plain(eq, v, factors.negative_pivots())
+        _magnitudes_follow_set_points(eq.slots, x, rise)
+        and _angles_are_normal(network, v)
+        and _pivots_show_no_fold(eq, v, factors.negative_pivots())
     )
 
 
-def _pivots_are_plain(eq: Equations, v: Phasors, negative: int) -> bool:
+def _pivots_show_no_fold(eq: Equations, v: Phasors, negative: int) -> bool:
     """Return whether the number of negative pivots shows that no fold was passed.
 
     Before a fold, only a negative reactance gives negative pivots. If the network has one, det J
@@ -66,7 +66,7 @@ def _pivots_are_plain(eq: Equations, v: Phasors, negative: int) -> bool:
         return False
 
 
-def _angles_are_plain(network: Network, v: Phasors) -> bool:
+def _angles_are_normal(network: Network, v: Phasors) -> bool:
     """Return whether every branch spans under 90°, and the angles wind around no loop."""
     start, end, shifts = network.branches.start, network.branches.end, branch_shifts(network)
     widest, wraps = _spans(start, end, shifts, angles := np.angle(v))
@@ -78,7 +78,7 @@ def _angles_are_plain(network: Network, v: Phasors) -> bool:
 
 
 @compiled
-def _magnitudes_follow(slots: Indices, x: Vector, rise: Vector) -> bool:
+def _magnitudes_follow_set_points(slots: Indices, x: Vector, rise: Vector) -> bool:
     """Return whether every magnitude is clear of zero, and would rise with the set-points."""
     for k in range(len(slots)):
         if slots[k] & 1 and not (x[k] > LOWEST_MAGNITUDE and 2 * rise[k] < x[k]):
@@ -101,7 +101,7 @@ def _spans(
 
 @compiled
 def _winds(start: Integers, end: Integers, wraps: Integers, size: int) -> bool:
-    """Return whether the whole turns fail to cancel around some loop, by union-find with offsets."""
+    """Return whether the whole turns fail to cancel around a loop (union-find with offsets)."""
     parent, offset, members = np.arange(size), np.zeros(size, np.int64), np.ones(size, np.int64)
     for k in range(len(start)):
         a, b, gap = start[k], end[k], wraps[k]
