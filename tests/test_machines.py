@@ -16,6 +16,7 @@ from distributed import LocalCluster
 import pfbench
 from pfbench.bench import runner
 from pfbench.bench.execution.cluster import _portable
+from pfbench.bench.progress import Progress
 from pfbench.bench.regression.revision import base_and_working_tree
 from pfbench.spec.load import load_experiment
 
@@ -198,7 +199,7 @@ def test_the_gates_base_revision_has_its_submodules_and_export_ignored_files(wri
     write("grün/lib/inner/solver.py", "new")
     git("grün/lib/inner", "commit", "-am", "later")
     monkeypatch.chdir("grün")
-    base, _ = base_and_working_tree("HEAD", Path("bench/spec.yaml"), bundled=False)
+    base = base_and_working_tree("HEAD", Path("bench/spec.yaml"), False, None, Progress()).base
     assert (base.root / "lib/inner/solver.py").read_bytes() == b"old"
     assert (base.root / "bench/spec.yaml").is_file()
     assert Path("lib/inner/solver.py").read_bytes() == b"new"

@@ -9,9 +9,8 @@ from pfbench.api.finding import names_a_spec, open_run
 from pfbench.api.layout import laid_out_anew
 from pfbench.bench.store import Store
 from pfbench.bench.stored_form import COLUMNS, LISTS, flat
-from pfbench.errors import InputError, unknown
 from pfbench.report.render import render
-from pfbench.report.tables import build_tables
+from pfbench.report.tables import chosen_tables
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -70,13 +69,7 @@ class Results:
             >>> print(pfbench.load_results("study").tables("csv"))
             Method,...
         """
-        tables = build_tables(self._store)
-        if not tables:
-            raise InputError(f"{self.path}: the run has no finished cells")
-        chosen = [t for t in tables if name in (None, t.name, t.family)]
-        if not chosen:
-            raise InputError(f"{self.path}: {unknown('table', name, [t.name for t in tables])}")
-        return render(chosen, format)
+        return render(chosen_tables(self._store, name), format)
 
 
 def load_results(run: str | os.PathLike[str] | None = None) -> Results:

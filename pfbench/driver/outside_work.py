@@ -5,13 +5,15 @@ The hook slows Python code down, so it is set only inside `watching_outside_work
 while the plug-in's own code runs. docs/plugins.md gives the rules for users.
 """
 
+import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
+from functools import lru_cache
 from itertools import repeat
-from types import FrameType
+from types import CodeType, FrameType
 from typing import Any, TypeVar
 
 from pfbench.arrays import Vector
@@ -41,6 +43,9 @@ _WORK = (
     | dict.fromkeys(_SOLVING.split(), (0, 1))
     | dict.fromkeys(_DOING_BOTH.split(), (1, 1))
 )
+# These solve linear systems in compiled code, so how many they solve cannot be seen.
+_ROOT_FINDERS = ("root", "fsolve", "least_squares", "leastsq", "nonlin_solve")
+_LAPACK_SOLVER = re.compile(r"get_lapack_funcs|[sdcz](ge|gb|gt|po|pb|pt|sy|he)(svx?|tr[fis]|ls\w?)")
 _TAKING_OUT, _HANDING_BACK = BlockMatrix.to_scipy.__code__, Placer.blocks.__code__
 
 
@@ -64,8 +69,8 @@ class OutsideWork:
     def __init__(self, workspace: Workspace) -> None:
         self._tally, self._seen = workspace.tally, Tally()
         self._took_any_jacobian = False
-        self._lost_a_jacobian = False
-        """True if a Jacobian from `to_scipy()` may have gone to a solver that cannot be seen."""
+        self._solved_unseen = False
+        """Whether the method may have used a linear solver whose calls cannot be counted."""
         self._took_out = self._handed_back = self._left_scipy = False
         """These flags record what has happened in the current iteration."""
 
@@ -77,7 +82,7 @@ class OutsideWork:
     def without_incomplete(self, counts: Counts, declared: dict[str, int]) -> Counts:
         """Return the counts, with None for each that is known to leave work out."""
         seen = self._seen
-        if not (seen.factorizations or seen.solves or self._lost_a_jacobian):
+        if not (seen.factorizations or seen.solves or self._solved_unseen):
             return counts
         if "factorizations" not in declared and "solves" not in declared:
             counts = replace(counts, factorizations=None, solves=None)
@@ -100,7 +105,7 @@ class OutsideWork:
             _restore(profiler)
             if self._took_out and not self._handed_back:
                 factorized_by_eq = self._tally.factorizations > before
-                self._lost_a_jacobian |= self._left_scipy or not factorized_by_eq
+                self._solved_unseen |= self._left_scipy or not factorized_by_eq
 
     def _notice(self, frame: FrameType, event: str, called: Any) -> None:
         if event == "call":
@@ -118,6 +123,10 @@ class OutsideWork:
                 factorizations, solves = _WORK[code.co_name]
                 self._seen.factorizations += factorizations
                 self._seen.solves += solves
+        elif code.co_name in _ROOT_FINDERS and module.startswith("scipy.optimize."):
+            self._solved_unseen |= _is_the_plugins_own(caller)
+        elif not module.startswith((*_LIBRARIES, "pfbench.")) and _names_a_lapack_solver(code):
+            self._solved_unseen = True
         elif code is _TAKING_OUT:
             if _is_the_plugins_own(caller):
                 self._took_out = self._took_any_jacobian = True
@@ -125,6 +134,12 @@ class OutsideWork:
             self._handed_back = True
         elif self._took_out and _leaves_scipy(frame, module):
             self._left_scipy |= _is_the_plugins_own(caller)
+
+
+@lru_cache(maxsize=1000)
+def _names_a_lapack_solver(code: CodeType) -> bool:
+    """Return whether a function uses one of LAPACK's solvers, whose calls the hook is not shown."""
+    return any(map(_LAPACK_SOLVER.fullmatch, code.co_names))
 
 
 def _module_of(frame: FrameType) -> str:

@@ -85,6 +85,8 @@ def counts_of(method):
         "renamed(J().toarray(), g)",
         "np.linalg.inv(J().toarray())",
         "np.linalg.lstsq(J().toarray(), g)",
+        "dense.lapack.dgesv(np.eye(len(g)), g)",
+        "__import__('scipy.optimize').optimize.root(eq.mismatch, x, method='hybr')",
     ],
 )
 def test_a_library_solver_is_seen_even_beside_work_through_eq(plugin, call):
