@@ -14,8 +14,9 @@ from pfbench.bench.record import distinct
 from pfbench.bench.stored_form import as_line, from_line
 from pfbench.cli.main import main
 from pfbench.grid.network import build_network
+from pfbench.report.figures.canvas import Canvas
 from pfbench.report.figures.draw import KINDS
-from pfbench.report.figures.sheet import Sheet
+from pfbench.report.figures.style import method_styles
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -127,10 +128,13 @@ def generator_faults(case, solution):
 
 
 def plotted(store, **entry):
-    """The points of each line of a figure, by the title of its panel."""
+    """The points of each data line of a figure, by the title of its panel."""
     records = list(distinct(store.records()))
-    KINDS[entry["kind"]][0](sheet := Sheet(entry | {"asked": True}, records), records)
+    styles = method_styles(record.solver.method_label for record in records)
+    KINDS[entry["kind"]].draw(canvas := Canvas(entry, styles, asked_for=True), records)
     return {
-        axes.get_title().replace("\n", " "): [line.get_xydata().tolist() for line in axes.lines]
-        for axes in sheet.figure.axes
+        axes.get_title().replace("\n", " "): [
+            line.get_xydata().tolist() for line in canvas.data_lines if line.axes is axes
+        ]
+        for axes in canvas.figure.axes
     }

@@ -22,7 +22,10 @@ from pfbench.formats.atomic import for_spreadsheets
 def plot(
     run: str | None, style: str, kinds: tuple[str, ...], out: Path | None, width: str | None
 ) -> None:
-    """Draw the figures of a stored run, by default the latest, and print their paths."""
+    """Draw the figures of a stored run, by default the latest, and print their paths.
+
+    Each figure's caption is written beside it, as NAME.txt.
+    """
     from pfbench.report.figures.draw import KINDS, pictures
 
     for kind in kinds:
@@ -36,9 +39,10 @@ def plot(
     for picture in drawn:
         path = folder / f"{picture.name}.{style}"
         write_file(path, picture.content)
+        write_file(path.with_suffix(".txt"), picture.caption_text.encode())
         click.echo(path)
-        if picture.points:
-            write_file(path.with_suffix(".csv"), for_spreadsheets(picture.points).encode())
+        if picture.points_csv:
+            write_file(path.with_suffix(".csv"), for_spreadsheets(picture.points_csv).encode())
             click.echo(path.with_suffix(".csv"))
 
 

@@ -32,8 +32,11 @@ def test_every_method_has_the_same_denominator(run_spec):
     results = run_spec(UNEVEN + "tables: [{summary: true}]\nfigures: [profile]")
     assert [row[:2] for row in grid(results)[1:4]] == [["NR", "1"], ["Heun", "1"], ["FDXB", "1"]]
     assert "FDXB did not run on them: 3" in results.tables()
-    points = Path(cli("plot").stdout.split()[-1]).read_text(encoding="utf-8").splitlines()
-    assert {float(row[2]) for row in csv.reader(points[1:])} == {0, 1}  # of one problem
+    plot = cli("plot")
+    points = Path(plot.stdout.split()[-1]).read_text(encoding="utf-8").splitlines()
+    assert {row[0] for row in csv.reader(points[1:])} == {"NR", "Heun"}
+    assert {float(row[2]) for row in csv.reader(points[1:])} <= {0, 0.25, 0.5, 0.75, 1}
+    assert 'The figure "profile" is not drawn for the part “one”' in plot.stderr
 
 
 def test_a_method_that_shares_no_problem_is_named_and_spoils_nothing(run_spec):

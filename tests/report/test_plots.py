@@ -17,13 +17,15 @@ parts:
 """
 
 
-def test_every_kind_that_the_records_allow_is_drawn(run_spec):
+def test_every_kind_that_says_something_is_drawn(run_spec):
     frame = run_spec(SPEC).to_frame()
     assert all(seconds > 0 for seconds in frame.phases[0].values())
     result = cli("plot", "--format", "svg")
     paths = [Path(line) for line in result.stdout.splitlines()]
-    kinds = {"convergence", "voltages", "loading", "success", "means", "phases"}
+    kinds = {"convergence", "loading", "success", "means", "phases"}
     assert kinds <= {path.stem for path in paths}
+    assert {path.suffix for path in paths} == {".svg", ".csv"}
+    assert all(path.with_suffix(".txt").exists() for path in paths)
     assert "<b>" not in paths[0].read_text(encoding="utf-8")
 
 

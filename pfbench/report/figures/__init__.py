@@ -1,1 +1,1 @@
-"""Figures from stored records. Each kind is a function from records to a matplotlib figure."""
+"""Figures from stored records. Each kind is a function that draws records on a `Canvas`."""

@@ -1,41 +1,167 @@
 """Dolan and Moré's performance profiles."""
 
-from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+import math
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
+from matplotlib.typing import ColorType
 
 from pfbench.bench.record import Record
-from pfbench.report.figures.sheet import NothingToDrawError, Sheet
-from pfbench.report.quantities import QUANTITIES
+from pfbench.driver.outcome import Status
+from pfbench.report.figures.canvas import Canvas, NothingToDrawError
+from pfbench.report.figures.grouping import by_key
+from pfbench.report.figures.intervals import estimate_of, explain_times
+from pfbench.report.figures.lines import Line, Panel, Point, draw_panels, staggered, use_log_scale
+from pfbench.report.quantities import QUANTITIES, Quantity, significant
 from pfbench.report.render import csv_rows
 from pfbench.report.summary import Tournament
+from pfbench.report.wording import counted, for_count
+
+_BAND_POINTS = 300
 
 
-def profile(sheet: Sheet, records: list[Record]) -> None:
-    quantity = QUANTITIES[name := sheet.entry.get("show") or "time"]
+class _Step(NamedTuple):
+    """A problem that a method solved, at `ratio` times the least cost of any method."""
+
+    ratio: float
+    interval: tuple[float, float] | None
+    record: Record
+
+
+def profile(canvas: Canvas, records: list[Record]) -> None:
+    quantity = QUANTITIES[name := canvas.entry.get("show") or "time"]
     if quantity.best != -1:
         raise NothingToDrawError(f"{name} is not a cost")
     tournament = Tournament(records, quantity.figures[0].read)
     profiles, count = tournament.profiles(), len(tournament.solvable)
     if len(profiles) < 2 or count < 1:
         raise NothingToDrawError("it needs two methods, and a solved problem that all of them ran")
-    if count < 3 and not sheet.entry.get("asked"):
+    if count < 3 and not canvas.asked_for:
         raise NothingToDrawError("it needs three solved problems")
     cost = "Time" if quantity.samples else quantity.caption
-    ((axes, _),) = sheet.panels(
-        {"": records}, f"{cost} over the best method's", "Problems solved (%)"
+    canvas.description = (
+        "Each line is the share of the problems that a method solved within a given multiple of "
+        f"the least cost of any method on the same problem. The cost is “{quantity.caption}”. "
+        "Higher is better: the left edge shows how often a method was the best, and the right "
+        "edge how often it succeeded. A wrong solution counts as a failure."
     )
-    widest = 1.5 * max(ratio for points in profiles.values() for ratio, _ in points)
-    for label, points in profiles.items():
-        ratios, shares = zip(*points, (widest, points[-1][1]), strict=True)
-        percent = [100 * share for share in shares]
-        axes.step(ratios, percent, where="post", markevery=0.15, **sheet.style(label))
-    axes.set(xscale="log", xlim=(0.95, widest), ylim=(-2, 102))
-    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-    ticks = (1, 1.5, 2, 3, 5) if widest < 8 else (1, 2, 5) if widest < 30 * sheet.width else (1,)
-    axes.xaxis.set_major_locator(LogLocator(subs=ticks))
-    axes.xaxis.set_minor_formatter(NullFormatter())
-    sheet.notes += [
-        f"Problems: {count}. A wrong solution counts as a failure.",
-        *tournament.omissions(),
+    problems = _counted_problems(records, tournament.methods)
+    steps = _steps(problems, tournament.methods, quantity)
+    largest = max(ratio for points in profiles.values() for ratio, _ in points)
+    widest = max(1.5 * largest, largest**1.3)
+    # Lines often end at the same height, so each has a marker at its own place on the right.
+    tails = np.geomspace(largest, widest, len(profiles) + 2)[1:-1]
+    lines = [
+        _line(canvas, label, steps[label], count, tail, widest)
+        for label, tail in zip(profiles, tails, strict=True)
     ]
+    panel = Panel([record for problem in problems for record in problem], lines)
+    x_label = f"{cost}, as a multiple of the best method's"
+    ((axes, _),) = draw_panels(canvas, {"": panel}, x_label, "Problems solved (%)")
+    canvas.shown.update(profiles)
+    axes.set(xlim=(widest**-0.015, widest), ylim=(-3, 103))
+    use_log_scale(axes, "x")
+    if quantity.samples:
+        opacity = min(0.12, 0.55 / len(steps))  # so that many bands do not bury the lines
+        for label, own in steps.items():
+            colour = to_rgba(canvas.styles[label]["color"], opacity)
+            _shade_intervals(axes, own, count, widest, colour)
+        explain_times(
+            canvas,
+            [step.interval is not None for own in steps.values() for step in own],
+            "A shaded band shows how far a line moves within the 95 % intervals of the ratios.",
+        )
+    canvas.note("The last marker on a line is not a problem; it only shows whose line that is.")
+    _explain_omitted_problems(canvas, records, tournament)
     rows = [[label, str(r), str(s)] for label, points in profiles.items() for r, s in points]
-    sheet.points = csv_rows([["method", f"{name}_ratio", "share_solved"], *rows])
+    canvas.points_csv = csv_rows([["method", f"{name}_ratio", "share_solved"], *rows])
+
+
+def _counted_problems(records: list[Record], methods: list[str]) -> list[list[Record]]:
+    """The records behind `Tournament.solvable`."""
+    attempts = (r for r in records if r.attempted and r.solver.method_label in methods)
+    return [
+        problem
+        for problem in by_key(attempts, lambda record: record.problem.identity).values()
+        if len(problem) >= len(methods)
+        and any(record.status in (Status.CONVERGED, Status.UNDECIDED) for record in problem)
+    ]
+
+
+def _steps(
+    problems: list[list[Record]], methods: list[str], quantity: Quantity
+) -> dict[str, list[_Step]]:
+    def cost(record: Record) -> float:
+        return quantity.figures[0].read(record) or 0
+
+    steps: dict[str, list[_Step]] = {method: [] for method in methods}
+    for problem in problems:
+        solved = sorted((r for r in problem if r.status is Status.CONVERGED), key=cost)
+        for record in solved:
+            least = cost(solved[0])
+            ratio = cost(record) / least if least else max(1, cost(record))
+            rival = next((other for other in solved if other is not record), None)
+            interval = _interval_of_ratio(quantity, record, rival)
+            steps[record.solver.method_label].append(_Step(ratio, interval, record))
+    return {method: sorted(own, key=lambda step: step.ratio) for method, own in steps.items()}
+
+
+def _interval_of_ratio(
+    quantity: Quantity, record: Record, rival: Record | None
+) -> tuple[float, float] | None:
+    """`rival` is the fastest of the other methods. A ratio to the best is never under 1."""
+    if (own := estimate_of(quantity, [record])) is None or own.interval is None:
+        return None
+    if rival is None:
+        return 1, 1
+    theirs = estimate_of(quantity, [rival])
+    ends = own.over(theirs).with_process_effect().interval if theirs else None
+    return (max(1, ends[0]), max(1, ends[1])) if ends else None
+
+
+def _line(
+    canvas: Canvas, label: str, steps: list[_Step], problems: int, tail: float, widest: float
+) -> Line:
+    points = []
+    if not steps or steps[0].ratio > 1:
+        points.append(Point(1.0, 0.0))
+    first = len(points)
+    for solved, (ratio, interval, record) in enumerate(steps, 1):
+        words = f"{significant(ratio)} times the best on this problem"
+        if interval:
+            words += f" (95 % interval {'–'.join(map(significant, interval))})"
+        points.append(Point(ratio, 100 * solved / problems, [record], words=words))
+    marked = [first + k for k in staggered(len(steps), 0, 1)]
+    points += [Point(tail, points[-1].y), Point(widest, points[-1].y)]
+    style = canvas.styles[label] | {"drawstyle": "steps-post"}
+    summary = f"{label}\nIt solved {len(steps):,} of {counted(problems, 'problem')}."
+    points[-2] = points[-2]._replace(words=summary)
+    return Line(label, style, points, [*marked, len(points) - 2])
+
+
+def _shade_intervals(
+    axes: Axes, steps: list[_Step], problems: int, widest: float, colour: ColorType
+) -> None:
+    if not any(step.interval for step in steps):
+        return
+    ends = np.sort([step.interval or (step.ratio, step.ratio) for step in steps], axis=0)
+    ratios = np.unique(ends)
+    ratios = np.append(ratios[:: math.ceil(len(ratios) / _BAND_POINTS)], max(widest, ends.max()))
+    upper, lower = (100 * np.searchsorted(side, ratios, "right") / problems for side in ends.T)
+    axes.fill_between(ratios, lower, upper, step="post", color=colour, linewidth=0)
+
+
+def _explain_omitted_problems(
+    canvas: Canvas, records: list[Record], tournament: Tournament
+) -> None:
+    attempted = len({record.problem.identity for record in records if record.attempted})
+    for count, why in (
+        (len(tournament.common) - len(tournament.solvable), "no method solved"),
+        (attempted - len(tournament.common), "not every method ran on"),
+    ):
+        if count:
+            verb, pronoun = for_count(count, "is", "are"), for_count(count, "it", "them")
+            subject = for_count(count, "One more problem", f"Another {count:,} problems")
+            canvas.note(f"{subject} {verb} left out, because {why} {pronoun}.")

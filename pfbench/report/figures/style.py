@@ -1,15 +1,22 @@
 """One look for all figures: sized for a journal page, and readable without colour."""
 
+import textwrap
 from collections.abc import Iterable
-from itertools import cycle
 from typing import Any
 
-from pfbench.bench.record import Record
+from pfbench.report.escape import one_line
+
+Style = dict[str, Any]
+"""The keyword arguments of a matplotlib line."""
 
 # Okabe and Ito's palette for colour-blind readers, without its yellow, which is faint on white.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-_MARKERS = "os^Dv<>Ph*Xpd"
-_DASHES = ("-", "--", "-.", ":")
+# Shapes that differ at a small size. Crosses are kept for wrong solutions.
+_SHAPES = "os^Dv*>"
+_FILLS = ("none", "full", "left", "bottom", "right", "top")
+_DASHES = ("-", (0, (4, 1.5)), (0, (5, 1.2, 1, 1.2)), (0, (1, 1.2)), (0, (8, 2)))
+_CHARACTERS_AN_INCH = 15
+_LONGEST_LABEL = 120
 
 SETTINGS: dict[Any, Any] = {
     "font.size": 8,
@@ -23,7 +30,7 @@ SETTINGS: dict[Any, Any] = {
     "grid.linewidth": 0.5,
     "legend.frameon": False,
     "lines.linewidth": 1.1,
-    "lines.markersize": 4,
+    "lines.markeredgewidth": 0.8,
     "hatch.linewidth": 0.5,
     "savefig.dpi": 200,
     "pdf.fonttype": 42,
@@ -32,23 +39,31 @@ SETTINGS: dict[Any, Any] = {
 
 
 def plain(text: str) -> str:
-    """Keeps matplotlib from reading a user's label as mathematics."""
+    """Keep matplotlib from reading a user's label as mathematics."""
     return text.replace("$", r"\$")
 
 
-def line_styles(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
-    """For each method's label: a colour, a marker and a dash pattern of its own."""
-    looks = zip(
-        dict.fromkeys(labels), cycle(COLOURS), cycle(_MARKERS), cycle(_DASHES), strict=False
-    )
-    return {
-        label: {"color": colour, "marker": marker, "linestyle": dash, "markerfacecolor": "none"}
-        for label, colour, marker, dash in looks
-    }
+def fitted(label: str, inches: float) -> str:
+    """A label broken into lines of that width. A very long one loses its middle."""
+    label, half = one_line(label), _LONGEST_LABEL // 2
+    if len(label) > _LONGEST_LABEL:
+        label = f"{label[:half]}…{label[-half:]}"
+    return plain(textwrap.fill(label, max(8, int(inches * _CHARACTERS_AN_INCH))))
 
 
-def by_method(records: list[Record]) -> dict[str, list[Record]]:
-    groups: dict[str, list[Record]] = {}
-    for record in records:
-        groups.setdefault(record.solver.method_label, []).append(record)
-    return groups
+def method_styles(labels: Iterable[str]) -> dict[str, Style]:
+    """A look for each method. The first 42 differ by their markers alone, so also in grey."""
+    styles = {}
+    for number, label in enumerate(dict.fromkeys(labels)):
+        lap, place = divmod(number, len(_SHAPES))
+        shape, fill = _SHAPES[place], _FILLS[lap % len(_FILLS)]
+        # Where points coincide, a small filled marker shows inside a large open one.
+        size = 3.8 if fill == "full" else 5.2
+        styles[label] = {
+            "color": COLOURS[(place + 3 * lap) % len(COLOURS)],
+            "marker": shape,
+            "markersize": 1.5 * size if shape == "*" else size,
+            "fillstyle": fill,
+            "linestyle": _DASHES[number % len(_DASHES)],
+        }
+    return styles

@@ -1,14 +1,14 @@
 """The quantities that can run along a figure's axis.
 
-Each is only one side of a dimension: the factor on R, say, and not that on X. Cells that differ in
-the other side go to other panels, so that a line shows the effect of its own quantity alone.
+A quantity may be only part of a dimension: the factor on R, say, and not that on X. Cells that
+differ in the rest go to other panels, so that a line shows the effect of its quantity alone.
 """
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 from pfbench.bench.record import Record
-from pfbench.report.figures.sheet import grouped
+from pfbench.report.figures.grouping import grouped
 from pfbench.spec.conditions import number
 from pfbench.spec.description import Dimension
 
@@ -20,7 +20,7 @@ class Varied(NamedTuple):
     rest: Callable[[Record], str] = lambda record: ""
     """The words for the rest of that dimension."""
     tie_break: Callable[[Record], str] = lambda record: ""
-    """The words for what may change along a line, and splits it only where two cells coincide."""
+    """The words for a condition that gets its own panels only if two points would coincide."""
 
     def panels(self, records: list[Record]) -> dict[str, list[Record]]:
         """Within each panel, a method has one cell or one series of draws at each value."""
@@ -67,7 +67,7 @@ def _factor_on_x(record: Record) -> str:
 
 
 CONDITIONS = {
-    "tolerance": Varied("Tolerance", "tolerance", lambda r: r.problem.tolerance),
+    "tolerance": Varied("Tolerance (p.u.)", "tolerance", lambda r: r.problem.tolerance),
     "rx": Varied(
         "Factor on R/X", "rx", lambda r: r.problem.rx.r / r.problem.rx.x, tie_break=_factor_on_x
     ),
@@ -76,10 +76,14 @@ CONDITIONS = {
         "Factor on X", "rx", lambda r: r.problem.rx.x, lambda r: f"{number(r.problem.rx.r)}R"
     ),
     "loading": Varied(
-        "Loading level", "loading", lambda r: r.facts.loading, _what_is_scaled, _kind_of_level
+        "Loading level (1 = base load)",
+        "loading",
+        lambda r: r.facts.loading,
+        _what_is_scaled,
+        _kind_of_level,
     ),
     "sigma": Varied(
-        "σ of the start",
+        "Noise σ of the start (rad, p.u.)",
         "start",
         _sigma,
         _kind_of_start,
@@ -89,11 +93,11 @@ CONDITIONS = {
 
 
 def option(name: str) -> Varied:
-    """One of a method's options. A value that is no number is placed as a word."""
+    """One of a method's options. A value that is not a number is shown as text."""
 
     def value(record: Record) -> float | str | None:
         if name not in (options := record.solver.options):
             return None
         return options[name] if type(options[name]) in (int, float) else str(options[name])
 
-    return Varied(name, "method", value)
+    return Varied(f"Option “{name}”", "method", value)

@@ -1,0 +1,48 @@
+"""The 95 % intervals of plotted times, and the caption's sentences about them."""
+
+from collections.abc import Sequence
+
+from pfbench.bench.record import Record
+from pfbench.bench.spread import Estimate
+from pfbench.report.figures.canvas import Canvas
+from pfbench.report.quantities import QUANTITIES, Quantity
+from pfbench.report.wording import listed
+
+TIME = QUANTITIES["time"]
+
+
+def estimate_of(quantity: Quantity, records: Sequence[Record]) -> Estimate | None:
+    """A timed quantity with its noise: over several draws, or else over one cell's repeats."""
+    read = quantity.figures[0].read
+    timed = [(record, value) for record in records if (value := read(record))]
+    if not (timed and quantity.samples):
+        return None
+    if len(timed) > 1:
+        return Estimate.median_of([value for _, value in timed])
+    ((record, value),) = timed
+    if not (samples := quantity.samples(record)):
+        return Estimate.median_of(samples, value)
+    time = Estimate.median_of(samples)
+    if quantity.best == 1:  # a rate, which is high where the time is low
+        return Estimate(value, time.above, time.below)
+    return Estimate(value, time.below, time.above)
+
+
+def interval_of(estimate: Estimate | None, scale: float) -> tuple[float, float] | None:
+    if estimate is None or (ends := estimate.interval) is None:
+        return None
+    return scale * ends[0], scale * ends[1]
+
+
+def explain_times(canvas: Canvas, has_interval: Sequence[bool], explanation: str) -> None:
+    """Say what the intervals are and why any are missing. `has_interval` is for each time."""
+    if not any(has_interval):
+        canvas.note("There are no error bars, because one timing says nothing of its spread.")
+    else:
+        canvas.note(explanation)
+        if not all(has_interval):
+            canvas.note("A time that was measured only once has no interval.")
+    if any(record.provenance.parallel for record in canvas.covered):
+        canvas.note("The runs were timed in parallel, so they may have slowed each other.")
+    if own := dict.fromkeys(r.solver.method_label for r in canvas.covered if r.cost.self_timed):
+        canvas.note(f"The times of {listed(own)} are self-reported.")
