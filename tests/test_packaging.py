@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 from conftest import ROOT
 
@@ -22,4 +23,7 @@ def test_the_wheel_works_by_name_outside_a_checkout(tmp_path):
     printed = installed("-m", "pfbench", "run", "ill_conditioned", "--repeats", "1")
     assert "Table 5: ill-conditioned systems" in printed
     assert installed("-m", "pfbench", "table") == printed
+    page = Path(installed("-m", "pfbench", "report").strip()).read_text(encoding="utf-8")
+    for asset in "report.css", "report.js":
+        assert (ROOT / "pfbench/report/page" / asset).read_text(encoding="utf-8") in page
     assert "does not hold" in installed("-m", "pfbench", "reproduce", "lm-ill", "--repeats", "1")

@@ -2,24 +2,47 @@
 
 from collections.abc import Callable
 
-from pfbench.api.summing_up import scores_of
+from pfbench.api.summing_up import scores_of, summary_of
 from pfbench.bench.store import Store
+from pfbench.catalogue.names import built_in_methods
 from pfbench.report.figures.draw import pictures
 from pfbench.report.files import spec_text
-from pfbench.report.page import page
+from pfbench.report.page.document import Contents, Scorecard, page
 from pfbench.report.scoring.scorecard import LEGEND, scorecard_tables, totals
-from pfbench.report.table import Table
 from pfbench.report.tables import build_tables
 
 
-def report_page(store: Store, skipped: Callable[[str], None]) -> str:
-    drawn = list(pictures(store, "svg", skipped))
-    return page(store, build_tables(store), drawn, _scorecard(store), spec_text(store))
+def report_page(store: Store, tell: Callable[[str], None]) -> str:
+    """The run as HTML. `tell` is given a sentence about each figure or method that is left out."""
+    contents = Contents(
+        manifest=store.manifest,
+        summary=summary_of(store),
+        tables=build_tables(store),
+        methods=_method_summaries(store),
+        pictures=list(pictures(store, "svg", tell, with_hotspots=True)),
+        scorecards=_scorecards(store),
+        spec=spec_text(store),
+    )
+    return page(contents)
 
 
-def _scorecard(store: Store) -> list[Table]:
-    tables = []
+def _method_summaries(store: Store) -> dict[str, str]:
+    """Only built-in methods have one, because viewing a run must never load a plug-in."""
+    built_in = built_in_methods()
+    return {
+        method["label"]: built_in[method["name"]].summary
+        for part in store.manifest["spec"]["parts"]
+        for method in part["methods"]
+        if method.get("name") in built_in and not method.get("file")
+    }
+
+
+def _scorecards(store: Store) -> list[Scorecard]:
+    cards = []
     for paper, scores in scores_of(store):
-        tables += [summary := totals(scores, by_method=True), *scorecard_tables(paper, scores)]
-        summary.notes += [paper.source.strip(), LEGEND]
-    return tables
+        card = Scorecard(totals(scores, by_method=True), scorecard_tables(paper, scores))
+        card.totals.notes.append(paper.source.strip())
+        for table in card.tables[:1]:
+            table.notes.insert(0, LEGEND)
+        cards.append(card)
+    return cards

@@ -1,5 +1,6 @@
 """Summaries across cases, and the HTML page."""
 
+from collections import Counter
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -8,7 +9,9 @@ from conftest import DATA, altered, cli
 from scipy.stats import binomtest
 
 import pfbench
+from pfbench.api.summing_up import summary_of
 from pfbench.bench.store import Store
+from pfbench.catalogue.names import built_in_methods
 from pfbench.report.statistics import wilson_interval
 from pfbench.report.summary import Tournament
 
@@ -50,11 +53,11 @@ def test_performance_profiles_worked_by_hand():
 class Page(HTMLParser):
     def __init__(self, path):
         super().__init__()
-        self.tags, self.links, self.text = set(), [], ""
+        self.tags, self.links, self.text = Counter(), [], ""
         self.feed(Path(path).read_text(encoding="utf-8"))
 
     def handle_starttag(self, tag, attributes):
-        self.tags.add(tag)
+        self.tags[tag] += 1
         self.links += [value for name, value in attributes if name in ("src", "href")]
 
     def handle_data(self, data):
@@ -68,10 +71,10 @@ def test_the_page_is_self_contained_and_names_stay_text(run_spec):
         f"methods: [nr, {{name: heun, label: '{label}'}}]"
     )
     page = Page(cli("report").stdout.strip())
-    assert not page.tags & {"script", "b", "link"}
+    assert [page.tags[tag] for tag in ("script", "b", "link", "svg")] == [1, 0, 0, 0]
     assert page.text.count(label) >= 4
     assert all(link.startswith(("#", "data:image/svg+xml")) for link in page.links)
-    assert {"img", "table", "pre"} <= page.tags
+    assert {"img", "table", "pre"} <= page.tags.keys()
     assert "numba" in page.text
     assert "Scorecard" not in page.text
     cli("plot", "--kind", "profile")
@@ -80,6 +83,22 @@ def test_the_page_is_self_contained_and_names_stay_text(run_spec):
         .read_text(encoding="utf-8")
         .startswith("method,time_ratio")
     )
+
+
+def test_the_page_opens_with_the_summary_and_describes_only_built_in_methods(run_spec, write):
+    write(
+        "mine.py",
+        "import pathlib, pfbench\npathlib.Path('loaded').touch()\n"
+        "@pfbench.black_box('mine')\ndef mine(problem):\n    'Secret.'\n    return problem.v0",
+    )
+    results = run_spec("{cases: case9, methods: [nr, mine.py]}")
+    Path("loaded").unlink()
+    text = Page(cli("report").stdout.strip()).text
+    (summary,) = summary_of(Store.open(results.path))
+    assert text.index(summary) < text.index("Median time in ms")
+    assert built_in_methods()["nr"].summary in text
+    assert "Secret" not in text
+    assert not Path("loaded").exists()
 
 
 def test_a_papers_experiment_gets_its_scorecard():
