@@ -90,6 +90,13 @@ def test_a_method_without_a_line_is_in_the_caption_and_not_in_the_legend():
     assert "omits andm, which reports no mismatch history." in found["conv"].caption_text
 
 
+def test_a_method_that_was_not_given_the_problems_is_not_said_to_fail_them():
+    records = [cell("A", vm=[1, 0.9]), cell("B", 20, part="other", status="diverged", vm=[])]
+    assert figures(records, "voltages")[1] == [
+        'The figure "voltages" omits B, which runs on none of these problems.'
+    ]
+
+
 def test_a_wrong_voltage_profile_is_marked_and_named():
     records = [cell(method, vm=[1, 0.98, 0.97]) for method in "AB"]
     records += [cell(method, vm=[1, 0.5, 0.4], status="wrong_solution") for method in "CD"]

@@ -66,15 +66,17 @@ def means(canvas: Canvas, records: list[Record]) -> None:
     _label_rows(canvas, left, labels, "Method", 0.3 * canvas.width)
     times = {label: _mean_time(solved[label]) for label in labels}
     iterations = {label: _mean_iterations(solved[label]) for label in labels}
-    _draw_means(canvas, left, "Mean time (ms)", times, len(common))
-    _draw_means(canvas, right, "Mean iterations", iterations, len(common))
     explain_times(
         canvas,
         [mean.interval is not None for mean in times.values()],
         "Error bars are 95 % intervals of the mean, from the noise of the timings.",
     )
+    _draw_means(canvas, left, "Mean time (ms)", times, len(common))
+    _draw_means(canvas, right, "Mean iterations", iterations, len(common))
     if len(common) < len(solutions):
-        canvas.note(f"Every method solved {len(common)} of the {len(solutions)} problems run.")
+        canvas.note(
+            f"Not every method solved the other {counted(len(solutions) - len(common), 'problem')}."
+        )
 
 
 def _mean_time(records: list[Record]) -> _Mean:

@@ -83,8 +83,10 @@ class Canvas:
         rows = math.ceil(len(titles) / most)
         columns = math.ceil(len(titles) / rows)
         width = self.width / columns
-        height = min(2.8, 0.5 * width + (0.55 if rows > 1 else 1))
-        titles = [fitted(title, 0.9 * width - 0.3) for title in titles]
+        height = min(2.8, 0.5 * width + 0.55)
+        if rows == 1:
+            height = max(height, 2.1)
+        titles = [fitted(title, 0.95 * width - 0.55) for title in titles]
         x_label, y_label = fitted(x_label, width - 0.3), fitted(y_label, height + 0.1)
         lines = max(len(title.splitlines()) for title in titles) + len(x_label.splitlines())
         self.figure.set_figheight(0.1 + rows * (height + TEXT_LINE_INCHES * lines))

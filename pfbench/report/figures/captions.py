@@ -72,11 +72,10 @@ def omissions(records: list[Record], canvas: Canvas, usual: Reason, solved_only:
     covered = {record.problem.identity for record in canvas.covered}
     methods: dict[Reason, list[str]] = {}
     for label, own in by_method(records).items():
-        relevant = [record for record in own if record.problem.identity in covered] or own
-        ends = {record.status for record in relevant} - {Status.NO_DATA}
-        if label in canvas.shown or not ends:
+        if label in canvas.shown or all(record.status is Status.NO_DATA for record in own):
             continue
-        if ends == {Status.NOT_APPLICABLE}:
+        ends = {record.status for record in own if record.problem.identity in covered}
+        if ends <= {Status.NOT_APPLICABLE, Status.NO_DATA}:
             reason = Reason("run", "on none of these problems")
         elif ends <= {Status.APPROXIMATE, Status.NOT_APPLICABLE}:
             reason = Reason("give", "only an approximation")

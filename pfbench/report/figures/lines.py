@@ -128,7 +128,9 @@ def _add_targets(canvas: Canvas, axes: Axes, line: Line, x_label: str, y_label: 
 
 
 def _number(value: float | str) -> str:
-    return f"{value:.4g}" if isinstance(value, float) else str(value)
+    if not isinstance(value, float):
+        return str(value)
+    return f"{value:,.0f}" if 1e3 <= value < 1e7 else f"{value:.4g}"
 
 
 def legend_label(record: Record) -> str:
@@ -160,6 +162,8 @@ def use_log_scale(axes: Axes, name: str) -> None:
     low, high = sorted(axis.get_view_interval())
     if high < 4 * low:
         axis.set_major_locator(LogLocator(subs=(1, 1.2, 1.5, 2, 3, 4, 5, 6, 8)))
+    elif high < 10 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))
     elif high < 100 * low:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 30 * low else (1, 3)))
     if low > 1e-4 and high < 1e6:

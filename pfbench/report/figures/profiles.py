@@ -73,7 +73,7 @@ def profile(canvas: Canvas, records: list[Record]) -> None:
             [step.interval is not None for own in steps.values() for step in own],
             "A shaded band shows how far a line moves within the 95 % intervals of the ratios.",
         )
-    canvas.note("The last marker on a line is not a problem; it only shows whose line that is.")
+    canvas.note("The marker near the right end of each line only shows whose line it is.")
     _explain_omitted_problems(canvas, records, tournament)
     rows = [[label, str(r), str(s)] for label, points in profiles.items() for r, s in points]
     canvas.points_csv = csv_rows([["method", f"{name}_ratio", "share_solved"], *rows])

@@ -15,6 +15,7 @@ from pfbench.report.page.details import Details
 from pfbench.report.page.key import key_to
 from pfbench.report.page.tables import definitions_html, notes_html, table_html
 from pfbench.report.table import Table
+from pfbench.report.wording import listed
 
 _BOX_UNITS = 10_000  # a hotspot's box is in these parts of the picture; report.js has the same
 _TABLE_HELP = (
@@ -97,7 +98,11 @@ def _key(contents: Contents) -> str:
         "<em>operating solution</em>, which is the state in which the grid really runs. The "
         "equations have other solutions too, and those count as wrong.</p>\n"
     )
-    for heading, meanings in ("Signs", key_to(contents.tables)), ("Methods", contents.methods):
+    variants: dict[str, list[str]] = {}
+    for label, summary in contents.methods.items():
+        variants.setdefault(summary, []).append(label)
+    methods = {listed(labels): summary for summary, labels in variants.items()}
+    for heading, meanings in ("Signs", key_to(contents.tables)), ("Methods", methods):
         if meanings:
             html += f"<h3>{heading}</h3>\n{definitions_html(meanings)}"
     return html
