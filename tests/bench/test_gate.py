@@ -17,7 +17,7 @@ from pfbench.bench.regression import origins
 from pfbench.bench.regression.compare import Comparison, TimingRule, add_change
 from pfbench.bench.regression.gate import TURNS_PER_ROUND, take_rounds
 from pfbench.bench.regression.revision import Tree, Trees
-from pfbench.bench.regression.times import between_runs, over_rounds, round_of
+from pfbench.bench.regression.times import between_runs, one_of_many, over_rounds, round_of
 from pfbench.bench.store import Store
 
 ENGINE = """
@@ -154,8 +154,18 @@ def test_the_gates_interval_covers_the_true_ratio(rounds, ratio):
 def test_the_gate_catches_a_tenth_and_raises_no_false_alarm(ratio, least, most):
     record, found = next(Store.open(DATA / "format1").records()), Comparison(None)
     for own in take_rounds(simulated(np.random.default_rng(1), ratio, 0.03), 1000, 8, 1.05):
-        add_change(found, record, over_rounds(own), TimingRule(1.05))
+        add_change(found, record, one_of_many(over_rounds(own), 10), TimingRule(1.05))
     assert least <= len(found.findings) / 1000 <= most
+
+
+def test_a_large_suite_on_a_very_noisy_machine_seldom_raises_a_false_alarm():
+    record, rng, alarms = next(Store.open(DATA / "format1").records()), np.random.default_rng(3), 0
+    for _ in range(20):
+        found = Comparison(None)
+        for own in take_rounds(simulated(rng, 1.0, 0.15), 50, 8, 1.05):
+            add_change(found, record, one_of_many(over_rounds(own), 50), TimingRule(1.05))
+        alarms += found.verdict == "regression"
+    assert alarms <= 2
 
 
 def test_a_ratio_is_that_of_the_two_times_beside_it():

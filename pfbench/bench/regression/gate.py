@@ -22,7 +22,7 @@ from pfbench.bench.record import Record, distinct
 from pfbench.bench.regression import origins
 from pfbench.bench.regression.compare import Comparison, TimingRule, add_change, compare
 from pfbench.bench.regression.revision import Tree, Trees
-from pfbench.bench.regression.times import RoundTimes, mean_of, over_rounds, round_of
+from pfbench.bench.regression.times import RoundTimes, mean_of, one_of_many, over_rounds, round_of
 from pfbench.bench.spread import Estimate
 from pfbench.bench.store import Store
 from pfbench.errors import InputError, ToolError
@@ -54,7 +54,7 @@ def gate(trees: Trees, rounds: int, rule: TimingRule, progress: Progress) -> Com
             return
         taken = take_rounds(_Rounds(trees, pairs, progress).time, len(pairs), rounds, rule.ratio)
         for (_, record), own in zip(pairs, taken, strict=True):
-            add_change(found, record, over_rounds(own), rule)
+            add_change(found, record, one_of_many(over_rounds(own), len(pairs)), rule)
         # The cells of a round share their processes, so they are averaged before the rounds are.
         means = [mean_of([own[k] for own in taken]) for k in range(rounds)]
         found.mean_ratio = over_rounds(means).ratio

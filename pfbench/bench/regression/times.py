@@ -64,3 +64,8 @@ def over_rounds(rounds: Sequence[RoundTimes]) -> TimeChange:
     p_value = float(stdtr(freedom, -abs(mean) / max(error, 1e-12)))
     reach = student_quantile(freedom) * error
     return TimeChange(*mean_of(kept), Estimate(math.exp(mean), reach, reach), p_value)
+
+
+def one_of_many(change: TimeChange, cells: int) -> TimeChange:
+    """The change with Bonferroni's correction, since every cell is a chance of a false alarm."""
+    return change._replace(p_value=min(1.0, cells * change.p_value))
