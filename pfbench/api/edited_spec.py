@@ -1,32 +1,25 @@
 """Sets a spec, as its file is now, beside a run that was made from it. No plug-in is loaded."""
 
-import os
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path, PurePath
-from typing import Any, TypeVar
+from typing import Any
 
 from pydantic import ValidationError
 
+from pfbench.api.pairing import Listed, StoredMethods, as_list, paired_cases
 from pfbench.bench.record import Record
 from pfbench.bench.store import Store
 from pfbench.errors import InputError
 from pfbench.formats.yaml_file import YamlFile, read_yaml
 from pfbench.spec.base import explained
-from pfbench.spec.conditions import CaseEntry
 from pfbench.spec.description import DIMENSIONS, Dimension
 from pfbench.spec.load import located
-from pfbench.spec.method_entry import MethodEntry, json_values, swept_label
 from pfbench.spec.schema import LIST_KEYS, Part, Spec
 from pfbench.spec.starts import Start
 
-_Entry = TypeVar("_Entry")
 _MOST_NAMED = 4
-_NOT_OPTIONS = ("name", "file", "label", "depends", "sweep")
-
-Listed = dict[Hashable, str]
-"""The entries of one list of a part, each with its label. A key says what the entry is."""
 
 
 @dataclass
@@ -55,7 +48,7 @@ class EditedSpec:
         now = {part.name: part for part in spec.resolved_parts()}
         for name in now | then:
             if name in now and name in then:
-                listed = _Methods(ran[name], store).both_ways(methods[name], path.parent)
+                listed = StoredMethods(ran[name], store).both_ways(methods[name], path.parent)
                 place = f" in part {name!r}" if len(now | then) > 1 else ""
                 edited._compare(then[name], now[name], listed, place, _fixed_keys(store))
             else:
@@ -102,7 +95,7 @@ class EditedSpec:
         self, then: Part, now: Part, methods: tuple[Listed, Listed], place: str, keys: list[str]
     ) -> None:
         labels, lists = {}, (_lists(then), _lists(now))
-        cases = _paired_cases(then, now)
+        cases = paired_cases(then, now)
         for dimension, key in LIST_KEYS.items():
             usual = lists[0][dimension], lists[1][dimension]
             ran, asked = {"method": methods, "case": cases}.get(dimension, usual)
@@ -141,10 +134,12 @@ class EditedSpec:
 
 
 def has_the_cells_of(store: Store, spec: Path) -> bool:
+    """Whether a spec describes exactly the cells of a run, under the same labels."""
     try:
-        return not EditedSpec.read(spec, store).differences
+        edited = EditedSpec.read(spec, store)
     except InputError:
         return False
+    return not (edited.differences or edited.relabels)
 
 
 def _fixed_keys(store: Store) -> list[str]:
@@ -170,47 +165,6 @@ def _lists(part: Part) -> dict[Dimension, Listed]:
     return {name: {entry.value: entry.label for entry in entries[name]} for name in DIMENSIONS}
 
 
-def _paired(
-    ran: list[_Entry],
-    asked: list[_Entry],
-    same: Callable[[_Entry, _Entry], bool],
-    exact: Callable[[_Entry, _Entry], bool],
-) -> dict[int, int]:
-    """For each position in the spec's list, that of its twin in the run's, if it has one.
-
-    An entry may be listed twice under two labels, so twins with equal labels are paired first.
-    """
-    twins: dict[int, int] = {}
-    for labels_must_agree in True, False:
-        for (k, entry), (j, stored) in product(enumerate(asked), enumerate(ran)):
-            free = k not in twins and j not in twins.values()
-            if free and same(stored, entry) and (exact(stored, entry) or not labels_must_agree):
-                twins[k] = j
-    return twins
-
-
-def _paired_cases(then: Part, now: Part) -> tuple[Listed, Listed]:
-    """The run's cases and the spec's. One that is in both has the same key in both."""
-
-    def words(case: CaseEntry) -> str:
-        return f"{case.name} as {case.label}" if case.label else case.name
-
-    twins = _paired(
-        then.cases,
-        now.cases,
-        lambda a, b: _same_path(a.name, b.name),
-        lambda a, b: a.label == b.label,
-    )
-    return {words(case): case.label or case.stem for case in then.cases}, {
-        words(then.cases[twins[k]] if k in twins else case): case.label or case.stem
-        for k, case in enumerate(now.cases)
-    }
-
-
-def _same_path(first: Any, second: Any) -> bool:
-    return os.path.normpath(str(first)) == os.path.normpath(str(second))
-
-
 def _without_methods(written: Any) -> tuple[Spec, dict[str, list[Any]]]:
     """A spec with a built-in method in place of its own, and each part's methods as written."""
 
@@ -221,87 +175,7 @@ def _without_methods(written: Any) -> tuple[Spec, dict[str, list[Any]]]:
     top, methods = split(written, [])
     each = [methods]
     for key in [k for k in top if str(k).lower() == "parts"] if isinstance(top, dict) else ():
-        if parts := [split(part, methods) for part in _as_list(top[key])]:
+        if parts := [split(part, methods) for part in as_list(top[key])]:
             top, each = top | {key: [part for part, _ in parts]}, [own for _, own in parts]
     spec = Spec.model_validate(top)
-    return spec, {p.name: _as_list(own) for p, own in zip(spec.resolved_parts(), each, strict=True)}
-
-
-def _as_list(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [value]
-
-
-class _Methods:
-    """The methods of a stored part, as its manifest has them: flat, with every option."""
-
-    def __init__(self, ran: list[dict[str, Any]], store: Store) -> None:
-        self._ran, self._defaults = ran, store.manifest.get("plugin_defaults", {})
-
-    def both_ways(self, written: list[Any], folder: Path) -> tuple[Listed, Listed]:
-        """The run's methods and the spec's. One that is in both has the same key in both."""
-        entries = [one for each in written for one in _resolved(each, folder)]
-        entries = list({_words(entry): entry for entry in entries}.values())  # sweeps may overlap
-        twins = _paired(
-            self._ran,
-            entries,
-            self._same,
-            lambda ran, entry: self._label(ran, entry) == ran["label"],
-        )
-        asked: Listed = {}
-        for k, entry in enumerate(entries):
-            if k in twins:
-                asked[self._ran[twins[k]]["label"]] = self._label(self._ran[twins[k]], entry)
-            elif not any(
-                self._same(r, entry) and self._label(r, entry) in asked.values() for r in self._ran
-            ):
-                asked[_words(entry)] = ""
-        return {ran["label"]: ran["label"] for ran in self._ran}, asked
-
-    def _label(self, ran: dict[str, Any], entry: dict[str, Any]) -> str:
-        return self._with_defaults(entry, ran)["label"]
-
-    def _same(self, ran: dict[str, Any], entry: dict[str, Any]) -> bool:
-        """A release may add options, so only those that the run knew are compared."""
-        if "file" in entry:
-            if entry.keys() - ran.keys() - {*_NOT_OPTIONS}:
-                return False
-            entry = self._with_defaults(entry, ran)
-        named = _same_path(entry.get("file"), ran.get("file")) and entry.get("name") == ran["name"]
-        options = json_values({k: v for k, v in ran.items() if k not in _NOT_OPTIONS})
-        known = named and entry["label"] is not None
-        return known and all(entry.get(key, ...) == value for key, value in options.items())
-
-    def _with_defaults(self, entry: dict[str, Any], ran: dict[str, Any]) -> dict[str, Any]:
-        """A plug-in's entry, completed by what the run knows of the plug-in's defaults.
-
-        Before release 0.2 a run did not record them, and only a label tells of a changed option.
-        """
-        unchanged = {key: value for key, value in ran.items() if f"{key}=" not in ran["label"]}
-        return {"name": ran["name"]} | self._defaults.get(ran["label"], unchanged) | entry
-
-
-def _resolved(written: Any, folder: Path) -> Iterator[dict[str, Any]]:
-    """A built-in method with every option. A plug-in as it is written, its sweep apart."""
-    entry: Mapping[str, Any] = MethodEntry.expand(MethodEntry.in_usual_case(written))
-    if "file" not in entry:
-        try:
-            variants = MethodEntry.model_validate(written, context=folder).variants()
-        except ValidationError:
-            yield dict(entry) | {"label": None}
-        else:
-            yield from (json_values(variant.model_dump(mode="json")) for variant in variants)
-        return
-    sweep = entry["sweep"] if isinstance(entry.get("sweep"), dict) else {}
-    for values in product(*map(_as_list, sweep.values())):
-        chosen = dict(zip(sweep, values, strict=True))
-        one = {key: value for key, value in entry.items() if key != "sweep"} | chosen
-        if "name" in one:
-            one["name"] = str(one["name"]).lower()
-        if "label" in one:
-            one["label"] = swept_label(one["label"], chosen) if chosen else str(one["label"])
-        yield json_values(one)
-
-
-def _words(entry: Mapping[str, Any]) -> str:
-    """A method that the run lacks, with enough of its entry to tell it from a namesake."""
-    return ", ".join(f"{key}: {value}" for key, value in entry.items() if value is not None)
+    return spec, {p.name: as_list(own) for p, own in zip(spec.resolved_parts(), each, strict=True)}

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pfbench.bench.store import MANIFEST, Store
 from pfbench.errors import InputError, unknown
+from pfbench.formats.locate import named_experiments
 
 RUNS = Path("results", "runs")
 LATEST = RUNS / ".latest"
@@ -60,7 +61,8 @@ def _run_of(spec: Path, folders: list[Path]) -> Store:
             if store.manifest["name"] != spec.stem:
                 continue
             namesake = f" (the run in {folder} came from another spec of that name)"
-            if source is None and has_the_cells_of(store, spec):
+            is_bundled = named_experiments().get(spec.stem) == spec.resolve()
+            if source is None and (is_bundled or has_the_cells_of(store, spec)):
                 return store
     raise InputError(
         f"no run found of {spec} in {RUNS}{namesake}. Start one with `pfbench run {spec}`, or "
