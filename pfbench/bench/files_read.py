@@ -18,6 +18,7 @@ from types import FrameType
 from typing import Any, NamedTuple
 
 from pfbench.bench.cells import Cell, Plan
+from pfbench.bench.record import Record
 from pfbench.catalogue.matlab_file import MatlabFile
 from pfbench.catalogue.plugin_file import PluginFile, imported_names
 from pfbench.formats.locate import bundled
@@ -73,7 +74,7 @@ class FileLog:
     """Gathers a worker's notices, so that each record can list its plug-in's files."""
 
     def __init__(self, plan: Plan) -> None:
-        self._folder = plan.experiment.path.parent
+        self._plan, self._folder = plan, plan.experiment.path.parent
         self._files: dict[str | None, dict[str, str]] = {}
         self._shares: dict[str, bool] = {}
 
@@ -85,11 +86,12 @@ class FileLog:
             for files in self._files.values():
                 files.pop(path, None)
 
-    def read_by(self, cell: Cell) -> dict[str, str]:
-        if not (reader := cell.description.solver.code_digest):
+    def read_by(self, record: Record) -> dict[str, str]:
+        if not (reader := record.solver.code_digest):
             return {}
         if reader not in self._shares:
-            self._shares[reader] = _may_use_shared_modules(cell.method.plugin)
+            plugin = self._plan.cell(record.cell).method.plugin
+            self._shares[reader] = _may_use_shared_modules(plugin)
         shared = self._files.get(None, {}) if self._shares[reader] else {}
         return shared | self._files.get(reader, {})
 

@@ -4,10 +4,9 @@ A line holds every column, the lists, and under `description` whatever the colum
 the cell. Lines of releases before 0.2 have no such key; `migration.py` supplies it.
 """
 
-import json
 from collections.abc import Mapping
 from dataclasses import fields
-from functools import lru_cache
+from operator import attrgetter
 from typing import Any, get_args, get_type_hints
 
 from pfbench.bench.record import Record
@@ -32,6 +31,8 @@ COLUMNS = [
 LISTS = ["samples", "warm_samples", "history", "vm", "trace", "phases"]
 
 Line = dict[str, Any]
+_MOST_CACHED = 2000
+_cached: dict[str, Line] = {}
 
 
 def _members(whole: type, *but: str) -> dict[str, tuple[type, list[str]]]:
@@ -41,6 +42,10 @@ def _members(whole: type, *but: str) -> dict[str, tuple[type, list[str]]]:
 
 
 _RESULTS = _members(Record, "cell", "part", "description")
+_RESULT_NAMES = [name for _, names in _RESULTS.values() for name in names]
+_result_values = attrgetter(
+    *(f"{member}.{name}" for member, (_, names) in _RESULTS.items() for name in names)
+)
 _DESCRIBED = _members(CellDescription)
 _CONDITIONS = {
     name: kind
@@ -54,10 +59,9 @@ _CONDITIONS = {
 def flat(record: Record) -> Line:
     """Every column and list of a record, by name."""
     values = {"cell": record.cell, "part": record.part} | record.description.columns
-    for member, (_, names) in _RESULTS.items():
-        group = getattr(record, member)
-        values |= {name: getattr(group, name) for name in names}
-    return values | {"status": str(record.status)}
+    values.update(zip(_RESULT_NAMES, _result_values(record), strict=True))
+    values["status"] = str(record.status)
+    return values
 
 
 def beyond_columns(description: CellDescription) -> Line:
@@ -88,10 +92,7 @@ def from_line(line: Line) -> Record:
 
 
 def described(line: Mapping[str, Any]) -> CellDescription:
-    values = {**line, **line["description"]}
-    for name, kind in _CONDITIONS.items():
-        values[name] = None if values[name] is None else _condition(kind, json.dumps(values[name]))
-    values["measure"] = tuple(values["measure"])
+    values = {**line, **_typed(line["description"])}
     members = {
         member: kind(**{name: values[name] for name in names if name in values})
         for member, (kind, names) in _DESCRIBED.items()
@@ -99,6 +100,14 @@ def described(line: Mapping[str, Any]) -> CellDescription:
     return CellDescription(**members)
 
 
-@lru_cache(maxsize=1000)
-def _condition(kind: type[Condition], written: str) -> Condition:
-    return kind.model_validate(json.loads(written))
+def _typed(written: Line) -> Line:
+    """A line's `description` with the spec's own classes. Draws share theirs, so it is cached."""
+    if (key := repr(written)) not in _cached:
+        if len(_cached) == _MOST_CACHED:
+            _cached.clear()
+        conditions = {
+            name: None if written[name] is None else kind.model_validate(written[name])
+            for name, kind in _CONDITIONS.items()
+        }
+        _cached[key] = written | conditions | {"measure": tuple(written["measure"])}
+    return _cached[key]

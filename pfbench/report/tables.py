@@ -59,7 +59,7 @@ def build_tables(store: Store) -> list[Table]:
         stored += 1
         if record is None:
             continue
-        labels = record.description.labels_apart_from()
+        labels = tuple(record.description.labels.values())
         for piece in slices:
             piece.offer(record, labels)
     tables = []

@@ -1,7 +1,7 @@
 """The entries of a spec's lists, methods and starts aside."""
 
 import json
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import PurePath
 from typing import Annotated, Any, Literal, Self
 
@@ -14,6 +14,7 @@ from pfbench.spec.base import Count, Model, Positive, Text, mistake, shown
 from pfbench.spec.suites import suites
 
 
+@lru_cache(maxsize=1000)
 def number(value: float) -> str:
     """A number as a label shows it, short but not rounded: 0.5, 2, 1e-7."""
     return f"{value:.14g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
@@ -37,6 +38,11 @@ class Condition(Model):
     @cached_property
     def written(self) -> str:
         return json.dumps(self.as_json)
+
+    @cached_property
+    def words(self) -> str:
+        """The same as `str` gives, but worked out only once."""
+        return str(self)
 
     def __hash__(self) -> int:
         return hash(self.written)

@@ -134,11 +134,11 @@ class CellDescription:
         return {
             "case": problem.case_label,
             "method": self.solver.method_label,
-            "rx": str(problem.rx),
+            "rx": problem.rx.words,
             "loading": problem.loading.under(problem.loading_rule),
             "scenarios": str(problem.scenarios or "one scenario"),
-            "start": str(problem.start),
-            "q_limits": str(problem.q_limits),
+            "start": problem.start.words,
+            "q_limits": problem.q_limits.words,
             "tolerance": f"tolerance {number(problem.tolerance)}",
         }
 

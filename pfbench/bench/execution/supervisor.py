@@ -12,7 +12,7 @@ import threading
 import time
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from pfbench.bench.cells import Plan
 from pfbench.bench.execution import heartbeat
@@ -36,7 +36,7 @@ class _Worker:
         self._scratch = tempfile.mkdtemp(prefix="pfbench-")
         (file := Path(self._scratch, "heartbeat")).write_bytes(bytes(heartbeat.SIZE))
         self.heartbeat = heartbeat.Heartbeat(str(file))
-        self.messages: queue.SimpleQueue[Record | FileNotice | None] = queue.SimpleQueue()
+        self.messages: queue.SimpleQueue[dict[str, Any] | FileNotice | None] = queue.SimpleQueue()
         """What the worker has sent. The last item is None, once the process has ended."""
         self._process = subprocess.Popen(
             python_command("pfbench.bench.execution.worker", file),
@@ -92,7 +92,7 @@ class Supervisor:
         """Yield a record for each cell. If a worker is lost, a new one runs those that remain."""
         for record in self._records(bundle):
             self._idle_losses = 0
-            record.provenance.files_read = self._files.read_by(self._plan.cell(record.cell))
+            record.provenance.files_read = self._files.read_by(record)
             yield record
 
     def _records(self, bundle: list[int]) -> Iterator[Record]:
@@ -121,8 +121,11 @@ class Supervisor:
             except queue.Empty:
                 beat = worker.heartbeat.read()
             else:
+                if message is None:
+                    return False
                 if not isinstance(message, FileNotice):
-                    return message or False
+                    cell = self._plan.cell(message["cell"])
+                    return Record(**message, description=cell.description)
                 self._files.note(message)
                 continue
             self._progress.checking(beat.checked, beat.scenarios)

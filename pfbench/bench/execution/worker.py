@@ -30,7 +30,8 @@ def serve(heartbeat_file: str) -> None:
     while True:
         cells = map(watcher.introduce, map(plan.cell, pickle.load(inbox)))
         for record in measure(cells, preparer, heartbeat):
-            send(record)
+            # The supervisor has the description, which is most of the cost of pickling a record.
+            send({name: value for name, value in vars(record).items() if name != "description"})
 
 
 if __name__ == "__main__":
