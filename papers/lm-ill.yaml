@@ -88,8 +88,8 @@ differences:
   - rows: [11-bus RK4, 11-bus LM]
     columns: ["1e-4", "1e-5", "1e-6", "1e-7", "1e-8"]
     cause: &repeated >
-      The 11-bus system has no solution, and its least mismatch is about 1e-4. These cells repeat the
-      run to 1e-3, as the paper's own final errors show.
+      The 11-bus system has no solution, and its least mismatch is about 1e-4. The paper's own final
+      errors show that its runs to finer tolerances stopped where the run to 1e-3 did.
   - {tables: ["1"], rows: [RK4, LM], columns: [11-bus], cause: *repeated}
   - {tables: ["1"], columns: [11-bus], times: true, cause: *repeated}
   - rows: [GS]

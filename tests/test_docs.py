@@ -43,7 +43,11 @@ def published_scores():
 
 
 def readme_row(first):
-    (row,) = re.findall(rf"^\| {first} \|[^|]*\| (.*) \|$", text_of("README.md"), re.MULTILINE)
+    (row,) = re.findall(
+        rf"^\| {first} (?:\(reconstruction\) )?\|[^|]*\| (.*) \|$",
+        text_of("README.md"),
+        re.MULTILINE,
+    )
     return row.split(" | ")
 
 

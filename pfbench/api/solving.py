@@ -1,5 +1,7 @@
 """Power flows of one case: a single one, or many on one analysis."""
 
+from __future__ import annotations  # so that help() shows the short names of types
+
 import os
 import threading
 from collections.abc import Mapping
@@ -82,7 +84,7 @@ def solve(
     return _solved(problem, initial, solver, limits, rule, workspace, trace, judge=True)
 
 
-def prepare(case: CaseSource) -> "Grid":
+def prepare(case: CaseSource) -> Grid:
     """Prepare a case for many solves, which then share its admittances and sparsity analysis.
 
     Args:

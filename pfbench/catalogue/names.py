@@ -82,6 +82,9 @@ def find_method(name: str) -> Method:
             if found.name != name.lower():
                 raise InputError(f"the entry point {name!r} gives a method named {found.name!r}")
             return found
+    for file in (f"{name}.py", f"{name}.m"):
+        if name.isidentifier() and Path(file).is_file():
+            raise InputError(f"unknown method {name!r}; for the file here, write {file}")
     raise InputError(unknown_method(name, all_names(), _bundled_methods()))
 
 

@@ -100,7 +100,7 @@ def _print_text(report: "SecurityReport", top: int) -> None:
         new = sum(bool(row["new_overloads"] or row["new_voltage_violations"]) for row in found)
         lines.append(f"The base case already has violations: {_worst(report.base)}.")
         checked = sum(row["status"] != "unchecked" for row in found)
-        lines.append(f"{new} of the {checked} checked add new ones, which are listed first.")
+        lines.append(f"Outages that add new ones are listed first: {new} of the {checked} checked.")
     rows = [
         [
             *(row[key] for key in ("branch", "from_bus", "to_bus", "status")),
@@ -113,7 +113,8 @@ def _print_text(report: "SecurityReport", top: int) -> None:
     header = ["branch", "from", "to", "status", "loading %", "|V| p.u.", "worst violations"]
     more = [f"and {len(found) - top} more; see --top, or --format csv"] if len(found) > top else []
     if on_terminal():
-        texts = [[str(value) for value in row] for row in rows]
+        kept = [k for k in range(len(header)) if not rows or any(row[k] for row in rows)]
+        header, texts = [header[k] for k in kept], [[str(row[k]) for k in kept] for row in rows]
         show(["\n".join(lines), Table("outages", "", header, texts, more, labels=len(header))])
     else:
         click.echo("\n".join([*lines, "", tabulate(rows, header, disable_numparse=True), *more]))

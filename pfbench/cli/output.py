@@ -4,7 +4,6 @@ import os
 import re
 import shutil
 import sys
-import textwrap
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
@@ -48,7 +47,9 @@ def show(blocks: "Iterable[Table | str]") -> None:
 def tell(message: str) -> None:
     """Print a message on standard error. At a terminal, its long lines break between words."""
     if sys.stderr.isatty():
+        from pfbench.report.terminal import wrapped
+
         width = min(terminal_width(), 100)
-        wrapper = textwrap.TextWrapper(width, break_on_hyphens=False, break_long_words=False)
-        message = "\n".join(map(wrapper.fill, message.split("\n")))
+        lines = (wrapped(line, width, whole_words=True) for line in message.split("\n"))
+        message = "\n".join(line for several in lines for line in several)
     click.echo(message, err=True)

@@ -105,15 +105,14 @@ def check(
                 spec, ref, build, rounds, TimingRule(ratio, alpha), progress
             )
         elif update:
-            comparing.update_baseline(
-                spec, path := comparing.baseline_path(spec, baseline), progress
-            )
-            click.echo(f"Wrote {path}")
-            return
+            comparing.update_baseline(spec, comparing.baseline_path(spec, baseline), progress)
         else:
             compared = comparing.check_baseline(
                 spec, comparing.baseline_path(spec, baseline), progress
             )
+    if update:
+        click.echo(f"Wrote {comparing.baseline_path(spec, baseline)}")
+        return
     outdated = ref is None and bool(compared.comparison.findings)
     if outdated:
         compared.comparison.notes.append(

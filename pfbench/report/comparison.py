@@ -54,10 +54,9 @@ def _ratios(ratios: list[tuple[Record, Estimate]], mean: Estimate) -> Table:
         [r.solver.method_label, r.problem.case_label, _conditions(r), with_interval(ratio)]
         for r, ratio in ordered
     ]
-    notes = [
-        "New over old, with a 95 % interval. "
-        f"The geometric mean of all {len(rows)} is {with_interval(mean)}."
-    ]
+    notes = ["Each ratio is the new time over the old, with a 95 % interval."]
+    if len(rows) > 1:
+        notes[0] += f" The geometric mean of all {len(rows)} is {with_interval(mean)}."
     if len(rows) > _MOST_ROWS:
         notes.append(f"The {_MOST_ROWS} highest are shown.")
     header = ["Method", "System", "Conditions", "Ratio"]

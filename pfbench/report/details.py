@@ -22,10 +22,10 @@ STATUS_WORDS = {
 }
 
 
-def cell_heading(record: Record) -> str:
+def cell_heading(record: Record, separator: str = ": ") -> str:
     labels = dict(record.description.labels)
     method, case = labels.pop("method"), labels.pop("case")
-    return f"{method} on {case}: {', '.join(remarkable(labels))}"
+    return f"{method} on {case}{separator}{', '.join(remarkable(labels))}"
 
 
 def cell_details(record: Record) -> tuple[str, ...]:

@@ -12,7 +12,7 @@ import numpy as np
 from pfbench.bench.record import SOLVED, Record
 from pfbench.bench.spread import Estimate, is_noisy, median_interval
 from pfbench.driver.outcome import Status
-from pfbench.report.details import STATUS_WORDS, cell_details
+from pfbench.report.details import STATUS_WORDS, cell_details, cell_heading
 from pfbench.report.marks import FAILURES, FOOTNOTES, NOISY, RESTARTED, footnotes_of
 from pfbench.report.quantities import (
     OF_THE_ANSWER,
@@ -38,7 +38,7 @@ class Entry(ABC):
         self.reasons: dict[str, str] = {}
         """For each word that stands in place of a figure, the first cause met."""
         self.repeats: set[int] = set()
-        self.drawn = self.parallel = False
+        self.drawn = self.parallel = self.batched = False
         self.random = False
         """Whether its draws are a random sample, as the points of a plane are not."""
         self.self_timed: set[str] = set()
@@ -53,8 +53,8 @@ class Entry(ABC):
         self.drawn = record.problem.sampled
         self.method, self.label = record.solver.method, record.solver.method_label
         if record.verdict.detail and record.verdict.scenarios_solved is not None:
-            batch = f"{record.problem.case_label}, {record.problem.scenarios}"
-            self.reasons[f"{self.label} on {batch}"] = record.verdict.detail
+            self.reasons[cell_heading(record, ", ")] = record.verdict.detail
+        self.batched = bool(record.problem.scenarios)
         if record.findings.served:
             self.reasons["limit"] = (
                 "there is no solution, and this share of the cell's load can be served, with "

@@ -7,7 +7,7 @@ where they have the same methods.
 import math
 from array import array
 from collections import Counter
-from collections.abc import Hashable, Iterator
+from collections.abc import Collection, Hashable, Iterable, Iterator
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from pfbench.report.wording import counted, for_count, listed
 
 _MOST_CONTESTS = 3
 _MOST_CASES = 4
+_TIED_WITHIN = 1.2  # a larger lead is reported, with a warning if the times are too noisy
 
 
 def run_in_words(store: Store) -> list[str]:
@@ -34,18 +35,22 @@ def run_in_words(store: Store) -> list[str]:
     held = [contest for contest in contests.values() if contest.problems and contest.times]
     largest = sorted(held, key=lambda contest: -contest.problems * len(contest.times))
     told = [contest for contest in held if contest in largest[:_MOST_CONTESTS]]
-    paragraphs = [" ".join(contest.sentences()) for contest in told]
+    cases = Counter(case for contest in held for case in contest.cases)
+    paragraphs = [
+        " ".join(contest.sentences(name_parts=any(cases[case] > 1 for case in contest.cases)))
+        for contest in told
+    ]
     if others := [contest for contest in held if contest not in told]:
-        parts = [name for contest in others for name in contest.parts]
-        rest = (
-            f"The tables also cover the {for_count(len(parts), 'part', 'parts')} {listed(parts)}."
-        )
-        if wrong := [method for contest in others for method in contest.wrong]:
-            rest += (
-                f" There, {listed(dict.fromkeys(wrong))} ended at a wrong solution at least once."
-            )
+        rest = f"The tables also cover {_parts_named(p for c in others for p in c.parts)}."
+        if wrong := dict.fromkeys(method for contest in others for method in contest.wrong):
+            rest += f" There, {listed(wrong)} ended at a wrong solution at least once."
         paragraphs.append(rest)
-    return paragraphs
+    return paragraphs or ["No method attempted an AC solution, so there is nothing to compare."]
+
+
+def _parts_named(parts: Iterable[str]) -> str:
+    names = [f"“{name}”" for name in parts]
+    return f"the {for_count(len(names), 'part', 'parts')} {listed(names)}"
 
 
 class _Contest:
@@ -56,9 +61,10 @@ class _Contest:
         self.parts: dict[str, None] = {}
         self.times: dict[str, array[float]] = {}
         """By method, the three fields of an `Estimate` for each problem; NaN if it is unsolved."""
-        self._cases: dict[str, None] = {}
+        self.cases: dict[str, None] = {}
         self._undecided, self._unsuited = Counter[str](), Counter[str]()
-        self._seen, self._parallel = SeenCells(), False
+        self._approximate: dict[str, None] = {}
+        self._seen, self._parallel, self._has_batches = SeenCells(), False, False
         self._latest: Hashable = None
 
     def add(self, record: Record) -> None:
@@ -67,9 +73,12 @@ class _Contest:
             return
         if record.problem.identity != self._latest:
             self._latest, self.problems = record.problem.identity, self.problems + 1
-        self.parts[record.part] = self._cases[record.problem.case_label] = None
+        self.parts[record.part] = self.cases[record.problem.case_label] = None
         method = record.solver.method_label
         self._unsuited[method] += record.status is Status.NOT_APPLICABLE
+        self._has_batches |= bool(record.problem.scenarios)
+        if record.status is Status.APPROXIMATE:
+            self._approximate[method] = None
         if not record.attempted:
             return
         times = self._padded(self.times.setdefault(method, array("d")), self.problems - 1)
@@ -86,7 +95,7 @@ class _Contest:
         times.extend([math.nan] * (3 * problems - len(times)))
         return times
 
-    def sentences(self) -> Iterator[str]:
+    def sentences(self, name_parts: bool) -> Iterator[str]:
         times = {
             method: np.array(self._padded(values, self.problems)).reshape(-1, 3)
             for method, values in self.times.items()
@@ -95,10 +104,13 @@ class _Contest:
         counts = {method: int(mask.sum()) for method, mask in solved.items()}
         most = max(counts.values())
         leaders = [method for method, count in counts.items() if count == most]
-        yield self._who_solved_most(leaders, most)
+        yield self._who_solved_most(leaders, most, name_parts)
+        if self._has_batches:
+            yield "A batch counts as solved only if all of its scenarios are."
         unsolved = self.problems - int(np.any(list(solved.values()), axis=0).sum())
         if most and unsolved and len(times) > 1:
-            yield f"No method solved {unsolved:,} of them."
+            there = for_count(unsolved, "There is", "There are")
+            yield f"{there} {counted(unsolved, 'problem')} that no method solved."
         for count in sorted(set(self._unsuited.values()) - {0}):
             unsuited = listed(method for method, own in self._unsuited.items() if own == count)
             yield f"{unsuited} did not apply to {counted(count, 'problem')}."
@@ -108,50 +120,61 @@ class _Contest:
             alike = all((solved[method] == common).all() for method in rivals)
             yield self._who_was_fastest({m: times[m] for m in rivals}, common, alike)
         if self.wrong:
-            yield f"A wrong solution was reached {_by_method(self.wrong)}."
+            yield from _by_count(self.wrong, "ended at a wrong solution")
         elif most:
             yield "No run ended at a wrong solution."
-        if self._undecided:
-            yield f"Which solution was reached is undecided {_by_method(self._undecided, 'for')}."
+        yield from _by_count(self._undecided, "ended at a solution that could not be identified")
+        if self._approximate:
+            verbs = "gives only an approximation, and is", "give only approximations, and are"
+            verb = for_count(len(self._approximate), *verbs)
+            yield f"{listed(self._approximate)} {verb} left out."
 
-    def _who_solved_most(self, leaders: list[str], most: int) -> str:
-        cases = listed(self._cases) if len(self._cases) <= _MOST_CASES else ""
-        where = f"On {cases or counted(len(self._cases), 'case')}"
-        if self.problems > len(self._cases):
+    def _named(self, methods: Collection[str]) -> str:
+        """These methods by name, unless they are many and all that there are."""
+        everyone = len(methods) == len(self._unsuited)  # it has an entry for every method
+        return "every method" if everyone and len(methods) > 2 else listed(methods)
+
+    def _who_solved_most(self, leaders: list[str], most: int, name_parts: bool) -> str:
+        cases = listed(self.cases) if len(self.cases) <= _MOST_CASES else ""
+        where = f"In {_parts_named(self.parts)}, on" if name_parts else "On"
+        where += f" {cases or counted(len(self.cases), 'case')}"
+        if self.problems > len(self.cases):
             where += f" ({counted(self.problems, 'problem')} in all)"
-        if not most:
-            return f"{where}, no method reached the operating solution."
         share = f"{most:,} of {self.problems:,}"
         if most == self.problems:
             share = {1: "the problem", 2: "both"}.get(most, f"all {most:,}")
+        if not most:
+            return f"{where}, no method solved {for_count(self.problems, 'the', 'any')} problem."
         if len(leaders) == len(self.times):
-            return f"{where}, {leaders[0] if len(leaders) == 1 else 'every method'} solved {share}."
+            return f"{where}, {self._named(leaders)} solved {share}."
         if most == self.problems:
             return f"{where}, only {listed(leaders)} solved {share}."
         return f"{where}, {listed(leaders)} solved the most: {share}."
 
     def _who_was_fastest(self, times: dict[str, np.ndarray], common: Mask, alike: bool) -> str:
-        """By the geometric mean of the times on the problems that all of these methods solved."""
-        count = int(common.sum())
+        """Compare the geometric means of the times on the problems that all these methods solved.
+
+        `alike` says that none of them solved any other problem.
+        """
         means = {method: _geometric_mean(table[common]) for method, table in times.items()}
         first, *others = sorted(means, key=lambda method: means[method].value)
         ratios = {m: means[m].over(means[first]).with_process_effect() for m in others}
-        tied = [m for m, ratio in ratios.items() if ratio.interval and ratio.interval[0] <= 1]
-        everyone = len(times) == len(self.times)
-        if alike:  # they solved just the same problems
-            among = "" if everyone else "Of those, "
-        else:
-            who = f"{listed(times)} {'both' if len(times) == 2 else 'all'}"
-            who = "every method" if everyone else who
-            among = f"On the {counted(count, 'problem').removeprefix('1 ')} that {who} solved, "
-        if tied:
+        unsure = [m for m, ratio in ratios.items() if ratio.interval and ratio.interval[0] <= 1]
+        among = "" if len(times) == len(self.times) else "Of those, "
+        if not alike:
+            problems = counted(int(common.sum()), "problem").removeprefix("1 ")
+            among = f"On the {problems} solved by {self._named(times)}, "
+        if tied := [method for method in unsure if ratios[method].value < _TIED_WITHIN]:
             text = f"{among}{listed([first, *tied])} were the fastest, within noise of each other"
         else:
-            second = f"{others[0]} took {significant(ratios[others[0]].value, 2)} times as long"
-            text = f"{among}{first} was the fastest, and {second}"
+            next_one = others[0] if len(others) == 1 else f"the next, {others[0]},"
+            factor = significant(ratios[others[0]].value, 2)
+            text = f"{among}{first} was the fastest, and {next_one} took {factor} times as long"
             if ratios[others[0]].interval is None:
-                text += " (each was timed only once)"
-        return f"{text}, timed in parallel." if self._parallel else f"{text}."
+                text += ", but each was timed only once"
+            elif others[0] in unsure:
+                text += ", but the times are too noisy to be sure"
+        return f"{text} (timed in parallel)." if self._parallel else f"{text}."
 
 
 def _geometric_mean(table: np.ndarray) -> Estimate:
@@ -160,11 +183,9 @@ def _geometric_mean(table: np.ndarray) -> Estimate:
     return Estimate(float(np.exp(np.log(table[:, 0]).mean())), float(below), float(above))
 
 
-def _by_method(counts: Counter[str], preposition: str = "by") -> str:
-    """For example "on 2 problems by NR and RK4; on 1 problem by LM"."""
-    groups = [
-        f"on {counted(count, 'problem')} {preposition} "
-        + listed(method for method in counts if counts[method] == count)
-        for count in sorted(set(counts.values()), reverse=True)
-    ]
-    return "; ".join(groups)
+def _by_count(counts: Counter[str], what: str) -> Iterator[str]:
+    """Sentences such as: NR and RK4 each ended at a wrong solution on 2 problems."""
+    for count in sorted(set(counts.values()), reverse=True):
+        methods = [method for method in counts if counts[method] == count]
+        who = listed(methods) if len(methods) == 1 else f"{listed(methods)} each"
+        yield f"{who} {what} on {counted(count, 'problem')}."

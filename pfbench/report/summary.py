@@ -16,6 +16,8 @@ from pfbench.report.quantities import interval_of
 from pfbench.report.statistics import percentages
 from pfbench.report.table import Table
 
+REACHED_A_SOLUTION = (Status.CONVERGED, Status.UNDECIDED, Status.WRONG_SOLUTION)
+
 
 class Attempt(NamedTuple):
     status: Status
@@ -84,12 +86,11 @@ class Tournament:
 
     @cached_property
     def solvable(self) -> list[Attempts]:
-        """The common problems that some method solved. The others may have no solution."""
-        return [
-            p
-            for p in self.common
-            if any(a.status in (Status.CONVERGED, Status.UNDECIDED) for a in p.values())
-        ]
+        """The common problems on which some method met the tolerance.
+
+        The others may have no solution. A wrong answer shows that there is a right one.
+        """
+        return [p for p in self.common if any(a.status in REACHED_A_SOLUTION for a in p.values())]
 
     def omissions(self) -> list[str]:
         notes, common, problems = [], len(self.common), self._problems.values()

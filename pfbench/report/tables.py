@@ -9,7 +9,7 @@ from pfbench.bench.store import Store
 from pfbench.errors import InputError, unknown
 from pfbench.report.dimensions import HEADINGS, base_label, remarkable
 from pfbench.report.entries import Entry, Speedup, entry_for
-from pfbench.report.marks import FOOTNOTES
+from pfbench.report.marks import BATCH_NOTE, FOOTNOTES
 from pfbench.report.quantities import OF_THE_CASE, QUANTITIES
 from pfbench.report.summary import Tournament
 from pfbench.report.table import Table
@@ -251,8 +251,10 @@ def _notes(
     notes = ["; ".join(legend) + "."] if legend else []
     if any(entry.drawn for entry in entries) and shown != ["success"]:
         notes.append("In [k/n], k of n draws reached the right solution; medians are over those.")
+    if any(entry.batched for entry in entries) and {"iterations", "time_iterations"} & {*shown}:
+        notes.append(BATCH_NOTE)
     if layout.get("bold") and not all(entry.is_exact for entry in entries):
-        notes.append("Bold marks the best and any within noise of it, unless that is all of them.")
+        notes.append("Bold marks the best, and any too close to tell apart. If all tie, none is.")
     marks = {mark: text for entry in entries for mark, text in entry.marks.items()}
     notes += [f"{mark} {marks[mark]}" for mark in FOOTNOTES if mark in marks]
     reasons = list(dict.fromkeys(pair for entry in entries for pair in entry.reasons.items()))

@@ -11,18 +11,22 @@ from pfbench.report.table import Table
 
 UNSOLVED = "✗"
 _UNSOLVED_NOTE = f"{UNSOLVED} The method did not reach the operating solution."
+_FAILURE_WORDS = '"diverge" means that its mismatch blew up, and "fail" that it stopped short.'
 _COLOURS = {"failed": "red", "wrong": "magenta", "partly": "yellow"}
 _GAP = 2
 _WIDEST_PROSE = 100
 _NARROWEST_LABEL = 16  # a column of words is wrapped down to this before the table is split
 
 
-def wrapped(text: str, width: int) -> list[str]:
-    """Lines of at most `width` cells. A number stays with its per cent sign."""
+def wrapped(text: str, width: int, *, whole_words: bool = False) -> list[str]:
+    """Lines of at most `width` cells. With `whole_words`, a long path or word is not cut."""
     if cell_len(text) <= width:
         return [text]
     lines: list[str] = []
-    for word in (piece for whole in _words(text) for piece in chop_cells(whole, max(2, width))):
+    words = _words(text)
+    if not whole_words:
+        words = [piece for word in words for piece in chop_cells(word, max(2, width))]
+    for word in words:
         if lines and cell_len(lines[-1]) + 1 + cell_len(word) <= width:
             lines[-1] += f" {word}"
         else:
@@ -31,6 +35,7 @@ def wrapped(text: str, width: int) -> list[str]:
 
 
 def _words(text: str) -> list[str]:
+    """A number stays with its per cent sign."""
     return [word.replace("\0", " ") for word in text.replace(" %", "\0%").split(" ") if word]
 
 
@@ -48,8 +53,9 @@ def terminal_table(table: Table, width: int) -> str:
     for widths in grid.blocks(width) if table.header else ():
         blocks.append("\n".join(grid.lines(widths)))
     notes = table.notes
-    if any(info.ending in ("failed", "wrong") for info in table.info.values()):
-        notes = [*notes[:1], _UNSOLVED_NOTE, *notes[1:]]
+    if endings := {"failed", "wrong"} & {info.ending for info in table.info.values()}:
+        meaning = f"{_UNSOLVED_NOTE} {_FAILURE_WORDS}" if "failed" in endings else _UNSOLVED_NOTE
+        notes = [*notes[:1], meaning, *notes[1:]]
     if notes:
         blocks.append("\n".join(_note(note, width) for note in notes))
     return "\n\n".join(blocks) + "\n"

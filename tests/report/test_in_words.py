@@ -19,7 +19,8 @@ def summary(repeats=9, **parts):
             for method, attempt in zip(methods, attempts, strict=True):
                 end = {"status": attempt}
                 if not isinstance(attempt, str):
-                    end = {"time_s": attempt, "samples": [attempt] * repeats}
+                    samples = attempt if isinstance(attempt, list) else [attempt] * repeats
+                    end = {"time_s": samples[len(samples) // 2], "samples": samples}
                 place = {"part": part, "case_label": f"{part}{k}", "method_label": method}
                 records.append(altered(RECORD, **place, **end))
     listed = [{"name": name, "methods": [{"label": m} for m in ms]} for name, ms in parts.items()]
@@ -37,21 +38,21 @@ def test_who_solved_most_who_was_fastest_and_who_was_wrong():
         }
     )
     assert text == (
-        "On a1, a2, a3 and a4, B solved the most: 3 of 4. No method solved 1 of them. "
-        "On the 2 problems that A and B both solved, A was the fastest, and B took 3.0 times as "
-        "long. A wrong solution was reached on 2 problems by C; on 1 problem by A."
+        "On a1, a2, a3 and a4, B solved the most: 3 of 4. There is 1 problem that no method "
+        "solved. On the 2 problems solved by A and B, A was the fastest, and B took 3.0 times as "
+        "long. C ended at a wrong solution on 2 problems. A ended at a wrong solution on 1 problem."
     )
 
 
 def test_parts_with_other_methods_are_never_mixed():
     first, second = summary(a={"A": [1], "B": [2]}, b={"A": ["diverged"], "C": [3]})
-    assert "every method solved the problem. A was the fastest" in first
+    assert "A and B solved the problem. A was the fastest" in first
     assert second.startswith("On b1, only C solved the problem.")
 
 
 @pytest.mark.parametrize(
     ("repeats", "words"),
-    [(9, "A and B were the fastest, within noise"), (1, "(each was timed only once)")],
+    [(9, "A and B were the fastest, within noise"), (1, "but each was timed only once")],
 )
 def test_a_lead_within_the_noise_is_not_called_a_win(repeats, words):
     assert words in summary(repeats, a={"A": [1], "B": [1.04], "C": [2]})[0]
@@ -60,7 +61,20 @@ def test_a_lead_within_the_noise_is_not_called_a_win(repeats, words):
 def test_a_method_that_did_not_apply_everywhere_is_not_said_to_have_failed():
     (text,) = summary(a={"A": [1, 1], "B": [2, "not_applicable"], "DC": ["approximate"] * 2})
     assert "B did not apply to 1 problem" in text
-    assert "DC" not in text
+    assert text.endswith("DC gives only an approximation, and is left out.")
+
+
+def test_a_far_slower_method_is_not_called_the_fastest_for_being_noisy():
+    (text,) = summary(a={"A": [1], "B": [[4, 6, 60]]})
+    assert "B took 6.0 times as long, but the times are too noisy to be sure" in text
+
+
+def test_parts_on_one_case_are_named_and_a_batch_is_explained(write):
+    spec = "cases: case9\nrepeats: 1\nparts: [{name: one, methods: nr}, {name: many, methods: gs, "
+    spec += "max_iterations: 2, scenarios: {sigma: 0.1, count: 2}}]"
+    text = cli("run", write("spec.yaml", spec)).stderr
+    assert "In the part “one”, on case9, NR solved the problem." in text
+    assert "“many”, on case9, no method solved the problem. A batch counts as solved only" in text
 
 
 def test_a_run_of_a_published_table_says_how_many_values_it_matched(write):

@@ -42,6 +42,12 @@ def test_summary_worked_by_hand():
     ]
 
 
+def test_a_problem_with_only_wrong_answers_is_not_left_out():
+    ends = {"easy": "converged", "hard": "wrong_solution"}
+    records = [altered(RECORD, case_label=case, status=end) for case, end in ends.items()]
+    assert Tournament(records).table("", "", None).rows[0][1:5] == ["2", *["1 (50 %)"] * 3]
+
+
 def test_performance_profiles_worked_by_hand():
     assert tournament().profiles() == {
         "A": [(1, 2 / 3)],

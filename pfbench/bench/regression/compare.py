@@ -86,7 +86,7 @@ def stored_times(
         if old.provenance.parallel or new.provenance.parallel:
             obstacle = obstacle or "timed in parallel with other cells"
         elif 1 / math.comb(len(before) + len(after), len(after)) > rule.alpha:
-            obstacle = obstacle or "too few repeats for the rank test"
+            obstacle = obstacle or "too few repeats to tell a change from noise"
         if obstacle:
             comparison.findings.append(Finding(Kind.NOT_COMPARABLE, new, obstacle))
             continue
@@ -134,7 +134,10 @@ def compare(
                 timed.append((before, record))
     if timing:
         timer(timed, comparison, timing)
-    findings += [Finding(Kind.MISSING, r, f"was {outcome_word(r)}") for r in earlier.values()]
+    findings += [
+        Finding(Kind.MISSING, r, "it was solved" if r.status in SOLVED else "it was not solved")
+        for r in earlier.values()
+    ]
     return comparison
 
 

@@ -37,7 +37,8 @@ def convergence(canvas: Canvas, records: list[Record]) -> None:
         "Each line is a method's largest power mismatch after each iteration. A run has converged "
         "once its line falls below the tolerance."
     )
-    groups = grouped([record for record in records if record.curves.history], "method")
+    ran = [record for record in records if record.status is not Status.NOT_APPLICABLE]
+    groups = grouped([record for record in ran if record.curves.history], "method")
     panels = {title: Panel(g, _mismatch_lines(canvas, g)) for title, g in groups.items()}
     for axes, panel in draw_panels(canvas, panels, "Iteration", "Largest mismatch (p.u.)"):
         axes.axhline(panel.records[0].problem.tolerance, **_TOLERANCE_LINE)

@@ -17,6 +17,7 @@ from pfbench.report.figures.captions import Reason, coverage, omissions, parts_o
 from pfbench.report.figures.grouping import by_method, comparable_sets
 from pfbench.report.figures.hotspots import Hotspot, hotspots_of
 from pfbench.report.figures.style import SETTINGS, method_styles
+from pfbench.report.marks import BATCH_NOTE
 from pfbench.report.wording import listed
 
 
@@ -197,11 +198,12 @@ class _Painter:
         """`others` are the records that the entry also selects, but that are not comparable."""
         kind, content = KINDS[entry["kind"]], io.BytesIO()
         cells = list(distinct(records))
+        if not (self._asked_for or any(record.attempted for record in cells)):
+            raise NothingToDrawError("no method attempted an AC solution")
         if kind.first_draw_only:
             cells = [record for record in cells if not record.problem.further_draw]
-            if (
-                not self._asked_for
-            ):  # the first start of a plane is a corner, and stands for nothing
+            if not self._asked_for:
+                # A plane's first start is only a corner, and stands for nothing.
                 cells = [record for record in cells if not record.problem.start.plane]
         with matplotlib.rc_context(SETTINGS), warnings.catch_warnings(record=True) as caught:
             canvas = Canvas(entry, self._styles, asked_for=self._asked_for)
@@ -212,6 +214,8 @@ class _Painter:
             self._tell(f'The font of the figure "{name}" lacks some characters of a label.')
         if kind.first_draw_only and any(record.problem.sampled for record in canvas.covered):
             canvas.note("Of a series of starts, only the first is used.")
+        if any(record.problem.scenarios for record in canvas.covered):
+            canvas.note(BATCH_NOTE)
         for clause in omissions(cells, canvas, kind.lack, kind.solved_only):
             self._tell(f'The figure "{name}" omits {clause}.')
             canvas.note(f"The figure omits {clause}.")

@@ -16,7 +16,7 @@ from pfbench.report.figures.intervals import estimate_of, explain_times
 from pfbench.report.figures.lines import Line, Panel, Point, draw_panels, staggered, use_log_scale
 from pfbench.report.quantities import QUANTITIES, Quantity, significant
 from pfbench.report.render import csv_rows
-from pfbench.report.summary import Tournament
+from pfbench.report.summary import REACHED_A_SOLUTION, Tournament
 from pfbench.report.wording import counted, for_count
 
 _BAND_POINTS = 300
@@ -86,7 +86,7 @@ def _counted_problems(records: list[Record], methods: list[str]) -> list[list[Re
         problem
         for problem in by_key(attempts, lambda record: record.problem.identity).values()
         if len(problem) >= len(methods)
-        and any(record.status in (Status.CONVERGED, Status.UNDECIDED) for record in problem)
+        and any(record.status in REACHED_A_SOLUTION for record in problem)
     ]
 
 

@@ -47,11 +47,19 @@ class Scorecard:
 
     def _overview(self) -> Table:
         rows = []
-        for paper, scores, _ in self.papers:
+        for paper, scores, conclusions in self.papers:
             count = Counter(score.verdict for score in words.without_times(scores))
-            counts = count.total(), *(count[each] for each in (EXACT, CLOSE, DIFFERS, NO_DATA))
-            rows.append([paper.key, words.answer(scores), *map(str, counts)])
-        header = ["Paper", "Result", "Values", "Exact", "Close", "Different", "Not tested"]
+            counts = (count[each] for each in (EXACT, CLOSE, DIFFERS, NO_DATA))
+            rows.append([paper.key, words.answer(scores), *map(str, counts), _held(conclusions)])
+        header = [
+            "Paper",
+            "Its tables are",
+            "Exact",
+            "Close",
+            "Differ",
+            "Not tested",
+            "Conclusions that held",
+        ]
         return Table("overview", "In all", header, rows, [words.ANSWER_RULE], labels=2)
 
     def markdown(self) -> str:
@@ -79,7 +87,10 @@ def _in_words(scored: Scored, width: int) -> Iterator[str]:
     rule = "=" * max(map(len, heading.splitlines()))
     yield f"{heading}\n{rule}\n{paragraph(paper.source, width)}"
     tally = words.tally(scores, "the paper's")
-    yield paragraph(f"It is {words.answer(scores)}. {tally} {words.worth(scores)}", width)
+    held = f"Of its conclusions, {_held(conclusions)} held in all our tests."
+    yield paragraph(
+        f"Its tables are {words.answer(scores)}. {tally} {words.worth(scores)} {held}", width
+    )
     yield paragraph(" ".join(words.matching_tables(scores)), width)
     lists = {
         "Why values differ:": words.differences(scores),
@@ -91,6 +102,10 @@ def _in_words(scored: Scored, width: int) -> Iterator[str]:
             yield "\n".join([title, *lines])
     if times := words.run_times(scores):
         yield paragraph(times, width)
+
+
+def _held(conclusions: list[Tested]) -> str:
+    return f"{sum(each.verdict == 'holds' for each in conclusions)} of {len(conclusions)}"
 
 
 def _verdict(conclusion: Tested) -> str:

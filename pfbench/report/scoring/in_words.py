@@ -11,8 +11,8 @@ from pfbench.report.wording import counted, for_count, listed
 _ANSWERS = {"reproduced": 1.0, "mostly reproduced": 0.75, "partly reproduced": 0.25}
 ANSWER_RULE = (
     '"Reproduced" means that every value that we could test matches or is close. "Mostly" means at '
-    'least three quarters of them, and "partly" at least a quarter. A count is close within 1 or '
-    "10 %. Run times are not counted."
+    'least three quarters of them, and "partly" at least a quarter. A count is close if it is off '
+    "by at most 1, or by at most 10 %. Run times are not counted."
 )
 _MOST_SHOWN = 3
 UNRECORDED = "The cause is unknown, and not recorded."
@@ -68,7 +68,8 @@ def run_against_paper(paper: Paper, scores: list[Score]) -> str:
     return (
         f"{tables_named(scores)} of {paper.key}, {paper.name}, {'is' if one else 'are'} "
         f"{answer(scores)}. {tally(scores, 'its' if one else 'their')} {worth(scores)} "
-        f"Run times are not counted. `pfbench reproduce {paper.key}` says what differs, and why."
+        "Run times are not counted. "
+        f"To see what differs and why, run: pfbench reproduce {paper.key}"
     ).replace("  ", " ")
 
 
@@ -100,7 +101,7 @@ def differences(scores: list[Score]) -> Iterator[str]:
         shown = group[:_MOST_SHOWN] if cause else group
         values = "; ".join(
             f"Table {s.cell.table.number}, {s.cell.row}, {s.cell.column}: "
-            f"ours {s.ours}, published {s.theirs}"
+            f"ours {s.ours}, published {s.theirs.replace('e-?', ' (exponent illegible)')}"
             for s in shown
         )
         if rest := group[len(shown) :]:
@@ -127,7 +128,7 @@ def run_times(scores: list[Score]) -> str:
     if not (compared := count[CLOSE] + count[DIFFERS]):
         return ""
     return (
-        "Run times depend on the machine, so we compare ratios between methods: "
-        f"{count[CLOSE]} of the {compared} published ratios lie within the range that our linear "
-        "solvers give. That count varies from run to run."
+        "Run times depend on the machine, so we compare only ratios between methods. We timed "
+        f"each method on several linear solvers, and {count[CLOSE]} of the paper's {compared} "
+        "ratios lie within the range that they give. That count varies from run to run."
     )
