@@ -19,7 +19,7 @@ from pfbench.equations.workspace import Workspace
 def documented_members_of_equations():
     """Return the names in the first column of the table of `eq.` in docs/plugins.md."""
     page = (ROOT / "docs" / "plugins.md").read_text(encoding="utf-8")
-    rows = page.partition("| `eq.` |")[2].partition("\n\n")[0].splitlines()[2:]
+    rows = page.partition("| `eq.` member |")[2].partition("\n\n")[0].splitlines()[2:]
     return [name for row in rows for name in re.findall(r"`(\w+)", row.split("|")[1])]
 
 

@@ -34,7 +34,7 @@ def drawn(records, kind, asked_for=True, **entry):
 
 
 def figures(records, *kinds, **spec):
-    store = SimpleNamespace(manifest={"spec": spec}, records=lambda: records, shows=lambda r: True)
+    store = SimpleNamespace(manifest={"spec": spec}, shown_records=lambda: records)
     told = []
     return {picture.name: picture for picture in pictures(store, "svg", told.append, kinds)}, told
 
