@@ -5,7 +5,6 @@ import math
 import os
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -70,14 +69,6 @@ def test_a_base_that_reaches_into_the_working_tree_is_refused(write):
     assert (result.exit_code, "from the working tree" in result.stderr) == (2, True)
 
 
-def test_an_installed_copy_of_a_changed_package_is_refused(write, monkeypatch, tmp_path_factory):
-    repository(write, "python")
-    site = shutil.copytree("python", tmp_path_factory.mktemp("site"), dirs_exist_ok=True)
-    monkeypatch.setattr(sys, "path", [*sys.path, str(site)])
-    result = gate()
-    assert (result.exit_code, "in its place" in result.stderr) == (2, True)
-
-
 COMPILED = """
 import ctypes, pfbench
 library = ctypes.CDLL("./libwork.so")
@@ -122,6 +113,15 @@ def test_an_installed_copy_of_a_built_library_is_refused(write):
     assert origins.check(both, *own) == []
     with pytest.raises(pfbench.InputError, match=r"and not its own lib.libwork"):
         origins.check(both, installed, installed)
+
+
+def test_an_installed_copy_of_a_changed_package_is_refused(write):
+    both = trees(write, "python/engine/__init__.py")
+    installed = {write("site/engine/__init__.py", "")}
+    with pytest.raises(pfbench.InputError, match="in its place"):
+        origins.check(both, installed, installed)
+    unrelated = {write("site/other/__init__.py", ""), write("site/other/engine/__init__.py", "")}
+    assert origins.check(both, unrelated, unrelated) == [origins.NOTHING_LOADED]
 
 
 def test_a_matlab_solver_that_names_the_working_tree_is_refused(write):

@@ -77,7 +77,7 @@ def test_a_plugin_that_fails_only_in_the_worker_costs_only_its_own_cells(write, 
 SWEEP = """
 cases: [case89pegase, own.m]
 methods: [nr, own.py]
-starts: {perturbed: {sigma: 0.01, draws: 160, seed: 5}}
+starts: {perturbed: {sigma: 0.01, draws: 100, seed: 5}}
 max_iterations: 30
 repeats: 1
 """

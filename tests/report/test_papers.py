@@ -198,6 +198,7 @@ def test_reproduce_exits_1_for_a_difference_with_no_entry(monkeypatch):
     assert text.startswith("lm-ill: a paper on the Levenberg-Marquardt method")
     assert "31 values in Tables 1, 2 and 3: we lack the network data of case43_ill" in text
     assert "- LM takes less time than RK4. It " in text
+    assert "Some values differ in Table 1 (" in text
     assert "step 1 of " in result.stderr
     assert max(map(len, result.stdout.splitlines())) <= 80
     card = Path("results/runs/reproduce/scorecard-lm-ill.md").read_text(encoding="utf-8")

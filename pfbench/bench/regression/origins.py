@@ -13,6 +13,7 @@ from pfbench.errors import InputError, ToolError
 
 _LIBRARIES = {".so", ".dylib", ".dll", ".pyd"}
 _CODE = {".py", ".m", *_LIBRARIES}
+NOTHING_LOADED = "No file that differs between the two trees was seen to be loaded."
 _CURE = (
     "Put the folder that holds it on PYTHONPATH, or load it by a path relative to the plug-in; "
     "each side then gets its own. Compiled code also needs --build"
@@ -60,7 +61,7 @@ def check(trees: Trees, of_base: set[Path], of_working: set[Path]) -> list[str]:
         _refuse_absolute_paths(trees, of_base)
     rebuilt = trees.built and any(_is_library(file) for file in used)
     if used.isdisjoint(trees.changed) and not rebuilt:
-        return ["No file that differs between the two trees was seen to be loaded."]
+        return [NOTHING_LOADED]
     return []
 
 

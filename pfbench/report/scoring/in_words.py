@@ -15,6 +15,7 @@ ANSWER_RULE = (
     "by at most 1, or by at most 10 %. Run times are not counted."
 )
 _MOST_SHOWN = 3
+_AGREEING = [{CLOSE}, {EXACT, CLOSE}]
 UNRECORDED = "The cause is unknown, and not recorded."
 
 
@@ -74,21 +75,24 @@ def run_against_paper(paper: Paper, scores: list[Score]) -> str:
 
 
 def matching_tables(scores: list[Score]) -> Iterator[str]:
+    """Sentences on which tables, and which methods, agree in every value that was tested."""
+    tested = [score for score in without_times(scores) if score.verdict != NO_DATA]
     by_table: dict[str, list[Score]] = {}
-    for score in without_times(scores):
+    for score in tested:
         by_table.setdefault(score.cell.table.number, []).append(score)
-    groups: dict[str, list[Score]] = {}
-    for table in by_table.values():
-        verdicts = {score.verdict for score in table} - {NO_DATA}
-        if DIFFERS in verdicts:
-            words = "Some values differ in"
-        elif CLOSE in verdicts:
-            words = "Every tested value matches or is close in"
-        else:
-            words = "Every tested value matches exactly in" if verdicts else "Nothing was tested in"
-        groups.setdefault(words, []).extend(table)
-    for words in sorted(groups, key=lambda words: (words[0], "close" in words)):
-        yield f"{words} {tables_named(groups[words])}."
+    for words, verdicts in ("matches exactly", [{EXACT}]), ("matches or is close", _AGREEING):
+        whole = [table for table in by_table.values() if {s.verdict for s in table} in verdicts]
+        if whole:
+            yield f"Every tested value {words} in {tables_named(table[0] for table in whole)}."
+    differing = [score for score in tested if score.verdict == DIFFERS]
+    if not differing:
+        return
+    counts = Counter(score.cell.table.number for score in differing)
+    shares = (f"Table {number} ({k} of {len(by_table[number])})" for number, k in counts.items())
+    yield f"Some values differ in {listed(shares)}."
+    methods = dict.fromkeys(score.cell.method for score in tested)
+    if sound := [m for m in methods if all(score.cell.method != m for score in differing)]:
+        yield f"None differs for {listed(sound)}."
 
 
 def differences(scores: list[Score]) -> Iterator[str]:
