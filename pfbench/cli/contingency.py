@@ -122,9 +122,9 @@ def _print_text(report: "SecurityReport", top: int) -> None:
 
 def _worst(row: dict[str, Any]) -> str:
     branches = [
-        f"branch {v['branch']} {v['loading_pct']:.0f} %" for v in row["worst"] if "branch" in v
+        f"branch {v['branch']} at {v['loading_pct']:.0f} %" for v in row["worst"] if "branch" in v
     ]
-    buses = [f"bus {v['bus']} {v['vm']:.3f}" for v in row["worst"] if "bus" in v]
+    buses = [f"bus {v['bus']} at {v['vm']:.3f}" for v in row["worst"] if "bus" in v]
     shown = branches[:2] + buses[:2]
     more = (row["overloads"] or 0) + (row["voltage_violations"] or 0) - len(shown)
     return ", ".join(shown) + (f" and {more} more" if more else "")

@@ -10,6 +10,7 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from operator import attrgetter
+from pathlib import PurePath
 from typing import Any, Literal, get_args
 
 from pfbench.grid.scaling import LoadingRule
@@ -124,6 +125,7 @@ class CellDescription:
             (problem.case_digest or problem.case, problem.start_digest),
             [getattr(condition, "written", condition) for condition in problem.conditions],
             (solver.method, solver.options, solver.code_digest),
+            solver.file and PurePath(solver.file).as_posix(),  # a copy may read other data
             self.procedure,
         )
 

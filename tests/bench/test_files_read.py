@@ -81,6 +81,14 @@ def test_a_link_that_points_elsewhere_is_a_changed_file(write, run_spec):
     assert list(rerun(run_spec, frozen, spec, extend=True)) == ["mine"]
 
 
+def test_a_copy_of_a_plugin_beside_other_data_is_another_method(write, run_spec):
+    for folder, length in ("a", "1"), ("b", "0.5"):
+        write(f"{folder}/mine.py", plugin(length=COMPUTED))
+        write(f"{folder}/data/length.txt", length)
+    run_spec("cases: case9\nmethods: a/mine.py")
+    assert run_spec("cases: case9\nmethods: b/mine.py", extend=True).to_frame().iterations[0] > 20
+
+
 def test_a_file_that_a_plugin_writes_is_no_input(write, run_spec):
     write("calls.log", "")
     write("mine.py", plugin(length="open(HERE / 'calls.log', 'a').write('.')"))
