@@ -39,7 +39,8 @@ def compare_runs(old: str, new: str, rule: TimingRule | None) -> Compared:
     for part, limit in product(after.manifest["spec"]["parts"], ("max_iterations", "timeout")):
         if part[limit] != (was := earlier.get(part["name"], part)[limit]):
             note = f"{limit} changed from {was:g} to {part[limit]:g}."
-            comparison.notes += [] if note in comparison.notes else [note]
+            if note not in comparison.notes:
+                comparison.notes.append(note)
     return Compared(comparison, str(before.path), str(after.path))
 
 

@@ -77,7 +77,7 @@ def _layout_in(stored: dict[str, Any]) -> dict[str, Any]:
 
 
 def _changed_files(store: Store, folder: Path) -> list[str]:
-    """Of the cases, starts, profiles and plug-ins that the spec names. One that is gone is not."""
+    """The spec's input files that have changed since the run. A deleted file is not listed."""
     inputs = store.manifest.get("inputs", {})
     return [
         f
