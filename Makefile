@@ -53,7 +53,7 @@ published: $(INSTALLED)  ## remake results/published; about half an hour on an i
 leaderboard: $(INSTALLED)  ## remake the results that `pfbench rank` ships with, and their tables
 	$(BIN)/python benchmarks/leaderboard.py results/runs/leaderboard
 
-BENCHMARKS ?= kernel baselines peers batches plugins robust judge bus_types served contingency standard_set ranking reading long_runs gate
+BENCHMARKS ?= kernel baselines peers batches plugins robust judge bus_types q_limits served contingency standard_set ranking reading long_runs gate
 
 benchmark: $(INSTALLED)  ## measure the targets in docs/performance.md
 	$(BIN)/python -m pip install --quiet --editable ".[pglib]"

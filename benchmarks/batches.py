@@ -1,5 +1,7 @@
 """`solve_many` against other tools' batch modes, the cost of judging it, the memory of a long batch
 in a spec, and a prepared solve against a benchmarked one.
+
+No other tool checks which solution it has reached, so the races are run with `judge=False`.
 """
 
 import tempfile
@@ -50,7 +52,8 @@ def race(name: str, targets: Targets) -> None:
     hard, limit = easy.copy(), problem.loadability(RULE) or np.nan
     for row in random.choice(len(hard), len(hard) // 20, replace=False):
         hard[row] = scale_loading(network, limit * random.uniform(1.05, 2), RULE).injection
-    settings: dict[str, Any] = {"start": start, "max_iterations": LIMITS.max_iterations}
+    settings: dict[str, Any] = {"start": start, "judge": False}
+    settings["max_iterations"] = LIMITS.max_iterations
     for kind, rows, least in ("all solvable", easy, 6), ("5 % unsolvable", hard, 4):
         found = (ours := partial(grid.solve_many, rows, **settings))()
         singles = [grid.solve(injections=row, **settings) for row in rows]
@@ -68,8 +71,8 @@ def growth(name: str, targets: Targets) -> None:
     network, grid = build_network(pfbench.load_case(name)), pfbench.prepare(name)
     tenfold, start = noisy_loads(network, 10 * SCENARIOS[name]), grid.solve().voltages
     rows = tenfold[: SCENARIOS[name]]
-    ours = partial(grid.solve_many, rows, start=start)
-    more = partial(grid.solve_many, tenfold, start=start)
+    ours = partial(grid.solve_many, rows, start=start, judge=False)
+    more = partial(grid.solve_many, tenfold, start=start, judge=False)
     times = interleaved({"one": ours, "ten": more}, 9)
     ratio = times["ten"] / times["one"]
     targets.add(f"{name}, scenarios a second", f"{len(rows) / times['one']:,.0f}")
@@ -87,10 +90,10 @@ def judged(name: str, targets: Targets) -> None:
     rows, start = noisy_loads(network, SCENARIOS[name]), grid.solve().voltages
     for tol in 1e-8, 1e-3:
         solve = partial(grid.solve_many, rows, start=start, tol=tol)
-        times = interleaved({"plain": solve, "judged": partial(solve, judge=True)}, 9)
+        times = interleaved({"plain": partial(solve, judge=False), "judged": solve}, 9)
         ratio = times["judged"] / times["plain"]
-        singles = [grid.solve(injections=s, start=start, tol=tol, judge=True) for s in rows[:200]]
-        same = solve(judge=True).converged[:200] == [single.converged for single in singles]
+        singles = [grid.solve(injections=s, start=start, tol=tol) for s in rows[:200]]
+        same = solve().converged[:200] == [single.converged for single in singles]
         targets.add(
             f"{name}, judged over unjudged at a tolerance of {tol:g}",
             f"{ratio:.1f}x ({same.sum()} of {len(same)} verdicts as alone)",
@@ -144,11 +147,11 @@ def prepared(name: str, targets: Targets) -> None:
     start, s = named_start(network, "stored"), grid.injections
     calls: dict[str, Callable[[], object]] = {
         "warm": partial(solve_network, network, start, NEWTON, Limits(), None, Workspace(network)),
-        "prepared": partial(grid.solve, "nr", injections=s, start=start),
+        "prepared": partial(grid.solve, "nr", injections=s, start=start, judge=False),
     }
     times = interleaved(calls, 100)
     ratio = times["prepared"] / times["warm"]
-    targets.add(f"{name}, a prepared solve over a warm one", f"{ratio:.2f}x", "1.3x", ratio <= 1.3)
+    targets.add(f"{name}, an unjudged solve over a warm one", f"{ratio:.2f}x", "1.3x", ratio <= 1.3)
 
 
 if __name__ == "__main__":

@@ -16,8 +16,6 @@ from pfbench.grid.operating_point import Rows, branch_rows, generator_rows, viol
 from pfbench.grid.remote import missed_set_points
 from pfbench.judge.verdict import Verdict
 
-_ABSURD_PU = 2.0  # a solution with a higher voltage gets a warning
-
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Solution:
@@ -146,11 +144,6 @@ def solution_of(
     if verdict.loss_mw is not None:
         notes += missed_set_points(network, outcome.voltages)
         notes += _moved_slacks(network, outcome.network) if limited else []
-        if vm[highest := vm.argmax()] > _ABSURD_PU:
-            notes.append(
-                f"warning: bus {network.ids[highest]} is at {vm[highest]:.2f} p.u.; that meets the "
-                "equations, but no grid could operate there, so check the case's data"
-            )
     findings = {
         "voltage_error": verdict.magnitude_error,
         "angle_error_deg": verdict.angle_error_deg,

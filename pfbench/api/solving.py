@@ -167,7 +167,7 @@ class Grid:
         max_iterations: int = DEFAULT_MAX_ITERATIONS,
         q_limits: bool | Mapping[str, Any] = False,
         trace: bool = False,
-        judge: bool = False,
+        judge: bool = True,
         **options: Any,
     ) -> Solution:
         """Solve one power flow, with the case's own injections or with others.
@@ -217,7 +217,7 @@ class Grid:
         tol: float = DEFAULT_TOLERANCE,
         max_iterations: int = DEFAULT_MAX_ITERATIONS,
         threads: int = 1,
-        judge: bool = False,
+        judge: bool = True,
     ) -> Solutions:
         """Solve many scenarios at once by Newton-Raphson, without Q limits.
 
@@ -233,7 +233,8 @@ class Grid:
             max_iterations: The most iterations allowed for each scenario.
             threads: How many threads share the scenarios.
             judge: Whether to check that each answer is its operating solution, which takes a few
-                times as long as solving it. This check runs on one thread.
+                times as long as solving it, on one thread. Without that check, a low-voltage
+                solution counts as converged.
 
         Returns:
             A `Solutions`. A scenario that fails is listed in its `failures`, and affects no other.

@@ -15,12 +15,14 @@ from pfbench.grid.network import named_buses
 from pfbench.grid.starts import with_set_points
 from pfbench.grid.stored_state import StoredState
 from pfbench.judge.problem import Problem
+from pfbench.judge.verify import verify
 from pfbench.methods.newton import NEWTON
 
 NEAR_PU, NEAR_DEG = 1e-3, 0.1
 _EXACT_ENOUGH = 1e-5  # a mismatch in p.u.
 _HOPELESS = 0.1  # with this imbalance in p.u., no rule for Q limits reproduces a state
 _NOT_AN_AC_SOLVE = Status.APPROXIMATE, Status.NOT_APPLICABLE, Status.ERROR
+_SEVERAL_STATES = "more than one state respects the Q limits, and the file stores another"
 _WAYS = {
     "without --q-limits": None,
     "with --q-limits --release --free-slack": QRule(slack=False, release=True),
@@ -75,6 +77,8 @@ class StoredStateCheck:
             way, is_operating = found
             if not is_operating:
                 return [*causes, f"that state is a solution {way}, but not the operating one"]
+            if rule and _WAYS[way] == QRule(slack=rule.slack, release=rule.release):
+                return [*causes, f"{_SEVERAL_STATES}, which nr reaches from the stored start"]
             causes = causes or ["the file was solved under another rule for Q limits"]
             return [*causes, f"solve {way} to reproduce it"]
         if causes == [stored_at_limit]:
@@ -115,7 +119,7 @@ class StoredStateCheck:
     def _last_cause(self) -> str:
         state, base = self._state, self._network.case.base_mva
         if self._regulators[0].any():
-            return "more than one state respects the Q limits, and the file stores another"
+            return _SEVERAL_STATES
         if (total := base * abs(state.imbalance.real.sum())) > 0.1:
             return f"small imbalances in the stored state add up to {total:.1f} MW at the slack bus"
         return "the stored state balances, but is another solution or is sensitive to its rounding"
@@ -142,12 +146,12 @@ class StoredStateCheck:
         network, state = self._network, self._state
         if (np.abs(state.imbalance) > state.allowance + _HOPELESS).any():
             return None
-        start = with_set_points(network, network.stored)
+        start, limits = with_set_points(network, network.stored), Limits(1e-6, 20)
         for way, rule in _WAYS.items():
-            outcome = solve_network(network, start, NEWTON, Limits(1e-6, 20), rule)
+            outcome = solve_network(network, start, NEWTON, limits, rule)
             if outcome.status is Status.CONVERGED and self._is_near(outcome.voltages):
-                operating = self._problem.reference_of(outcome.network)
-                return way, operating is not None and self._is_near(operating)
+                verdict = verify(outcome, self._problem, limits.tolerance, rule)
+                return way, verdict.status is Status.CONVERGED
         return None
 
     def _differences(self, v: Phasors) -> tuple[Vector, Vector]:

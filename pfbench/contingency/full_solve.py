@@ -10,7 +10,7 @@ from pfbench.arrays import Integers, Mask, Phasors
 from pfbench.contingency.model import Model
 from pfbench.contingency.voltages import Voltages
 from pfbench.equations.continuation import Continuation, Path
-from pfbench.equations.operating import has_passed_a_resonance, operating_solution
+from pfbench.equations.operating import keeps_the_unloaded_sign, operating_solution
 from pfbench.equations.polar import PolarEquations
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.admittance import admittance_matrix
@@ -36,7 +36,7 @@ class FullSolver:
         passed = np.zeros(len(solved), bool)
         for row in np.flatnonzero(solved & self._beside_a_capacitor[switched].any(axis=1)).tolist():
             path, workspace = self._path(switched[row], lost[row])
-            passed[row] = has_passed_a_resonance(path(1), voltages.get(row), workspace)
+            passed[row] = not keeps_the_unloaded_sign(path(1), voltages.get(row), workspace)
         return passed
 
     def solve(self, switched: Integers, lost: Integers, stepped: bool) -> Phasors | None:
@@ -54,7 +54,7 @@ class FullSolver:
         if (
             self._on_the_upper_branch(path(0))
             and near.in_one_step()
-            and not (self._has_capacitors and has_passed_a_resonance(last, near.v, workspace))
+            and (not self._has_capacitors or keeps_the_unloaded_sign(last, near.v, workspace))
         ):
             return near.v
         changed = self._elements.applied(self._network, switched)

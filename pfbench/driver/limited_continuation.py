@@ -3,7 +3,7 @@
 It never needs the problem without limits to have a solution.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -16,21 +16,20 @@ from pfbench.equations.continuation import Continuation, Path, Steps
 from pfbench.equations.linear import unloaded_voltages
 from pfbench.equations.operating import (
     from_no_load,
-    has_the_unloaded_sign,
+    keeps_the_unloaded_sign,
     ramp,
     relieved_solution,
     solution,
 )
-from pfbench.equations.polar import PolarEquations
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.flows import bus_injections
 from pfbench.grid.network import Network
 from pfbench.linalg.matrix import SingularMatrixError
 
-_FREE_SLACK = QRule(slack=False)
+FREE_SLACK = QRule(slack=False)
 _MOST_SWITCHES = 15  # at one value of t; if more are needed, the step was too long
 _MARGIN = 0.1  # a fold with fixed bus types only says where to check the limits next
-_COARSE = 1e-2
+COARSE = 1e-2
 
 
 class LimitedContinuation:
@@ -43,9 +42,19 @@ class LimitedContinuation:
     """
 
     def __init__(
-        self, path: Path, start: Choice, workspace: Workspace, t: float, resolution: float
+        self,
+        path: Path,
+        start: Choice,
+        workspace: Workspace,
+        t: float,
+        resolution: float,
+        is_stable: Callable[[Network, Phasors, Workspace], bool] = keeps_the_unloaded_sign,
     ) -> None:
-        """`resolution` is how closely the end of the path is located, as a share of t."""
+        """`resolution` is how closely the end of the path is located, as a share of t.
+
+        `is_stable` tests the state after each switch of bus types.
+        """
+        self._is_stable = is_stable
         self._path, self._workspace, self._resolution = path, workspace, resolution
         self.t, (self.at_limit, self.v), self.previous = t, start, start.start
 
@@ -57,9 +66,14 @@ class LimitedContinuation:
     def choice(self) -> Choice:
         return Choice(self.at_limit, self.v)
 
+    @property
+    def network(self) -> Network:
+        """The network at `t`, with the bus types that it has there."""
+        return self._with_types(self.at_limit, self.t)
+
     def __iter__(self) -> Iterator[Phasors]:
         step, growth = (1 - self.t) / 2, 2.0
-        while not self.arrived and step > self._resolution * max(self.t, _COARSE) / 4:
+        while not self.arrived and step > self._resolution * max(self.t, COARSE) / 4:
             path, end = partial(self._with_types, self.at_limit), min(self.t + step, 1.0)
             yield from (
                 leg := Continuation(
@@ -91,10 +105,10 @@ class LimitedContinuation:
         at_limit, seen = self.at_limit, {self.at_limit.tobytes()}
         while len(seen) <= _MOST_SWITCHES:
             network = held_at(original, at_limit)
-            beyond = excess(network, self._workspace.pattern, v, _FREE_SLACK).beyond
+            beyond = excess(network, self._workspace.pattern, v, FREE_SLACK).beyond
             wrong = releasable(original, network, v)
             if not (beyond.any() or len(wrong)):
-                stable = len(seen) == 1 or self._passed_no_fold(network, v)
+                stable = len(seen) == 1 or self._is_stable(network, v, self._workspace)
                 return Choice(at_limit, v) if stable else None
             other_limit = -at_limit * has_limit(network, -at_limit)
             for released in 0, other_limit[wrong]:
@@ -110,14 +124,6 @@ class LimitedContinuation:
                 return None
             at_limit, v = choice, move.v
         return None
-
-    def _passed_no_fold(self, network: Network, v: Phasors) -> bool:
-        eq = PolarEquations(network, v, self._workspace)
-        try:
-            negative = eq.factorize(eq.start).negative_pivots()
-        except (SingularMatrixError, FloatingPointError):
-            return False
-        return has_the_unloaded_sign(network, v, negative, self._workspace)
 
 
 def within_limits(
@@ -137,7 +143,7 @@ def within_limits(
     else:
         v = relieved_solution(legs)
     if v is not None and (found := (yield from _behind_ties(network, v, slack_angles, workspace))):
-        return LimitedContinuation(lambda t: network, found, workspace, 1.0, _COARSE)
+        return LimitedContinuation(lambda t: network, found, workspace, 1.0, COARSE)
     try:
         v = unloaded_voltages(network, slack_angles, workspace)
     except (SingularMatrixError, FloatingPointError):
@@ -157,7 +163,7 @@ def _behind_ties(
     network, seen, solved = original, set[bytes](), False
     while len(seen) <= _MOST_SWITCHES and network.at_limit.tobytes() not in seen:
         seen.add(network.at_limit.tobytes())
-        beyond = excess(network, workspace.pattern, v, _FREE_SLACK).beyond
+        beyond = excess(network, workspace.pattern, v, FREE_SLACK).beyond
         at_limit = network.at_limit + np.sign(beyond).astype(np.int64)
         at_limit[releasable(original, network, v)] = 0
         if (at_limit == network.at_limit).all():
@@ -194,4 +200,4 @@ def closing_in(
             q_max=network.q_max + (1 - t) * above,
         )
 
-    return LimitedContinuation(path, Choice(network.at_limit, v), workspace, 0.0, _COARSE)
+    return LimitedContinuation(path, Choice(network.at_limit, v), workspace, 0.0, COARSE)

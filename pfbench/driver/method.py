@@ -50,8 +50,8 @@ class Method:
     """True for a black box that takes many scenarios in one call."""
     approximate: bool = False
     """True if its answer is scored by its errors, and is not held to the tolerance."""
-    after_failed_rounds: Callable[..., Any] | None = None
-    """How it goes on if the rounds of Q limits fail: from a `FailedRounds` to an outcome."""
+    after_rounds: Callable[..., Any] | None = None
+    """How it goes on if the rounds of Q limits fall short: from `EndedRounds` to an outcome."""
     links: tuple[str, ...] = ()
     """For a chain, the options that name the methods which it runs, in order."""
     former_defaults: tuple[tuple[str, Any], ...] = ()

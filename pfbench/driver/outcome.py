@@ -9,6 +9,7 @@ from pathlib import Path
 
 from pfbench.arrays import Phasors, Vector
 from pfbench.equations.counts import Counts, Findings, total
+from pfbench.equations.operating import is_too_high
 from pfbench.errors import NotApplicableError, PluginMistakeError
 from pfbench.grid.network import Network
 
@@ -70,10 +71,19 @@ class Outcome:
 
     @property
     def found_nothing(self) -> bool:
-        """True if the solve ran its course without a solution, so that another try may find one."""
+        """True if the solve ran its course without a solution, so that another try may find one.
+
+        A state at which no grid could run is no solution.
+        """
+        if self.status is Status.CONVERGED:
+            return is_too_high(self.network, self.voltages)
         if self.status is Status.NOT_APPLICABLE:
             return self.detail.startswith(INFEASIBLE)
         return self.status in (Status.DIVERGED, Status.MAX_ITERATIONS, Status.SINGULAR)
+
+    @property
+    def found_a_state(self) -> bool:
+        return self.status is Status.CONVERGED and not self.found_nothing
 
     def after(self, earlier: "Outcome") -> "Outcome":
         """Return this round's outcome with the work of the earlier rounds added."""

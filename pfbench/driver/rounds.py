@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfbench.arrays import Integers, Phasors
+from pfbench.arrays import Integers, Phasors, Vector
 from pfbench.driver import q_limits
 from pfbench.driver.outcome import INFEASIBLE, Outcome, Status
 from pfbench.driver.q_limits import Excess, QRule
@@ -20,6 +20,7 @@ from pfbench.linalg.matrix import Pattern
 Round = Callable[[Network, Phasors], Outcome]
 
 MOST_RELEASING_ROUNDS = 200
+_NEAR_PU = 0.05  # with every generator this near to its set-point, no nearer state is looked for
 # A search is given up after this many failed rounds that switched a single bus. If it began from a
 # guess, all its failed rounds are limited too.
 _MOST_SINGLE_FAILURES, _MOST_FAILURES_FROM_A_GUESS = 4, 6
@@ -54,6 +55,31 @@ class Rounds:
             outcome = self._convert_and_release(outcome, solve, tried)
             outcome = self._from_each(self._all_at_one_limit(), outcome, solve, tried)
         return self._at_the_original_angles(outcome)
+
+    def may_have_missed_a_nearer_state(self, ended: Outcome) -> bool:
+        """Return whether the rounds found no state, or were free to choose and chose a far one."""
+        if not (self.rule.release and ended.found_a_state):
+            return ended.found_nothing
+        return bool(np.abs(self._drift(ended)).max() > _NEAR_PU)
+
+    def from_a_state(self, ended: Outcome, state: Choice, accept: Round, solve: Round) -> Outcome:
+        """Go on from a state that is valid but for the slack's limits, and keep the nearer result.
+
+        `accept` is the round that confirms that state, and `solve` makes any further ones.
+        """
+        outcome = accept(q_limits.held_at(self.original, state.at_limit), state.start).after(ended)
+        outcome = self._convert_and_release(outcome, solve, {state.at_limit.tobytes()})
+        if outcome.found_nothing or (
+            outcome.found_a_state
+            and ended.found_a_state
+            and np.linalg.norm(self._drift(ended)) <= np.linalg.norm(self._drift(outcome))
+        ):
+            return replace(outcome.ending_as(ended), released=ended.released)
+        return self._at_the_original_angles(outcome)
+
+    def _drift(self, outcome: Outcome) -> Vector:
+        """Return how far each generator that is at a limit is above its set-point."""
+        return (np.abs(outcome.voltages) - self.original.v_set) * (outcome.network.at_limit != 0)
 
     def search(
         self, failed: Outcome, solve: Round, first: Choice | None, *, thorough: bool = True

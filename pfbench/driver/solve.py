@@ -30,8 +30,8 @@ class ChainJob(NamedTuple):
     interrupt: Interrupt | None
 
 
-class FailedRounds(NamedTuple):
-    """What a method needs to go on, after the rounds of Q limits have ended without a solution."""
+class EndedRounds(NamedTuple):
+    """What a method needs to go on, after rounds of Q limits that found a far state or none."""
 
     outcome: Outcome
     rounds: Rounds
@@ -74,8 +74,9 @@ def solve_network(
         early = round_by(solver, interrupt)
     rounds = Rounds(network, workspace.pattern, start, q_rule)
     outcome = rounds.run(round_by(solver), early)
-    if (go_on := solver.methods[-1].after_failed_rounds) and outcome.found_nothing:
-        return go_on(FailedRounds(outcome, rounds, workspace, round_by))
+    go_on = solver.methods[-1].after_rounds
+    if go_on and rounds.may_have_missed_a_nearer_state(outcome):
+        return go_on(EndedRounds(outcome, rounds, workspace, round_by))
     return outcome
 
 

@@ -19,15 +19,16 @@ def has_lost_stability(network: Network, v: Phasors, workspace: Workspace) -> bo
     the voltages collapse in an area behind a weak tie. If the tie is capacitive, the pair starts on
     the left, and crosses to the right. On a large network, that can go unnoticed.
     """
-    eq = PolarEquations(network, v, workspace)
-    if (on_the_left := _modes_on_the_left(eq)) < 2 and len(eq.start) > _ALL_MODES_UP_TO:
+    on_the_left = modes_on_the_left(network, v, workspace)
+    if on_the_left < 2 and len(PolarEquations(network, v, workspace).start) > _ALL_MODES_UP_TO:
         return False
     unloaded = unloaded_voltages(network, np.angle(v), workspace)
-    return abs(on_the_left - _modes_on_the_left(PolarEquations(network, unloaded, workspace))) >= 2
+    return abs(on_the_left - modes_on_the_left(network, unloaded, workspace)) >= 2
 
 
-def _modes_on_the_left(eq: PolarEquations) -> int:
-    """Count the eigenvalues on the left. On a large network, only those nearest zero are seen."""
+def modes_on_the_left(network: Network, v: Phasors, workspace: Workspace) -> int:
+    """Count J's eigenvalues on the left. On a large network, only those nearest zero are seen."""
+    eq = PolarEquations(network, v, workspace)
     if (size := len(eq.start)) <= _ALL_MODES_UP_TO:
         values = np.linalg.eigvals(eq.jacobian(eq.start).to_scipy().toarray())
         return int(np.count_nonzero(values.real < 0))

@@ -22,6 +22,9 @@ _MARGIN_TO_GIVE_UP = 1e-6
 WELL_BEFORE_THE_FOLD = 0.7
 # Any number of ties may be weak, but voltages that collapse again and again show an overload.
 _MOST_COLLAPSES = 2
+# No grid could run with a higher voltage, in p.u. The first leaves room for taps or scaled
+# impedances that raise a few buses. Q limits often allow a far higher state beside a normal one.
+_HIGHEST, _HIGHEST_AT_Q_LIMITS = 2.0, 1.5
 
 Legs = list[Continuation]
 """The continuations of one search, in order. It has succeeded if `solution` finds voltages."""
@@ -33,7 +36,17 @@ def operating_solution(network: Network, workspace: Workspace) -> Phasors | None
     No method's answer influences it. Of the stored voltages, only the slacks' angles are read.
     """
     with np.errstate(all="ignore"):
-        return solution(run_to_end(from_no_load(network, np.angle(network.stored), workspace)))
+        v = solution(run_to_end(from_no_load(network, np.angle(network.stored), workspace)))
+    return None if v is None or is_too_high(network, v) else v
+
+
+def highest_allowed(network: Network) -> float:
+    """Return the voltage in p.u. above which no solution is an operating state."""
+    return _HIGHEST_AT_Q_LIMITS if network.at_limit.any() else _HIGHEST
+
+
+def is_too_high(network: Network, v: Phasors) -> bool:
+    return bool(np.abs(v).max() > highest_allowed(network))
 
 
 def solution(legs: Legs) -> Phasors | None:
@@ -108,6 +121,12 @@ def ramp(
     return Continuation(towards(network, v), v, workspace, margin=margin, held=held)
 
 
+def negative_pivots(network: Network, v: Phasors, workspace: Workspace) -> int:
+    """Count the negative pivots of J at v. This raises an `ArithmeticError` if J is singular."""
+    eq = PolarEquations(network, v, workspace)
+    return eq.factorize(eq.start).negative_pivots()
+
+
 def has_the_unloaded_sign(
     network: Network, v: Phasors, negative: int, workspace: Workspace
 ) -> bool:
@@ -116,22 +135,20 @@ def has_the_unloaded_sign(
     The operating solution always has.
     """
     try:
-        idle = PolarEquations(
-            network, unloaded_voltages(network, np.angle(v), workspace), workspace
-        )
-        return (negative - idle.factorize(idle.start).negative_pivots()) % 2 == 0
+        unloaded = unloaded_voltages(network, np.angle(v), workspace)
+        return (negative - negative_pivots(network, unloaded, workspace)) % 2 == 0
     except (SingularMatrixError, FloatingPointError):
         return False
 
 
-def has_passed_a_resonance(network: Network, v: Phasors, workspace: Workspace) -> bool:
-    """Return whether det J at v differs in sign from the unloaded network's, as it may not.
+def keeps_the_unloaded_sign(network: Network, v: Phasors, workspace: Workspace) -> bool:
+    """Return whether det J at v has the sign that it has in the unloaded network, as it must.
 
-    Beside a series capacitor, an outage can change that sign, although the voltages hardly move.
+    Beside a series capacitor, an outage can take the network through a resonance. That changes the
+    sign, although the voltages hardly move.
     """
-    eq = PolarEquations(network, v, workspace)
     try:
-        negative = eq.factorize(eq.start).negative_pivots()
+        negative = negative_pivots(network, v, workspace)
     except (SingularMatrixError, FloatingPointError):
-        return True
-    return not has_the_unloaded_sign(network, v, negative, workspace)
+        return False
+    return has_the_unloaded_sign(network, v, negative, workspace)

@@ -7,6 +7,7 @@ import numpy as np
 
 from pfbench.arrays import Phasors
 from pfbench.driver.limited_continuation import within_limits
+from pfbench.driver.nearest_state import nearest_state
 from pfbench.driver.outcome import Outcome, Status
 from pfbench.driver.q_limits import QRule, with_original_angles
 from pfbench.driver.rounds import Rounds
@@ -14,8 +15,15 @@ from pfbench.driver.settings import Limits
 from pfbench.driver.solve import solve_network
 from pfbench.equations.condition import condition_number
 from pfbench.equations.continuation import Continuation, run_to_end
+from pfbench.equations.held_buses import is_reached_while_regulating
 from pfbench.equations.loadability import SolvedLevel, solved_level
-from pfbench.equations.operating import from_no_load, operating_solution, solution
+from pfbench.equations.operating import (
+    from_no_load,
+    is_too_high,
+    operating_solution,
+    ramp,
+    solution,
+)
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.case import Case
 from pfbench.grid.flows import rounding_floor
@@ -81,7 +89,8 @@ class Problem:
         """Return the operating solution, or None if none is found.
 
         Under Q limits, it is where the rule leads if every round ends at its operating solution.
-        If the rule leads nowhere, it is the solution within the limits that a wider search finds.
+        If the rule leads nowhere, or `release` to a far state, a wider search finds the state
+        within the limits that is nearest to the set-points.
         """
         if q_rule is None:
             return self._operating
@@ -104,6 +113,18 @@ class Problem:
                 None if v is None else with_original_angles(self.network, v)
             )
         return self._round_references[key]
+
+    def accepts(self, network: Network, exact: Phasors) -> bool:
+        """Return whether this solution is an operating state for the bus types of one round."""
+        reference = self.reference_of(network)
+        if reference is not None and same_solution(
+            with_original_angles(self.network, exact), reference
+        ):
+            return True
+        if not network.at_limit.any() or is_too_high(network, exact):
+            return False
+        with np.errstate(all="ignore"):
+            return run_to_end(is_reached_while_regulating(network, exact, self.workspace))
 
     def condition_at(self, v: Phasors) -> float | None:
         return condition_number(self.network, v, self.workspace)
@@ -160,16 +181,32 @@ class Problem:
     def _within_limits(self, rule: QRule) -> Phasors | None:
         network, workspace = self.network, self.workspace
         rounds = Rounds(network, workspace.pattern, network.stored, rule)
-        if (end := rounds.run(self._exact_round)).found_nothing:
-            walk = run_to_end(within_limits(network, np.angle(network.stored), workspace))
+        end, search = rounds.run(self._exact_round), (network, np.angle(network.stored), workspace)
+        if rounds.may_have_missed_a_nearer_state(end) and (
+            state := run_to_end(nearest_state(*search))
+        ):
+            end = rounds.from_a_state(end, state, _solved_at, self._round_from_a_state)
+        if end.found_nothing:
+            walk = run_to_end(within_limits(*search))
             end = rounds.search(end, self._exact_round, walk.choice if walk else None)
-        return end.voltages if end.status is Status.CONVERGED else None
+        return end.voltages if end.found_a_state else None
+
+    def _round_from_a_state(self, network: Network, state: Phasors) -> Outcome:
+        """Follow the solution from a state with other bus types, or else from no load."""
+        move = ramp(network, state, self.workspace).run()
+        if move.arrived and self.accepts(network, move.v):
+            return _solved_at(network, move.v)
+        return self._exact_round(network, state)
 
     def _exact_round(self, network: Network, start: Phasors) -> Outcome:
         if (v := self.reference_of(network)) is None:
             return Outcome(Status.SINGULAR, network, start, None, [])
-        return Outcome(Status.CONVERGED, network, v, None, [])
+        return _solved_at(network, v)
 
     @cached_property
     def _operating(self) -> Phasors | None:
         return operating_solution(self.network, self.workspace)
+
+
+def _solved_at(network: Network, v: Phasors) -> Outcome:
+    return Outcome(Status.CONVERGED, network, v, None, [])

@@ -14,7 +14,7 @@ from pfbench.arrays import Integers, Mask, Phasors, Vector
 from pfbench.batch.side_by_side import SideBySide
 from pfbench.driver.outcome import Outcome, Status
 from pfbench.equations.balance import largest_mismatches
-from pfbench.equations.operating import has_passed_a_resonance
+from pfbench.equations.operating import highest_allowed, keeps_the_unloaded_sign
 from pfbench.grid.case import PQ
 from pfbench.grid.outages import NO_OUTAGE, beside_a_capacitor
 from pfbench.grid.scenarios import ScenarioRows
@@ -108,10 +108,11 @@ class ScenarioJudge:
         v, arrived = self._lanes.walk(
             to.injections, neighbour[None], steps, to.outages, opening=True
         )
+        arrived &= _highest(v) <= highest_allowed(self._problem.network)
         if to.outages is not None:
             for row in np.flatnonzero(arrived & self._beside_a_capacitor[to.outages]).tolist():
                 network, workspace = to.applied(self._problem.network, row), self._problem.workspace
-                arrived[row] = not has_passed_a_resonance(network, v[row], workspace)
+                arrived[row] = keeps_the_unloaded_sign(network, v[row], workspace)
         return v, arrived
 
     @cached_property
@@ -132,6 +133,16 @@ def _at_set_points(voltages: Phasors, rows: Integers, types: Integers, v_set: Ve
             scale = 1.0 if types[i] == PQ else v_set[i] / np.sqrt(v.real**2 + v.imag**2)
             starts[k, i] = complex(scale * v.real, scale * v.imag)
     return starts
+
+
+@compiled
+def _highest(voltages: Phasors) -> Vector:
+    """Return the largest magnitude in each row."""
+    squares = np.zeros(len(voltages))
+    for row in range(len(voltages)):
+        for v in voltages[row]:
+            squares[row] = max(squares[row], v.real * v.real + v.imag * v.imag)
+    return np.sqrt(squares)
 
 
 @compiled

@@ -6,12 +6,16 @@ from pfbench.arrays import Phasors
 from pfbench.driver.outcome import Outcome, Status
 from pfbench.driver.q_limits import QRule, with_original_angles
 from pfbench.equations.balance import largest_mismatch, loss_mw
+from pfbench.equations.held_buses import stays_stable
+from pfbench.equations.operating import is_too_high
 from pfbench.grid.network import Network, named_buses
 from pfbench.judge.approximation import errors_of
 from pfbench.judge.identity import nearby_exact_solution, same_solution
 from pfbench.judge.limits import broken_limit, wrong_side
 from pfbench.judge.problem import Problem
 from pfbench.judge.verdict import Verdict
+
+_DATA_HINT = "; no other was found, so check the case's data"
 
 
 def checked(outcome: Outcome, tolerance: float) -> Verdict:
@@ -96,12 +100,22 @@ def _judge_by_rounds(outcome: Outcome, problem: Problem, rule: QRule | None) -> 
 
 def _judge_round(problem: Problem, network: Network, v: Phasors) -> tuple[Status, str]:
     """Judge v against the operating solution for the bus types of one round."""
-    if (reference := problem.reference_of(network)) is None:
-        return Status.UNDECIDED, "it met the tolerance, but no operating solution was found"
-    if (exact := _exact_solution_of(problem, network, v, reference)) is None:
-        return Status.UNDECIDED, "it met the tolerance, but leads to no exact solution nearby"
-    if same_solution(exact, reference):
+    reference = problem.reference_of(network)
+    exact = _exact_solution_of(problem, network, v, reference)
+    if exact is not None and problem.accepts(network, exact):
         return Status.CONVERGED, ""
+    if exact is not None and is_too_high(network, exact):
+        bus, is_alone = np.abs(exact).argmax(), reference is None and not network.at_limit.any()
+        return Status.WRONG_SOLUTION, (
+            f"it reached a solution with bus {network.ids[bus]} at {abs(exact[bus]):.2f} p.u., "
+            f"where no grid could run{_DATA_HINT if is_alone else ''}"
+        )
+    if reference is None:
+        if exact is not None and not stays_stable(network, exact, problem.workspace):
+            return Status.WRONG_SOLUTION, "it reached a state that its Q limits leave unstable"
+        return Status.UNDECIDED, "it met the tolerance, but no operating solution was found"
+    if exact is None:
+        return Status.UNDECIDED, "it met the tolerance, but leads to no exact solution nearby"
     return Status.WRONG_SOLUTION, (
         f"it reached a solution {np.abs(exact - reference).max():.3g} p.u. from the operating one; "
         f"its lowest voltage is {np.abs(exact).min():.4f}, against {np.abs(reference).min():.4f}"

@@ -86,9 +86,3 @@ def test_a_state_stored_on_the_lower_branch_is_not_blamed_on_the_rule():
     found = note(ppc, q_limits=RELEASE)
     assert found.endswith("but not the operating one")
     assert "another rule" not in found
-
-
-def test_an_absurd_voltage_is_pointed_out():
-    ppc = small_case([(3, 0, 0), (1, 0, 0)], [(1, 2, 0, 0.1)])
-    ppc["bus"][1][5] = 600  # V = 1 / (1 − X·B)
-    assert "bus 2 is at 2.50 p.u." in pfbench.solve(ppc, "robust").notes[0]

@@ -97,13 +97,22 @@ def test_threads_chunks_and_layouts_change_nothing():
     assert np.array_equal(one.voltages[-3:], grid.solve_many(rows[-3:].tolist()).voltages)
 
 
-def test_the_judge_is_optional():
+def test_the_judge_runs_unless_it_is_turned_off():
     grid = pfbench.prepare(small_case([(3, 0, 0), (1, 100, 30)], [(1, 2, 0.02, 0.2)]))
     low, rows = [1, 0.2 * np.exp(-1j)], [grid.injections] * 2
-    assert grid.solve(start=low).converged
-    assert grid.solve(start=low, judge=True).status == "wrong_solution"
-    assert list(grid.solve_many(rows, start=[low, [1, 1]]).converged) == [True, True]
-    assert list(grid.solve_many(rows, start=[low, [1, 1]], judge=True).converged) == [False, True]
+    assert grid.solve(start=low).status == "wrong_solution"
+    assert grid.solve(start=low, judge=False).converged
+    assert list(grid.solve_many(rows, start=[low, [1, 1]]).converged) == [False, True]
+    assert list(grid.solve_many(rows, start=[low, [1, 1]], judge=False).converged) == [True, True]
+
+
+def test_no_collapsed_outage_is_called_converged():
+    grid = pfbench.prepare("case145")
+    settings = {"outages": range(1, 454), "start": grid.solve().voltages, "max_iterations": 50}
+    judged = grid.solve_many(grid.injections, **settings)
+    plain = grid.solve_many(grid.injections, **settings, judge=False)
+    assert abs(plain.voltages[plain.converged]).min() < 1e-6
+    assert abs(judged.voltages[judged.converged]).min() > 0.5
 
 
 @pytest.mark.parametrize("method", ["nr", "fdxb", "lightsim2grid", "nr_compiled"])

@@ -67,15 +67,21 @@ def _verdict(answer, oracle, states, rule):
     v = answer.voltages
     error = v * (oracle.ybus @ v).conj() - oracle.wanted
     row = np.where(oracle.pq, abs(error.imag), abs(abs(v) - oracle.v_set)).max(axis=1).argmin()
-    if np.isnan(states[row, 0]):
+    if oracle.too_high(v, row):
+        return "too high" if answer.status == "wrong_solution" else f"WRONG: {answer.status}"
+    right = abs(v - states[row]).max() < 1e-6 or oracle.is_reached_while_regulating(v, row)
+    if not right and np.isnan(states[row, 0]):
         if answer.converged and oracle.unstable_modes(v, row):
             return "WRONG: an unstable state is converged"
         return "no reference"
-    right = abs(v - states[row]).max() < 1e-6
     if right and "in round" in answer.detail:  # the one-way rule also answers for earlier rounds
         return "no reference"
     if answer.status != ("converged" if right else "wrong_solution"):
         return f"WRONG: {answer.status}"
-    if rule is RELEASE and right and oracle.violations(states)[row] > ON_THE_EDGE:
+    if (
+        rule is RELEASE
+        and right
+        and oracle.violations(np.tile(v, (len(states), 1)))[row] > ON_THE_EDGE
+    ):
         return "WRONG: beyond a limit or on the wrong side"
     return answer.status

@@ -11,6 +11,7 @@ import numpy as np
 from pypower.api import makeSbus, makeYbus
 
 WEAK = 3.0  # a tie with more reactance than this is weak
+HIGHEST = 1.5, 2  # no grid runs above this voltage: with a generator at a limit, and with none
 
 
 class Choices:
@@ -49,7 +50,21 @@ class Choices:
                 for row in np.flatnonzero(np.isnan(v[:, 0]) & ~np.isnan(other[:, 0])):
                     if not self.unstable_modes(other[row], row):
                         v[row] = other[row]
+        v[self.too_high(v, np.arange(len(v)))] = np.nan
         return v
+
+    def too_high(self, v, row):
+        return abs(v).max(axis=-1) > np.where(self.sides[row].any(axis=-1), *HIGHEST)
+
+    def is_reached_while_regulating(self, v, row):
+        """Return whether v is the operating solution with its own voltages as the set-points, and
+        has no more eigenvalues on the left once this choice's generators are at their limits."""
+        gen = self.ppc["gen"].copy()
+        gen[:, 5] = abs(v[gen[:, 0].astype(int)])
+        (regulated,) = Choices(self.ppc | {"gen": gen}, limited=False).operating()
+        jacobians = self._jacobian(self.ybus, np.array([v, v]), self.unknown[[row, 0]])
+        held, free = (np.linalg.eigvals(jacobians).real < 0).sum(axis=1)
+        return abs(regulated - v).max() < 1e-6 and held <= free
 
     def violations(self, v):
         """Return how far each row of v is beyond a Q limit or on the wrong side of a set-point."""

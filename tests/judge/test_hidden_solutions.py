@@ -16,6 +16,14 @@ from pfbench.api.contingency import check_contingencies
 RELEASE = choice_trials.RELEASE
 
 
+@pytest.fixture
+def _at_any_voltage(monkeypatch):
+    """Let states count however high they are. The hardest paths that are known lead to such."""
+    monkeypatch.setattr("choices.HIGHEST", (np.inf, np.inf))
+    for name in "_HIGHEST", "_HIGHEST_AT_Q_LIMITS":
+        monkeypatch.setattr(f"pfbench.equations.operating.{name}", np.inf)
+
+
 def behind_a_tie(name, x, q_limits=False):
     """The case with its slack made PV at its solved output, and a new slack behind a tie."""
     ppc, solved = plain_ppc(name), pfbench.solve(name, q_limits=q_limits)
@@ -87,6 +95,7 @@ def test_no_state_is_missed_and_no_verdict_is_false(kind):
     ("seed", "kind"),
     [([0, 2406], small_networks.series_capacitors), ([12, 3661], small_networks.tight_limits)],
 )
+@pytest.mark.usefixtures("_at_any_voltage")
 def test_a_sharp_bend_is_not_taken_for_a_fold(seed, kind):
     rng = np.random.default_rng(seed)
     found = choice_trials.trial(rng, kind(rng))
@@ -102,6 +111,7 @@ def test_a_sharp_bend_is_not_taken_for_a_fold(seed, kind):
         pytest.param([4, 2839], 2, id="a round is unstable at a narrow angle"),
     ],
 )
+@pytest.mark.usefixtures("_at_any_voltage")
 def test_an_area_that_no_generator_holds_behind_a_weak_tie(seed, solved):
     rng = np.random.default_rng(seed)
     found = choice_trials.trial(rng, small_networks.weak_ties(rng))
@@ -116,10 +126,19 @@ def test_an_area_that_no_generator_holds_behind_a_weak_tie(seed, solved):
         pytest.param([5, 3278], id="the drop across a capacitor is in magnitude, not in angle"),
     ],
 )
+@pytest.mark.usefixtures("_at_any_voltage")
 def test_series_capacitors_near_a_resonance(seed):
     rng = np.random.default_rng(seed)
     found = choice_trials.trial(rng, small_networks.series_capacitors(rng))
     assert found["solved"]
+    assert not [name for name in found if name.startswith("WRONG")]
+
+
+@pytest.mark.parametrize("number", [254, 550, 737])
+def test_a_state_that_its_limits_leave_unstable_is_refused_though_no_pivot_shows_it(number):
+    rng = np.random.default_rng([21, number])
+    found = choice_trials.trial(rng, small_networks.KINDS[number % 4](rng))
+    assert found["solved"] == 3
     assert not [name for name in found if name.startswith("WRONG")]
 
 
@@ -129,6 +148,7 @@ def test_an_outage_that_passes_a_resonance_has_the_solution_of_the_changed_case(
     assert choice_trials.outage_trial(ppc) == {"outage": 5}
 
 
+@pytest.mark.usefixtures("_at_any_voltage")
 def test_a_solution_that_passes_every_local_test_beside_a_series_capacitor_is_not_accepted():
     """Near a resonance, a bus operates at 2.9 p.u. From a flat start, Newton ends at 0.74 p.u."""
     ppc = small_networks.series_capacitors(np.random.default_rng([1, 1070]))

@@ -27,7 +27,7 @@ _Result = TypeVar("_Result")
 def by_raising_the_load(eq: Equations, own: Vector, state: RobustState) -> Iterator[Vector]:
     """Follow the solution up from no load. If that fails, see how much load can be served.
 
-    Under Q limits, this is only one round, and `after_failed_rounds` finds that share afterwards.
+    Under Q limits, this is only one round, and `after_rounds` finds that share afterwards.
     """
     slack_angles = np.angle(eq.voltages(own))
     legs = yield from as_iterates(eq, from_no_load(eq.network, slack_angles, eq.workspace))

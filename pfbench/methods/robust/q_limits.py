@@ -1,4 +1,4 @@
-"""How `robust` goes on when the rounds of Q limits end without a solution."""
+"""How `robust` goes on when the rounds of Q limits end at a far state or at none."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -10,21 +10,23 @@ import numpy as np
 from pfbench.arrays import Vector
 from pfbench.driver.limited_continuation import LimitedContinuation, within_limits
 from pfbench.driver.method import Method
+from pfbench.driver.nearest_state import nearest_state
 from pfbench.driver.outcome import Outcome, Status
-from pfbench.driver.q_limits import QRule, excess, held_at
+from pfbench.driver.q_limits import QRule, excess
 from pfbench.driver.rounds import Choice, Round, Rounds
 from pfbench.driver.settings import Solver
-from pfbench.driver.solve import FailedRounds
+from pfbench.driver.solve import EndedRounds
 from pfbench.driver.stopping import Stopping
 from pfbench.equations.base import Equations
 from pfbench.equations.continuation import Path, Steps
 from pfbench.equations.goal import Goal
 from pfbench.equations.loadability import distinct_rules, solved_level
-from pfbench.equations.operating import from_no_load, solution
+from pfbench.equations.operating import from_no_load, is_too_high, solution
 from pfbench.grid.network import Network
 from pfbench.grid.scaling import LoadingRule, scale_loading
 from pfbench.methods.robust.loading import as_iterates, by_raising_the_load
 from pfbench.methods.robust.shortfall import Shortfall, weakest_buses
+from pfbench.methods.robust.stages import newton
 from pfbench.methods.robust.state import RobustState, RobustStopping
 
 _RESOLUTION = 3e-4  # of the served share
@@ -44,21 +46,37 @@ class _WalkStopping(RobustStopping):
         super().__init__(eq, goal, _ROUNDS_IN_A_WALK * max_iterations, *others)
 
 
-def after_failed_rounds(failed: FailedRounds) -> Outcome:
-    """Search for a solution within the limits, and otherwise for the load that can be served."""
-    return _Search(failed).run()
+def after_rounds(ended: EndedRounds) -> Outcome:
+    """Search for a state within the limits, and otherwise for the load that can be served."""
+    return _Search(ended).run()
+
+
+def _accept(eq: Equations, x: Vector, state: RobustState, /) -> Iterator[Vector]:
+    """Bring a start that is known to be the operating state within the tolerance."""
+    state.on_operating_branch = True
+    yield from newton(eq, x, state)
+
+
+def _solve_a_round(eq: Equations, x: Vector, state: RobustState, /) -> Iterator[Vector]:
+    yield from newton(eq, x, state)
+    yield from by_raising_the_load(eq, x, state)
 
 
 class _Search:
     """The search of one solve. `_outcome` gathers the work of all its rounds and walks."""
 
-    def __init__(self, failed: FailedRounds) -> None:
-        self._outcome, self._rounds, self._workspace, self._round_by = failed
+    def __init__(self, ended: EndedRounds) -> None:
+        self._outcome, self._rounds, self._workspace, self._round_by = ended
         self._network, self._angles = self._rounds.original, np.angle(self._rounds.start)
         self._exact_round = self._round(by_raising_the_load, RobustStopping)
         self._shortfall = Shortfall("", under_q_limits=True)
 
     def run(self) -> Outcome:
+        if state := self._counted(nearest_state(self._network, self._angles, self._workspace)):
+            accept, solve = (self._round(s, RobustStopping) for s in (_accept, _solve_a_round))
+            self._outcome = self._rounds.from_a_state(self._outcome, state, accept, solve)
+        if not self._outcome.found_nothing:
+            return self._outcome
         walk = self._counted(within_limits(self._network, self._angles, self._workspace))
         first = walk.choice if walk else None
         self._outcome = self._rounds.search(self._outcome, self._exact_round, first)
@@ -91,7 +109,7 @@ class _Search:
             levels.append(reached * _JUST_BELOW[0])
         for level in levels:
             walk = self._counted(within_limits(scale_loading(network, level, rule), *search))
-            if walk and walk.arrived:
+            if walk and walk.arrived and not is_too_high(walk.network, walk.v):
                 return level, walk.choice
         return None
 
@@ -108,16 +126,17 @@ class _Search:
                 self._outcome, self._exact_round, walk.choice, thorough=False
             )
         served: float | None = walk.t
-        last = held_at(path(walk.t), walk.at_limit)
+        last = walk.network
         weakest = weakest_buses(last, walk.previous, walk.v)
         if excess(last, self._workspace.pattern, walk.v, self._rounds.rule).beyond.any():
             served, weakest = self._with_a_limited_slack(path, walk), ""
-        if served and 1 > served > (self._shortfall.served or 0):
+        if served and not is_too_high(last, walk.v) and 1 > served > (self._shortfall.served or 0):
             self._shortfall = Shortfall(weakest, served, rule, under_q_limits=True)
 
     def _walk(self, path: Path, level: float, start: Choice) -> LimitedContinuation:
         walk = LimitedContinuation(path, start, self._workspace, level, _RESOLUTION)
-        self._counted(step for step in walk)
+        if self._outcome.found_nothing:
+            self._counted(step for step in walk)
         return walk
 
     def _with_other_types(self, network: Network, last: Choice) -> Choice | None:
@@ -133,7 +152,7 @@ class _Search:
             self._outcome = trial.after(self._outcome).ending_as(self._outcome)
         else:
             self._outcome = trial.after(self._outcome)
-        if trial.status is Status.CONVERGED:
+        if trial.found_a_state:
             return Choice(trial.network.at_limit, trial.voltages)
         return None
 
@@ -148,7 +167,7 @@ class _Search:
             level = max((1 - gap) * failed, (solved + failed) / 2)
             rounds = Rounds(path(level), self._workspace.pattern, walk.v, self._rounds.rule)
             trial = rounds.search(self._outcome, self._exact_round, walk.choice, thorough=False)
-            if trial.status is Status.CONVERGED:
+            if trial.found_a_state:
                 solved = level
             elif trial.found_nothing:
                 failed, gap = level, 2 * gap
@@ -165,9 +184,11 @@ class _Search:
         def walk(eq: Equations, x: Vector, state: RobustState, /) -> Iterator[Vector]:
             results.append((yield from as_iterates(eq, steps)))
 
-        if self._outcome.found_nothing:
+        if (before := self._outcome).found_nothing or before.found_a_state:
             outcome = self._round(walk, _WalkStopping)(self._network, self._rounds.start)
-            self._outcome = outcome.after(self._outcome)
+            self._outcome = outcome.after(before)
+            if before.found_a_state:  # even a timeout takes nothing away from that
+                self._outcome = replace(self._outcome.ending_as(before), released=True)
         return results[0] if results else None
 
     def _round(self, stage: Callable[..., Iterator[Vector]], stopping: type[Stopping]) -> Round:

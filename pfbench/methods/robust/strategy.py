@@ -10,12 +10,12 @@ from pfbench.equations.base import Equations
 from pfbench.equations.linear import unloaded_angles
 from pfbench.grid.case import SLACK
 from pfbench.methods.robust.loading import by_raising_the_load
-from pfbench.methods.robust.q_limits import after_failed_rounds
+from pfbench.methods.robust.q_limits import after_rounds
 from pfbench.methods.robust.stages import anchored, newton
 from pfbench.methods.robust.state import RobustState, RobustStopping
 
 
-@declare("robust", "Robust", stopping=RobustStopping, after_failed_rounds=after_failed_rounds)
+@declare("robust", "Robust", stopping=RobustStopping, after_rounds=after_rounds)
 def robust(eq: Equations, x: Vector, state: RobustState, /) -> Iterator[Vector]:
     """Reaches the operating solution from any start, or says how much load can be served."""
     state.restarts = 0

@@ -1,0 +1,76 @@
+"""Under Q limits, `robust` and the judge prefer the valid state nearest the set-points."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+from conftest import small_case
+from planted_limits import RELEASE, SMALL_GRIDS, finding, planted
+
+import pfbench
+
+
+def drawn(name, number, narrow=True):
+    return planted(np.random.default_rng([0, number]), name, narrow)
+
+
+@pytest.mark.parametrize("narrow", [False, True])
+def test_a_sample_of_planted_states_is_reached(narrow):
+    found = Counter()
+    for number, name in enumerate(SMALL_GRIDS):
+        known = drawn(name, number, narrow)
+        found[
+            finding(known, pfbench.solve(known.ppc, "robust", start="flat", q_limits=RELEASE))
+        ] += 1
+    assert found["planted"] + found["nearer"] == len(SMALL_GRIDS)
+
+
+@pytest.mark.parametrize(
+    ("name", "number"),
+    [
+        pytest.param("case39", 0, id="a far higher state is valid too"),
+        pytest.param("case60nordic", 5, id="the far state is under 2 p.u."),
+        pytest.param("case59", 6, id="the straight way from no load does not lead there"),
+    ],
+)
+def test_a_planted_state_that_the_rounds_miss(name, number):
+    known = drawn(name, number)
+    newton = pfbench.solve(known.ppc, start="flat", q_limits=RELEASE, max_iterations=30)
+    assert finding(known, newton) == "not solved"
+    for rule in RELEASE, {"slack": "free"}:
+        solution = pfbench.solve(known.ppc, "robust", start="flat", q_limits=rule)
+        assert solution.converged
+        assert abs(solution.vm - 1).max() < 0.25
+        assert rule is not RELEASE or finding(known, solution) == "planted"
+
+
+@pytest.mark.parametrize("method", ["nr", "robust"])
+@pytest.mark.parametrize("rule", [True, RELEASE])
+def test_a_generator_that_must_raise_its_bus_absurdly_is_no_solution(method, rule):
+    ppc = small_case([(3, 0, 0), (2, 0, 0)], [(1, 2, 0, 0.1)])
+    ppc["gen"][1][3:5] = 1300, 1190  # V·(V − 1) = X·Q, so V = 1.7
+    solution = pfbench.solve(ppc, method, q_limits=rule)
+    assert not solution.converged
+    assert method == "robust" or "bus 2 at 1.70 p.u., where no grid could run" in solution.detail
+    ppc["gen"][1][4] = 240  # V = 1.2
+    assert pfbench.solve(ppc, method, q_limits=rule).vm[1] == pytest.approx(1.2)
+
+
+def test_an_absurd_voltage_is_no_solution_without_limits_either():
+    ppc = small_case([(3, 0, 0), (1, 0, 0)], [(1, 2, 0, 0.1)])
+    ppc["bus"][1][5] = 600  # V = 1 / (1 − X·B)
+    solution = pfbench.solve(ppc, "robust")
+    assert solution.status == "wrong_solution"
+    assert "bus 2 at 2.50 p.u., where no grid could run; no other was found" in solution.detail
+    ppc["bus"][1][5] = 450  # 1.82 p.u., from which a little more Q leads beyond 2
+    grid = pfbench.prepare(ppc)
+    many = grid.solve_many([[0, 0], [0, 3j]], start=[1, 2])
+    assert (list(many.converged), many.failures[1][0]) == ([True, False], "wrong_solution")
+
+
+def test_the_note_on_a_stored_state_does_not_ask_for_the_flags_that_were_given():
+    ppc, v = drawn("case59", 2)
+    ppc["bus"][:, 7], ppc["bus"][:, 8] = abs(v), np.angle(v, deg=True)
+    (note,) = pfbench.solve(ppc, "robust", start="flat", q_limits=RELEASE).notes
+    assert "more than one state respects the Q limits" in note
+    assert "--" not in note
