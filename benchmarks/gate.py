@@ -47,7 +47,9 @@ def check(clone: Path, *arguments: str, edit: tuple[str, str] = ("solve.py", "")
     original = file.read_text()
     file.write_text(original + edit[1])
     command = [*PFBENCH, "check", *arguments, "--format", "json"]
-    done = subprocess.run(command, cwd=clone, env=environment([clone]), capture_output=True)
+    done = subprocess.run(
+        command, cwd=clone, env=environment() | {"PYTHONPATH": str(clone)}, capture_output=True
+    )
     file.write_text(original)
     if done.returncode > 1:
         raise SystemExit(done.stderr.decode())

@@ -9,8 +9,7 @@ from pfbench.api.finding import open_run
 from pfbench.bench.progress import Progress
 from pfbench.bench.record import Record
 from pfbench.bench.regression.baseline import read_baseline, write_baseline
-from pfbench.bench.regression.compare import Comparison, TimingRule, compare
-from pfbench.driver.outcome import Status
+from pfbench.bench.regression.compare import Comparison, TimingRule, compare, has_an_answer
 from pfbench.errors import InputError
 from pfbench.formats.locate import find_experiment, named_experiments
 
@@ -57,8 +56,8 @@ def check_baseline(spec: str, baseline: Path, progress: Progress) -> Compared:
 
 def update_baseline(spec: str, baseline: Path, progress: Progress) -> None:
     records = _run_once(spec, progress)
-    if not any(record.status is Status.CONVERGED for record in records):
-        raise InputError(f"{spec}: no cell converged, so a baseline of it could never fail")
+    if not any(map(has_an_answer, records)):
+        raise InputError(f"{spec}: no cell has an answer, so a baseline of it could never fail")
     write_baseline(baseline, records)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations  # so that help() shows the short names of ty
 import os
 import threading
 from collections.abc import Mapping
-from contextlib import nullcontext
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -21,6 +21,7 @@ from pfbench.api.stored_state_note import StoredStateCheck
 from pfbench.arrays import Integers, Phasors
 from pfbench.batch.lanes import WIDTH
 from pfbench.batch.side_by_side import SideBySide, Solutions
+from pfbench.driver.import_scope import callers_imports_restored
 from pfbench.driver.outside_work import watching_outside_work
 from pfbench.driver.q_limits import QRule
 from pfbench.driver.settings import DEFAULT_MAX_ITERATIONS, DEFAULT_TOLERANCE, Limits, Solver
@@ -344,7 +345,11 @@ def _solved(
     """Run the solver on a problem, check its answer, and return the public `Solution`."""
     workspace.trace = [] if trace else None
     network, name = problem.network, solver.method.name
-    with watching_outside_work() if solver.from_outside else nullcontext():
+    with ExitStack() as stack:
+        if solver.from_outside:
+            stack.enter_context(watching_outside_work())
+        if any(method.imports for method in solver.methods):
+            stack.enter_context(callers_imports_restored())
         outcome = solve_network(network, start, solver, limits, rule, workspace)
     if judge:
         verdict = verify(outcome, problem, limits.tolerance, rule)

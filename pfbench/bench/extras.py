@@ -51,7 +51,8 @@ def add_extras(record: Record, cell: Cell, network: Network, solve: Callable[...
             record.near_answer.stability = float(found.real.max())
             record.near_answer.stability_imaginary = float(found.imag.max())
     if "order" in cell.procedure.measure and cell.solver.is_on_the_shared_loop:
-        record.near_answer.order = order_near_solution(cell.solver, solve(), cell.limits.timeout)
+        workspace = Workspace(network, cell.solver.linear_solver)
+        record.near_answer.order = order_near_solution(cell.solver, solve, workspace, cell.limits)
     if "memory" in cell.procedure.measure and not cell.solver.method.elsewhere:
         record.cost.peak_mb = peak_megabytes(solve)
     if "phases" in cell.procedure.measure and cell.solver.is_on_the_shared_loop:

@@ -7,9 +7,7 @@ compiled code or Octave opens, so it also takes each file that the plug-in's tex
 import hashlib
 import os
 import re
-import site
 import sys
-import sysconfig
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from importlib.util import find_spec, source_from_cache
@@ -21,6 +19,7 @@ from pfbench.bench.cells import Cell, Plan
 from pfbench.bench.record import Record
 from pfbench.catalogue.matlab_file import MatlabFile
 from pfbench.catalogue.plugin_file import PluginFile, imported_names
+from pfbench.driver.import_scope import python_folders
 from pfbench.formats.locate import bundled
 from pfbench.linalg.compiled import CLOCK
 
@@ -55,9 +54,8 @@ def path_from(folder: Path, path: str | Path) -> str:
 
 def installed_folders() -> tuple[str, ...]:
     """Where Python, its packages, pfbench and the system keep files that are not the user's."""
-    folders = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
-    ours = Path(__file__).parent.parent, bundled("cases"), bundled("papers")
-    return tuple(f"{folder}{os.sep}" for folder in (*folders, *ours, *_SYSTEM_FOLDERS))
+    others = bundled("cases"), bundled("papers"), *_SYSTEM_FOLDERS
+    return *python_folders(), *(f"{folder}{os.sep}" for folder in others)
 
 
 class FileNotice(NamedTuple):

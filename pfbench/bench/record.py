@@ -86,7 +86,7 @@ class NearAnswer:
     stability_imaginary: float | None = None
     """The largest imaginary part."""
     order: float | None = None
-    """The order of convergence, as single steps near the answer show it."""
+    """The order of convergence, as the method's steps near the answer show it."""
 
 
 @dataclass(kw_only=True)

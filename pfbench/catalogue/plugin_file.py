@@ -6,11 +6,14 @@ import importlib
 import sys
 import traceback
 from contextlib import redirect_stdout
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 
+from pfbench.driver.hosting import Hosting
+from pfbench.driver.import_scope import ImportScope, callers_imports_restored, switch_to
 from pfbench.driver.method import Method
 from pfbench.errors import InputError
 from pfbench.formats.text import read_text
@@ -62,32 +65,27 @@ def imported_names(text: str) -> set[str]:
     return {name.partition(".")[0] for name in names}
 
 
-_claimed: set[str] = set()
-
-
-def _put_siblings_first(plugin: PluginFile) -> None:
-    """Put the plug-in's folder first on the import path, as Python does for a script.
-
-    An earlier plug-in's modules of the same names are forgotten.
-    """
-    names = {name for name, _ in plugin.siblings}
-    for module in [m for m in sys.modules if m.partition(".")[0] in names & _claimed]:
-        del sys.modules[module]
-    _claimed.update(names)
-    if names:
-        sys.path.insert(0, str(plugin.path.parent))
-        importlib.invalidate_caches()
+def _module_name(plugin: PluginFile) -> str:
+    """Return the file's own name if no other module has it, so that a new process can import it."""
+    name = plugin.path.stem
+    is_free = name.isidentifier() and name not in sys.modules
+    if is_free and ((other := find_spec(name)) is None or other.origin == str(plugin.path)):
+        return name
+    return f"pfbench_plugin_{hashlib.sha256(repr(plugin).encode()).hexdigest()[:12]}"
 
 
 @cache
 def _loaded(plugin: PluginFile) -> dict[str, Method]:
     path = plugin.path
-    module = ModuleType(f"pfbench_plugin_{hashlib.sha256(repr(plugin).encode()).hexdigest()[:12]}")
-    module.__file__, sys.modules[module.__name__] = str(path), module
-    _put_siblings_first(plugin)
     try:
-        with redirect_stdout(sys.stderr):
-            exec(compile(plugin.text, path, "exec"), vars(module))
+        with callers_imports_restored(), redirect_stdout(sys.stderr):
+            switch_to(None)
+            importlib.invalidate_caches()
+            module = ModuleType(_module_name(plugin))
+            module.__file__ = str(path)
+            imports = ImportScope(path.parent, module, (name for name, _ in plugin.siblings))
+            with Hosting(imports):
+                exec(compile(plugin.text, path, "exec"), vars(module))
     except SyntaxError as error:
         raise InputError(f"{error.filename}, line {error.lineno}: {error.msg}") from None
     except (Exception, SystemExit) as error:
@@ -98,4 +96,4 @@ def _loaded(plugin: PluginFile) -> dict[str, Method]:
         raise InputError(
             f"{path}: it declares no method with @pfbench.method or @pfbench.black_box"
         )
-    return methods
+    return {name: replace(method, imports=imports) for name, method in methods.items()}

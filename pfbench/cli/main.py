@@ -1,6 +1,5 @@
 """The `pfbench` command, and the mapping from failures to exit statuses."""
 
-import io
 import os
 import sys
 import traceback
@@ -23,7 +22,7 @@ from pfbench.cli import (
 )
 from pfbench.cli.output import tell
 from pfbench.errors import InputError, ToolError
-from pfbench.startup import tune_garbage_collector
+from pfbench.startup import private_stdout, tune_garbage_collector
 
 BAD_INPUT, TOOL_FAILED, INTERRUPTED = 2, 3, 130
 
@@ -63,8 +62,9 @@ def main() -> None:
     Exit status: 0 success, 1 a negative finding, 2 bad input, 3 pfbench itself failed.
     """
     tune_garbage_collector()
-    if isinstance(sys.stdout, io.TextIOWrapper):  # tables hold † and σ, whatever the locale
-        sys.stdout.reconfigure(encoding="utf-8")
+    if sys.stdout is not None and sys.stdout is sys.__stdout__:
+        # Tables hold † and σ, whatever the locale.
+        sys.stdout = os.fdopen(private_stdout(), "w", encoding="utf-8")
 
 
 for command in (

@@ -25,7 +25,9 @@ def on_terminal() -> bool:
 
 
 def terminal_width() -> int:
-    return max(_NARROWEST, shutil.get_terminal_size().columns)
+    """The width of the terminal that shows standard error, or else standard output."""
+    fallback = os.get_terminal_size(sys.stdout.fileno()) if sys.stdout.isatty() else (80, 24)
+    return max(_NARROWEST, shutil.get_terminal_size((fallback[0] or 80, 24)).columns)
 
 
 def show(blocks: "Iterable[Table | str]") -> None:

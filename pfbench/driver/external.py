@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from pfbench.arrays import Integers, Phasors
+from pfbench.driver.hosting import Hosting
 from pfbench.driver.outcome import Outcome, Status, failed_outcome
 from pfbench.driver.settings import Limits, Solver
 from pfbench.driver.stopping import DIVERGENCE_FACTOR
@@ -191,7 +192,8 @@ def power_flow(
 def call_solver(solver: Solver, job: Job) -> tuple[Answer, float]:
     """Call the solver, check the form of its answer, and return that with the seconds taken."""
     given = job if solver.method.kind == "peer" else job.problem
-    result, whole = timed(solver.method.function, given, **solver.options)
+    with Hosting(solver.method.imports):
+        result, whole = timed(solver.method.function, given, **solver.options)
     if isinstance(result, tuple) and len(result) != 2:
         raise PluginMistakeError(f"it returned {len(result)} values; return (voltages, iterations)")
     if not isinstance(result, Answer):

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from pfbench.arrays import Phasors
+from pfbench.driver.hosting import Hosting
 from pfbench.driver.method import Coordinates
 from pfbench.driver.outcome import Outcome, Status, ending
 from pfbench.driver.outside_work import WATCHING, OutsideWork
@@ -44,7 +45,7 @@ def iterate(
     x, history, detail = eq.start, [eq.largest_mismatch(eq.start)], ""
     outside = OutsideWork(workspace) if solver.from_outside and WATCHING.get() else None
     try:
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), Hosting(solver.method.imports):
             if outside is None:
                 iterates = stopping.begin(solver.method.function, x, solver.options)
             else:

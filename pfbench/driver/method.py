@@ -2,11 +2,12 @@
 
 import inspect
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, TypeVar
 
 from pfbench.arrays import Vector
+from pfbench.driver.import_scope import ImportScope
 from pfbench.driver.plugin_mistakes import misplaced_options, star_needed
 from pfbench.driver.stopping import LastIterate, Stopping
 
@@ -54,6 +55,8 @@ class Method:
     """How it goes on if the rounds of Q limits fall short: from `EndedRounds` to an outcome."""
     links: tuple[str, ...] = ()
     """For a chain, the options that name the methods which it runs, in order."""
+    imports: ImportScope | None = field(default=None, compare=False)
+    """For a plug-in, its own modules."""
     former_defaults: tuple[tuple[str, Any], ...] = ()
     """Options with the values that were their defaults in a release. Labels leave them out too."""
 

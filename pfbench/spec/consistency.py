@@ -5,7 +5,6 @@ from dataclasses import asdict
 from itertools import combinations, product
 from typing import Any
 
-from pfbench.catalogue.plugin_file import PluginFile
 from pfbench.errors import unknown
 from pfbench.formats.yaml_file import Location
 from pfbench.spec.description import CellDescription, Dimension
@@ -24,7 +23,6 @@ def inconsistencies(spec: Spec) -> Mistakes:
     yield from _repeated_names("parts", [part.name for part in spec.parts])
     yield from _ambiguous_labels(spec, parts, entries)
     yield from _repeated_cells(spec, parts, entries)
-    yield from _clashing_modules(spec, parts)
     for index, part in enumerate(parts):
         if part.scenarios and (
             {*part.measure} - {"voltages"} or any(q.enforce for q in part.q_limits)
@@ -79,18 +77,6 @@ def _ambiguous_labels(spec: Spec, parts: list[Part], entries: list[Entries]) -> 
                     if dimension in ("case", "method"):
                         cause += "; give one its own label"
                     yield spec.location(index, key, position), cause
-
-
-def _clashing_modules(spec: Spec, parts: list[Part]) -> Mistakes:
-    """Find plug-ins whose modules have the same name. All methods share one process."""
-    texts: dict[str, str] = {}
-    for index, part in enumerate(parts):
-        for position, entry in enumerate(part.methods):
-            files = (plugin for plugin in entry.plugins if isinstance(plugin, PluginFile))
-            for name, text in (module for file in files for module in file.siblings):
-                if texts.setdefault(name, text) != text:
-                    cause = f"two plug-ins import different modules called {name!r}; rename one"
-                    yield spec.location(index, "methods", position), cause
 
 
 def _repeated_cells(spec: Spec, parts: list[Part], entries: list[Entries]) -> Mistakes:

@@ -14,7 +14,7 @@ from conftest import DATA, cli, posix_only
 import pfbench
 from pfbench.bench.regression import origins
 from pfbench.bench.regression.compare import Comparison, TimingRule, add_change
-from pfbench.bench.regression.gate import TURNS_PER_ROUND, take_rounds
+from pfbench.bench.regression.gate import TURNS_PER_ROUND, _files_loaded, take_rounds
 from pfbench.bench.regression.revision import Tree, Trees
 from pfbench.bench.regression.times import between_runs, one_of_many, over_rounds, round_of
 from pfbench.bench.store import Store
@@ -175,3 +175,14 @@ def test_a_ratio_is_that_of_the_two_times_beside_it():
     (rounds,) = take_rounds(simulated(rng, 1.4, 0.03), 1, 8, 1.1)
     for change in over_rounds(rounds), between_runs(*rng.lognormal(0, 1, (2, 9)).tolist()):
         assert math.isclose(change.ratio.value, change.after / change.before)
+
+
+def test_pfbench_can_be_its_own_base_after_the_gates_files_have_moved(write):
+    """The base is a stand-in, whose probe is in another folder. It must load no file of ours."""
+    ours = Path(pfbench.__file__).parent
+    write("pfbench/__init__.py", ""), write("pfbench/old/probe.py", "print(input(), flush=True)")
+    tree = Tree("the base", Path.cwd(), "suite.yaml", Path.cwd())
+    record = next(r for r in Store.open(DATA / "format1").records() if r.met_tolerance)
+    loaded = _files_loaded(tree, [record])
+    assert Path("pfbench/old/probe.py").resolve() in loaded
+    assert not [file for file in loaded if file.is_relative_to(ours)]

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from conftest import DATA, altered, cli
 
-from pfbench.bench.regression.baseline import read_baseline
+from pfbench.bench.regression.baseline import read_baseline, write_baseline
 from pfbench.bench.regression.compare import TimingRule, compare
 from pfbench.bench.store import Store
 
@@ -44,6 +44,44 @@ def kinds(new, old=SOLVED, rule=TimingRule()):  # noqa: B008
 )
 def test_each_kind_of_change(new, found, verdict):
     assert kinds(new) == (found, verdict)
+
+
+BATCH = altered(SOLVED, status="max_iterations", scenarios_solved=193)
+ROUGH = altered(SOLVED, status="approximate", distance=0.01, flow_error_mw=2.0, iterations=1)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "found"),
+    [
+        (BATCH, {}, []),
+        (BATCH, {"scenarios_solved": 0}, ["worse answers"]),
+        (BATCH, {"scenarios_solved": None, "status": "timeout"}, ["worse answers"]),
+        (BATCH, {"scenarios_solved": 199, "status": "wrong_solution"}, ["better answers"]),
+        (ROUGH, {"distance": 0.0101}, []),
+        (ROUGH, {"distance": 0.5}, ["worse answers"]),
+        (ROUGH, {"distance": 0.001, "flow_error_mw": 3.0}, ["worse answers"]),
+        (ROUGH, {"flow_error_mw": 1.0}, ["better answers"]),
+        (ROUGH, {"status": "converged", "iterations": 4}, ["newly solved"]),
+        (SOLVED, {"status": "approximate", "iterations": 1}, ["newly failing"]),
+        (SOLVED, {"distance": 1e-4, "mismatch": 1e-8}, []),
+        (altered(SOLVED, own_test=0.0, mismatch=1e-6), {"mismatch": 1e-3}, ["worse answers"]),
+        (altered(SOLVED, wrong_side=0), {"wrong_side": 2}, ["worse answers"]),
+        (altered(SOLVED, missed=2), {"missed": 27}, ["worse answers"]),
+        (altered(SOLVED, overloading=27), {"overloading": 2}, ["worse answers"]),
+        (altered(SOLVED, status="singular", served=0.99), {"served": 0.5}, ["worse answers"]),
+        (
+            altered(ROUGH, statistics={"distance_mean": 0.001}),
+            {"statistics": {"distance_mean": 0.009}},
+            ["worse answers"],
+        ),
+    ],
+)
+def test_the_quality_of_an_answer_is_compared_with_a_run_and_with_a_baseline(old, new, found):
+    write_baseline(file := Path("baseline.json"), [old])
+    verdict = "regression" if {*found} & {"worse answers", "newly failing"} else "pass"
+    for before in [old], read_baseline(file):
+        comparison = compare(before, [altered(old, **new)], None, same_spec=True)
+        assert ([f.kind for f in comparison.findings], comparison.verdict) == (found, verdict)
 
 
 def test_a_changed_default_is_under_test_when_the_spec_is_the_same():
@@ -93,6 +131,7 @@ def test_a_baseline_of_format_1_opens_whole():
         read_baseline(DATA / "format1.baseline.json"), RECORDS, None, same_spec=True
     )
     assert (comparison.verdict, comparison.findings) == ("pass", [])
+    assert "The quality of 6 of the answers was not compared" in comparison.notes[0]
 
 
 SOLVER = """

@@ -9,6 +9,7 @@ from conftest import ROOT, rows_of
 import pfbench
 from pfbench.bench import measure
 from pfbench.bench.cells import Plan
+from pfbench.bench.machine import describe_machine
 from pfbench.bench.preparer import Preparer
 from pfbench.spec.load import load_experiment
 
@@ -92,3 +93,15 @@ def test_a_strangers_files_are_never_overwritten(run_spec, write, name):
     with pytest.raises(pfbench.InputError, match="out"):
         run_spec("{cases: case9, methods: nr}", out="out")
     assert Path("out", name).read_text(encoding="utf-8") == "mine"
+
+
+def test_processors_that_share_a_name_are_told_apart(monkeypatch):
+    def described(design, listing):
+        monkeypatch.setattr("llvmlite.binding.get_host_cpu_name", lambda: design)
+        monkeypatch.setattr("pathlib.Path.read_text", lambda path: listing)
+        return describe_machine.__wrapped__()["processor"]
+
+    epyc = "processor: 0\ncpu family: 25\nmodel: {}\nmodel name: AMD EPYC\n"
+    assert described("znver3", epyc.format(1)).startswith("AMD EPYC (znver3, family 25, model 1")
+    assert described("znver3", epyc.format(1)) != described("znver4", epyc.format(1))
+    assert described("generic", "CPU part: 0xd0c") != described("generic", "CPU part: 0xd4f")

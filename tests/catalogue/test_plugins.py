@@ -67,7 +67,7 @@ def test_a_bad_plugin_is_refused_with_its_line(write, text, words):
         pfbench.solve("case9", "mine.py")
 
 
-def test_plugins_get_their_own_sibling_modules_or_are_refused(write, run_spec):
+def test_plugins_get_their_own_sibling_modules(write):
     body = "    import helper\n    print('noise')\n    while True:\n"
     body += "        yield (x := x + helper.LENGTH * eq.newton_step(x))"
     for folder, length in ("old", 1), ("new", 0.5):
@@ -79,8 +79,6 @@ def test_plugins_get_their_own_sibling_modules_or_are_refused(write, run_spec):
     ]
     old, new = (json.loads(result.stdout)["iterations"] for result in printed)
     assert old == 4 < new
-    with pytest.raises(pfbench.InputError, match="different modules called 'helper'"):
-        run_spec("cases: case9\nmethods: [{file: old/mine.py, label: a}, {file: new/mine.py}]")
 
 
 def test_an_entry_point_gives_a_method_by_name(write, monkeypatch, tmp_path, run_spec):

@@ -1,10 +1,13 @@
 """What all of pfbench's child processes share."""
 
+import json
 import os
 import subprocess
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import BinaryIO
+
+from pfbench.startup import private_stdout
 
 _THREAD_VARIABLES = (
     "OMP_NUM_THREADS",
@@ -16,6 +19,13 @@ _THREAD_VARIABLES = (
 # By default glibc hands freed memory back or not depending on what else lies on the heap. Whether a
 # solve then pays for page faults, a fifth of its time, would depend on the cells before it.
 _STEADY_HEAP = {"MALLOC_TRIM_THRESHOLD_": str(2**28), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
+# The path is an argument, because PYTHONPATH would reach any other Python that a plug-in starts.
+_WITH_PATH = """
+import json, runpy, sys
+_, path, *sys.argv = sys.argv
+sys.path[:] = json.loads(path)
+runpy.run_module(sys.argv[0], run_name="__main__", alter_sys=True)
+"""
 # Its input ends when the parent does, however that dies. Windows has no groups to kill.
 _GUARD = """
 import contextlib, os, sys
@@ -47,25 +57,28 @@ class Guard:
 
 
 def python_command(module: str, *arguments: object) -> list[str]:
-    return [sys.executable, "-P", "-m", module, *map(str, arguments)]
+    """Return the command that runs a module with this process's import path."""
+    path = json.dumps([str(entry) or "." for entry in sys.path])
+    return [sys.executable, "-P", "-c", _WITH_PATH, path, module, *map(str, arguments)]
 
 
-def environment(
-    first_on_path: Iterable[object] = (), variables: Mapping[str, str] = os.environ
-) -> dict[str, str]:
-    """A child's environment: one thread for every library, and this process's import path."""
-    path = os.pathsep.join([*map(str, first_on_path), *(entry or "." for entry in sys.path)])
-    return {
-        **variables,
-        **_STEADY_HEAP,
-        **dict.fromkeys(_THREAD_VARIABLES, "1"),
-        "PYTHONPATH": path,
-    }
+def environment(variables: Mapping[str, str] = os.environ) -> dict[str, str]:
+    """Return a child's environment, in which every library has one thread."""
+    return {**variables, **_STEADY_HEAP, **dict.fromkeys(_THREAD_VARIABLES, "1")}
 
 
 def take_pipes() -> tuple[BinaryIO, BinaryIO]:
     """Keep the standard streams for the parent, and send whatever a method prints to stderr."""
-    inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
+    inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(private_stdout(), "wb")
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nowhere, 0)
+
+    def let_go() -> None:
+        for pipe in inbox, outbox:
+            os.dup2(nowhere, pipe.fileno())
+
+    if hasattr(
+        os, "register_at_fork"
+    ):  # a child that a plug-in forks must not speak for its parent
+        os.register_at_fork(after_in_child=let_go)
     return inbox, outbox

@@ -1,6 +1,7 @@
 """What a worker is doing, in memory that its supervisor can read even when the worker is stuck."""
 
 import mmap
+import os
 import struct
 from pathlib import Path
 from typing import NamedTuple
@@ -29,6 +30,11 @@ class Heartbeat(Watch):
             self._memory = mmap.mmap(file.fileno(), SIZE)
         self._serial, self.cell, self._solving = 0, -1, False
         self._checked = 0, 0
+
+    def keep_from_forks(self) -> None:
+        """Let a child that a plug-in forks write only to memory of its own."""
+        if hasattr(os, "register_at_fork"):
+            os.register_at_fork(after_in_child=lambda: setattr(self, "_memory", bytearray(SIZE)))
 
     def at(self, cell: int, *, solving: bool) -> None:
         self.cell, self._solving = cell, solving

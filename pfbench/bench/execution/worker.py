@@ -23,6 +23,7 @@ def serve(heartbeat_file: str) -> None:
         outbox.flush()
 
     heartbeat = Heartbeat(heartbeat_file)
+    heartbeat.keep_from_forks()
     CLOCK.on_change = heartbeat.compiling
     plan = pickle.load(inbox)
     preparer = Preparer(plan.experiment, heartbeat.checking)

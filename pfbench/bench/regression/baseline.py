@@ -8,6 +8,7 @@ from pathlib import Path
 from pfbench.bench.migration import conditions_in_columns
 from pfbench.bench.record import SOLVED, Record, distinct
 from pfbench.bench.regression.compare import COUNTS, KRYLOV_COUNTS, outcome_word
+from pfbench.bench.regression.quality import quality_of
 from pfbench.bench.stored_form import Line, beyond_columns, described, from_line
 from pfbench.driver.outcome import Status
 from pfbench.errors import InputError
@@ -24,7 +25,7 @@ NAMING_COLUMNS = (
 _USUAL: Line = {
     **dict.fromkeys(("of_max", "to_max", "sigma", "seed", "draw", "loading", *COUNTS)),
     **{"r_scale": 1.0, "x_scale": 1.0, "loading_rule": "loads", "q_rule": "", "noise": ""},
-    **{"scenarios": "", "start_digest": "", "description": {}},
+    **{"scenarios": "", "start_digest": "", "description": {}, "quality": {}},
 }
 # A baseline is only compared with its own spec, whose options and limits are under test.
 _NOT_KEPT = {"options": {}, "max_iterations": 0, "timeout": 0.0, "repeats": 1, "measure": []}
@@ -44,6 +45,7 @@ def _line(record: Record) -> Line:
     if record.status in SOLVED:
         line |= {name: getattr(record.work, name) for name in COUNTS}
         line |= {name: line[name] or None for name in KRYLOV_COUNTS}  # most methods have none
+    line["quality"] = {name: _rounded(value) for name, value in quality_of(record).items()}
     line |= {name: columns[name] for name in ("method", "method_settings", "case_digest")}
     told = conditions_in_columns(columns)
     known = {name: value for name, value in told.items() if value is not None}
@@ -53,6 +55,11 @@ def _line(record: Record) -> Line:
         name: whole[name] for name in told if whole[name] != (told[name] and read_back[name])
     }
     return {name: value for name, value in line.items() if value != _USUAL.get(name, ...)}
+
+
+def _rounded(value: float) -> float:
+    """Keep the digits that machines agree on, so that a new baseline makes a short diff."""
+    return value if isinstance(value, int) else float(f"{value:.4g}")
 
 
 def read_baseline(path: Path, current: Iterable[Record] = ()) -> list[Record]:
@@ -91,7 +98,12 @@ def _record(number: int, line: Line, starts: deque[Line]) -> Record:
         conditions["start"] = starts.popleft() if starts else _usual_start(line)
     status = Status.MAX_ITERATIONS if line["status"] == "failed" else line["status"]
     place = {"cell": number, "part": "", "case": line["case_label"]}
-    return from_line(line | place | {"status": status, "description": conditions | _NOT_KEPT})
+    quality = line["quality"] | {"statistics": line["quality"]}
+    if "mismatch" in quality:
+        quality["own_test"] = 0.0  # it is kept only for a method that stops by another test
+    return from_line(
+        line | quality | place | {"status": status, "description": conditions | _NOT_KEPT}
+    )
 
 
 def _usual_start(line: Line) -> Line:

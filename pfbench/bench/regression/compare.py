@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from pfbench.bench.record import SOLVED, Record, distinct
+from pfbench.bench.regression.quality import changes, quality_of
 from pfbench.bench.regression.times import TimeChange, between_runs
 from pfbench.bench.spread import Estimate
 from pfbench.driver.outcome import Status
@@ -20,17 +21,19 @@ _LIMITS = {Status.MAX_ITERATIONS: "max_iterations", Status.TIMEOUT: "timeout"}
 
 class Kind(StrEnum):
     NEWLY_FAILING = "newly failing"
+    WORSE_ANSWERS = "worse answers"
     MORE_WORK = "more work"
     SLOWER = "slower"
     MISSING = "missing"
     NEWLY_SOLVED = "newly solved"
+    BETTER_ANSWERS = "better answers"
     LESS_WORK = "less work"
     FASTER = "faster"
     ADDED = "added"
     NOT_COMPARABLE = "not comparable"
 
 
-REGRESSIONS = (Kind.NEWLY_FAILING, Kind.MORE_WORK, Kind.SLOWER, Kind.MISSING)
+REGRESSIONS = (Kind.NEWLY_FAILING, Kind.WORSE_ANSWERS, Kind.MORE_WORK, Kind.SLOWER, Kind.MISSING)
 
 
 @dataclass(frozen=True)
@@ -119,7 +122,7 @@ def compare(
     timer: Timer = stored_times,
 ) -> Comparison:
     """With `same_spec`, a change in a method's options or limits is part of what is under test."""
-    comparison, timed = Comparison(timing), []
+    comparison, timed, unmeasured = Comparison(timing), [], 0
     findings = comparison.findings
     earlier = {r.description.identity: r for r in distinct(old) if r.status is not Status.NO_DATA}
     for record in distinct(new):
@@ -132,10 +135,17 @@ def compare(
         ):
             findings.append(Finding(Kind.NOT_COMPARABLE, record, obstacle))
         else:
-            comparison.outcomes += before.met_tolerance or record.met_tolerance
+            comparison.outcomes += has_an_answer(before) or has_an_answer(record)
             findings += _outcome_and_counts(before, record)
+            findings += _quality(before, record)
+            unmeasured += _has_no_quality_to_compare(before, record)
             if timing and before.status is record.status and record.met_tolerance:
                 timed.append((before, record))
+    if unmeasured:
+        comparison.notes.append(
+            f"The quality of {unmeasured} of the answers was not compared, as the old side "
+            "does not record it. To add it to a baseline, use --update."
+        )
     if timing:
         timer(timed, comparison, timing)
     findings += [
@@ -143,6 +153,11 @@ def compare(
         for r in earlier.values()
     ]
     return comparison
+
+
+def has_an_answer(record: Record) -> bool:
+    """Return whether the result could get worse: a batch may be solved in part."""
+    return record.met_tolerance or bool(record.verdict.scenarios_solved or record.findings.served)
 
 
 def outcome_word(record: Record) -> str:
@@ -176,12 +191,28 @@ def _outcome_and_counts(old: Record, new: Record) -> list[Finding]:
     change = f"{outcome_word(old)} → {new.status}"
     if new.verdict.detail:
         change += f" ({new.verdict.detail})"
-    if old.status in SOLVED and new.status in SOLVED:
+    if old.status is new.status and new.status in SOLVED:
         pairs = [(name, getattr(old.work, name), getattr(new.work, name)) for name in COUNTS]
         moved = [(n, a, b) for n, a, b in pairs if a != b and a is not None and b is not None]
         kind = Kind.MORE_WORK if any(b > a for _, a, b in moved) else Kind.LESS_WORK
         detail = ", ".join(f"{name} {a} → {b}" for name, a, b in moved)
         return [Finding(kind, new, detail)] if moved else []
+    if new.status is Status.CONVERGED:
+        return [Finding(Kind.NEWLY_SOLVED, new, change)]
     if old.status in SOLVED or new.status is Status.ERROR is not old.status:
         return [Finding(Kind.NEWLY_FAILING, new, change)]
     return [Finding(Kind.NEWLY_SOLVED, new, change)] if new.status in SOLVED else []
+
+
+def _has_no_quality_to_compare(old: Record, new: Record) -> bool:
+    needs_it = new.status is not Status.CONVERGED and outcome_word(old) == outcome_word(new)
+    return needs_it and bool(quality_of(new)) and not quality_of(old)
+
+
+def _quality(old: Record, new: Record) -> list[Finding]:
+    """Compare the quality of two results, unless their outcomes say which is the better."""
+    if outcome_word(old) != outcome_word(new):
+        return []
+    moved = list(changes(quality_of(old), quality_of(new)))
+    kind = Kind.WORSE_ANSWERS if any(change.is_worse for change in moved) else Kind.BETTER_ANSWERS
+    return [Finding(kind, new, ", ".join(change.words for change in moved))] if moved else []

@@ -15,7 +15,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
-from pfbench.bench.execution.child import Guard, python_command
+from pfbench.bench.execution.child import Guard
 from pfbench.bench.measure import SHORT_SECONDS
 from pfbench.bench.progress import Progress
 from pfbench.bench.record import Record, distinct
@@ -28,7 +28,12 @@ from pfbench.bench.store import Store
 from pfbench.errors import InputError, ToolError
 
 TURNS_PER_ROUND = 6
-_PROBE = "pfbench.bench.regression.probe"
+# Every release has one `probe.py`, though not all in the same folder.
+_PROBE = """
+import pathlib, runpy, pfbench
+(file,) = pathlib.Path(pfbench.__file__).parent.rglob("probe.py")
+runpy.run_path(str(file), run_name="__main__")
+"""
 # Unlike the command, the function leaves nothing in the current folder. Every release has it.
 _RUN = """
 import sys, pfbench
@@ -136,9 +141,7 @@ def _files_loaded(tree: Tree, records: list[Record]) -> set[Path]:
     solved = {(r.problem.case_label, r.solver.method_label): r for r in records if r.met_tolerance}
     with tempfile.TemporaryDirectory() as scratch:
         listing = Path(scratch, "files")
-        with closing(
-            _Probe(tree, 0, origins.watched(_PROBE, tree.spec_argument, listing))
-        ) as probe:
+        with closing(_Probe(tree, 0, origins.watched(_PROBE, listing))) as probe:
             for record in solved.values():
                 probe.time(record)
             probe.finish()
@@ -146,10 +149,10 @@ def _files_loaded(tree: Tree, records: list[Record]) -> set[Path]:
 
 
 class _Probe:
-    def __init__(self, tree: Tree, number: int, command: list[str] | None = None) -> None:
+    def __init__(self, tree: Tree, number: int, code: str = _PROBE) -> None:
         self._name = tree.name
         self._process = subprocess.Popen(
-            command or python_command(_PROBE, tree.spec_argument),
+            [sys.executable, "-P", "-c", code, tree.spec_argument],
             cwd=tree.folder,
             env=tree.environment,
             stdin=subprocess.PIPE,

@@ -1,19 +1,17 @@
-"""Runs a module, and lists every file that its process reads, imports, loads or starts.
+"""Runs some code, and lists every file that its process reads, imports, loads or starts.
 
-Usage: list_files.py LISTING MODULE ARGUMENT. It imports nothing of pfbench, since it also runs with
-an earlier release on the path.
+It imports nothing of pfbench, since it also runs with an earlier release on the path.
 """
 
 import contextlib
 import os
-import runpy
 import shutil
 import sys
 from pathlib import Path
 from typing import Any
 
 
-def main(listing: str, module: str, argument: str) -> None:
+def run_and_list(code: str, listing: str) -> None:
     files: set[str] = set()
 
     def on_event(event: str, arguments: tuple[Any, ...]) -> None:
@@ -26,15 +24,10 @@ def main(listing: str, module: str, argument: str) -> None:
         files.update(os.fsdecode(f) for f in found if isinstance(f, str | bytes | os.PathLike))
 
     sys.addaudithook(on_event)
-    sys.argv = [module, argument]
-    runpy.run_module(module, run_name="__main__")
+    exec(code, {})
     modules = (getattr(m, "__dict__", {}).get("__file__") for m in list(sys.modules.values()))
     files.update(file for file in modules if isinstance(file, str))
     with contextlib.suppress(OSError):  # on Linux, also the libraries that other libraries load
         mapped = os.fsdecode(Path("/proc/self/maps").read_bytes()).splitlines()
         files.update(line[line.index("/") :] for line in mapped if "/" in line)
     Path(listing).write_bytes(os.fsencode("\0".join(str(Path(f).absolute()) for f in set(files))))
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])

@@ -2,7 +2,6 @@
 
 import os
 import re
-import sys
 import sysconfig
 from contextlib import suppress
 from pathlib import Path
@@ -20,10 +19,13 @@ _CURE = (
 )
 
 
-def watched(module: str, argument: str, listing: Path) -> list[str]:
-    """The command that runs a module, and lists the files that it loads."""
-    script = Path(__file__).with_name("list_files.py")
-    return [sys.executable, "-P", str(script), str(listing), module, argument]
+def watched(code: str, listing: Path) -> str:
+    """Return a program that runs this code, and lists the files that it loads.
+
+    The lister is passed as text, or the base would load it from the working tree.
+    """
+    lister = Path(__file__).with_name("list_files.py").read_text(encoding="utf-8")
+    return f"{lister}\nrun_and_list({code!r}, {str(listing)!r})"
 
 
 def listed(listing: Path) -> set[Path]:

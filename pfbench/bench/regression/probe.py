@@ -1,7 +1,7 @@
 """A process that times single solves on request, so that two revisions can take turns.
 
 It reads a cell's number a line, and answers each with a line of seconds. A later pfbench runs this
-module of an earlier one as its base, so the module's name, argument and protocol must not change.
+module of an earlier one as its base, so the file's name, argument and protocol must not change.
 """
 
 import faulthandler

@@ -44,8 +44,14 @@ class Tree:
     @property
     def environment(self) -> dict[str, str]:
         """The environment for this side, in which imports find this tree's packages first."""
-        inherited = [self._own(str(Path(entry).absolute())) for entry in sys.path]
-        return environment([self.root, self.root / "src", *inherited], self.variables)
+        variables = self.variables
+        inherited = (self._own(str(Path(entry).absolute())) for entry in sys.path)
+        own = [entry for entry in inherited if self._holds(Path(entry))]
+        path = [str(self.root), str(self.root / "src"), *own, variables.get("PYTHONPATH")]
+        return environment(variables) | {"PYTHONPATH": os.pathsep.join(filter(None, path))}
+
+    def _holds(self, path: Path) -> bool:
+        return path.is_relative_to(self.root) and not _in_python_environment(path, self.root)
 
     def _with_own_paths(self, value: str) -> str:
         entries = value.split(os.pathsep)
