@@ -115,8 +115,6 @@ class _Sweep:
         self._limits = job.limits.max_iterations, tolerance
         self._shunt_branches: Integers | None = None
         if kind == _SCENARIOS and network.case.branches.end_shunts is not None:
-            purpose = "the outage of a branch that has shunts at its ends"
-            model.feature(getattr(model.module(), kind), "set_contingency_shunts", purpose)
             self._shunt_branches = model.separate_end_shunts(grid, network)
         self._build(network.injection)
         if kind != _SCENARIOS:  # make the analysis, with rows that need no iteration

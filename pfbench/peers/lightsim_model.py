@@ -40,8 +40,6 @@ class Settings:
             raise NotApplicableError(
                 f"`refactor` and `ordering` are for its Newton methods, not for {self.algorithm}"
             )
-        if self.ordering == "min_fill":
-            feature(module(), "FillReducingOrdering", "`ordering: min_fill`")
 
     @property
     def is_decoupled(self) -> bool:
@@ -53,14 +51,13 @@ class Settings:
 
     def bare_solver(self) -> Any:
         """Return a Newton solver that takes matrices and needs no grid model."""
-        solver = self._solver_class()()
+        solver = getattr(module(), _CLASSES[self.algorithm])()
         if not self._is_configured_as_shipped:
             solver.set_config(self._applied_to(solver.get_config()))
         return solver
 
     def configure(self, grid: Any) -> None:
         """Choose a grid model's solver. A batch that is built from the model inherits it."""
-        self._solver_class()
         grid.change_algorithm(_CLASSES[self.algorithm])
         if not self._is_configured_as_shipped:
             grid.set_ac_algo_config(self._applied_to(grid.get_ac_algo_config()))
@@ -72,9 +69,6 @@ class Settings:
         """
         highest = network.v_set[network.types != PQ].max(initial=_HIGH_VOLTAGE)
         return tolerance * network.case.base_mva / (highest if self.is_decoupled else 1)
-
-    def _solver_class(self) -> Any:
-        return feature(module(), _CLASSES[self.algorithm], f"`algorithm: {self.algorithm}`")
 
     def _applied_to(self, config: Any) -> Any:
         numbers, policies = list(config.int_params), module().RefactorPolicyType
@@ -90,16 +84,6 @@ class Settings:
 
 def module() -> Any:
     return require("lightsim2grid.lightsim2grid_cpp")
-
-
-def feature(owner: Any, name: str, purpose: str) -> Any:
-    """Return an attribute that older releases lack, or raise `NotApplicableError`."""
-    if not hasattr(owner, name):
-        raise NotApplicableError(
-            f"the installed lightsim2grid has no {name}, which is needed for {purpose}; "
-            "upgrade it with `pip install --upgrade lightsim2grid`"
-        )
-    return getattr(owner, name)
 
 
 def check_applies(network: Network, settings: Settings) -> None:

@@ -1,29 +1,77 @@
-"""Whether a tool can run: it may not be installed, or may not take the network."""
+"""Whether a tool can run: it may not be installed, be too old, or not take the network."""
 
 import importlib
+import re
 import sys
 from collections.abc import Callable
-from typing import Any
+from functools import cache
+from importlib import metadata
+from typing import Any, NamedTuple
 
 from pfbench.errors import NotApplicableError
 from pfbench.grid.network import Network
 from pfbench.linalg.compiled import CLOCK
 
 
+class Floor(NamedTuple):
+    """The oldest release of a tool that has all that pfbench uses, and the Python that it needs."""
+
+    version: str
+    python: tuple[int, int] = (3, 11)
+
+
+FLOORS = {
+    "lightsim2grid": Floor("1.3.1"),
+    "power-grid-model": Floor("1.13.185", (3, 12)),
+    "parallel-pandapower-solver": Floor("1.2.1", (3, 12)),
+}
+"""As in `pyproject.toml`, whose extras do not upgrade a tool that was installed without them."""
+
+
 def require(
     module: str, install: str = "", load: Callable[[str], Any] = importlib.import_module
 ) -> Any:
-    """Import a module, or raise `NotApplicableError` with the command that installs it."""
+    """Import a module, or raise `NotApplicableError` with the command that installs it.
+
+    `install` is the name of its distribution, if that is not the name of its package.
+    """
+    package = module.partition(".")[0]
+    install = install or package
+    if state := _shortfall(install):
+        raise _missing(install, state)
     if module not in sys.modules or sys.modules[module] is None:
-        package = module.partition(".")[0]
         try:
             with CLOCK.paused():
                 load(module)
         except ImportError as error:
             state = "is not installed" if error.name == package else f"cannot be used ({error})"
-            reason = f"{package} {state}; install it with `pip install {install or package}`"
-            raise NotApplicableError(reason) from None
+            raise _missing(install, state) from None
     return sys.modules[module]
+
+
+@cache
+def _shortfall(distribution: str) -> str:
+    """Say how a distribution that has a floor fails to meet it, or return "" if it does not."""
+    if distribution not in FLOORS:
+        return ""
+    try:
+        found = metadata.version(distribution)
+    except metadata.PackageNotFoundError:
+        return "is not installed"
+    own, least = (
+        [int(number) for number in re.findall(r"\d+", version)[:3]]
+        for version in (found, FLOORS[distribution].version)
+    )
+    return f"{found} is too old" if own < least else ""
+
+
+def _missing(distribution: str, state: str) -> NotApplicableError:
+    command = f"`pip install {distribution}`"
+    if floor := FLOORS.get(distribution):
+        command = f'`pip install "{distribution}>={floor.version}"`'
+        if sys.version_info < floor.python:
+            command += ", which needs Python {}.{} or later".format(*floor.python)
+    return NotApplicableError(f"{distribution} {state}; install it with {command}")
 
 
 def refuse_self_loops(network: Network, tool: str) -> None:
@@ -33,3 +81,10 @@ def refuse_self_loops(network: Network, tool: str) -> None:
         raise NotApplicableError(
             f"branch {loops[0] + 1} joins a bus to itself, which {tool} cannot model"
         )
+
+
+def refuse_zero_reactances(network: Network, routine: str) -> None:
+    """Raise `NotApplicableError` for a tool's routine that divides by each branch's reactance."""
+    rows = network.branches.rows
+    if len(zero := rows[network.case.branches.x[rows] == 0]):
+        raise NotApplicableError(f"{routine} divides by X, which is 0 in branch {zero[0] + 1}")

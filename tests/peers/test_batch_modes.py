@@ -18,7 +18,7 @@ from pfbench.grid.network import build_network
 from pfbench.grid.outages import NO_OUTAGE, splits_the_grid
 from pfbench.grid.scaling import with_injections
 from pfbench.grid.starts import with_set_points
-from pfbench.peers import lightsim_model, p3s
+from pfbench.peers import p3s
 
 LIMITS = Limits(1e-8, 500)  # a fast-decoupled solver keeps the matrices of the intact network
 
@@ -194,21 +194,6 @@ def test_a_start_from_the_base_case_is_used_and_noted():
     run = batch_mode("lightsim2grid", {"start_from_base": True}, network)
     answer = run(Chunk(scaled(network, [1, 1])))
     assert (answer.iterations.sum(), "base case" in answer.note) == (0, True)
-
-
-@needs_lightsim
-@pytest.mark.parametrize(
-    ("missing", "options", "words"),
-    [
-        ("NRSing_KLUStaticPivot", {"algorithm": "static_pivots"}, "--upgrade lightsim2grid"),
-        ("FillReducingOrdering", {"ordering": "min_fill"}, "--upgrade lightsim2grid"),
-        ("absent", {"algorithm": "fdxb", "refactor": "chord"}, "are for its Newton methods"),
-    ],
-)
-def test_a_setting_that_the_tool_lacks_is_not_applicable(monkeypatch, missing, options, words):
-    monkeypatch.delattr(lightsim_model.module(), missing, raising=False)
-    solution = pfbench.solve("case9", "lightsim2grid", **options)
-    assert (solution.status, words in solution.detail) == ("not_applicable", True)
 
 
 @pytest.mark.skipif(not find_spec("power_grid_model"), reason="no power-grid-model here")
