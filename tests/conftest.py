@@ -14,6 +14,7 @@ from pfbench.bench.record import distinct
 from pfbench.bench.stored_form import as_line, from_line
 from pfbench.cli.main import main
 from pfbench.grid.network import build_network
+from pfbench.peers.optional import shortfall
 from pfbench.report.figures.canvas import Canvas
 from pfbench.report.figures.draw import KINDS
 from pfbench.report.figures.style import method_styles
@@ -78,6 +79,12 @@ def pytest_collection_modifyitems(config, items):
 @cache
 def network_of(name):
     return build_network(pfbench.load_case(name))
+
+
+def needs_tool(distribution):
+    """A mark that skips a test if this other tool is missing or too old."""
+    state = shortfall(distribution)
+    return pytest.mark.skipif(bool(state), reason=f"{distribution} {state}")
 
 
 def rows_of(folder):

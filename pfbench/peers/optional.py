@@ -37,7 +37,7 @@ def require(
     """
     package = module.partition(".")[0]
     install = install or package
-    if state := _shortfall(install):
+    if install in FLOORS and (state := shortfall(install)):
         raise _missing(install, state)
     if module not in sys.modules or sys.modules[module] is None:
         try:
@@ -50,17 +50,16 @@ def require(
 
 
 @cache
-def _shortfall(distribution: str) -> str:
-    """Say how a distribution that has a floor fails to meet it, or return "" if it does not."""
-    if distribution not in FLOORS:
-        return ""
+def shortfall(distribution: str) -> str:
+    """Say that a distribution is missing or below its floor, or return "" if it is neither."""
     try:
         found = metadata.version(distribution)
     except metadata.PackageNotFoundError:
         return "is not installed"
+    floor = FLOORS.get(distribution, Floor("0"))
     own, least = (
         [int(number) for number in re.findall(r"\d+", version)[:3]]
-        for version in (found, FLOORS[distribution].version)
+        for version in (found, floor.version)
     )
     return f"{found} is too old" if own < least else ""
 

@@ -116,9 +116,8 @@ def test_a_sample_of_the_shipped_results_is_true(tmp_path):
         if part["name"] in small and not results.problems[part["name"]]["turns_on_rounding"]
     ]
     # Each method gets three problems. The other tools that need not be installed are left out.
-    tried = [
-        e for e in results.entrants if e.entry["name"] not in ("matpower", "p3s", "open_load_flow")
-    ]
+    left_out = ("matpower", "p3s", "open_load_flow", "power_grid_model")
+    tried = [e for e in results.entrants if e.entry["name"] not in left_out]
     parts = {}
     for entrant in tried:
         for part in random.choice(stable[::8], 3, replace=False):
