@@ -11,6 +11,7 @@ from pfbench.startup import private_stdout
 
 _THREAD_VARIABLES = (
     "OMP_NUM_THREADS",
+    "OMP_THREAD_LIMIT",  # for code that names its own number, as Octave's sparse Cholesky does
     "OPENBLAS_NUM_THREADS",
     "MKL_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
