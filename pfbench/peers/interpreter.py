@@ -26,6 +26,7 @@ from pfbench.errors import NotApplicableError
 
 _SERVER = "pfbench_serve"
 _FOLDER_VARIABLE = "PFBENCH_SERVE_FOLDER"
+_ONE_THREAD = "-singleCompThread"
 _WINDOWS = os.name == "nt"
 # The pause between two looks for an answer is a share of the time waited, so a solve is seldom
 # disturbed.
@@ -159,7 +160,8 @@ def as_bytes(text: str) -> NDArray[np.uint8]:
 def launch(interpreter: str, function: str) -> Launch:
     """Say how to start an interpreter, given by its name or path, so that it calls a function.
 
-    Any arguments after the name replace the usual ones, but not those that make the call.
+    Any arguments after the name replace the usual ones, but not those that make the call or
+    that keep MATLAB to one thread.
     """
     program, *arguments = [interpreter] if shutil.which(interpreter) else _words(interpreter)
     if not (found := (program == "octave" and shutil.which("octave-cli")) or shutil.which(program)):
@@ -171,6 +173,8 @@ def launch(interpreter: str, function: str) -> Launch:
         return Launch([path, *(arguments or usual)], f"{function};\n")
     # A user's startup.m may have changed the folder.
     statement = f"cd(getenv('{_FOLDER_VARIABLE}')); {function}; builtin('exit')"
+    if _ONE_THREAD not in arguments:  # MATLAB ignores the variables that limit other libraries
+        arguments.insert(0, _ONE_THREAD)
     if _WINDOWS and "-wait" not in arguments:  # without it, the launcher returns at once
         arguments.insert(0, "-wait")
     flag = next((flag for flag in ("-batch", "-r") if flag in arguments), None)

@@ -12,12 +12,14 @@ import pytest
 from conftest import posix_only
 
 import pfbench
+from pfbench.bench.execution.child import environment
 from pfbench.peers import interpreter
 
 pytestmark = posix_only
 needs_octave = pytest.mark.skipif(not shutil.which("octave-cli"), reason="no Octave here")
 HEAD = "function [V, ok, i] = mine(Ybus, Sbus, V0, ref, pv, pq, mpopt)\n"
 NEWTON = "[V, ok, i] = newtonpf(Ybus, Sbus, V0, ref, pv, pq, mpopt);\n"
+ONE = "-singleCompThread"
 # Like MATLAB on Windows, it reads no input and does its work in a child. It also leaves the folder,
 # as a startup.m may.
 LAUNCHER = """#!/bin/sh
@@ -55,11 +57,12 @@ def test_a_function_may_clear_everything_and_close_every_file(write):
 @pytest.mark.parametrize(
     ("windows", "arguments", "expected"),
     [
-        (False, "", ["-batch", "OURS"]),
-        (True, "", ["-wait", "-batch", "OURS"]),
-        (True, r"-wait -c C:\own\licence", ["-wait", "-c", r"C:\own\licence", "-batch", "OURS"]),
-        (False, "-nodesktop -r", ["-nodesktop", "-r", "OURS"]),
-        (False, "-r 'setup;' -nojvm", ["-r", "setup; OURS", "-nojvm"]),
+        (False, "", [ONE, "-batch", "OURS"]),
+        (True, "", ["-wait", ONE, "-batch", "OURS"]),
+        (True, r"-wait -c C:\licence", [ONE, "-wait", "-c", r"C:\licence", "-batch", "OURS"]),
+        (False, "-nodesktop -r", [ONE, "-nodesktop", "-r", "OURS"]),
+        (False, "-r 'setup;' -nojvm", [ONE, "-r", "setup; OURS", "-nojvm"]),
+        (False, f"-nojvm {ONE}", ["-nojvm", ONE, "-batch", "OURS"]),
     ],
 )
 def test_matlab_gets_its_statement_as_an_argument(
@@ -69,6 +72,18 @@ def test_matlab_gets_its_statement_as_an_argument(
     ours = "cd(getenv('PFBENCH_SERVE_FOLDER')); serve; builtin('exit')"
     command = [matlab, *(word.replace("OURS", ours) for word in expected)]
     assert interpreter.launch(f"{matlab} {arguments}", "serve") == (command, "")
+
+
+@needs_octave
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /proc")
+def test_octave_starts_no_thread_for_a_factorisation_in_a_workers_environment():
+    """Its sparse Cholesky asks OpenMP for four threads, whatever OMP_NUM_THREADS says."""
+    count = "disp(numel(readdir('/proc/self/task')));"
+    work = "gallery('poisson', 150) \\ ones(150^2, 1); rand(300) ^ 2;"
+    command = ["octave-cli", "--quiet", "--norc", "--eval", count + work + count]
+    printed = subprocess.run(command, env=environment(), capture_output=True, text=True).stdout
+    before, after = printed.split()
+    assert after == before
 
 
 def test_an_interpreter_that_does_not_start_is_reported_with_its_last_words(write, matlab):
