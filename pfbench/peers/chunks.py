@@ -8,6 +8,9 @@ from pfbench.arrays import Integers
 from pfbench.driver.batch_mode import BatchAnswer, Chunk
 from pfbench.grid.outages import NO_OUTAGE
 
+SHARED_START = "{} made one start of its own for all the scenarios, so it did not use theirs"
+"""The note for a tool whose `initializer` replaced a start for each scenario."""
+
 
 def outages_of(chunk: Chunk) -> Integers | None:
     """Return the chunk's outages, or None if none of its scenarios has one."""

@@ -1,7 +1,8 @@
-"""power-grid-model's Newton and iterative current methods in C++, for networks with no PV bus.
+"""power-grid-model's Newton and iterative current methods in C++.
 
 It takes a model and no matrices, makes its own start, and stops on the change in voltage. The
-model is built outside the clock, but a cold solve includes forming its admittances.
+model is built outside the clock, but a cold solve includes forming its admittances. A PV bus
+has a voltage regulator with no Q limits, since pfbench's rounds enforce those.
 """
 
 from typing import Any, Literal
@@ -20,8 +21,10 @@ from pfbench.grid.outages import NO_OUTAGE
 from pfbench.grid.shifts import branch_shifts
 from pfbench.peers.chunks import outages_of
 from pfbench.peers.optional import refuse_self_loops, require
+from pfbench.peers.rounds import key_of
 
 Algorithm = Literal["newton", "iterative_current"]
+Initializer = Literal["default", "flat", "average_source"]
 
 _LOW_VOLTAGE = 0.4  # the lowest |V|, in p.u., for which a converted tolerance is sure to hold
 _VOLTS, _VOLT_AMPERES = 1e3, 1e6  # bases that make one ohm one p.u.
@@ -30,7 +33,10 @@ _OUTPUT = {"node": ["u_pu", "u_angle"]}
 _OWN_START = "power-grid-model makes its own start, so it did not use the scenarios' starts"
 
 
-def _batch(job: BatchJob, *, algorithm: Algorithm = "newton") -> BatchRun:
+def _batch(
+    job: BatchJob, *, algorithm: Algorithm = "newton", initializer: Initializer = "default"
+) -> BatchRun:
+    _check_applies(job.network, algorithm, initializer)
     network, model = job.network, model_of(job.network, job.start)
 
     def run(chunk: Chunk) -> BatchAnswer:
@@ -45,7 +51,7 @@ def _batch(job: BatchJob, *, algorithm: Algorithm = "newton") -> BatchRun:
             model.calculate_power_flow,
             update_data=updates,
             continue_on_batch_error=True,
-            **_settings(algorithm, network, injections, job.limits),
+            **_settings(algorithm, initializer, network, injections, job.limits),
         )
         with np.errstate(all="ignore"):  # the tool leaves a failed row's memory as it found it
             voltages = _voltages(result)
@@ -57,13 +63,16 @@ def _batch(job: BatchJob, *, algorithm: Algorithm = "newton") -> BatchRun:
 
 
 @declare("power_grid_model", "power-grid-model", kind="peer", batch=_batch)
-def power_grid_model(job: Job, *, algorithm: Algorithm = "newton") -> Answer:
-    """power-grid-model's Newton in C++, without PV buses (a peer: pip install power-grid-model)."""
-    problem, key = job.problem, job.network.generation.tobytes().hex()
+def power_grid_model(
+    job: Job, *, algorithm: Algorithm = "newton", initializer: Initializer = "default"
+) -> Answer:
+    """power-grid-model's Newton in C++ (a peer: pip install power-grid-model)."""
+    _check_applies(job.network, algorithm, initializer)
+    problem, key = job.problem, key_of(job.network)
     if key not in job.kept:
         job.kept[key] = model_of(job.network, problem.v0)
     errors, limits = _module("errors"), Limits(problem.tolerance, problem.max_iterations)
-    settings = _settings(algorithm, job.network, problem.sbus, limits)
+    settings = _settings(algorithm, initializer, job.network, problem.sbus, limits)
     try:
         result, seconds = timed(job.kept[key].calculate_power_flow, **settings)
     except (errors.IterationDiverge, errors.SparseMatrixError):
@@ -71,8 +80,23 @@ def power_grid_model(job: Job, *, algorithm: Algorithm = "newton") -> Answer:
     return Answer(_voltages(result), seconds=seconds)
 
 
+def _check_applies(network: Network, algorithm: Algorithm, initializer: Initializer) -> None:
+    _module()
+    refuse_self_loops(network, "power-grid-model")
+    if algorithm == "iterative_current" and (network.types == PV).any():
+        raise NotApplicableError("its iterative current method takes no PV bus")
+    if algorithm == "iterative_current" and initializer != "default":
+        raise NotApplicableError(
+            "`initializer` is for its Newton method, not for iterative_current"
+        )
+
+
 def _settings(
-    algorithm: Algorithm, network: Network, injections: Phasors, limits: Limits
+    algorithm: Algorithm,
+    initializer: Initializer,
+    network: Network,
+    injections: Phasors,
+    limits: Limits,
 ) -> dict[str, Any]:
     """Return the arguments of a calculation. Its tolerance is on the change in voltage.
 
@@ -85,6 +109,7 @@ def _settings(
         tolerance *= _LOW_VOLTAGE / largest
     return {
         "calculation_method": methods["newton_raphson" if algorithm == "newton" else algorithm],
+        "calculation_initialization": _module().CalculationInitialization[initializer],
         "error_tolerance": tolerance,
         "max_iterations": limits.max_iterations,
         "output_component_types": _OUTPUT,
@@ -125,12 +150,11 @@ def _voltages(result: Any) -> Phasors:
 def model_of(network: Network, v: Phasors) -> Any:
     """Build power-grid-model's model.
 
-    The ids count up through a node, a load and a shunt for each bus, the sources and the branches.
+    The ids count up through a node, a load and a shunt for each bus, the sources, the branches and
+    the regulators. Each of those acts on the load of a PV bus, and so sets its Q.
     """
     tool, case, own, size = _module(), network.case, network.branches, len(network)
-    if (network.types == PV).any():
-        raise NotApplicableError(_why_no_pv_buses())
-    refuse_self_loops(network, "power-grid-model")
+    pv = np.flatnonzero(network.types == PV)
     buses, slack, table = np.arange(size), np.flatnonzero(network.types == SLACK), case.branches
     demand = -network.injection * _VOLT_AMPERES
     shunts = _shunts(network)
@@ -148,6 +172,11 @@ def model_of(network: Network, v: Phasors) -> Any:
             **{"r1": table.r[own.rows], "x1": table.x[own.rows], "g1": 0, "b1": table.b[own.rows]},
             **{"k": np.abs(table.ratio[own.rows]), "theta": branch_shifts(network)},
         },
+        "voltage_regulator": {
+            "regulated_object": size + pv,
+            "status": 1,
+            "u_ref": network.v_set[pv],
+        },
     }
     data, first = {}, 0
     for name, columns in components.items():
@@ -155,12 +184,6 @@ def model_of(network: Network, v: Phasors) -> Any:
         data[name] = _table("input", name, (count,), columns | {"id": first + np.arange(count)})
         first += count
     return tool.PowerGridModel(data)
-
-
-def _why_no_pv_buses() -> str:
-    if hasattr(_module().ComponentType, "voltage_regulator"):
-        return "pfbench does not model PV buses with power-grid-model's voltage regulators"
-    return "the installed version of power-grid-model has no PV bus"
 
 
 def _module(*inner: str) -> Any:

@@ -3,9 +3,11 @@
 Its time series starts each step from the last solution. Its injection sweep starts all rows from
 one start, and its scenario sweep also opens a branch in each. When all rows have the same
 injections, the scenario sweep is as fast as its contingency analysis, so that is not used.
+
+A start of its own is made once for all rows, from the base case, as in its contingency analysis.
 """
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,8 +16,9 @@ from pfbench.arrays import Integers, Phasors
 from pfbench.driver.batch_mode import BatchAnswer, BatchJob, BatchRun, Chunk
 from pfbench.driver.external import timed
 from pfbench.grid.scaling import with_injections
+from pfbench.grid.starts import with_set_points
 from pfbench.peers import lightsim_model as model
-from pfbench.peers.chunks import joined, outages_of
+from pfbench.peers.chunks import SHARED_START, joined, outages_of
 
 _ONE_AT_A_TIME = (
     "lightsim2grid was called once for each scenario, because its batch modes take only one start"
@@ -48,6 +51,12 @@ class _Batch:
 
     def __init__(self, job: BatchJob, settings: model.Settings) -> None:
         model.check_applies(job.network, settings)
+        # The sweeps change the loads of their model, so the DC start has a model of its own.
+        base = model.grid_model(job.network) if settings.initializer == "dc" else None
+        if base is not None:
+            base.deactivate_result_computation()
+        self._make_start = partial(settings.start, base, job.network, job.start)
+        job = job._replace(start=self._make_start()[0])
         self._job, self._settings, self._last_solution = job, settings, job.start
         with_all_loads = with_injections(job.network, np.full(len(job.network), -1 - 1j))
         grid = model.grid_model(with_all_loads, settings)
@@ -59,6 +68,15 @@ class _Batch:
         self._sweep = sweep
 
     def run(self, chunk: Chunk) -> BatchAnswer:
+        if self._settings.initializer == "given":
+            return self._solve(chunk)
+        # The job has this start already. It is made again so that each batch is charged for it.
+        starting = 0.0 if chunk.continues else self._make_start()[1]
+        answer = self._solve(chunk._replace(starts=None))
+        note = answer.note or ("" if chunk.starts is None else SHARED_START.format("lightsim2grid"))
+        return answer._replace(seconds=starting + answer.seconds, note=note)
+
+    def _solve(self, chunk: Chunk) -> BatchAnswer:
         injections, outages, rows = chunk.injections, outages_of(chunk), len(chunk.injections)
         kind = _INJECTIONS if outages is None else _SCENARIOS
         if chunk.starts is not None:
@@ -132,7 +150,8 @@ class _Sweep:
         return _Rows(voltages, np.array(self._tool.get_row_nb_iter()), seconds)
 
     def _balanced_by(self, voltages: Phasors) -> Phasors:
-        """Return the injections of which these voltages are the solution."""
+        """Return the injections of which these voltages, with the set-points, are the solution."""
+        voltages = with_set_points(self._network, voltages)
         return voltages * np.conj(self._network.ybus @ voltages)
 
     def _build(self, base: Phasors) -> None:

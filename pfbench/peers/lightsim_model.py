@@ -6,24 +6,36 @@ from typing import Any, Literal
 
 import numpy as np
 
-from pfbench.arrays import Integers, Mask
+from pfbench.arrays import Integers, Mask, Phasors
+from pfbench.driver.external import timed
 from pfbench.errors import NotApplicableError
 from pfbench.grid.case import PQ, SLACK
 from pfbench.grid.network import Network
-from pfbench.peers.optional import require
+from pfbench.peers.optional import refuse_zero_reactances, require
+from pfbench.peers.tables import tables_of
+from pfbench.peers.tolerances import highest_voltage
 
-Algorithm = Literal["newton", "static_pivots", "fdxb", "fdbx"]
+Algorithm = Literal["newton", "static_pivots", "refactor_retry", "fdxb", "fdbx"]
 Ordering = Literal["amd", "min_fill"]
+Scaling = Literal["none", "line_search", "max_voltage_change", "iwamoto"]
+Initializer = Literal["given", "uniform", "dc"]
 
 _CLASSES: dict[Algorithm, str] = {
     "newton": "NRSing_KLU",
     "static_pivots": "NRSing_KLUStaticPivot",
+    "refactor_retry": "NRRefactorRetry_KLU",
     "fdxb": "FDPF_XB_KLU",
     "fdbx": "FDPF_BX_KLU",
 }
+_SCALINGS: dict[Scaling, str] = {
+    "none": "NoScaling",
+    "line_search": "LineSearch",
+    "max_voltage_change": "MaxVoltageChange",
+    "iwamoto": "Iwamoto",
+}
 # Places in an `AlgoConfig`'s whole numbers, and the bit that stands for the minimum-fill ordering.
-_POLICY, _PERIOD, _ORDERING_FLAGS, _MIN_FILL = 1, 3, 4, 2
-_HIGH_VOLTAGE = 1.2  # a converted tolerance holds up to this |V| in p.u., or the highest set-point
+_SCALING, _POLICY, _PERIOD, _ORDERING_FLAGS, _MIN_FILL = 0, 1, 3, 4, 2
+_UNUSED_DC_LIMITS = 1, 1e-8  # `dc_pf` takes the arguments of `ac_pf`, but does not iterate
 
 
 @dataclass(frozen=True)
@@ -34,11 +46,15 @@ class Settings:
     refactor: Literal["always", "chord"] | int = "always"
     ordering: Ordering = "amd"
     start_from_base: bool = False
+    scaling: Scaling = "none"
+    initializer: Initializer = "given"
 
     def __post_init__(self) -> None:
-        if self.is_decoupled and not self._is_configured_as_shipped:
+        needs_newton = not self._is_configured_as_shipped or self.initializer == "uniform"
+        if self.is_decoupled and needs_newton:
             raise NotApplicableError(
-                f"`refactor` and `ordering` are for its Newton methods, not for {self.algorithm}"
+                "`refactor`, `ordering`, `scaling` and `initializer: uniform` are for its Newton "
+                f"methods, not for {self.algorithm}"
             )
 
     @property
@@ -46,8 +62,13 @@ class Settings:
         return self.algorithm in ("fdxb", "fdbx")
 
     @property
+    def needs_a_grid_model(self) -> bool:
+        """False if a solver that takes matrices can do a cold solve."""
+        return self.is_decoupled or self.initializer != "given"
+
+    @property
     def _is_configured_as_shipped(self) -> bool:
-        return self.refactor in ("always", 1) and self.ordering == "amd"
+        return self.refactor in ("always", 1) and self.ordering == "amd" and self.scaling == "none"
 
     def bare_solver(self) -> Any:
         """Return a Newton solver that takes matrices and needs no grid model."""
@@ -59,19 +80,36 @@ class Settings:
     def configure(self, grid: Any) -> None:
         """Choose a grid model's solver. A batch that is built from the model inherits it."""
         grid.change_algorithm(_CLASSES[self.algorithm])
+        grid.set_uniform_voltage_start(self.initializer == "uniform")
         if not self._is_configured_as_shipped:
             grid.set_ac_algo_config(self._applied_to(grid.get_ac_algo_config()))
+
+    def start(self, grid: Any, network: Network, given: Phasors) -> tuple[Phasors, float]:
+        """Return the voltages to start the tool from, and the seconds that it took to make them.
+
+        Its own starts keep only the slack's angle. `dc` makes the call that its backend makes.
+        """
+        if self.initializer == "given":
+            return given, 0.0
+        uniform = np.full_like(given, np.exp(1j * np.angle(given[network.types == SLACK][0])))
+        if self.initializer == "uniform":
+            return uniform, 0.0
+        start, seconds = timed(grid.dc_pf, uniform, *_UNUSED_DC_LIMITS)
+        if not len(start):
+            raise NotApplicableError("its DC power flow has no solution, and so gives no start")
+        return start, seconds
 
     def tolerance_in_mva(self, network: Network, tolerance: float) -> float:
         """Return the tolerance at which a grid model meets ours.
 
         The fast-decoupled solvers test the mismatch divided by |V|, which is smaller above 1 p.u.
         """
-        highest = network.v_set[network.types != PQ].max(initial=_HIGH_VOLTAGE)
-        return tolerance * network.case.base_mva / (highest if self.is_decoupled else 1)
+        ratio = highest_voltage(network) if self.is_decoupled else 1
+        return tolerance * network.case.base_mva / ratio
 
     def _applied_to(self, config: Any) -> Any:
         numbers, policies = list(config.int_params), module().RefactorPolicyType
+        numbers[_SCALING] = int(getattr(module().ScalingPolicyType, _SCALINGS[self.scaling]))
         if self.refactor == "chord":
             numbers[_POLICY] = int(policies.Chord)
         elif isinstance(self.refactor, int) and self.refactor > 1:  # its EveryN takes 1 as never
@@ -91,28 +129,16 @@ def check_applies(network: Network, settings: Settings) -> None:
         raise NotApplicableError("its single-slack solver takes one slack bus")
     if settings.is_decoupled and not (network.types == PQ).any():
         raise NotApplicableError("its fast-decoupled solvers need a PQ bus")
-    rows = network.branches.rows
-    if settings.is_decoupled and len(zero := rows[network.case.branches.x[rows] == 0]):
-        raise NotApplicableError(
-            f"its fast-decoupled solvers divide by X, which is 0 in branch {zero[0] + 1}"
-        )
+    if settings.is_decoupled:
+        refuse_zero_reactances(network, "its fast-decoupled method")
+    if settings.initializer == "dc":
+        refuse_zero_reactances(network, "its DC start")
 
 
 def grid_model(network: Network, settings: Settings | None = None) -> Any:
     """Build the same problem as an LSGrid, with one generator at each PV or slack bus."""
-    case, own = network.case, network.branches
-    numbers, held = np.arange(1, len(network) + 1), np.flatnonzero(network.types != PQ)
-    demand = -network.injection * case.base_mva
-    bus = case.to_ppc()["bus"][network.rows, :13]
-    bus[:, :4] = np.column_stack([numbers, network.types, demand.real, demand.imag])
-    bus[:, 9] = 100  # baseKV only scales its reports, but may not be 0
-    gen = np.tile([0, 0, 0, 1e9, -1e9, 1.0, 100, 1, 1e9, -1e9, *[0] * 11], (len(held), 1))
-    gen[:, 0], gen[:, 5] = numbers[held], network.v_set[held]
-    branch = case.to_ppc()["branch"][own.rows]
-    branch[:, 0], branch[:, 1], branch[:, 10] = own.start + 1, own.end + 1, 1
-    ppc = {"version": "2", "baseMVA": case.base_mva, "bus": bus, "gen": gen, "branch": branch}
     with warnings.catch_warnings(action="ignore"):
-        grid = require("lightsim2grid.network").init_from_matpower(ppc)
+        grid = require("lightsim2grid.network").init_from_matpower(tables_of(network, 1))
     (settings or Settings()).configure(grid)
     return grid
 

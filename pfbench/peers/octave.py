@@ -7,9 +7,10 @@ import os
 import secrets
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -19,17 +20,40 @@ from pfbench.driver.outcome import CannotRunError, Status
 from pfbench.linalg.compiled import CLOCK
 from pfbench.peers.interpreter import Interpreter, as_bytes
 from pfbench.peers.matlab_values import packed, reported_work
+from pfbench.peers.tolerances import highest_voltage
 
 _MATPOWER_FOLDERS = ("lib", "mips/lib", "mp-opt-model/lib", "mptest/lib")
+
+Algorithm = Literal[
+    "newton",
+    "power_cartesian",
+    "power_hybrid",
+    "current_polar",
+    "current_cartesian",
+    "current_hybrid",
+]
+_NEWTONS: dict[Algorithm, str] = {
+    "newton": "newtonpf",
+    "power_cartesian": "newtonpf_S_cart",
+    "power_hybrid": "newtonpf_S_hybrid",
+    "current_polar": "newtonpf_I_polar",
+    "current_cartesian": "newtonpf_I_cart",
+    "current_hybrid": "newtonpf_I_hybrid",
+}
 
 Sources = tuple[tuple[str, str], ...]
 """The name and text of a function's file, and then of those beside it that it calls."""
 
 
 @declare("matpower", "MATPOWER", kind="peer", elsewhere=True)
-def matpower(job: Job, *, interpreter: str = "octave") -> Answer:
+def matpower(job: Job, *, interpreter: str = "octave", algorithm: Algorithm = "newton") -> Answer:
     """MATPOWER's newtonpf under Octave (a peer: install GNU Octave)."""
-    return call("newtonpf", job.problem, interpreter)
+    problem = job.problem
+    if algorithm.startswith("current"):
+        # These test each part of the mismatch in current. That in P or Q is up to √2·|V| times it.
+        ratio = np.sqrt(2) * highest_voltage(job.network)
+        problem = replace(problem, tolerance=problem.tolerance / ratio)
+    return call(_NEWTONS[algorithm], problem, interpreter)
 
 
 def call(

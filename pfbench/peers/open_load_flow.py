@@ -15,6 +15,7 @@ from pfbench.errors import NotApplicableError
 from pfbench.linalg.compiled import CLOCK
 from pfbench.peers.optional import refuse_self_loops
 from pfbench.peers.powsybl_model import BASE_MVA, Model, pypowsybl
+from pfbench.peers.rounds import initializer_for, key_of
 
 Algorithm = Literal["newton_raphson", "fast_decoupled"]
 Scaling = Literal["none", "line_search", "max_voltage_change"]
@@ -63,9 +64,7 @@ def open_load_flow(
         raise NotApplicableError("Open Load Flow cannot be limited to fewer than 2 iterations")
     if algorithm == "fast_decoupled" and scaling != "none":
         raise NotApplicableError("its fast decoupled solver always scales its steps in its own way")
-    if network.at_limit.any():
-        initializer = "given"  # as its own outer loops do, a later round goes on from the last
-    key = network.types.tobytes().hex()
+    initializer, key = initializer_for(network, initializer), key_of(network)
     warm = key in job.kept and initializer == "given"
     job.kept[key] = None
     with CLOCK.paused():

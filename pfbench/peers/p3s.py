@@ -1,6 +1,6 @@
 """p3s's Newton in C++ on KLU. `solve_single` is the cold solve, and a `Solver` the warm one."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -13,8 +13,13 @@ from pfbench.grid.case import PQ, PV
 from pfbench.grid.network import Network
 from pfbench.grid.outages import NO_OUTAGE
 from pfbench.linalg.klu import import_apart
-from pfbench.peers.chunks import joined, outages_of
+from pfbench.peers.chunks import SHARED_START, joined, outages_of
 from pfbench.peers.optional import require
+from pfbench.peers.p3s_driver import Driver
+from pfbench.peers.rounds import initializer_for, key_of
+
+Scaling = Literal["none", "line_search"]
+Initializer = Literal["given", "dc"]
 
 # `solve_batch_contingency` takes every scenario's admittances, so it gets this many values a call.
 _MOST_ADMITTANCES = 500_000
@@ -23,19 +28,38 @@ _MOST_ADMITTANCES = 500_000
 class _Batch:
     """p3s's batch modes. They take a column for each scenario, where a chunk has a row."""
 
-    def __init__(self, job: BatchJob, *, line_search: bool = False) -> None:
+    def __init__(
+        self,
+        job: BatchJob,
+        *,
+        scaling: Scaling = "none",
+        initializer: Initializer = "given",
+        fallback: bool = False,
+        line_search: bool = False,
+    ) -> None:
         self._job, self._solver = job, _module().Solver(*_network(job.network))
-        limits = job.limits
+        if fallback:
+            raise NotApplicableError("its batch modes have no `fallback`")
+        self._driver = Driver(job.network, job.start) if initializer == "dc" else None
+        limits, line_search = job.limits, line_search or scaling == "line_search"
         self._settings = limits.max_iterations, limits.tolerance, 1, line_search  # on one thread
 
     def __call__(self, chunk: Chunk) -> BatchAnswer:
+        if self._driver is None:
+            return self._solve(chunk, self._job.start)
+        start, starting = self._driver.batch_start()
+        answer = self._solve(chunk._replace(starts=None), start)
+        return answer._replace(
+            seconds=answer.seconds + (0 if chunk.continues else starting),
+            note="" if chunk.starts is None else SHARED_START.format("p3s"),
+        )
+
+    def _solve(self, chunk: Chunk, start: Phasors) -> BatchAnswer:
         injections, outages = chunk.injections, outages_of(chunk)
         if outages is None:
-            starts = self._job.start if chunk.starts is None else chunk.starts.T.copy()
+            starts = start if chunk.starts is None else chunk.starts.T.copy()
             return self._answer(self._solver.solve_batch, injections.T.copy(), starts)
-        starts = np.broadcast_to(
-            self._job.start if chunk.starts is None else chunk.starts, injections.shape
-        )
+        starts = np.broadcast_to(start if chunk.starts is None else chunk.starts, injections.shape)
         if (injections == injections[0]).all():
             return self._contingencies(injections[0], starts, outages)
         return self._by_outage(injections, starts, outages)
@@ -85,9 +109,28 @@ class _Batch:
 
 
 @declare("p3s", "p3s", kind="peer", batch=_Batch)
-def p3s(job: Job, *, line_search: bool = False) -> Answer:
-    """p3s's Newton in C++ on KLU (a peer: pip install p3s-cpp)."""
-    problem, key = job.problem, job.network.types.tobytes().hex()
+def p3s(
+    job: Job,
+    *,
+    scaling: Scaling = "none",
+    initializer: Initializer = "given",
+    fallback: bool = False,
+    line_search: bool = False,
+) -> Answer:
+    """p3s's Newton in C++ on KLU (a peer: pip install p3s-cpp).
+
+    `line_search: true` is another way to write `scaling: line_search`.
+    """
+    if fallback and initializer != "dc":
+        raise NotApplicableError("its `fallback` follows only `initializer: dc`")
+    problem, key = job.problem, key_of(job.network)
+    line_search = line_search or scaling == "line_search"
+    *ybus, pv, pq = _network(job.network)
+    _module()  # before its driver imports it in the usual way
+    if initializer_for(job.network, initializer) == "dc":
+        if key not in job.kept:
+            job.kept[key] = Driver(job.network, problem.v0)
+        return job.kept[key].solve(problem, line_search=line_search, fallback=fallback)
     limits = {
         "max_iter": problem.max_iterations,
         "tol": problem.tolerance,
@@ -95,13 +138,12 @@ def p3s(job: Job, *, line_search: bool = False) -> Answer:
     }
     if key not in job.kept:
         job.kept[key] = None
-        *ybus, pv, pq = _network(job.network)
         result, seconds = timed(
             _module().solve_single, *ybus, problem.sbus, problem.v0, pv, pq, **limits
         )
     else:
         if job.kept[key] is None:
-            job.kept[key] = _module().Solver(*_network(job.network))
+            job.kept[key] = _module().Solver(*ybus, pv, pq)
         result, seconds = timed(job.kept[key].solve, problem.sbus, problem.v0, **limits)
     return Answer(result["V"], result["iterations"], seconds=seconds)
 

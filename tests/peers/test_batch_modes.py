@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 from functools import cache
-from importlib.util import find_spec
 
 import numpy as np
 import pytest
+from conftest import needs_tool
 
 import pfbench
 from pfbench.catalogue.names import find_method
@@ -24,7 +24,7 @@ LIMITS = Limits(1e-8, 500)  # a fast-decoupled solver keeps the matrices of the 
 
 
 def mode(name, **options):
-    marks = pytest.mark.skipif(not find_spec(name), reason=f"no {name} here")
+    marks = needs_tool("p3s-cpp" if name == "p3s" else name.replace("_", "-"))
     return pytest.param(
         name, options, marks=marks, id="-".join(map(str, [name, *options.values()]))
     )
@@ -39,23 +39,27 @@ LIGHTSIM = [
 ]
 GRID_MODEL = [mode("power_grid_model"), mode("power_grid_model", algorithm="iterative_current")]
 every_mode = pytest.mark.parametrize(("name", "options"), [*LIGHTSIM, mode("p3s"), *GRID_MODEL])
-needs_lightsim = pytest.mark.skipif(not find_spec("lightsim2grid"), reason="no lightsim2grid here")
+needs_lightsim = needs_tool("lightsim2grid")
 
 
 @cache
-def meshed(name, end_shunts=False):
+def meshed(pv_buses=True, end_shunts=False):
     """A network with taps, phase shifters, parallel branches and a branch out of service."""
     ppc = pfbench.load_case("case14").to_ppc()
     ppc["bus"][:, 2:4] *= 0.4
     branch = ppc["branch"] = ppc["branch"][[4, *range(20), 0, 7]]
     branch[0, 10], branch[3, 9], branch[9, 9], branch[-1, 8] = 0, 2.0, -3.0, 1.02
-    if name == "power_grid_model":
+    if not pv_buses:
         ppc["bus"][1:, 1], ppc["gen"] = 1, ppc["gen"][:1]
     case = pfbench.load_case(ppc)
     if end_shunts:
         shunts = np.outer(np.arange(len(branch)) % 3, [0.002 + 0.01j, -0.004j])
         case = replace(case, branches=replace(case.branches, end_shunts=shunts))
     return build_network(case)
+
+
+def takes_pv_buses(options):
+    return options.get("algorithm") != "iterative_current"
 
 
 def flat(network):
@@ -85,8 +89,8 @@ def expected(network, injections, outage=NO_OUTAGE):
 
 
 @cache
-def outage_study(name, end_shunts, varied):
-    network = meshed(name, end_shunts)
+def outage_study(pv_buses, end_shunts, varied):
+    network = meshed(pv_buses, end_shunts)
     outages = np.flatnonzero(~splits_the_grid(network))[::-1]
     outages = np.concatenate([outages[:3], [NO_OUTAGE], outages, [NO_OUTAGE]])
     factors = np.linspace(0.8, 1.1, len(outages)) if varied else np.ones(len(outages))
@@ -99,9 +103,9 @@ def outage_study(name, end_shunts, varied):
 @pytest.mark.parametrize("end_shunts", [False, True])
 def test_each_row_has_its_own_open_branch(name, options, end_shunts, monkeypatch):
     monkeypatch.setattr(p3s, "_MOST_ADMITTANCES", 400)
-    run = batch_mode(name, options, meshed(name, end_shunts))
+    run = batch_mode(name, options, meshed(takes_pv_buses(options), end_shunts))
     for varied in False, True, False:
-        network, chunk, answers = outage_study(name, end_shunts, varied)
+        network, chunk, answers = outage_study(takes_pv_buses(options), end_shunts, varied)
         np.testing.assert_allclose(run(chunk).voltages, answers, atol=1e-7)
         backwards = Chunk(chunk.injections[::-1], outages=chunk.outages[::-1])
         np.testing.assert_allclose(run(backwards).voltages, answers[::-1], atol=1e-7)
@@ -112,7 +116,7 @@ def test_each_row_has_its_own_open_branch(name, options, end_shunts, monkeypatch
 @every_mode
 @pytest.mark.parametrize("varied", [False, True])
 def test_rows_with_outages_use_their_own_starts(name, options, varied):
-    network, chunk, answers = outage_study(name, False, varied)
+    network, chunk, answers = outage_study(takes_pv_buses(options), False, varied)
     answer = batch_mode(name, options, network)(chunk._replace(starts=answers))
     np.testing.assert_allclose(answer.voltages, answers, atol=1e-7)
     assert answer.iterations is None if name == "power_grid_model" else not answer.iterations.any()
@@ -121,7 +125,7 @@ def test_rows_with_outages_use_their_own_starts(name, options, varied):
 @every_mode
 @pytest.mark.parametrize("kind", ["sweep", "series", "outages"])
 def test_a_row_with_no_solution_fails_alone(name, options, kind):
-    network, factors = meshed(name), np.linspace(0.8, 1.2, 90)
+    network, factors = meshed(takes_pv_buses(options)), np.linspace(0.8, 1.2, 90)
     failing = [0, 7, 8, 50, 89]
     factors[failing] = 40
     injections = scaled(network, factors)
@@ -138,7 +142,7 @@ def test_a_row_with_no_solution_fails_alone(name, options, kind):
 
 @every_mode
 def test_rows_are_solved_although_the_networks_own_load_has_no_solution(name, options):
-    network = meshed(name)
+    network = meshed(takes_pv_buses(options))
     overloaded, injections = replace(network, load=40 * network.load), scaled(network, [1, 0.9])
     for outages in None, np.array([3, 3]):
         voltages = batch_mode(name, options, overloaded)(
@@ -148,9 +152,40 @@ def test_rows_are_solved_although_the_networks_own_load_has_no_solution(name, op
         np.testing.assert_allclose(voltages[1], answer, atol=1e-7)
 
 
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        mode("lightsim2grid", initializer="dc", scaling="max_voltage_change"),
+        mode("lightsim2grid", initializer="uniform", algorithm="refactor_retry"),
+        mode("power_grid_model", initializer="average_source"),
+    ],
+)
+def test_rows_are_solved_from_a_tools_own_start(name, options):
+    network, chunk, answers = outage_study(True, False, True)
+    job = BatchJob(network, np.where(network.types == 1, 0, flat(network)), LIMITS, False)
+    run = set_up(job, Solver(find_method(name), "polar", options=options))
+    np.testing.assert_allclose(run(chunk).voltages, answers, atol=1e-7)
+
+
+@needs_lightsim
+def test_a_step_rule_holds_in_warm_solves_and_in_batches():
+    network, options = meshed(), {"scaling": "max_voltage_change"}
+    start = with_set_points(network, np.full(len(network), 1.6 + 0j))
+    solver = Solver(find_method("lightsim2grid"), "polar", options=options)
+    workspace = Workspace(network, "block")
+    counts = {
+        solve_network(network, start, solver, LIMITS, None, workspace).iterations for _ in range(2)
+    }
+    for series in False, True:
+        run = set_up(BatchJob(network, start, LIMITS, series), solver)
+        counts.add(run(Chunk(network.injection[None])).iterations.sum())
+    (count,) = counts
+    assert count > pfbench.solve(network.case, "pypower", start=start).iterations
+
+
 @needs_lightsim
 def test_a_time_series_resumes_from_its_last_solution():
-    network = meshed("lightsim2grid")
+    network = meshed()
 
     def iterations(factors):
         run = batch_mode("lightsim2grid", {}, network, True, Limits(1e-8, 5))
@@ -161,7 +196,7 @@ def test_a_time_series_resumes_from_its_last_solution():
 
 @pytest.mark.parametrize(("name", "options"), LIGHTSIM[1:4])
 def test_a_setting_holds_in_cold_and_warm_solves_and_in_every_batch_mode(name, options):
-    network, method = meshed(name), find_method(name)
+    network, method = meshed(), find_method(name)
     newton, cold = (pfbench.solve(network.case, name, start="flat", **o) for o in ({}, options))
     assert cold.converged
     assert cold.iterations > newton.iterations
@@ -190,13 +225,13 @@ def test_refactorising_at_every_first_iteration_is_newton():
 
 @needs_lightsim
 def test_a_start_from_the_base_case_is_used_and_noted():
-    network = meshed("lightsim2grid")
+    network = meshed()
     run = batch_mode("lightsim2grid", {"start_from_base": True}, network)
     answer = run(Chunk(scaled(network, [1, 1])))
     assert (answer.iterations.sum(), "base case" in answer.note) == (0, True)
 
 
-@pytest.mark.skipif(not find_spec("power_grid_model"), reason="no power-grid-model here")
+@needs_tool("power-grid-model")
 @pytest.mark.parametrize("case", ["case18", "case33bw", "case70da", "case1197"])
 def test_the_iterative_current_method_meets_the_tolerance_on_the_mismatch(case):
     solution = pfbench.solve(case, "power_grid_model", algorithm="iterative_current")

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 
 import numpy as np
 import pytest
-from conftest import INPUTS
+from conftest import INPUTS, needs_tool
 
 import pfbench
 from pfbench.catalogue.names import find_method
@@ -142,6 +142,17 @@ def test_case3012wp_is_solved_from_flat_only_if_the_generators_also_begin_at_1()
     job = job_of(case, lambda network: np.ones(len(network), complex), max_iterations=2)
     ours = pfbench.solve(case, start=find_method(PEER).function(job).voltages)
     assert (ours.status, ours.iterations) == ("converged", 2)
+
+
+@installed
+@needs_tool("lightsim2grid")
+def test_lightsim2grids_uniform_start_takes_the_same_first_step():
+    own, other = (
+        pfbench.solve("case14", method, initializer="uniform", tol=0.2)
+        for method in (PEER, "lightsim2grid")
+    )
+    assert own.iterations == other.iterations == 1
+    np.testing.assert_allclose(other.voltages, own.voltages, atol=1e-10)
 
 
 @installed

@@ -3,13 +3,21 @@
 import re
 import shutil
 import sys
+import tomllib
 from importlib.util import find_spec
 
 import numpy as np
 import pytest
-from conftest import INPUTS, small_case
+from conftest import INPUTS, QUIET, ROOT, needs_tool, network_of, plain_ppc, small_case
+from pypower.api import ppoption, runpf
 
 import pfbench
+from pfbench.catalogue.names import find_method
+from pfbench.driver.q_limits import held_at
+from pfbench.driver.settings import Limits, Solver
+from pfbench.driver.solve import solve_network
+from pfbench.equations.workspace import Workspace
+from pfbench.peers import optional
 
 
 def needs(name, present):
@@ -62,19 +70,59 @@ def test_warm_solves_and_memory_are_measured(run_spec):
     assert sys.platform != "linux" or frame.peak_mb.notna().all()
 
 
-@pytest.mark.skipif(not find_spec("power_grid_model"), reason="no power-grid-model here")
-def test_power_grid_model_agrees_with_newton_and_declines_pv_buses():
+@needs_tool("power-grid-model")
+def test_power_grid_model_agrees_with_newton():
     for case in "case33bw", "case18", "case70da", "case1197", INPUTS / "half_turn.m":
         ours, theirs = (pfbench.solve(case, m, start="dc") for m in ("nr", "power_grid_model"))
         assert theirs.converged, theirs.detail
         np.testing.assert_allclose(theirs.vm, ours.vm, atol=1e-6)
-    assert pfbench.solve("case14", "power_grid_model").status == "not_applicable"
+
+
+@needs_tool("power-grid-model")
+def test_power_grid_model_holds_pv_buses_as_pypower_does():
+    for case in "case14", "case118", "case300":
+        bus = runpf(plain_ppc(case), ppoption(PF_TOL=1e-10, **QUIET))[0]["bus"]
+        theirs = pfbench.solve(case, "power_grid_model", initializer="flat")
+        assert theirs.converged, theirs.detail
+        np.testing.assert_allclose([theirs.vm, theirs.va_deg], bus[:, 7:9].T, atol=1e-7)
+    ours, theirs = (
+        pfbench.solve("case118", m, q_limits=True) for m in ("pypower", "power_grid_model")
+    )
+    assert np.abs(ours.vm - pfbench.solve("case118").vm).max() > 1e-3
+    np.testing.assert_allclose(theirs.voltages, ours.voltages, atol=1e-8)
+
+
+def test_the_floors_are_those_that_pip_is_given():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    lines = [line for extra in project["optional-dependencies"].values() for line in extra]
+    for name, floor in optional.FLOORS.items():
+        assert {line.partition(",")[0] for line in lines if line.startswith(name)} == {
+            f"{name}>={floor.version}"
+        }
+
+
+def test_a_tool_that_is_too_old_says_which_release_to_get(monkeypatch):
+    monkeypatch.setattr(optional.metadata, "version", lambda name: "1.13.99")
+    monkeypatch.setattr(optional, "shortfall", optional.shortfall.__wrapped__)  # not the cache
+    solution = pfbench.solve("case9", "power_grid_model")
+    assert solution.status == "not_applicable"
+    assert '1.13.99 is too old; install it with `pip install "power-grid-model>=' in solution.detail
+
+
+@needs_tool("lightsim2grid")
+def test_rounds_that_hold_a_bus_at_opposite_limits_do_not_share_a_model():
+    network, solver = network_of("case14"), Solver(find_method("lightsim2grid"), "polar")
+    workspace = Workspace(network)
+    for side in 1, 1, -1:
+        held = held_at(network, side * (np.arange(14) == 1))
+        end = solve_network(held, network.stored, solver, Limits(1e-8, 9), None, workspace)
+        assert end.status == "converged"
 
 
 @pytest.mark.parametrize(
     ("method", "options", "branch", "words"),
     [
-        ("power_grid_model", {}, (2, 2, 0.01, 0.1), "branch 2 joins a bus to itself"),
+        ("power_grid_model", {}, (2, 2, 0.01, 0.1), "branch 2 joins a bus to itself|install it"),
         ("open_load_flow", {}, (2, 2, 0.01, 0.1), "branch 2 joins a bus to itself|not installed"),
         ("lightsim2grid", {"algorithm": "fdxb"}, (1, 2, 0.01, 0), "0 in branch 2"),
     ],
