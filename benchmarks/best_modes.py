@@ -25,8 +25,15 @@ MODES: dict[str, tuple[str, dict[str, Any], bool]] = {
     "lightsim2grid, every third step": ("lightsim2grid", _STATIC | {"refactor": 3}, False),
     "lightsim2grid's chord": ("lightsim2grid", _STATIC | {"refactor": "chord"}, False),
     "lightsim2grid's FDXB": ("lightsim2grid", {"algorithm": "fdxb"}, False),
+    "lightsim2grid's FDBX": ("lightsim2grid", {"algorithm": "fdbx"}, False),
     "p3s": ("p3s", {}, False),
     "power-grid-model's Newton": ("power_grid_model", {}, False),
+    "power-grid-model from flat": ("power_grid_model", {"initializer": "flat"}, False),
+    "power-grid-model from its source's voltage": (
+        "power_grid_model",
+        {"initializer": "average_source"},
+        False,
+    ),
     "power-grid-model's iterative current": (
         "power_grid_model",
         {"algorithm": "iterative_current"},

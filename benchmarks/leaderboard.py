@@ -1,7 +1,7 @@
 """Remakes the results that `pfbench rank` ships with, and the published leaderboard.
 
 Usage: leaderboard.py FOLDER, for the runs. After an interruption, the same command resumes. Every
-other tool must be installed, and Octave too.
+other tool must be installed, and Octave too. Two of them need Python 3.12 or later.
 
 pfbench's methods are run a second time with other rounding: compiled for a generic processor, which
 has no fused multiply-add. `nr` is also run with two other linear solvers. A problem on which any of
@@ -27,16 +27,48 @@ from pfbench.report.ranking.standings import among_shipped
 from pfbench.report.ranking.tables import csv_lines, ranking_tables
 from pfbench.report.render import csv_rows, render
 
-# Besides every method with its defaults: the options that make one solve notably more.
-VARIANTS: list[dict[str, Any]] = [
-    {"name": "helm", "restart": True, "label": "HELM (restarted)"},
-    {"name": "p3s", "line_search": True, "label": "p3s (line search)"},
-    {
-        "name": "open_load_flow",
-        "initializer": "dc",
-        "scaling": "max_voltage_change",
-        "label": "Open Load Flow (DC start, capped)",
-    },
+
+def variant(name: str, label: str, **options: Any) -> dict[str, Any]:
+    return {"name": name, **options, "label": label}
+
+
+# A tool's plain name is Newton from the given start. Each tool also runs with the start and the
+# safeguards that its users get by default, and with the settings that solve the most problems.
+TOOLS_DEFAULTS = [
+    variant("lightsim2grid", "lightsim2grid (default DC start)", initializer="dc"),
+    variant("pandapower", "pandapower (default DC start)", initializer="auto"),
+    variant("open_load_flow", "Open Load Flow (default uniform start)", initializer="uniform"),
+    variant(
+        "p3s",
+        "p3s (default DC start, line search, fallback)",
+        initializer="dc",
+        scaling="line_search",
+        fallback=True,
+    ),
+]
+STRONGEST = [
+    variant("helm", "HELM (restarted)", restart=True),
+    variant(
+        "lightsim2grid",
+        "lightsim2grid (DC start, capped)",
+        initializer="dc",
+        scaling="max_voltage_change",
+    ),
+    variant("pandapower", "pandapower (DC start, Iwamoto)", initializer="auto", scaling="iwamoto"),
+    variant(
+        "open_load_flow",
+        "Open Load Flow (DC start, capped)",
+        initializer="dc",
+        scaling="max_voltage_change",
+    ),
+    variant("p3s", "p3s (line search)", scaling="line_search"),
+    variant("p3s", "p3s (DC start, line search)", initializer="dc", scaling="line_search"),
+    variant(
+        "power_grid_model",
+        "power-grid-model (start at the source's voltage)",
+        initializer="average_source",
+    ),
+    variant("matpower", "MATPOWER (current, Cartesian)", algorithm="current_cartesian"),
 ]
 OTHER_ROUNDING = [{"name": "nr", "linear_solver": solver} for solver in ("superlu", "klu")]
 
@@ -44,10 +76,14 @@ OTHER_ROUNDING = [{"name": "nr", "linear_solver": solver} for solver in ("superl
 def methods() -> list[dict[str, Any]]:
     """Every built-in method and other tool that solves the AC power flow."""
     solvers = (m for m in built_in_methods().values() if m.kind != "study" and not m.approximate)
-    labels = {"helm": {"label": "HELM (classical)"}}
+    labels = {
+        "helm": {"label": "HELM (classical)"},
+        "power_grid_model": {"label": "power-grid-model (default linear start)"},
+    }
     return [
         *({"name": method.name, **labels.get(method.name, {})} for method in solvers),
-        *VARIANTS,
+        *TOOLS_DEFAULTS,
+        *STRONGEST,
     ]
 
 

@@ -38,7 +38,9 @@ FASTER: dict[str, tuple[str, dict[str, Any]]] = {
     "every third step": ("lightsim2grid", {"algorithm": "static_pivots", "refactor": 3}),
     "chord": ("lightsim2grid", {"algorithm": "static_pivots", "refactor": "chord"}),
     "FDXB": ("lightsim2grid", {"algorithm": "fdxb"}),
+    "FDBX": ("lightsim2grid", {"algorithm": "fdbx"}),
     "p3s": ("p3s", {}),
+    "power-grid-model": ("power_grid_model", {"initializer": "average_source"}),
 }
 
 

@@ -8,6 +8,7 @@ methods:
   - &chord {name: lightsim2grid, label: lightsim2grid's chord, algorithm: static_pivots, ordering: min_fill, refactor: chord}
   - &fdxb {name: lightsim2grid, label: lightsim2grid's FDXB, algorithm: fdxb}
   - p3s
+  - {name: power_grid_model, label: power-grid-model from its own start, initializer: average_source}
 starts: [stored]
 max_iterations: 30
 loading_rule: loads_and_generation
