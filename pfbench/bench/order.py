@@ -29,7 +29,7 @@ _LEAST_SHRINKING = 1.1  # a step that does not depend on its start has no order
 _POLISHING = Limits(tolerance=0.0, max_iterations=4)
 _LAST_STEPS = 3  # of a whole run, which are the ones that show its order
 _ALIKE = 2.0  # two steps are alike if the mismatches that they leave are within this factor
-_STEADY = 0.1  # the most by which the orders of those last steps may differ
+_STEADY = 0.1  # the most by which successive estimates of one order may differ
 
 
 def order_near_solution(
@@ -83,7 +83,7 @@ class _Runs:
         return True
 
     def order_of_first_steps(self) -> float | None:
-        """Return the order shown by the two nearest starts whose steps end clear of rounding."""
+        """Return the order shown by the nearest starts whose steps end clear of rounding."""
         left = []
         for halvings in range(_MOST_HALVINGS):
             if (
@@ -92,9 +92,11 @@ class _Runs:
             ):
                 break
             left.append(mismatch)
-        if len(left) < 2 or not math.inf > left[-2] > _LEAST_SHRINKING * left[-1]:
+        if len(left) < 3 or not math.inf > left[-3] > left[-2] > _LEAST_SHRINKING * left[-1]:
             return None
-        return math.log2(left[-2] / left[-1])
+        further, nearest = (math.log2(a / b) for a, b in pairwise(left[-3:]))
+        # They differ if rounding ends the series while higher terms still count.
+        return nearest if abs(further - nearest) <= _STEADY else None
 
     def _begun_at(self, v: Phasors) -> Solver:
         """Return the solver, made to begin at v even where that is off the set-points."""

@@ -81,7 +81,9 @@ def power_grid_model(
 
 
 def _check_applies(network: Network, algorithm: Algorithm, initializer: Initializer) -> None:
-    _module()
+    # Its last release for Python 3.11 has no regulators, and only the default start.
+    is_plain = initializer == "default" and not (network.types == PV).any()
+    require("power_grid_model", "power-grid-model", any_release=is_plain)
     refuse_self_loops(network, "power-grid-model")
     if algorithm == "iterative_current" and (network.types == PV).any():
         raise NotApplicableError("its iterative current method takes no PV bus")
@@ -107,9 +109,11 @@ def _settings(
     if algorithm == "iterative_current":
         largest = np.abs(injections[..., network.types != SLACK]).max(initial=tolerance)
         tolerance *= _LOW_VOLTAGE / largest
-    return {
+    start = {}
+    if initializer != "default":
+        start["calculation_initialization"] = _module().CalculationInitialization[initializer]
+    return start | {
         "calculation_method": methods["newton_raphson" if algorithm == "newton" else algorithm],
-        "calculation_initialization": _module().CalculationInitialization[initializer],
         "error_tolerance": tolerance,
         "max_iterations": limits.max_iterations,
         "output_component_types": _OUTPUT,
@@ -180,11 +184,11 @@ def model_of(network: Network, v: Phasors) -> Any:
     }
     data, first = {}, 0
     for name, columns in components.items():
-        count = len(next(iter(columns.values())))
-        data[name] = _table("input", name, (count,), columns | {"id": first + np.arange(count)})
+        if count := len(next(iter(columns.values()))):
+            data[name] = _table("input", name, (count,), columns | {"id": first + np.arange(count)})
         first += count
     return tool.PowerGridModel(data)
 
 
 def _module(*inner: str) -> Any:
-    return require(".".join(["power_grid_model", *inner]), "power-grid-model")
+    return require(".".join(["power_grid_model", *inner]), "power-grid-model", any_release=True)

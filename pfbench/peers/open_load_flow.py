@@ -5,6 +5,8 @@ makes its own network and equations from that model, solves them, and writes the
 flows back. A warm solve finds the network, the equations and the analysis in the tool's cache.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, Literal
 
 import numpy as np
@@ -46,7 +48,20 @@ _OUR_PROBLEM = {
 }
 
 
+@contextmanager
+def _without_the_users_settings() -> Iterator[None]:
+    """Ignore PowSyBl's `~/.itools/config.yml`, which would change results from user to user."""
+    tool = pypowsybl()
+    was_read = tool.is_config_read()
+    tool.set_config_read(False)
+    try:
+        yield
+    finally:
+        tool.set_config_read(was_read)
+
+
 @declare("open_load_flow", "Open Load Flow", kind="peer")
+@_without_the_users_settings()
 def open_load_flow(
     job: Job,
     *,

@@ -29,15 +29,20 @@ FLOORS = {
 
 
 def require(
-    module: str, install: str = "", load: Callable[[str], Any] = importlib.import_module
+    module: str,
+    install: str = "",
+    load: Callable[[str], Any] = importlib.import_module,
+    *,
+    any_release: bool = False,
 ) -> Any:
     """Import a module, or raise `NotApplicableError` with the command that installs it.
 
-    `install` is the name of its distribution, if that is not the name of its package.
+    `install` is the name of its distribution, if that is not the name of its package. With
+    `any_release`, one below its floor will do.
     """
     package = module.partition(".")[0]
     install = install or package
-    if install in FLOORS and (state := shortfall(install)):
+    if install in FLOORS and not any_release and (state := shortfall(install)):
         raise _missing(install, state)
     if module not in sys.modules or sys.modules[module] is None:
         try:

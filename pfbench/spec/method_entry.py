@@ -110,6 +110,12 @@ class MethodEntry(Model):
         file |= {"depends": list(self.depends)} if self.depends else {}
         return {"name": self.name, **file, "label": self.shown_as, **json_values(self.settings)}
 
+    def __getstate__(self) -> dict[Any, Any]:
+        """Leave out defaults, which may be objects that only the plug-in's own code can make."""
+        state, defaults = super().__getstate__(), self.method.defaults
+        given = {k: v for k, v in self.options.items() if v is not defaults.get(k, ...)}
+        return state | {"__dict__": state["__dict__"] | {"options": given}}
+
     def __repr__(self) -> str:
         return repr(self.sweep or self._flat())
 
@@ -119,8 +125,9 @@ class MethodEntry(Model):
 
     @property
     def solver(self) -> Solver:
-        settings = self.coordinates, self.linear_solver, self.stop, self.options
-        return Solver(self.method, *settings, tuple(link.solver for link in self.links))
+        method = self.method
+        settings = self.coordinates, self.linear_solver, self.stop, method.defaults | self.options
+        return Solver(method, *settings, tuple(link.solver for link in self.links))
 
     @property
     def plugins(self) -> list[PluginFile | MatlabFile]:

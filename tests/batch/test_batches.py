@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import QUIET, cli, needs_tool, network_of, plain_ppc, small_case, voltages
+from conftest import QUIET, cli, network_of, plain_ppc, small_case, voltages
 from hypothesis import given
 from hypothesis import strategies as st
 from pypower.api import ppoption, runpf
@@ -227,7 +227,6 @@ def test_a_batch_from_dc_starts_takes_the_iterations_of_single_solves(from_dc_st
     assert ("once for each scenario" in str(cell.detail)) == (method == "lightsim2grid")
 
 
-@needs_tool("power-grid-model")
 def test_a_tool_that_makes_its_own_start_says_so(run_spec):
     results = run_spec(
         "cases: case33bw\nstarts: dc\nscenarios: {sigma: 0.1, count: 3}\nmethods: power_grid_model"

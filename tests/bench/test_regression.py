@@ -32,6 +32,7 @@ def kinds(new, old=SOLVED, rule=TimingRule()):  # noqa: B008
         ({"samples": list(0.8 * NOISE[1])}, ["faster"], "pass"),
         ({"factorizations": SOLVED.work.factorizations + 1}, ["more work"], "regression"),
         ({"iterations": SOLVED.work.iterations - 1}, ["less work"], "pass"),
+        ({"factorizations": None}, ["missing"], "regression"),
         ({"status": "diverged"}, ["newly failing"], "regression"),
         ({"status": "wrong_solution"}, ["newly failing"], "regression"),
         ({"status": "no_data"}, ["missing"], "regression"),

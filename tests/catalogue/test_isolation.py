@@ -133,3 +133,10 @@ def test_what_a_plugin_prints_in_any_way_goes_to_standard_error(write):
     done = subprocess.run([sys.executable, *command], capture_output=True, text=True, env=buffered)
     assert json.loads(done.stdout)["status"] == "converged"
     assert {"loading", "from C", "from a shell"} == set(done.stderr.splitlines())
+
+
+def test_an_options_default_may_be_an_object_of_the_plugins_own(write, run_spec):
+    own = "def length(): return 1"
+    text = STEPS.format(first=own, lazily="LENGTH = rule()").replace("x):", "x, *, rule=length):")
+    write("mine.py", text)
+    assert list(run_spec("{cases: case9, methods: mine.py}").to_frame().iterations) == [4]

@@ -25,6 +25,8 @@ LIMITS = Limits(1e-8, 500)  # a fast-decoupled solver keeps the matrices of the 
 
 def mode(name, **options):
     marks = needs_tool("p3s-cpp" if name == "p3s" else name.replace("_", "-"))
+    if name == "power_grid_model" and "initializer" not in options:
+        marks = ()  # any release runs on a feeder
     return pytest.param(
         name, options, marks=marks, id="-".join(map(str, [name, *options.values()]))
     )
@@ -231,7 +233,6 @@ def test_a_start_from_the_base_case_is_used_and_noted():
     assert (answer.iterations.sum(), "base case" in answer.note) == (0, True)
 
 
-@needs_tool("power-grid-model")
 @pytest.mark.parametrize("case", ["case18", "case33bw", "case70da", "case1197"])
 def test_the_iterative_current_method_meets_the_tolerance_on_the_mismatch(case):
     solution = pfbench.solve(case, "power_grid_model", algorithm="iterative_current")

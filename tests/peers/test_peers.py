@@ -70,7 +70,6 @@ def test_warm_solves_and_memory_are_measured(run_spec):
     assert sys.platform != "linux" or frame.peak_mb.notna().all()
 
 
-@needs_tool("power-grid-model")
 def test_power_grid_model_agrees_with_newton():
     for case in "case33bw", "case18", "case70da", "case1197", INPUTS / "half_turn.m":
         ours, theirs = (pfbench.solve(case, m, start="dc") for m in ("nr", "power_grid_model"))

@@ -196,7 +196,10 @@ def _outcome_and_counts(old: Record, new: Record) -> list[Finding]:
         moved = [(n, a, b) for n, a, b in pairs if a != b and a is not None and b is not None]
         kind = Kind.MORE_WORK if any(b > a for _, a, b in moved) else Kind.LESS_WORK
         detail = ", ".join(f"{name} {a} → {b}" for name, a, b in moved)
-        return [Finding(kind, new, detail)] if moved else []
+        found = [Finding(kind, new, detail)] if moved else []
+        if lost := [n for n, a, b in pairs if a and b is None and n not in KRYLOV_COUNTS]:
+            found.append(Finding(Kind.MISSING, new, f"its {' and '.join(lost)} are now unknown"))
+        return found
     if new.status is Status.CONVERGED:
         return [Finding(Kind.NEWLY_SOLVED, new, change)]
     if old.status in SOLVED or new.status is Status.ERROR is not old.status:
