@@ -18,7 +18,7 @@ $(INSTALLED): pyproject.toml
 	-$(BIN)/python -m pip install --quiet --only-binary :all: "nbklu>=0.3"  # not on every platform
 	-$(BIN)/python -m pip install --quiet --only-binary :all: "p3s-cpp>=1.2,<2"  # nor is this
 	-$(BIN)/python -m pip install --quiet --no-compile --only-binary :all: "pypowsybl>=1.17.1,<2"  # nor this
-	-$(BIN)/python -m pip install --quiet --no-compile --no-deps "parallel-pandapower-solver>=1.2.1,<1.3"  # from Python 3.12
+	-$(BIN)/python -m pip install --quiet --no-compile --no-deps "parallel-pandapower-solver>=1.2.1,<1.3; python_version >= '3.12'"
 	-$(BIN)/python -m pip install --quiet --no-compile --no-deps pypsa  # for its tables of types
 	-$(BIN)/python -m compileall -qq -j 0 -x /tests/ $(VENV)/lib
 	touch $@

@@ -12,6 +12,7 @@ from pfbench.equations.modes import has_lost_stability
 from pfbench.equations.polar import PolarEquations
 from pfbench.equations.weak_spots import WeakSpot, weak_spot
 from pfbench.equations.workspace import Workspace
+from pfbench.grid.case import SLACK
 from pfbench.grid.network import Network
 from pfbench.linalg.matrix import SingularMatrixError
 
@@ -25,6 +26,7 @@ _MOST_COLLAPSES = 2
 # No grid could run with a higher voltage, in p.u. The first leaves room for taps or scaled
 # impedances that raise a few buses. Q limits often allow a far higher state beside a normal one.
 _HIGHEST, _HIGHEST_AT_Q_LIMITS = 2.0, 1.5
+_HIGHEST_SET_POINT = 1.2  # a case whose slack is held higher is not in p.u. of its rated voltages
 
 Legs = list[Continuation]
 """The continuations of one search, in order. It has succeeded if `solution` finds voltages."""
@@ -42,7 +44,9 @@ def operating_solution(network: Network, workspace: Workspace) -> Phasors | None
 
 def highest_allowed(network: Network) -> float:
     """Return the voltage in p.u. above which no solution is an operating state."""
-    return _HIGHEST_AT_Q_LIMITS if network.at_limit.any() else _HIGHEST
+    slack = float(network.v_set[network.types == SLACK].max())
+    rated = slack if slack > _HIGHEST_SET_POINT else 1.0
+    return rated * (_HIGHEST_AT_Q_LIMITS if network.at_limit.any() else _HIGHEST)
 
 
 def is_too_high(network: Network, v: Phasors) -> bool:

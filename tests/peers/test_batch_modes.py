@@ -19,6 +19,7 @@ from pfbench.grid.outages import NO_OUTAGE, splits_the_grid
 from pfbench.grid.scaling import with_injections
 from pfbench.grid.starts import with_set_points
 from pfbench.peers import p3s
+from pfbench.peers.optional import shortfall
 
 LIMITS = Limits(1e-8, 500)  # a fast-decoupled solver keeps the matrices of the intact network
 
@@ -60,7 +61,9 @@ def meshed(pv_buses=True, end_shunts=False):
     return build_network(case)
 
 
-def takes_pv_buses(options):
+def takes_pv_buses(name, options):
+    if name == "power_grid_model" and shortfall("power-grid-model"):
+        return False
     return options.get("algorithm") != "iterative_current"
 
 
@@ -105,9 +108,9 @@ def outage_study(pv_buses, end_shunts, varied):
 @pytest.mark.parametrize("end_shunts", [False, True])
 def test_each_row_has_its_own_open_branch(name, options, end_shunts, monkeypatch):
     monkeypatch.setattr(p3s, "_MOST_ADMITTANCES", 400)
-    run = batch_mode(name, options, meshed(takes_pv_buses(options), end_shunts))
+    run = batch_mode(name, options, meshed(takes_pv_buses(name, options), end_shunts))
     for varied in False, True, False:
-        network, chunk, answers = outage_study(takes_pv_buses(options), end_shunts, varied)
+        network, chunk, answers = outage_study(takes_pv_buses(name, options), end_shunts, varied)
         np.testing.assert_allclose(run(chunk).voltages, answers, atol=1e-7)
         backwards = Chunk(chunk.injections[::-1], outages=chunk.outages[::-1])
         np.testing.assert_allclose(run(backwards).voltages, answers[::-1], atol=1e-7)
@@ -118,7 +121,7 @@ def test_each_row_has_its_own_open_branch(name, options, end_shunts, monkeypatch
 @every_mode
 @pytest.mark.parametrize("varied", [False, True])
 def test_rows_with_outages_use_their_own_starts(name, options, varied):
-    network, chunk, answers = outage_study(takes_pv_buses(options), False, varied)
+    network, chunk, answers = outage_study(takes_pv_buses(name, options), False, varied)
     answer = batch_mode(name, options, network)(chunk._replace(starts=answers))
     np.testing.assert_allclose(answer.voltages, answers, atol=1e-7)
     assert answer.iterations is None if name == "power_grid_model" else not answer.iterations.any()
@@ -127,7 +130,7 @@ def test_rows_with_outages_use_their_own_starts(name, options, varied):
 @every_mode
 @pytest.mark.parametrize("kind", ["sweep", "series", "outages"])
 def test_a_row_with_no_solution_fails_alone(name, options, kind):
-    network, factors = meshed(takes_pv_buses(options)), np.linspace(0.8, 1.2, 90)
+    network, factors = meshed(takes_pv_buses(name, options)), np.linspace(0.8, 1.2, 90)
     failing = [0, 7, 8, 50, 89]
     factors[failing] = 40
     injections = scaled(network, factors)
@@ -144,7 +147,7 @@ def test_a_row_with_no_solution_fails_alone(name, options, kind):
 
 @every_mode
 def test_rows_are_solved_although_the_networks_own_load_has_no_solution(name, options):
-    network = meshed(takes_pv_buses(options))
+    network = meshed(takes_pv_buses(name, options))
     overloaded, injections = replace(network, load=40 * network.load), scaled(network, [1, 0.9])
     for outages in None, np.array([3, 3]):
         voltages = batch_mode(name, options, overloaded)(

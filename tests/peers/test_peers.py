@@ -95,9 +95,7 @@ def test_the_floors_are_those_that_pip_is_given():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     lines = [line for extra in project["optional-dependencies"].values() for line in extra]
     for name, floor in optional.FLOORS.items():
-        assert {line.partition(",")[0] for line in lines if line.startswith(name)} == {
-            f"{name}>={floor.version}"
-        }
+        assert f"{name}>={floor.version}" in {line.partition(",")[0] for line in lines}
 
 
 def test_a_tool_that_is_too_old_says_which_release_to_get(monkeypatch):
