@@ -13,19 +13,19 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from pfbench.api.ranking import Request, digest_of, run_standard, standard_experiment
 from pfbench.bench.keys import code_digest
 from pfbench.bench.progress import Progress
-from pfbench.bench.store import MANIFEST, Store
 from pfbench.catalogue.names import built_in_methods
 from pfbench.driver.outcome import Status
-from pfbench.formats.locate import bundled
-from pfbench.report.ranking import shipped
-from pfbench.report.ranking.entrants import PROBE, Entrant, entrants_of, problem_key
-from pfbench.report.ranking.in_words import ranking_in_words
-from pfbench.report.ranking.standings import among_shipped
-from pfbench.report.ranking.tables import csv_lines, ranking_tables
+from pfbench.files.locate import bundled
+from pfbench.ranking import shipped
+from pfbench.ranking.entrants import PROBE, Entrant, entrants_of, problem_key
+from pfbench.ranking.in_words import ranking_in_words
+from pfbench.ranking.rank import Request, digest_of, run_standard, standard_experiment
+from pfbench.ranking.standings import among_shipped
+from pfbench.ranking.tables import csv_lines, ranking_tables
 from pfbench.report.render import csv_rows, render
+from pfbench.runs.store import MANIFEST, Store
 
 
 def variant(name: str, label: str, **options: Any) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from common import PFBENCH
 
-from pfbench.bench.store import MANIFEST, Store
+from pfbench.runs.store import MANIFEST, Store
 
 MOST_CELLS = 3000
 

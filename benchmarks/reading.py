@@ -9,10 +9,10 @@ from pathlib import Path
 from common import Targets, interleaved
 
 from pfbench.errors import InputError
+from pfbench.files.text import MAX_BYTES
+from pfbench.files.yaml_file import read_yaml
 from pfbench.formats.load import load_case
 from pfbench.formats.locate import find_case
-from pfbench.formats.text import MAX_BYTES
-from pfbench.formats.yaml_file import read_yaml
 
 LARGEST = "case_ACTIVSg70k"
 COPIES = (1, 2, 5, 10)

@@ -12,7 +12,7 @@ from pathlib import Path
 from common import Targets
 from threadpoolctl import threadpool_limits
 
-from pfbench.bench.problem_digest import problems_digest
+from pfbench.ranking.problem_digest import problems_digest
 from pfbench.spec.standard import standard_spec, track_of
 
 if __name__ == "__main__":

@@ -10,14 +10,14 @@ from hypothesis import settings
 from pypower.api import ext2int, makeYbus
 
 import pfbench
-from pfbench.bench.record import distinct
-from pfbench.bench.stored_form import as_line, from_line
 from pfbench.cli.main import main
 from pfbench.grid.network import build_network
 from pfbench.peers.optional import shortfall
 from pfbench.report.figures.canvas import Canvas
 from pfbench.report.figures.draw import KINDS
 from pfbench.report.figures.style import method_styles
+from pfbench.runs.record import distinct
+from pfbench.runs.stored_form import as_line, from_line
 from pfbench.startup import tune_garbage_collector
 
 ROOT = Path(__file__).parent.parent
@@ -38,13 +38,13 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # `pytest --durations=50` shows which belong here.
 LONGEST_FIRST = [
     "test_packaging.py",
-    "report/test_papers.py",
+    "reproduce/test_papers.py",
     "api/test_matpower_agreement.py",
     "test_machines.py",
     "test_released.py",
-    "api/test_ranking.py",
-    "bench/test_gate.py",
-    "bench/test_store.py",
+    "ranking/test_ranking.py",
+    "regression/test_gate.py",
+    "runs/test_store.py",
     "batch/test_batches.py",
     "bench/test_learned_models.py",
     "bench/test_workers.py",

@@ -8,8 +8,8 @@ import pytest
 from conftest import ROOT
 
 import pfbench
-from pfbench.bench.stored_form import COLUMNS
 from pfbench.catalogue.names import built_in_methods
+from pfbench.runs.stored_form import COLUMNS
 from pfbench.spec.schema import Spec
 
 PAGES = [ROOT / "README.md", ROOT / "cases" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -10,8 +10,9 @@ import re
 import pytest
 from conftest import ROOT
 
-LAYERS = "errors arrays startup grid formats linalg equations driver batch methods judge"
-LAYERS += " contingency peers catalogue spec bench report api cli"
+LAYERS = "errors arrays startup wording files grid formats linalg equations driver batch methods"
+LAYERS += " judge contingency peers catalogue spec runs bench report ranking reproduce regression"
+LAYERS += " api cli"
 RANK = {name: position for position, name in enumerate(LAYERS.split())}
 PACKAGE = ROOT / "pfbench"
 MODULES = {
@@ -111,11 +112,11 @@ def small_package(**texts):
 @pytest.mark.parametrize(
     "source",
     [
-        "import pfbench.bench.store",
+        "import pfbench.runs.store",
         "from pfbench import bench",
-        "def f():\n    from pfbench.bench.store import Store",
+        "def f():\n    from pfbench.runs.store import Store",
         "from ..bench import store",
-        "import_module('pfbench.bench.store')",
+        "import_module('pfbench.runs.store')",
         "import_module(f'pfbench.bench.{name}')",
         "NAMES = ['bench.store']",
     ],

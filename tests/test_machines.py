@@ -17,7 +17,7 @@ import pfbench
 from pfbench.bench import runner
 from pfbench.bench.execution.cluster import _portable
 from pfbench.bench.progress import Progress
-from pfbench.bench.regression.revision import base_and_working_tree
+from pfbench.regression.revision import base_and_working_tree
 from pfbench.spec.load import load_experiment
 
 KERNEL = """

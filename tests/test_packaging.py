@@ -9,7 +9,7 @@ from pathlib import Path
 
 from conftest import ROOT
 
-PAPERS = "from pfbench.report.scoring.papers import bundled_papers; print(*bundled_papers())"
+PAPERS = "from pfbench.reproduce.papers import bundled_papers; print(*bundled_papers())"
 
 
 def lend_compiled_kernels(package):

@@ -17,7 +17,7 @@ from pfbench.formats.load import load_case
 from pfbench.grid.starts import perturbed_start
 from pfbench.judge.problem import Problem
 from pfbench.judge.verify import verify
-from pfbench.report.scoring.papers import load_papers
+from pfbench.reproduce.papers import load_papers
 
 SEED, LIMITS = 1, Limits(tolerance=1e-5, max_iterations=100)
 # For each case: a sigma at which NR fails often and Heun sometimes solves, and the number of draws.

@@ -5,11 +5,10 @@ from collections.abc import Mapping
 from functools import cache
 from numbers import Real
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from pydantic import ValidationError
 
 from pfbench.arrays import Integers, Phasors
 from pfbench.catalogue.names import built_in_methods
@@ -21,22 +20,12 @@ from pfbench.formats.start_file import read_start
 from pfbench.grid.case import SLACK
 from pfbench.grid.network import Network
 from pfbench.grid.outages import NO_OUTAGE
-from pfbench.spec.base import Model, explained
+from pfbench.spec.base import validated
 from pfbench.spec.conditions import QLimits
 from pfbench.spec.method_entry import MethodEntry
 
 Start = str | os.PathLike[str] | ArrayLike
-_Model = TypeVar("_Model", bound=Model)
 _STARTS: dict[str, StartName] = {name: name for name in get_args(StartName)}
-
-
-def validated(model: type[_Model], written: Any, *place: str) -> _Model:
-    """Check a value against a model of the spec. An error's message begins with `place`."""
-    try:
-        return model.model_validate(written)
-    except ValidationError as error:
-        location, cause = next(explained(error))
-        raise InputError(": ".join([*place, *map(str, location), cause])) from None
 
 
 def solver_for(method: str, options: Mapping[str, Any]) -> Solver:

@@ -5,10 +5,11 @@ import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pfbench.api.finding import names_a_spec, open_run
-from pfbench.api.layout import laid_out_anew
-from pfbench.bench.store import Store
-from pfbench.bench.stored_form import (
+from pfbench.report.render import render
+from pfbench.report.tables import chosen_tables
+from pfbench.runs.finding import names_a_spec, open_run
+from pfbench.runs.store import Store
+from pfbench.runs.stored_form import (
     COLUMNS,
     LATER_CONDITIONS,
     LATER_COUNTS,
@@ -16,8 +17,7 @@ from pfbench.bench.stored_form import (
     LISTS,
     flat,
 )
-from pfbench.report.render import render
-from pfbench.report.tables import chosen_tables
+from pfbench.runs.view import laid_out_anew
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,19 +1,12 @@
 """Running a whole experiment."""
 
 import os
-from pathlib import Path
-from typing import Any
 
-from pfbench.api.finding import RUNS
 from pfbench.api.results import Results
-from pfbench.bench.extension import extensible
 from pfbench.bench.progress import Progress
-from pfbench.bench.runner import RunOptions, run_experiment
-from pfbench.bench.store import Store
-from pfbench.errors import InputError, ToolError
-from pfbench.formats.locate import find_experiment
+from pfbench.bench.runner import RunOptions
+from pfbench.bench.running import run_spec
 from pfbench.report.files import write_derived_files
-from pfbench.spec.load import Experiment, load_experiment
 
 
 def run(
@@ -53,41 +46,5 @@ def run(
         >>> results.to_frame().status.tolist()
         ['converged', 'converged']
     """
-    return run_with(Progress(), spec, out, repeats, RunOptions(jobs, scheduler, not fresh, extend))
-
-
-def run_with(
-    progress: Progress,
-    spec: str | os.PathLike[str],
-    out: str | os.PathLike[str] | None,
-    repeats: int | None,
-    options: RunOptions = RunOptions(),  # noqa: B008
-) -> Results:
-    """Do what `run` does, and report each step to `progress`."""
-    if repeats is not None and repeats < 1:
-        raise InputError(f"repeats must be at least 1, not {repeats}")
-    if options.extend and not options.resume:
-        raise InputError("a run cannot be both fresh and extended")
-    path = find_experiment(os.fspath(spec))
-    folder = Path(out or RUNS / path.stem)
-    if options.extend:
-        earlier = extensible(folder)
-        repeats = repeats or earlier.manifest.get("repeats")
-    return Results(run_loaded(load_experiment(path, repeats), folder, options, progress))
-
-
-def run_loaded(
-    experiment: Experiment,
-    folder: Path,
-    options: RunOptions,
-    progress: Progress,
-    facts: dict[str, Any] | None = None,
-) -> Store:
-    """Run an experiment that has been read and checked. `facts` are added to its manifest."""
-    if options.jobs < 1 or (options.jobs > 1 and options.scheduler):
-        raise InputError("jobs must be at least 1, and a scheduler sets its own number")
-    try:
-        return run_experiment(experiment, folder, options, progress, write_derived_files, facts)
-    except (KeyboardInterrupt, OSError, ToolError) as error:
-        error.add_note(f"The cells that finished are kept in {folder}; the same command resumes.")
-        raise
+    options = RunOptions(jobs, scheduler, not fresh, extend)
+    return Results(run_spec(spec, out, repeats, Progress(), write_derived_files, options))

@@ -17,11 +17,11 @@ from scipy import sparse
 from pfbench.api import arguments
 from pfbench.api.arguments import Start
 from pfbench.api.solution import Solution, solution_of
-from pfbench.api.stored_state_note import StoredStateCheck
 from pfbench.arrays import Integers, Phasors
 from pfbench.batch.lanes import WIDTH
 from pfbench.batch.side_by_side import SideBySide, Solutions
 from pfbench.driver.import_scope import callers_imports_restored
+from pfbench.driver.outcome import Status
 from pfbench.driver.outside_work import watching_outside_work
 from pfbench.driver.q_limits import QRule
 from pfbench.driver.settings import DEFAULT_MAX_ITERATIONS, DEFAULT_TOLERANCE, Limits, Solver
@@ -35,6 +35,8 @@ from pfbench.grid.scenarios import ScenarioRows
 from pfbench.grid.starts import with_set_points
 from pfbench.judge.problem import Problem
 from pfbench.judge.scenarios import ScenarioJudge
+from pfbench.judge.stored_state_note import StoredStateCheck
+from pfbench.judge.verdict import Verdict
 from pfbench.judge.verify import checked, verify
 from pfbench.methods.newton import NEWTON
 
@@ -89,7 +91,8 @@ def solve(
     initial = arguments.given_start(problem.network, start)
     workspace = Workspace(problem.network, solver.linear_solver)
     solution = _solved(problem, initial, solver, limits, rule, workspace, trace, judge=True)
-    if notes := check.notes(solution, rule):
+    verdict = Verdict(Status(solution.status), mismatch=solution.mismatch)
+    if notes := check.notes(solution.voltages, verdict, rule):
         return replace(solution, notes=(*solution.notes, *notes))
     return solution
 

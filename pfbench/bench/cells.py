@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any
 
-from pfbench.bench.record import ProblemFacts, Record
 from pfbench.driver.outcome import Status
 from pfbench.driver.settings import Limits, Solver
 from pfbench.judge.verdict import Verdict
+from pfbench.runs.record import ProblemFacts, Record
 from pfbench.spec.description import CellDescription, ProblemDescription, Procedure
 from pfbench.spec.load import Experiment
 from pfbench.spec.method_entry import MethodEntry

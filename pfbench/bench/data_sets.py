@@ -19,7 +19,7 @@ from pfbench.bench.cells import Cell, Plan
 from pfbench.bench.preparer import Preparer
 from pfbench.bench.progress import Progress
 from pfbench.driver.outcome import CannotRunError
-from pfbench.formats.atomic import replacing_bytes
+from pfbench.files.atomic import replacing_bytes
 from pfbench.grid.outages import branch_numbers
 from pfbench.grid.scenarios import ScenarioDraws
 from pfbench.judge.problem import Problem

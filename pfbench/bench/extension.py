@@ -6,10 +6,10 @@ from pathlib import Path
 from pfbench.bench.cells import Plan
 from pfbench.bench.keys import code_digest
 from pfbench.bench.machine import describe_machine
-from pfbench.bench.record import Record
 from pfbench.bench.spread import Estimate
-from pfbench.bench.store import MANIFEST, Store
 from pfbench.errors import InputError
+from pfbench.runs.record import Record
+from pfbench.runs.store import MANIFEST, Store
 
 _MOST_CONTROLS = 8
 _DRIFT = 1.1

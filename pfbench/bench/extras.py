@@ -10,7 +10,6 @@ import numpy as np
 from pfbench.bench.cells import Cell
 from pfbench.bench.memory import peak_megabytes
 from pfbench.bench.order import order_near_solution
-from pfbench.bench.record import Record
 from pfbench.driver.matrix_trace import MatrixWorkspace
 from pfbench.driver.outcome import Outcome
 from pfbench.driver.trace import trace_series
@@ -18,6 +17,7 @@ from pfbench.equations.profile import PHASES, ProfilingWorkspace
 from pfbench.equations.stability import StabilityWorkspace
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.network import Network
+from pfbench.runs.record import Record
 
 SMALL_CASE_BUSES = 300
 _MOST_PROFILED_SOLVES = 25

@@ -16,12 +16,12 @@ from types import FrameType
 from typing import Any, NamedTuple
 
 from pfbench.bench.cells import Cell, Plan
-from pfbench.bench.record import Record
 from pfbench.catalogue.matlab_file import MatlabFile
 from pfbench.catalogue.plugin_file import PluginFile, imported_names
 from pfbench.driver.import_scope import python_folders
-from pfbench.formats.locate import bundled
+from pfbench.files.locate import bundled
 from pfbench.linalg.compiled import CLOCK
+from pfbench.runs.record import Record
 
 _ABSENT = "absent"
 _OPENING_EVENTS = ("open", "import", "ctypes.dlopen", "sqlite3.connect")

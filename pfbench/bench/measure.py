@@ -17,7 +17,6 @@ from pfbench.bench.batches import BatchSolve
 from pfbench.bench.cells import Cell
 from pfbench.bench.extras import add_details, add_extras
 from pfbench.bench.preparer import Prepared, Preparer
-from pfbench.bench.record import SOLVED, Record, Work
 from pfbench.bench.spread import is_noisy
 from pfbench.driver.external import timed
 from pfbench.driver.outcome import CannotRunError, Outcome, Status, ending
@@ -27,6 +26,7 @@ from pfbench.equations.counts import Counts
 from pfbench.equations.workspace import Workspace
 from pfbench.judge.verify import verify
 from pfbench.linalg.compiled import CLOCK
+from pfbench.runs.record import SOLVED, Record, Work
 
 ROUNDS = 10
 # No more methods join the rounds once they would take this long. Their records wait for the last

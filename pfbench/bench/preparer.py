@@ -9,13 +9,13 @@ import numpy as np
 from pfbench.arrays import Phasors
 from pfbench.bench.batch_scenarios import Batch, Tell
 from pfbench.bench.cells import Cell
-from pfbench.bench.record import ProblemFacts
 from pfbench.bench.start_choice import build_start, hard_start
 from pfbench.driver.outcome import CannotRunError, Status
 from pfbench.grid.case import PQ, SLACK
 from pfbench.grid.scaling import LoadingRule, LoadNoise, LoadProfiles
 from pfbench.grid.scenarios import ScenarioDraws, openable_branches
 from pfbench.judge.problem import Problem
+from pfbench.runs.record import ProblemFacts
 from pfbench.spec.changes import Change
 from pfbench.spec.conditions import RxScaling, Scenarios
 from pfbench.spec.load import Experiment

@@ -12,7 +12,7 @@ import numpy as np
 from pfbench.bench.cells import Cell, Plan
 from pfbench.bench.files_read import FileCheck
 from pfbench.bench.keys import surroundings
-from pfbench.bench.record import Record
+from pfbench.runs.record import Record
 from pfbench.spec.description import digest
 
 

@@ -1,7 +1,7 @@
 """Runs the cells of an experiment that its folder does not already hold."""
 
-from collections.abc import Callable
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,9 +15,10 @@ from pfbench.bench.keys import code_digest
 from pfbench.bench.machine import describe_machine, library_versions, listed_versions
 from pfbench.bench.progress import Progress
 from pfbench.bench.reuse import CellIndex, Ledger
-from pfbench.bench.store import Store
-from pfbench.bench.store_writer import PREVIOUS, StoreWriter, writing
-from pfbench.formats.locate import bundled
+from pfbench.errors import InputError, ToolError
+from pfbench.files.locate import bundled
+from pfbench.runs.store import Store
+from pfbench.runs.store_writer import PREVIOUS, StoreWriter, writing
 from pfbench.spec.load import Experiment
 
 
@@ -27,6 +28,12 @@ class RunOptions:
     scheduler: str | None = None
     resume: bool = True
     extend: bool = False
+
+    def __post_init__(self) -> None:
+        if self.extend and not self.resume:
+            raise InputError("a run cannot be both fresh and extended")
+        if self.jobs < 1 or (self.jobs > 1 and self.scheduler):
+            raise InputError("jobs must be at least 1, and a scheduler sets its own number")
 
 
 def run_experiment(
@@ -70,7 +77,7 @@ def run_experiment(
         from pfbench.bench.execution.cluster import Cluster
 
         execute = Cluster(options.scheduler, progress).run
-    with writing(out, description, goes_on) as writer:
+    with _saying_how_to_resume(out), writing(out, description, goes_on) as writer:
         for note in experiment.notes:
             progress.note(note)
         ledger = Ledger(index, writer.store.records(), writer.add)
@@ -108,6 +115,15 @@ def run_experiment(
             summarise(writer.store)
         writer.finish()
         return writer.store
+
+
+@contextmanager
+def _saying_how_to_resume(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except (KeyboardInterrupt, OSError, ToolError) as error:
+        error.add_note(f"The cells that finished are kept in {folder}; the same command resumes.")
+        raise
 
 
 def _note_files_read(writer: StoreWriter, experiment: Experiment) -> None:

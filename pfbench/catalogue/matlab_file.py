@@ -9,8 +9,8 @@ from typing import Any
 from pfbench.driver.external import Answer, Job
 from pfbench.driver.method import Method
 from pfbench.errors import InputError, unknown
+from pfbench.files.text import read_text
 from pfbench.formats.matlab.scanner import without_block_comments
-from pfbench.formats.text import read_text
 from pfbench.peers import octave
 from pfbench.peers.matlab_values import checked_option
 

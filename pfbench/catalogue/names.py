@@ -10,7 +10,7 @@ from pfbench.catalogue.suggestions import unknown_method
 from pfbench.contingency import study
 from pfbench.driver.method import Method
 from pfbench.errors import InputError
-from pfbench.formats.locate import bundled
+from pfbench.files.locate import bundled
 from pfbench.methods import (
     chain,
     continuous,

@@ -16,7 +16,7 @@ from pfbench.driver.hosting import Hosting
 from pfbench.driver.import_scope import ImportScope, callers_imports_restored, switch_to
 from pfbench.driver.method import Method
 from pfbench.errors import InputError
-from pfbench.formats.text import read_text
+from pfbench.files.text import read_text
 
 
 @dataclass(frozen=True)

@@ -101,8 +101,8 @@ def contingency(
     **options: Any,
 ) -> None:
     """Open each branch in turn, and report overloads and voltage violations, worst first."""
-    from pfbench.api.contingency import NoBaseSolutionError, check_contingencies
     from pfbench.cli.contingency_output import print_rows, print_text, progress_bar
+    from pfbench.contingency.check import NoBaseSolutionError, check_contingencies
 
     options["outages"] = [re.split("[,&]", text) for text in outages] or None
     options["additions"] = [_line(text) for text in additions] or None

@@ -12,9 +12,9 @@ from rich import progress as bars
 from rich.console import Console
 from tabulate import tabulate
 
-from pfbench.api.security_report import Row, SecurityReport
 from pfbench.cli.output import on_terminal, show
 from pfbench.contingency.analysis import StageListener
+from pfbench.contingency.security_report import Row, SecurityReport
 from pfbench.report.table import Table
 
 

@@ -32,7 +32,7 @@ def cases() -> None:
 
 
 def _check(file: Path) -> None:
-    from pfbench.api.conformance import conformance
+    from pfbench.bench.conformance import conformance
     from pfbench.cli.progress import progress_bar
 
     with progress_bar() as progress:
@@ -71,8 +71,8 @@ def methods(file: Path | None) -> None:
 @click.command()
 def experiments() -> None:
     """List the bundled experiments."""
-    from pfbench.formats.locate import named_experiments
-    from pfbench.formats.yaml_file import read_yaml
+    from pfbench.files.locate import named_experiments
+    from pfbench.files.yaml_file import read_yaml
 
     specs = {name: read_yaml(path).data for name, path in named_experiments().items()}
     _print(["Experiment", "Title"], [[name, spec.get("title", "")] for name, spec in specs.items()])

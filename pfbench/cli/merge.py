@@ -17,11 +17,11 @@ def merge(runs: tuple[str, ...], out: Path) -> None:
     first run's machine. Where results conflict, that of the run given first is kept, and the exit
     status is 1.
     """
-    from pfbench.api.finding import remember_as_latest
-    from pfbench.api.merging import merge_runs
-    from pfbench.bench.store import CONFLICTS, MERGED_RUNS
-    from pfbench.report.escape import one_line
-    from pfbench.report.wording import counted
+    from pfbench.files.escape import one_line
+    from pfbench.runs.finding import remember_as_latest
+    from pfbench.runs.merge.merging import merge_runs
+    from pfbench.runs.store import CONFLICTS, MERGED_RUNS
+    from pfbench.wording import counted
 
     if len(runs) < 2:
         raise click.UsageError("give at least two runs to merge")

@@ -9,7 +9,7 @@ from pfbench.cli.output import tell
 from pfbench.errors import InputError
 
 if TYPE_CHECKING:
-    from pfbench.bench.store import Store
+    from pfbench.runs.store import Store
 
 
 def format_option(*choices: str) -> Any:
@@ -32,7 +32,7 @@ def worker_options(command: Any) -> Any:
 
 def current_run(run: str | None) -> "Store":
     """The stored run that a command names, with the tables and figures that its spec has now."""
-    from pfbench.api.layout import laid_out_anew
+    from pfbench.runs.view import laid_out_anew
 
     return laid_out_anew(run, lambda note: tell(f"note: {note}"), keep=True)
 

@@ -6,7 +6,7 @@ import click
 
 from pfbench.cli.options import current_run, format_option, write_file
 from pfbench.errors import InputError, unknown
-from pfbench.formats.atomic import for_spreadsheets
+from pfbench.files.atomic import for_spreadsheets
 
 
 @click.command()
@@ -51,7 +51,7 @@ def plot(
 @click.option("--out", type=Path, metavar="FILE", help="[default: report.html in the run's folder]")
 def report(run: str | None, out: Path | None) -> None:
     """Write a stored run as one self-contained HTML page, and print its path."""
-    from pfbench.api.reporting import report_page
+    from pfbench.cli.report_page import report_page
 
     store = current_run(run)
     path = out or store.path / "report.html"

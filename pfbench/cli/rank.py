@@ -12,7 +12,7 @@ from pfbench.cli.run import print_run
 from pfbench.errors import InputError, unknown
 
 if TYPE_CHECKING:
-    from pfbench.api.ranking import Ranked
+    from pfbench.ranking.rank import Ranked
 
 _USUAL_TABLES = ("ranking", "tracks")
 _FAILURES_SHOWN = 5
@@ -51,10 +51,10 @@ def rank(
     ('{file: mine.py, k: 2}'), or the folder of a stored run. With none, it prints the ranking as it
     stands. After an interruption, the same command resumes.
     """
-    from pfbench.api import ranking
-    from pfbench.api.finding import remember_as_latest
     from pfbench.bench.runner import RunOptions
     from pfbench.cli.progress import progress_bar
+    from pfbench.ranking import rank as ranking
+    from pfbench.runs.finding import remember_as_latest
     from pfbench.spec.standard import TRACKS
 
     if name not in (None, *(names := (*_USUAL_TABLES, *TRACKS, "failures"))):
@@ -75,7 +75,7 @@ def rank(
 
 
 def _print_tables(ranked: "Ranked", style: str, name: str | None) -> None:
-    from pfbench.report.ranking.tables import csv_lines, ranking_tables
+    from pfbench.ranking.tables import csv_lines, ranking_tables
     from pfbench.report.render import csv_rows, render
 
     if style == "csv" and name is None:
@@ -90,10 +90,10 @@ def _print_tables(ranked: "Ranked", style: str, name: str | None) -> None:
 
 
 def _tell_findings(ranked: "Ranked") -> None:
-    from pfbench.report.escape import one_line
-    from pfbench.report.ranking.commands import repeating_command
-    from pfbench.report.ranking.in_words import ranking_in_words
-    from pfbench.report.ranking.tables import failures_of
+    from pfbench.files.escape import one_line
+    from pfbench.ranking.commands import repeating_command
+    from pfbench.ranking.in_words import ranking_in_words
+    from pfbench.ranking.tables import failures_of
     from pfbench.spec.standard import problem_in_words
 
     ranking = ranked.ranking

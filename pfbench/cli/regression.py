@@ -10,7 +10,7 @@ from pfbench.cli.options import format_option, write_file
 from pfbench.cli.output import on_terminal, show
 
 if TYPE_CHECKING:
-    from pfbench.api.comparing import Compared
+    from pfbench.regression.checks import Compared
 
 _EXIT_STATUS = {"pass": 0, "regression": 1, "inconclusive": 2}
 
@@ -51,8 +51,8 @@ def compare(
 
     Exits 1 on a regression, and 2 if nothing could be compared.
     """
-    from pfbench.api.comparing import compare_runs
-    from pfbench.bench.regression.compare import TimingRule
+    from pfbench.regression.checks import compare_runs
+    from pfbench.regression.compare import TimingRule
 
     _conclude(compare_runs(old, new, None if counts_only else TimingRule(ratio, alpha)), **output)
 
@@ -89,9 +89,9 @@ def check(
     SPEC is by default the bundled suite. Exits 1 on a regression, and 2 if nothing could be
     compared.
     """
-    from pfbench.api import comparing
-    from pfbench.bench.regression.compare import TimingRule
     from pfbench.cli.progress import progress_bar
+    from pfbench.regression import checks as comparing
+    from pfbench.regression.compare import TimingRule
 
     if ref is not None and (update or baseline or strict):
         raise click.UsageError(
@@ -126,7 +126,7 @@ def check(
 def _conclude(
     compared: "Compared", style: str, markdown: Path | None, json_file: Path | None
 ) -> None:
-    from pfbench.report.comparison import comparison_blocks, comparison_json, comparison_markdown
+    from pfbench.regression.report import comparison_blocks, comparison_json, comparison_markdown
 
     parts = compared.comparison, compared.old, compared.new
     texts = {"markdown": comparison_markdown(*parts), "json": comparison_json(*parts)}

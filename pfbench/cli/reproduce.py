@@ -40,9 +40,9 @@ def reproduce(
     Exits 1 if a value differs and no cause is recorded for it, or if a method ends in an error.
     Exits 2 if no value could be tested.
     """
-    from pfbench.api import reproducing
     from pfbench.cli.progress import progress_bar
-    from pfbench.report.scoring.verdicts import NO_DATA
+    from pfbench.reproduce import reproducing
+    from pfbench.reproduce.verdicts import NO_DATA
 
     if repeats and paper_repeats:
         raise click.UsageError("give --repeats or --paper-repeats, not both")

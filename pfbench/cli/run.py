@@ -8,7 +8,7 @@ from pfbench.cli.options import current_run, format_option, worker_options
 from pfbench.cli.output import on_terminal, show, tell
 
 if TYPE_CHECKING:
-    from pfbench.bench.store import Store
+    from pfbench.runs.store import Store
 
 
 @click.command()
@@ -35,25 +35,24 @@ def run(
     SPEC is a YAML file, or a name from `pfbench experiments`. After an interruption, the same
     command resumes.
     """
-    from pfbench.api.finding import remember_as_latest
-    from pfbench.api.running import run_with
     from pfbench.bench.runner import RunOptions
-    from pfbench.bench.store import Store
+    from pfbench.bench.running import run_spec
     from pfbench.cli.progress import progress_bar
+    from pfbench.report.files import write_derived_files
+    from pfbench.runs.finding import remember_as_latest
 
     with progress_bar() as progress:
-        results = run_with(
-            progress, spec, out, repeats, RunOptions(jobs, scheduler, not fresh, extend)
-        )
+        options = RunOptions(jobs, scheduler, not fresh, extend)
+        store = run_spec(spec, out, repeats, progress, write_derived_files, options)
     if out:
-        remember_as_latest(results.path)
-    print_run(Store.open(results.path), "markdown")
+        remember_as_latest(store.path)
+    print_run(store, "markdown")
 
 
 def print_run(store: "Store", style: str) -> None:
     """Print a run's tables, and then its summary on standard error."""
-    from pfbench.api.summing_up import summary_of
-    from pfbench.report.escape import one_line
+    from pfbench.cli.summing_up import summary_of
+    from pfbench.files.escape import one_line
 
     _print_tables(store, style, None)
     for paragraph in summary_of(store):
@@ -88,7 +87,7 @@ def table(run: str | None, style: str, name: str | None) -> None:
 @click.argument("run", metavar="[SPEC|DIR|NAME]", required=False)
 def cite(run: str | None) -> None:
     """Print BibTeX for the methods, cases and tools of a stored run, by default the latest."""
-    from pfbench.api.finding import open_run
     from pfbench.report.citations import bibliography
+    from pfbench.runs.finding import open_run
 
     click.echo(bibliography(open_run(run).manifest), nl=False)

@@ -6,9 +6,9 @@ from itertools import pairwise
 from pathlib import Path
 
 from pfbench.errors import InputError
+from pfbench.files.text import read_text
 from pfbench.formats.draft import Draft
 from pfbench.formats.elements import Branch, Bus, Generator
-from pfbench.formats.text import read_text
 from pfbench.formats.ties import JUMPER
 from pfbench.grid.case import PQ, Case
 

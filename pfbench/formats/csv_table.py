@@ -13,7 +13,7 @@ import numpy as np
 
 from pfbench.arrays import Vector
 from pfbench.errors import InputError, unknown
-from pfbench.formats.text import read_text
+from pfbench.files.text import read_text
 
 Row = tuple[int, list[str]]
 """A line number and its fields."""

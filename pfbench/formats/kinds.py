@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from pfbench.errors import InputError
-from pfbench.formats.text import decoded, read_bytes
+from pfbench.files.text import decoded, read_bytes
 
 CASE_SUFFIXES = (".m", ".mat", ".py", ".csv", ".tsv", ".xlsx", ".raw", ".cdf", ".json")
 

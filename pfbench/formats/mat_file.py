@@ -10,9 +10,9 @@ from scipy import sparse
 from scipy.io import loadmat
 
 from pfbench.errors import InputError
+from pfbench.files.text import MAX_BYTES, read_bytes
 from pfbench.formats.mat_elements import unpacked
 from pfbench.formats.ppc import case_from_ppc
-from pfbench.formats.text import MAX_BYTES, read_bytes
 from pfbench.formats.variables import case_fields
 from pfbench.grid.case import Case
 

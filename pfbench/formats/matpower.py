@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from pfbench.errors import InputError
+from pfbench.files.text import decoded, read_text
 from pfbench.formats.locate import find_case
 from pfbench.formats.matlab import scanner, syntax
 from pfbench.formats.matlab.interpreter import Interpreter
 from pfbench.formats.matlab.parser import parse
 from pfbench.formats.matlab.unknowns import drop_unknowns
 from pfbench.formats.ppc import READ, case_from_ppc
-from pfbench.formats.text import decoded, read_text
 from pfbench.formats.textbook import is_textbook, needed_variables, textbook_case
 from pfbench.formats.variables import case_fields
 from pfbench.grid.case import Case

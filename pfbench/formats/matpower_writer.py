@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from pfbench.errors import InputError
+from pfbench.files.text import UNDECODED
 from pfbench.formats.ppc import REQUIRED, TABLES
-from pfbench.formats.text import UNDECODED
 from pfbench.grid.case import Case
 
 _IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,62}")

@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from pfbench.errors import InputError
+from pfbench.files.text import read_text
 from pfbench.formats.pandapower_curves import CURVE_CLASSES, StoredCurve
-from pfbench.formats.text import read_text
 
 _PLAIN = (str, int, float, bool, type(None))
 

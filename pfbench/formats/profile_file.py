@@ -11,6 +11,7 @@ import numpy as np
 
 from pfbench.arrays import Vector
 from pfbench.errors import InputError
+from pfbench.files.text import read_text
 from pfbench.formats.csv_table import (
     GROUPED_DIGITS,
     Row,
@@ -20,7 +21,6 @@ from pfbench.formats.csv_table import (
     shows_decimal_comma,
     split_rows,
 )
-from pfbench.formats.text import read_text
 from pfbench.grid.network import Network
 from pfbench.grid.scaling import LoadProfiles
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from pfbench.errors import InputError
+from pfbench.files.text import read_text
 from pfbench.formats.ppc import case_from_ppc
-from pfbench.formats.text import read_text
 from pfbench.formats.variables import VERSION_1_OUTPUTS, case_fields
 from pfbench.grid.case import Case
 

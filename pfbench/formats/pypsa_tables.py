@@ -10,9 +10,9 @@ from itertools import islice
 from pathlib import Path
 
 from pfbench.errors import InputError
+from pfbench.files.text import MAX_BYTES, read_text
 from pfbench.formats.csv_table import GROUPED_DIGITS, Sheet, is_number
 from pfbench.formats.pypsa_attributes import is_harmless, is_read, is_read_in_time
-from pfbench.formats.text import MAX_BYTES, read_text
 
 _NAMES = re.compile(r"bus[0-9]*|type|carrier")
 

@@ -14,6 +14,7 @@ from openpyxl import load_workbook
 from openpyxl.utils import range_boundaries
 
 from pfbench.errors import InputError
+from pfbench.files.text import read_bytes
 from pfbench.formats.csv_table import (
     GROUPED_DIGITS,
     Sheet,
@@ -21,7 +22,6 @@ from pfbench.formats.csv_table import (
     is_number,
     shows_decimal_comma,
 )
-from pfbench.formats.text import read_bytes
 
 MAX_UNPACKED = 100_000_000
 _MOST_CELLS = 20_000_000

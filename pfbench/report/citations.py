@@ -6,9 +6,9 @@ from fnmatch import fnmatchcase
 from functools import cache
 from typing import Any
 
-from pfbench.formats.locate import bundled
-from pfbench.formats.text import read_text
-from pfbench.formats.yaml_file import read_yaml
+from pfbench.files.locate import bundled
+from pfbench.files.text import read_text
+from pfbench.files.yaml_file import read_yaml
 from pfbench.spec.method_entry import MethodEntry
 from pfbench.spec.suites import suites
 

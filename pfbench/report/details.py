@@ -2,12 +2,12 @@
 
 import re
 
-from pfbench.bench.record import SOLVED, Record
 from pfbench.bench.spread import Estimate
 from pfbench.driver.outcome import Status
 from pfbench.report.dimensions import remarkable
 from pfbench.report.quantities import significant
-from pfbench.report.wording import counted
+from pfbench.runs.record import SOLVED, Record
+from pfbench.wording import counted
 
 STATUS_WORDS = {
     Status.CONVERGED: "reached the operating solution",

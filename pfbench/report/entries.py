@@ -9,7 +9,6 @@ from typing import Self
 
 import numpy as np
 
-from pfbench.bench.record import SOLVED, Record
 from pfbench.bench.spread import Estimate, is_noisy, median_interval
 from pfbench.driver.outcome import Status
 from pfbench.report.details import STATUS_WORDS, batch_heading, cell_details
@@ -25,6 +24,7 @@ from pfbench.report.quantities import (
 )
 from pfbench.report.statistics import percentages, wilson_interval
 from pfbench.report.table import Ending, EntryInfo
+from pfbench.runs.record import SOLVED, Record
 
 # What `robust` has shown, by whether the served share is proved to be the limit.
 _SHORTFALLS = {

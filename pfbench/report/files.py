@@ -8,12 +8,12 @@ from pathlib import Path
 
 from ruamel.yaml import YAML
 
-from pfbench.bench.store import Store
-from pfbench.bench.stored_form import COLUMNS, flat
-from pfbench.formats.atomic import for_spreadsheets, replace_text, replacing
-from pfbench.report import escape
+from pfbench.files import escape
+from pfbench.files.atomic import for_spreadsheets, replace_text, replacing
 from pfbench.report.render import render
 from pfbench.report.tables import build_tables
+from pfbench.runs.store import Store
+from pfbench.runs.stored_form import COLUMNS, flat
 
 
 def write_derived_files(store: Store) -> None:

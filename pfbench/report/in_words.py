@@ -13,12 +13,12 @@ from itertools import groupby
 import numpy as np
 
 from pfbench.arrays import Mask
-from pfbench.bench.record import Record, SeenCells
 from pfbench.bench.spread import Estimate
-from pfbench.bench.store import Store
 from pfbench.driver.outcome import Status
 from pfbench.report.quantities import significant
-from pfbench.report.wording import counted, for_count, listed
+from pfbench.runs.record import Record, SeenCells
+from pfbench.runs.store import Store
+from pfbench.wording import counted, for_count, listed
 
 _MOST_CONTESTS = 3
 _MOST_CASES = 4

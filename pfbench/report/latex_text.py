@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from pfbench.report.escape import one_line
+from pfbench.files.escape import one_line
 
 _MATHS = (
     "αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu νnu ξxi πpi "

@@ -1,7 +1,7 @@
 """The words and signs that say how a cell ended."""
 
-from pfbench.bench.record import Record
 from pfbench.driver.outcome import Status
+from pfbench.runs.record import Record
 
 FAILURES = {
     Status.DIVERGED: "diverge",

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from pfbench.bench.batch_statistics import FIGURES, STATISTICS
-from pfbench.bench.record import Record
 from pfbench.bench.spread import Estimate
+from pfbench.runs.record import Record
 
 UNKNOWN = "unknown"
 _ROUNDING = 1e-10

@@ -6,7 +6,7 @@ import io
 from tabulate import tabulate
 
 from pfbench.errors import InputError, unknown
-from pfbench.report import escape
+from pfbench.files import escape
 from pfbench.report.latex import latex_table
 from pfbench.report.table import Table
 

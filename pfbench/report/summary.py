@@ -8,13 +8,13 @@ from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
 from typing import NamedTuple
 
-from pfbench.bench.record import Record
 from pfbench.bench.spread import Estimate
 from pfbench.driver.outcome import Status
 from pfbench.report.dimensions import base_label
 from pfbench.report.quantities import interval_of
 from pfbench.report.statistics import percentages
 from pfbench.report.table import Table
+from pfbench.runs.record import Record
 
 REACHED_A_SOLUTION = (Status.CONVERGED, Status.UNDECIDED, Status.WRONG_SOLUTION)
 

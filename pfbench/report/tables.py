@@ -4,18 +4,18 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from pfbench.bench.record import Record, SeenCells
-from pfbench.bench.store import Store
 from pfbench.errors import InputError, unknown
+from pfbench.ranking.runs import ranking_of
+from pfbench.ranking.tables import ranking_tables
 from pfbench.report.dimensions import HEADINGS, base_label, remarkable
 from pfbench.report.entries import Entry, Speedup, entry_for
 from pfbench.report.marks import BATCH_NOTE, FOOTNOTES
 from pfbench.report.quantities import OF_THE_CASE, QUANTITIES
-from pfbench.report.ranking.runs import ranking_of
-from pfbench.report.ranking.tables import ranking_tables
 from pfbench.report.summary import Tournament
 from pfbench.report.table import Table
 from pfbench.report.trace_tables import trace_table
+from pfbench.runs.record import Record, SeenCells
+from pfbench.runs.store import Store
 from pfbench.spec.description import DIMENSIONS, Dimension
 from pfbench.spec.standard import TRACKS
 

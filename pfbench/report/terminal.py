@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import click
 from rich.cells import cell_len, chop_cells
 
-from pfbench.report.escape import one_line
+from pfbench.files.escape import one_line
 from pfbench.report.table import Table
 
 UNSOLVED = "✗"

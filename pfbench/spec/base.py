@@ -17,8 +17,8 @@ from pydantic import (
 )
 from pydantic_core import PydanticCustomError
 
-from pfbench.errors import unknown
-from pfbench.formats.yaml_file import Location
+from pfbench.errors import InputError, unknown
+from pfbench.files.yaml_file import Location
 
 
 def mistake(message: str, *below: str | int) -> PydanticCustomError:
@@ -118,6 +118,7 @@ def _as_text(value: Any) -> Any:
 
 
 _Item = TypeVar("_Item")
+_Model = TypeVar("_Model", bound=Model)
 Several = Annotated[list[_Item], BeforeValidator(_as_list), AfterValidator(_no_repeats)]
 """A list, for which a single value may stand."""
 Text = Annotated[str, BeforeValidator(_as_text), Field(min_length=1)]
@@ -145,3 +146,12 @@ def explained(error: ValidationError) -> Iterator[tuple[Location, str]]:
             wanted = wanted.replace("a integer", "a whole number")
             wanted = wanted.replace("a boolean", "true or false")
             yield location, f"{wanted}; found {shown(fault['input'])}"
+
+
+def validated(model: type[_Model], written: Any, *place: str) -> _Model:
+    """Check a value against a model of the spec. An error's message begins with `place`."""
+    try:
+        return model.model_validate(written)
+    except ValidationError as error:
+        location, cause = next(explained(error))
+        raise InputError(": ".join([*place, *map(str, location), cause])) from None

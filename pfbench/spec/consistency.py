@@ -6,7 +6,7 @@ from itertools import combinations, product
 from typing import Any
 
 from pfbench.errors import unknown
-from pfbench.formats.yaml_file import Location
+from pfbench.files.yaml_file import Location
 from pfbench.spec.description import CellDescription, Dimension
 from pfbench.spec.outputs import Layout, Where
 from pfbench.spec.schema import LIST_KEYS, ListEntry, Part, Spec

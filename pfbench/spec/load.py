@@ -12,11 +12,12 @@ from pydantic import ValidationError
 
 from pfbench.arrays import Phasors
 from pfbench.errors import InputError
+from pfbench.files.locate import NotFoundError
+from pfbench.files.yaml_file import Location, YamlFile, read_yaml
 from pfbench.formats.load import read_case
-from pfbench.formats.locate import NotFoundError, find_case
+from pfbench.formats.locate import find_case
 from pfbench.formats.profile_file import read_profiles
 from pfbench.formats.start_file import read_start
-from pfbench.formats.yaml_file import Location, YamlFile, read_yaml
 from pfbench.grid.case import Case
 from pfbench.grid.network import build_network
 from pfbench.grid.scaling import LoadProfiles

@@ -23,7 +23,7 @@ from pfbench.driver.plugin_mistakes import star_needed
 from pfbench.driver.settings import Solver
 from pfbench.equations.goal import StopRule
 from pfbench.errors import InputError, unknown
-from pfbench.formats.text import read_bytes
+from pfbench.files.text import read_bytes
 from pfbench.linalg.solvers import LinearSolverName
 from pfbench.spec.base import Model, Text, explained, mistake, shown
 from pfbench.spec.description import SolverDescription, digest

@@ -2,8 +2,8 @@
 
 from functools import cache
 
-from pfbench.formats.locate import bundled
-from pfbench.formats.yaml_file import read_yaml
+from pfbench.files.locate import bundled
+from pfbench.files.yaml_file import read_yaml
 
 
 @cache

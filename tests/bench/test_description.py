@@ -19,14 +19,14 @@ from hypothesis import strategies as st
 
 from pfbench.bench.cells import Plan
 from pfbench.bench.machine import library_versions
-from pfbench.bench.record import distinct
-from pfbench.bench.regression.baseline import read_baseline, write_baseline
-from pfbench.bench.regression.compare import Kind, compare
 from pfbench.bench.reuse import CellIndex, Ledger
-from pfbench.bench.store_writer import writing
 from pfbench.driver.outcome import Status
+from pfbench.regression.baseline import read_baseline, write_baseline
+from pfbench.regression.compare import Kind, compare
 from pfbench.report.render import render
 from pfbench.report.tables import build_tables
+from pfbench.runs.record import distinct
+from pfbench.runs.store_writer import writing
 from pfbench.spec.changes import AddedGenerators, Change, ShiftedZones
 from pfbench.spec.conditions import Loading, QLimits, RxScaling, Scenarios
 from pfbench.spec.load import load_experiment

@@ -9,8 +9,8 @@ from conftest import altered, cli, rows_of
 
 import pfbench
 from pfbench.bench.extension import drift_note
-from pfbench.bench.store import Store
 from pfbench.formats.locate import find_case
+from pfbench.runs.store import Store
 from pfbench.spec.suites import suites
 
 SPEC = "cases: [case9, case14]\nmethods: [nr, fdxb]\nrepeats: 3\n"

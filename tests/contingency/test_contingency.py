@@ -11,8 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pfbench
-from pfbench.api.contingency import check_contingencies
 from pfbench.contingency.changes import Elements, NewLine
+from pfbench.contingency.check import check_contingencies
 from pfbench.contingency.lists import all_outages
 from pfbench.contingency.study import build_model
 from pfbench.contingency.topology import splits

@@ -12,8 +12,8 @@ from conftest import cli, plain_ppc, scaled, small_case
 from pypower_outages import numbers, obstacle, resolved, with_ratings, without
 
 import pfbench
-from pfbench.api.contingency import check_contingencies
 from pfbench.contingency.changes import Elements
+from pfbench.contingency.check import check_contingencies
 from pfbench.contingency.lists import all_outages
 from pfbench.contingency.study import build_model
 from pfbench.contingency.topology import splits

@@ -6,7 +6,7 @@ from conftest import cli, plain_ppc
 from pypower_outages import numbers, resolved, with_ratings, without
 
 import pfbench
-from pfbench.api.contingency import check_contingencies
+from pfbench.contingency.check import check_contingencies
 from pfbench.spec.method_entry import MethodEntry
 
 OUTAGES = [1, 11, 36, "G2", (10, 28), (7, "G4"), ("G3", "G5")]

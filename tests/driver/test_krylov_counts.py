@@ -9,9 +9,6 @@ from conftest import ROOT, altered, network_of
 
 import pfbench
 from pfbench.api.arguments import solver_for
-from pfbench.bench.regression.baseline import read_baseline, write_baseline
-from pfbench.bench.regression.compare import compare
-from pfbench.bench.store import Store
 from pfbench.driver.outside_work import watching_outside_work
 from pfbench.driver.settings import Limits
 from pfbench.driver.solve import solve_network
@@ -19,7 +16,10 @@ from pfbench.equations.polar import PolarEquations
 from pfbench.equations.starts import named_start
 from pfbench.equations.workspace import Workspace
 from pfbench.linalg import solvers
+from pfbench.regression.baseline import read_baseline, write_baseline
+from pfbench.regression.compare import compare
 from pfbench.report.quantities import QUANTITIES
+from pfbench.runs.store import Store
 from pfbench.spec.outputs import Quantity
 
 PLUGIN = """

@@ -7,11 +7,11 @@ from conftest import network_of
 from pfbench.bench.cells import Plan
 from pfbench.bench.measure import Watch, measure
 from pfbench.bench.preparer import Preparer
-from pfbench.bench.stored_form import as_line, from_line
 from pfbench.equations import stability
 from pfbench.equations.polar import PolarEquations
 from pfbench.equations.workspace import Workspace
 from pfbench.report.quantities import QUANTITIES
+from pfbench.runs.stored_form import as_line, from_line
 from pfbench.spec.load import load_experiment
 
 

@@ -13,9 +13,9 @@ from pypower import api as pypower
 from scipy.io import savemat
 
 import pfbench
+from pfbench.files.text import MAX_BYTES
 from pfbench.formats import locate
 from pfbench.formats.matlab.scanner import plain_numbers
-from pfbench.formats.text import MAX_BYTES
 
 HEADER = "function mpc = case5_textbook"
 LOOSE = FIVE_M.replace("mpc.version = '2';", "").replace("mpc.", "")

@@ -6,7 +6,7 @@ import numpy as np
 from choices import Choices
 
 import pfbench
-from pfbench.api.contingency import check_contingencies
+from pfbench.contingency.check import check_contingencies
 
 RELEASE = {"release": True, "slack": "free"}
 ON_THE_EDGE = 1e-6  # a state this close to a limit may count either way

@@ -11,7 +11,7 @@ from conftest import INPUTS, generator_faults, plain_ppc, scaled
 from pypower.api import ext2int
 
 import pfbench
-from pfbench.api.contingency import check_contingencies
+from pfbench.contingency.check import check_contingencies
 
 RELEASE = choice_trials.RELEASE
 

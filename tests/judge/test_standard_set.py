@@ -12,8 +12,8 @@ from standard_trials import experiment_of, trials
 
 import pfbench
 from pfbench.bench.cells import Plan
-from pfbench.bench.problem_digest import problems_digest
-from pfbench.formats.yaml_file import read_yaml
+from pfbench.files.yaml_file import read_yaml
+from pfbench.ranking.problem_digest import problems_digest
 from pfbench.spec.load import load_experiment
 from pfbench.spec.one_problem import problem_as_part
 from pfbench.spec.standard import NAME, TRACKS, standard_spec, track_of

@@ -7,11 +7,11 @@ import pytest
 from conftest import DATA, altered, cli
 
 from pfbench.bench.spread import Estimate
-from pfbench.bench.store import Store
 from pfbench.report.figures.canvas import Canvas, NothingToDrawError
 from pfbench.report.figures.draw import KINDS, pictures
 from pfbench.report.figures.grouping import comparable_sets
 from pfbench.report.figures.style import method_styles
+from pfbench.runs.store import Store
 
 RECORD = next(Store.open(DATA / "format1").records())
 SAMPLES = [0.001, 0.0011, 0.0012, 0.0013, 0.002, 0.004, 0.0012]

@@ -14,7 +14,7 @@ from pypower.api import bustypes, dSbus_dV, ext2int, makeYbus
 
 import pfbench
 from pfbench.catalogue.names import built_in_methods, reconstructions
-from pfbench.formats.yaml_file import read_yaml
+from pfbench.files.yaml_file import read_yaml
 from pfbench.report.citations import keys_for, references
 
 UNEVEN = """

@@ -6,8 +6,8 @@ from types import SimpleNamespace
 import pytest
 from conftest import DATA, altered, cli
 
-from pfbench.bench.store import Store
 from pfbench.report.in_words import run_in_words
+from pfbench.runs.store import Store
 
 RECORD = next(Store.open(DATA / "format1").records())
 

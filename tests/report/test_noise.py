@@ -3,9 +3,9 @@
 import pytest
 from conftest import DATA, altered
 
-from pfbench.bench.store import Store
 from pfbench.report.entries import entry_for
 from pfbench.report.tables import best_entries
+from pfbench.runs.store import Store
 
 RECORD = next(Store.open(DATA / "format1").records())
 DRAWS = {"perturbed": {"sigma": 0.1}}

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import pytest
 from conftest import cli, plotted
 
-from pfbench.bench.store import Store
+from pfbench.runs.store import Store
 
 SPEC = """
 cases: {name: case9, label: 'a $x$ <b>'}

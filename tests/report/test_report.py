@@ -9,11 +9,11 @@ from conftest import DATA, altered, cli
 from scipy.stats import binomtest
 
 import pfbench
-from pfbench.api.summing_up import summary_of
-from pfbench.bench.store import Store
 from pfbench.catalogue.names import built_in_methods
+from pfbench.cli.summing_up import summary_of
 from pfbench.report.statistics import wilson_interval
 from pfbench.report.summary import Tournament
+from pfbench.runs.store import Store
 
 RECORD = next(Store.open(DATA / "format1").records())
 ATTEMPTS = {  # seconds on four problems

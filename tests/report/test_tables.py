@@ -5,7 +5,7 @@ import re
 import pytest
 from markdown_it import MarkdownIt
 
-from pfbench.report import escape
+from pfbench.files import escape
 from pfbench.report.latex_text import latex
 from pfbench.report.marks import FOOTNOTES
 from pfbench.report.quantities import significant

@@ -5,7 +5,7 @@ from conftest import FIVE_BUS, cli, rows_of
 
 import pfbench
 from pfbench.bench.cells import Plan
-from pfbench.formats.locate import named_experiments
+from pfbench.files.locate import named_experiments
 from pfbench.spec.load import load_experiment
 
 BASE = "cases: [case9]\nmethods: [nr]\n"

@@ -3,7 +3,7 @@
 import pytest
 
 import pfbench
-from pfbench.report import escape
+from pfbench.files import escape
 from pfbench.report.latex_text import latex
 from pfbench.spec.load import load_experiment
 

@@ -18,8 +18,8 @@ from pfbench.bench.execution.supervisor import Supervisor
 from pfbench.bench.keys import code_digest
 from pfbench.bench.machine import describe_machine, listed_versions
 from pfbench.bench.progress import Progress
-from pfbench.bench.record import Record
 from pfbench.errors import InputError, ToolError
+from pfbench.runs.record import Record
 
 _CONNECT_SECONDS = 10
 _IDLE_SECONDS = 5.0  # nobody tells a Dask worker that the client was killed

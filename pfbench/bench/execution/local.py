@@ -8,7 +8,7 @@ from functools import partial
 from pfbench.bench.cells import Plan
 from pfbench.bench.execution.supervisor import Supervisor
 from pfbench.bench.progress import Progress
-from pfbench.bench.record import Record
+from pfbench.runs.record import Record
 
 Records = Generator[Record, None, None]
 Executor = Callable[[Plan, Iterator[list[int]]], Records]

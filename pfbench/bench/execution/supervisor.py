@@ -19,9 +19,9 @@ from pfbench.bench.execution import heartbeat
 from pfbench.bench.execution.child import Guard, environment, python_command
 from pfbench.bench.files_read import FileLog, FileNotice
 from pfbench.bench.progress import Progress
-from pfbench.bench.record import Record
 from pfbench.driver.outcome import Status
 from pfbench.errors import ToolError
+from pfbench.runs.record import Record
 
 # The loop stops a slow method at its timeout. This much later, one that never yields is killed.
 GRACE_SECONDS = 1.0

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from pfbench.errors import InputError, unknown
-from pfbench.formats.locate import NotFoundError
+from pfbench.files.locate import NotFoundError
 from pfbench.formats.matlab import arrays, library, syntax
 from pfbench.formats.matlab.arrays import Index, shape_of
 from pfbench.formats.matlab.library import Matrix

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pfbench.arrays import Vector
+from pfbench.files.text import UNDECODED
 from pfbench.formats.matlab.decimals import read_grid
 from pfbench.formats.matlab.syntax import MatlabError
-from pfbench.formats.text import UNDECODED
 
 _GAP = re.compile(r"(?:[^\S\n]+|[%#][^\n]*|\.\.\.[^\n]*\n?)*+")
 _TOKEN = re.compile(

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from pfbench.errors import InputError
+from pfbench.files.text import read_text
 from pfbench.formats.draft import Draft
 from pfbench.formats.elements import Branch, Bus, Generator
 from pfbench.formats.raw import dc_lines, facts
 from pfbench.formats.raw.corrections import Corrections
 from pfbench.formats.raw.records import Line, RawFile
 from pfbench.formats.raw.transformers import add_transformers
-from pfbench.formats.text import read_text
 from pfbench.formats.ties import JUMPER
 from pfbench.grid.case import PQ, SLACK, Case
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from pfbench.files.text import read_text
 from pfbench.formats import base_mva
 from pfbench.formats.csv_table import Row, Sheet, read_sheet
 from pfbench.formats.kinds import table_files
@@ -12,7 +13,6 @@ from pfbench.formats.tabular import extra_pages
 from pfbench.formats.tabular.base import refuse_another_base, stated_base, without_base_rows
 from pfbench.formats.tabular.headers import unit_in_doubt
 from pfbench.formats.tabular.sections import Section, read_sections
-from pfbench.formats.text import read_text
 
 _PER_UNIT = re.compile(r"(?i)\b(p\.? ?u|per[ -]?unit)\b")
 _OTHER_TABLES = (".txt", ".dat", ".prn", ".tab", ".xls", ".xlsm", ".xlsb", ".ods", ".numbers")

@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from pfbench.bench.record import Record
 from pfbench.driver.outcome import Status
 from pfbench.report.figures.canvas import Canvas, NothingToDrawError, Target
 from pfbench.report.figures.grouping import by_method, grouped
+from pfbench.runs.record import Record
 
 # They differ in lightness, so they can be told apart in grey.
 _COLOURS = {

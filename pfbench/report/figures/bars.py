@@ -10,7 +10,6 @@ from matplotlib.colors import to_rgba
 from matplotlib.markers import CARETRIGHT
 from matplotlib.ticker import MaxNLocator
 
-from pfbench.bench.record import SOLVED, Record
 from pfbench.driver.outcome import Status
 from pfbench.report.figures.canvas import (
     TEXT_LINE_INCHES,
@@ -29,7 +28,8 @@ from pfbench.report.figures.intervals import (
 )
 from pfbench.report.figures.style import COLOURS, Style, fitted
 from pfbench.report.quantities import significant
-from pfbench.report.wording import counted
+from pfbench.runs.record import SOLVED, Record
+from pfbench.wording import counted
 
 _PHASES = {
     "analysis": ("Ordering and analysis", ""),

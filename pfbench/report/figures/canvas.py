@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 
-from pfbench.bench.record import Record
 from pfbench.report.figures.style import Style, fitted
+from pfbench.runs.record import Record
 
 WIDTHS_INCHES = {"column": 3.3, "page": 7.0}
 MOST_PANELS = 12

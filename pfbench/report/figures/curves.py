@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, NullLocator, StrMethodFormatter
 
-from pfbench.bench.record import Record
 from pfbench.driver.outcome import Status
 from pfbench.report.figures.canvas import Canvas, NothingToDrawError
 from pfbench.report.figures.grouping import by_key, by_method, grouped
@@ -26,6 +25,7 @@ from pfbench.report.figures.lines import (
 from pfbench.report.figures.style import Style
 from pfbench.report.figures.varied import CONDITIONS
 from pfbench.report.statistics import wilson_interval
+from pfbench.runs.record import Record
 
 _TOLERANCE_LINE: Style = {"color": "#777777", "linewidth": 0.7}
 _HIGHEST_MISMATCH = 1e4  # times that of the start; a diverging run would flatten all the others

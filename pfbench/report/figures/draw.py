@@ -8,9 +8,7 @@ from typing import Any, NamedTuple
 
 import matplotlib
 
-from pfbench.bench.record import Record, distinct
-from pfbench.bench.store import Store
-from pfbench.report.escape import one_line
+from pfbench.files.escape import one_line
 from pfbench.report.figures import attraction, bars, curves, profiles, sweeps, voltages
 from pfbench.report.figures.canvas import Canvas, NothingToDrawError, TooManyPanelsError
 from pfbench.report.figures.captions import Reason, coverage, omissions, parts_of, subject_of
@@ -18,7 +16,9 @@ from pfbench.report.figures.grouping import by_method, comparable_sets
 from pfbench.report.figures.hotspots import Hotspot, hotspots_of
 from pfbench.report.figures.style import SETTINGS, method_styles
 from pfbench.report.marks import BATCH_NOTE
-from pfbench.report.wording import listed
+from pfbench.runs.record import Record, distinct
+from pfbench.runs.store import Store
+from pfbench.wording import listed
 
 
 class Kind(NamedTuple):

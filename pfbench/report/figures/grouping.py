@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterable
 from itertools import compress
 from typing import TypeVar
 
-from pfbench.bench.record import Record
+from pfbench.runs.record import Record
 
 Key = TypeVar("Key", bound=Hashable)
 

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from pfbench.bench.record import Record
 from pfbench.report.details import STATUS_WORDS, cell_details, cell_heading
 from pfbench.report.figures.canvas import Canvas
+from pfbench.runs.record import Record
 
 MOST_HOTSPOTS = 6000  # in one figure; it bounds the size of the HTML report
 

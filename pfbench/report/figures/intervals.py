@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from pfbench.bench.record import Record
 from pfbench.bench.spread import Estimate
 from pfbench.driver.outcome import Status
 from pfbench.report.figures.canvas import Canvas
 from pfbench.report.quantities import QUANTITIES, Quantity
-from pfbench.report.wording import counted, listed
+from pfbench.runs.record import Record
+from pfbench.wording import counted, listed
 
 TIME = QUANTITIES["time"]
 

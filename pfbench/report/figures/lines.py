@@ -9,13 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from pfbench.bench.record import Record
 from pfbench.driver.outcome import Status
 from pfbench.report.details import STATUS_WORDS
 from pfbench.report.figures.canvas import Canvas, NothingToDrawError, Target
 from pfbench.report.figures.grouping import by_method
 from pfbench.report.figures.style import Style
-from pfbench.report.wording import for_count, listed
+from pfbench.runs.record import Record
+from pfbench.wording import for_count, listed
 
 _MOST_TARGETS_A_LINE = 40
 _MARK: Style = {"color": "black", "linestyle": "", "markeredgewidth": 1.1, "zorder": 3}

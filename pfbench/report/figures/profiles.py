@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.typing import ColorType
 
-from pfbench.bench.record import Record
 from pfbench.driver.outcome import Status
 from pfbench.report.figures.canvas import Canvas, NothingToDrawError
 from pfbench.report.figures.grouping import by_key
@@ -17,7 +16,8 @@ from pfbench.report.figures.lines import Line, Panel, Point, draw_panels, stagge
 from pfbench.report.quantities import QUANTITIES, Quantity, significant
 from pfbench.report.render import csv_rows
 from pfbench.report.summary import REACHED_A_SOLUTION, Tournament
-from pfbench.report.wording import counted, for_count
+from pfbench.runs.record import Record
+from pfbench.wording import counted, for_count
 
 _BAND_POINTS = 300
 

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterable
 from typing import Any
 
-from pfbench.report.escape import one_line
+from pfbench.files.escape import one_line
 
 Style = dict[str, Any]
 """The keyword arguments of a matplotlib line."""

@@ -7,7 +7,6 @@ import statistics
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator
 
-from pfbench.bench.record import SOLVED, Record
 from pfbench.driver.outcome import Status
 from pfbench.errors import unknown
 from pfbench.report.figures.canvas import Canvas, NothingToDrawError
@@ -17,6 +16,7 @@ from pfbench.report.figures.lines import Line, Panel, Point, draw_panels, use_lo
 from pfbench.report.figures.style import fitted
 from pfbench.report.figures.varied import CONDITIONS, Varied, option
 from pfbench.report.quantities import OF_THE_PROBLEM, QUANTITIES
+from pfbench.runs.record import SOLVED, Record
 
 
 class _Measure:

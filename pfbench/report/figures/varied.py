@@ -7,8 +7,8 @@ differ in the rest go to other panels, so that a line shows the effect of its qu
 from collections.abc import Callable
 from typing import NamedTuple
 
-from pfbench.bench.record import Record
 from pfbench.report.figures.grouping import grouped
+from pfbench.runs.record import Record
 from pfbench.spec.conditions import number
 from pfbench.spec.description import Dimension
 

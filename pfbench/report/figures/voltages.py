@@ -3,7 +3,6 @@
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from pfbench.bench.record import Record
 from pfbench.driver.outcome import Status
 from pfbench.report.figures.canvas import Canvas, NothingToDrawError
 from pfbench.report.figures.grouping import by_key, by_method, grouped
@@ -18,7 +17,8 @@ from pfbench.report.figures.lines import (
     staggered,
 )
 from pfbench.report.figures.style import Style
-from pfbench.report.wording import listed
+from pfbench.runs.record import Record
+from pfbench.wording import listed
 
 _SAME_VOLTAGE_PU = 1e-3
 _OPERATING: Style = {"color": "#909090", "linewidth": 2.2, "zorder": 1.8}

@@ -15,7 +15,7 @@ from pfbench.report.page.details import Details
 from pfbench.report.page.key import key_to
 from pfbench.report.page.tables import definitions_html, notes_html, table_html
 from pfbench.report.table import Table
-from pfbench.report.wording import listed
+from pfbench.wording import listed
 
 _BOX_UNITS = 10_000  # a hotspot's box is in these parts of the picture; report.js has the same
 _TABLE_HELP = (

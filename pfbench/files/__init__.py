@@ -1,0 +1,1 @@
+"""Text, YAML, atomic writes and escapes: what any file needs, whatever it holds."""

@@ -1,0 +1,135 @@
+"""What a ranking needs to know of each method: how it did on each of the standard problems."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from pfbench.catalogue.names import built_in_methods
+from pfbench.driver.outcome import Status
+from pfbench.ranking.problem_digest import conditions_as_text
+from pfbench.runs.record import Record
+from pfbench.runs.store import Store
+from pfbench.spec.description import SolverDescription, digest
+from pfbench.spec.method_entry import MethodEntry, swept_label
+
+PROBE = "probe"
+"""The part of a ranking's run that tells whether a method uses its start. It is not scored."""
+NEWTON = {"name": "nr"}
+"""The entry of the method that is the yardstick for time."""
+
+Ending = Literal["solved", "wrong", "stopped", "other"]
+"""`wrong` met the tolerance, but not at a solution that is known to be the operating one.
+
+`stopped` ran its course and claimed nothing. `other` is an error, a timeout, an approximation, or a
+problem to which the method does not apply.
+"""
+_ENDINGS: dict[Status, Ending] = {
+    Status.CONVERGED: "solved",
+    Status.WRONG_SOLUTION: "wrong",
+    Status.UNDECIDED: "wrong",
+    Status.DIVERGED: "stopped",
+    Status.MAX_ITERATIONS: "stopped",
+    Status.SINGULAR: "stopped",
+}
+
+
+class Result(NamedTuple):
+    """One method's attempt at one problem."""
+
+    status: Status
+    factorizations: int | None
+    restarted: bool
+    time_ratio: float | None
+    """Its time over that of `nr` on the same machine, if both ended alike."""
+
+    @property
+    def ending(self) -> Ending:
+        return _ENDINGS.get(self.status, "other")
+
+
+@dataclass(eq=False)
+class Entrant:
+    name: str
+    """The method's name, with any options that are not its defaults."""
+    label: str
+    entry: dict[str, Any]
+    """The method as a spec gives it."""
+    results: dict[str, Result] = field(default_factory=dict)
+    """By the name of the problem."""
+    ignores_the_start: bool | None = None
+    """None if the run does not show it."""
+    self_timed: bool = False
+    shipped: bool = False
+    is_rival: bool = False
+    """True if it was run only to be compared with a newcomer, on fresh problems."""
+
+    @property
+    def is_the_yardstick(self) -> bool:
+        return self.entry == NEWTON
+
+
+def problem_key(record: Record) -> str:
+    """A hash of a problem's case by name, its conditions and its limit on iterations."""
+    problem, most = record.problem, record.description.procedure.max_iterations
+    return digest(problem.case, conditions_as_text(problem), most)
+
+
+def entrants_of(named: Iterable[tuple[str, Record]], store: Store) -> list[Entrant]:
+    """Gather a run's records by method. Each comes with its problem's name, or with `PROBE`."""
+    entrants: dict[str, Entrant] = {}
+    probes: dict[str, list[Record]] = {}
+    records: dict[tuple[str, str], Record] = {}
+    for problem, record in named:
+        if (label := record.solver.method_label) not in entrants:
+            entrants[label] = _entrant(record.solver, store.manifest.get("plugin_defaults", {}))
+        if problem == PROBE:
+            probes.setdefault(label, []).append(record)
+        else:
+            records[label, problem] = record
+    newton = next((label for label, each in entrants.items() if each.is_the_yardstick), "")
+    for (label, problem), record in records.items():
+        ratio = _time_ratio(record, records.get((newton, problem)))
+        restarted = bool(record.findings.restarts)
+        result = Result(record.status, record.work.factorizations, restarted, ratio)
+        entrants[label].results[problem] = result
+        entrants[label].self_timed |= record.cost.self_timed
+    for label, tried in probes.items():
+        entrants[label].ignores_the_start = _ignores_the_start(tried)
+    return [entrant for entrant in entrants.values() if entrant.results]
+
+
+def _ignores_the_start(probes: list[Record]) -> bool | None:
+    """Whether different starts gave the same answer to the last bit, on any case that it ran."""
+    ends: dict[str, list[tuple[float | None, ...]]] = {}
+    for r in probes:
+        if r.work.iterations or r.met_tolerance:
+            end = r.work.iterations, r.verdict.mismatch, r.verdict.distance
+            ends.setdefault(r.problem.case, []).append(end)
+    alike = [len(set(found)) == 1 for found in ends.values() if len(found) > 1]
+    return any(alike) if alike else None
+
+
+def _time_ratio(record: Record, newton: Record | None) -> float | None:
+    own, theirs, where = record.cost.time_s, newton and newton.cost.time_s, record.provenance
+    if newton is None or _ENDINGS.get(record.status) != _ENDINGS.get(newton.status):
+        return None
+    if _ENDINGS.get(record.status) == "stopped":
+        own, theirs = record.cost.time_to_fail_s, newton.cost.time_to_fail_s
+        if where.source_run != newton.provenance.source_run:  # of a merged run
+            return None
+    elif where.source_run is not None:
+        own, theirs = where.measured_time_s, where.newton_time_s
+    return own / theirs if own and theirs else None
+
+
+def _entrant(solver: SolverDescription, plugin_defaults: Mapping[str, Any]) -> Entrant:
+    """Describe a method by the options that are not its defaults, without loading a plug-in."""
+    # A merged run does not have a plug-in's defaults, but a label names the options that differ.
+    unnamed = {k: v for k, v in solver.options.items() if f"{k}=" not in solver.method_label}
+    defaults = plugin_defaults.get(solver.method_label, unnamed)
+    if not solver.file and solver.method in built_in_methods():
+        defaults = MethodEntry.model_validate(solver.method).unstated()
+    given = {key: value for key, value in solver.options.items() if value != defaults.get(key, ...)}
+    name = swept_label(solver.method, given) if given else solver.method
+    file = {"file": solver.file} if solver.file else {}
+    return Entrant(name, solver.method_label, file | {"name": solver.method} | given)

@@ -1,0 +1,163 @@
+"""Where a method stands in a ranking, in plain words."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+from pfbench.driver.outcome import Status
+from pfbench.ranking.entrants import Entrant
+from pfbench.ranking.standings import OVERALL, Ranking, Standing, duel, is_solvable
+from pfbench.report.quantities import significant
+from pfbench.spec.standard import TRACKS, track_of
+from pfbench.wording import counted, listed
+
+_SIGNIFICANT = 0.05
+_NOT_RUN = {
+    Status.ERROR: "ended in an error",
+    Status.TIMEOUT: "ran out of time",
+    Status.APPROXIMATE: "gave only an approximation, which does not count as solved,",
+    Status.NOT_APPLICABLE: "did not apply",
+}
+
+
+def ranking_in_words(ranking: Ranking) -> list[str]:
+    """A paragraph for each method that the ranking was made for, or else for the leader."""
+    told = ranking.newcomers or [ranking.standings[OVERALL][0].entrant]
+    paragraphs = [" ".join(_sentences(ranking, entrant)) for entrant in told]
+    if beyond := _beyond_all(ranking):
+        paragraphs.append(
+            f"On {counted(beyond, 'problem')}, there is a solution that no method here reaches "
+            "from the given start."
+        )
+    return paragraphs
+
+
+def _sentences(ranking: Ranking, entrant: Entrant) -> Iterator[str]:
+    standings, own = ranking.standings[OVERALL], ranking.standing_of(entrant)
+    solvable = sum(map(is_solvable, ranking.problems))
+    tied = [s for s in standings if s.rank == own.rank and s is not own]
+    level = f", level with {listed((s.entrant.label for s in tied), 4)}" if tied else ""
+    yield (
+        f"{entrant.label} solves {own.solved} of the {solvable} problems that have a solution, "
+        f"which puts it in place {own.rank} of {len(standings)}{level}."
+    )
+    above = [s for s in standings if s.rank < own.rank][-1:]
+    below = [s for s in standings if s.rank > own.rank][:1]
+    newton = [s for s in standings if s.entrant.is_the_yardstick and s is not own]
+    for other in {s.entrant.label: s for s in (*above, *below, *newton)}.values():
+        yield _against(own, other)
+    if entrant.ignores_the_start:
+        yield "It ignores the given start."
+    elif own.from_the_start not in (None, own.solved):
+        yield f"It gave up the given start on {own.solved - (own.from_the_start or 0)} of them."
+    yield from _weakest(ranking, entrant)
+    yield (
+        f"It ends at a wrong solution on {counted(own.wrong, 'problem')}."
+        if own.wrong
+        else ("It never ends at a wrong solution.")
+    )
+    if own.time_ratio:
+        yield f"Where both solve, it takes {significant(own.time_ratio)} times as long as NR."
+    if entrant.self_timed:
+        yield "It reports its own times."
+    for track in (track for track in ranking.tracks if not TRACKS[track].solvable):
+        none = ranking.standing_of(entrant, track)
+        cost = f", in {significant(none.time_ratio)} times NR's time" if none.time_ratio else ""
+        yield (
+            f"It stops without a claim on {none.stopped} of the {none.problems} problems that have "
+            f"no solution{cost}."
+        )
+    ends = Counter(entrant.results[problem].status for problem in ranking.problems)
+    for status, words in _NOT_RUN.items():
+        if ends[status]:
+            yield f"It {words} on {counted(ends[status], 'problem')}."
+
+
+def _against(own: Standing, other: Standing) -> str:
+    result, label = duel(own, other), other.entrant.label
+    if not any(result):
+        return f"It solves exactly the problems that {label} solves."
+    gap = own.solved - other.solved
+    place = f"{abs(gap)} {'ahead of' if gap > 0 else 'behind'}" if gap else "level with"
+    verdict = "is more than chance" if result.chance < _SIGNIFICANT else "could be chance"
+    return (
+        f"It is {place} {label}, which {verdict}: it solves {result.only_first} that the other "
+        f"does not, and misses {result.only_second} that the other solves "
+        f"({_p_value(result.chance)})."
+    )
+
+
+def _weakest(ranking: Ranking, entrant: Entrant) -> Iterator[str]:
+    """Name the track on which it solves the smallest share."""
+    tracks = [ranking.standing_of(entrant, t) for t in ranking.tracks if TRACKS[t].solvable]
+    own = min(tracks, key=lambda standing: standing.solved / standing.problems, default=None)
+    if own and own.solved < own.problems:
+        best = ranking.standings[own.track][0]
+        lead = f"{best.entrant.label} solves {best.solved}" if own.rank > 1 else "none solves more"
+        yield (
+            f"It is weakest on the track “{TRACKS[own.track].title}”, where it solves {own.solved} "
+            f"of {own.problems} and {lead}."
+        )
+
+
+def _beyond_all(ranking: Ranking) -> int:
+    """Count the solvable problems that every method misses, unless it gives up the start."""
+    fair = [entrant.results for entrant in ranking.entrants if not entrant.ignores_the_start]
+    return sum(
+        all(results[problem].ending != "solved" or results[problem].restarted for results in fair)
+        for problem in filter(is_solvable, ranking.problems)
+    )
+
+
+def tuning_in_words(frozen: Ranking, fresh: Ranking) -> Iterator[str]:
+    """Say whether each newcomer does worse on fresh problems than on the frozen ones."""
+    scores = {
+        now: (_redrawn_score(frozen, then), _redrawn_score(fresh, now))
+        for now in fresh.entrants
+        for then in frozen.entrants
+        if then.entry == now.entry
+    }
+    others = [
+        f"{entrant.label} goes from {_share(before)} to {_share(after)}"
+        for entrant, (before, after) in scores.items()
+        if entrant not in fresh.newcomers
+    ]
+    for entrant in fresh.newcomers:
+        label, (before, after) = entrant.label, scores[entrant]
+        if (chance := _chance_of_a_fall(before, after)) < _SIGNIFICANT:
+            verdict = "That fall is more than chance, so it may be tuned to the frozen set"
+        else:
+            verdict = "That is no sign of tuning to the frozen set"
+        yield (
+            f"On the tracks that are redrawn, {label} solves {_share(before)} of the frozen "
+            f"problems and {_share(after)} of the fresh ones. {verdict} (one-sided "
+            f"{_p_value(chance)}). For comparison, {listed(others)}."
+        )
+
+
+def _redrawn_score(ranking: Ranking, entrant: Entrant) -> tuple[int, int]:
+    """The problems solved, and all there are. Those that turn on rounding count in both sets."""
+    results = entrant.results
+    problems = [
+        problem
+        for problem in (*ranking.problems, *ranking.on_rounding)
+        if is_solvable(problem) and TRACKS[track_of(problem)].redrawn
+    ]
+    return sum(results[problem].ending == "solved" for problem in problems), len(problems)
+
+
+def _chance_of_a_fall(before: tuple[int, int], after: tuple[int, int]) -> float:
+    """Fisher's exact test, one-sided: the chance of so few solved among the fresh problems."""
+    solved, total = before[0] + after[0], before[1] + after[1]
+    ways = (
+        math.comb(solved, k) * math.comb(total - solved, after[1] - k) for k in range(after[0] + 1)
+    )
+    return sum(ways) / math.comb(total, after[1])
+
+
+def _share(score: tuple[int, int]) -> str:
+    return f"{100 * score[0] / max(1, score[1]):.0f} %"
+
+
+def _p_value(chance: float) -> str:
+    return "p < 0.001" if chance < 0.001 else f"p = {chance:.2g}"

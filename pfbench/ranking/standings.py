@@ -1,0 +1,190 @@
+"""The scores and the order of the methods, on each track and overall."""
+
+import statistics
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from pfbench.driver.outcome import Status
+from pfbench.errors import InputError
+from pfbench.ranking.entrants import Entrant
+from pfbench.ranking.shipped import Shipped
+from pfbench.report.statistics import sign_test
+from pfbench.spec.standard import TRACKS, track_of
+from pfbench.wording import listed
+
+OVERALL = "overall"
+
+
+class Standing(NamedTuple):
+    """One method's figures on one track, or on all of them."""
+
+    entrant: Entrant
+    track: str
+    rank: int
+    problems: int
+    right: frozenset[str]
+    """The problems that decide its rank: those it solved, or on the track `none` stopped on."""
+    solved: int
+    from_the_start: int | None
+    """Those solved without giving up the given start, or None if it may ignore that."""
+    wrong: int
+    stopped: int | None
+    """The problems with no solution on which it claimed none, if the track has any."""
+    not_applicable: int
+    factorizations: float | None
+    """The median over the problems in `right`."""
+    time_ratio: float | None
+    timed: int
+    """The number of problems over which that ratio is a geometric mean."""
+
+
+class Duel(NamedTuple):
+    """How two methods differ on the same problems."""
+
+    only_first: int
+    only_second: int
+
+    @property
+    def chance(self) -> float:
+        """The chance of so lopsided a result between equals, by McNemar's exact test."""
+        return sign_test(*self)
+
+
+def duel(first: Standing, second: Standing) -> Duel:
+    return Duel(len(first.right - second.right), len(second.right - first.right))
+
+
+def is_solvable(problem: str) -> bool:
+    return TRACKS[track_of(problem)].solvable
+
+
+@dataclass(frozen=True)
+class Ranking:
+    entrants: list[Entrant]
+    problems: list[str]
+    """The problems that are scored."""
+    on_rounding: list[str]
+    """Those that are not, because some shipped outcome on them turns on rounding."""
+    digest: str | None
+    """That of the set of problems, if they are a whole set or its quick subset."""
+    seed: int | None = None
+    shipped: Shipped | None = None
+    caveats: tuple[str, ...] = ()
+    """What a reader must know of the runs behind it."""
+
+    @cached_property
+    def tracks(self) -> list[str]:
+        present = {track_of(problem) for problem in self.problems}
+        return [track for track in TRACKS if track in present]
+
+    @cached_property
+    def standings(self) -> dict[str, list[Standing]]:
+        """Overall and for each track, the methods from the best down."""
+        return {track: self._ordered(track) for track in (OVERALL, *self.tracks)}
+
+    @property
+    def newcomers(self) -> list[Entrant]:
+        """The methods that the ranking was made for."""
+        return [e for e in self.entrants if not (e.shipped or e.is_rival or e.is_the_yardstick)]
+
+    def standing_of(self, entrant: Entrant, track: str = OVERALL) -> Standing:
+        return next(each for each in self.standings[track] if each.entrant is entrant)
+
+    def _ordered(self, track: str) -> list[Standing]:
+        """Methods with equally many right share a rank, and are listed by their other figures."""
+        problems = [p for p in self.problems if track in (OVERALL, track_of(p))]
+        rows = [_standing(entrant, track, problems) for entrant in self.entrants]
+        rows.sort(key=lambda s: (-len(s.right), s.wrong, s.time_ratio or float("inf")))
+        scores = [len(row.right) for row in rows]
+        return [row._replace(rank=1 + scores.index(len(row.right))) for row in rows]
+
+
+def _standing(entrant: Entrant, track: str, problems: list[str]) -> Standing:
+    results = {problem: entrant.results[problem] for problem in problems}
+    unsolvable = [problem for problem in problems if not is_solvable(problem)]
+    solved = [p for p, result in results.items() if result.ending == "solved" and is_solvable(p)]
+    stopped = [problem for problem in unsolvable if results[problem].ending == "stopped"]
+    right = solved if track == OVERALL or TRACKS[track].solvable else stopped
+    claims = sum(result.ending in ("solved", "wrong") for result in results.values())
+    counts = [results[problem].factorizations for problem in right]
+    known = [count for count in counts if count is not None]
+    ratios = [ratio for problem in right if (ratio := results[problem].time_ratio)]
+    unaided = sum(not results[problem].restarted for problem in solved)
+    return Standing(
+        entrant=entrant,
+        track=track,
+        rank=0,
+        problems=len(problems),
+        right=frozenset(right),
+        solved=len(solved),
+        from_the_start=unaided if entrant.ignores_the_start is False else None,
+        wrong=claims - len(solved),
+        stopped=len(stopped) if unsolvable else None,
+        not_applicable=sum(result.status is Status.NOT_APPLICABLE for result in results.values()),
+        factorizations=statistics.median(known) if known and len(known) == len(counts) else None,
+        time_ratio=statistics.geometric_mean(ratios) if ratios else None,
+        timed=len(ratios),
+    )
+
+
+def among_shipped(own: list[Entrant], results: Shipped, only: Collection[str] = ()) -> Ranking:
+    """Rank methods among the shipped ones, on the problems that all of them have a result for.
+
+    A shipped method that was run again, as `nr` always is, stands with its new results.
+    """
+    entrants, others, again = [], list(own), []
+    for old in results.entrants:
+        if new := next((each for each in others if each.entry == old.entry), None):
+            others.remove(new)
+            again.append((old, new))
+            label = old.label if new.is_the_yardstick else new.label
+            new = replace(new, label=label, ignores_the_start=old.ignores_the_start)
+        entrants.append(new or old)
+    entrants = _with_distinct_names([*entrants, *others])
+    common = [
+        problem
+        for problem in results.problems
+        if (not only or problem in only) and all(problem in e.results for e in entrants)
+    ]
+    unstable = [problem for problem in common if results.problems[problem]["turns_on_rounding"]]
+    if not (scored := [problem for problem in common if problem not in unstable]):
+        raise InputError("there is no standard problem for which every method has a result")
+    subset = ""
+    if len(common) == len(results.problems):
+        subset = "whole"
+    elif common == results.quick:
+        subset = "quick"
+    caveats = tuple(
+        f"{old.label} was run again, and differs from its shipped results in whether it solves "
+        f"{listed(changed, 3)}. The new results count."
+        for old, new in again
+        if (changed := [p for p in scored if _solves(old, p) != _solves(new, p)])
+    )
+    return Ranking(entrants, scored, unstable, results.digests.get(subset), None, results, caveats)
+
+
+def _solves(entrant: Entrant, problem: str) -> bool:
+    return entrant.results[problem].ending == "solved"
+
+
+def among_themselves(entrants: list[Entrant], digest: str, seed: int) -> Ranking:
+    """Rank the methods of a run on freshly drawn problems, for which nothing is shipped."""
+    common = [p for p in entrants[0].results if all(p in each.results for each in entrants)]
+    return Ranking(_with_distinct_names(entrants), common, [], digest, seed)
+
+
+def _with_distinct_names(entrants: list[Entrant]) -> list[Entrant]:
+    """Number a method whose name or label an earlier one has."""
+    names, labels, distinct = Counter[str](), Counter[str](), []
+
+    def numbered(text: str, seen: Counter[str]) -> str:
+        seen[text] += 1
+        return text if seen[text] == 1 else f"{text} ({seen[text]})"
+
+    for entrant in entrants:
+        name, label = numbered(entrant.name, names), numbered(entrant.label, labels)
+        distinct.append(replace(entrant, name=name, label=label))
+    return distinct

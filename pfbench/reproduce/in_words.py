@@ -1,0 +1,181 @@
+"""Whether a paper was reproduced, in plain sentences. Run times are told apart from the rest."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from pfbench.driver.outcome import Status
+from pfbench.reproduce.papers import Paper
+from pfbench.reproduce.verdicts import AGREEING, CLOSE, DIFFERS, EXACT, NO_DATA, Score
+from pfbench.wording import counted, for_count, listed
+
+# The least share of the testable values that must match or be close, for each answer.
+_ANSWERS = {"reproduced": 1.0, "mostly reproduced": 0.75, "partly reproduced": 0.25}
+ANSWER_RULE = (
+    '"Reproduced" means that every value that we could test matches or is close. "Mostly" means at '
+    'least three quarters of them, and "partly" at least a quarter. A count is close if it is off '
+    "by at most 1, or by at most 10 %. Run times are not counted, nor is a value that repeats "
+    "another run."
+)
+NOT_TESTED = "not tested"
+UNKNOWN_CAUSE = "The cause is unknown."
+_MOST_SHOWN = 3
+
+
+def without_times(scores: Iterable[Score]) -> list[Score]:
+    return [score for score in scores if not score.is_time]
+
+
+def counted_once(scores: Iterable[Score]) -> list[Score]:
+    """The values that enter the totals."""
+    return [score for score in without_times(scores) if not score.repeat_of]
+
+
+def time_ratios(scores: Iterable[Score]) -> Counter[str]:
+    """How many ratios of times are close, and how many differ."""
+    times = (score for score in scores if score.is_time and not score.repeat_of)
+    return Counter(score.verdict for score in times if score.verdict in (CLOSE, DIFFERS))
+
+
+def answer(scores: list[Score]) -> str:
+    count = Counter(score.verdict for score in counted_once(scores))
+    agreeing = count[EXACT] + count[CLOSE]
+    if not (tested := agreeing + count[DIFFERS]):
+        return NOT_TESTED
+    reached = (word for word, least in _ANSWERS.items() if agreeing >= least * tested)
+    return next(reached, "not reproduced")
+
+
+def tally(scores: list[Score], whose: str = "its") -> str:
+    """A sentence such as: Of its 32 values, 15 match exactly, 4 are close and 13 differ."""
+    count = Counter(score.verdict for score in counted_once(scores))
+    total = len(without_times(scores))
+    verbs = {
+        EXACT: ("matches exactly", "match exactly"),
+        CLOSE: ("is close", "are close"),
+        DIFFERS: ("differs", "differ"),
+        NO_DATA: ("could not be tested", "could not be tested"),
+    }
+    parts = [f"{count[v]} {for_count(count[v], *verbs[v])}" for v in verbs if count[v]]
+    if repeats := total - count.total():
+        parts.append(f"{repeats} only {for_count(repeats, 'repeats', 'repeat')} another run")
+    return f"Of {whose} {counted(total, 'value')}, {listed(parts)}." if total else ""
+
+
+def worth(scores: list[Score]) -> str:
+    """How many of the agreements were predictions, and how many come from a wrong solution."""
+    agreeing = [score for score in counted_once(scores) if score.verdict in AGREEING]
+    count, parts = Counter(score.evidence for score in agreeing), []
+    if not agreeing:
+        return ""
+    if predicted := count["predicted"]:
+        parts.append(f"{predicted} {for_count(predicted, 'was', 'were')} predicted")
+    if chosen := count["fitted"] + count["selected"]:
+        rest = for_count(chosen, "rests", "rest")
+        parts.append(f"{chosen} {rest} on something that was fitted or selected to give the value")
+    if given := count["given"]:
+        parts.append(f"{given} {for_count(given, 'follows', 'follow')} from the set-up alone")
+    if shared := count["incidental"]:
+        failures = for_count(shared, "is a failure", "are failures")
+        parts.append(f"{shared} {failures} of a method that otherwise differs")
+    words = f"Of the {len(agreeing)} that agree, {listed(parts)}."
+    if predicted == len(agreeing):
+        words = "None of those that agree is declared as fitted or selected."
+    if wrong := sum(map(_is_wrong, agreeing)):
+        words += f" In {wrong} of them, our run ends at a wrong solution."
+    return words
+
+
+def tables_named(scores: Iterable[Score]) -> str:
+    names = list(dict.fromkeys(score.cell.table.called for score in scores))
+    numbers = [name.removeprefix("Table ") for name in names if name.startswith("Table ")]
+    if len(numbers) < 2:
+        return listed(names)
+    others = [name for name in names if not name.startswith("Table ")]
+    return f"Tables {listed([*numbers, *others])}"
+
+
+def sentences(*texts: str) -> str:
+    return " ".join(filter(None, texts))
+
+
+def run_against_paper(paper: Paper, scores: list[Score]) -> str:
+    """One paragraph on the published tables that a single run stands for."""
+    scores = without_times(scores)
+    one = len({score.cell.table.number for score in scores}) == 1
+    return sentences(
+        f"{tables_named(scores)} of {paper.key}, {paper.written.name}, {'is' if one else 'are'}",
+        f"{answer(scores)}.",
+        tally(scores, "its" if one else "their"),
+        worth(scores),
+        "Run times are not counted.",
+        f"To see what differs and why, run: pfbench reproduce {paper.key}",
+    )
+
+
+def matching_tables(scores: list[Score]) -> Iterator[str]:
+    """Sentences on which tables, and which methods, agree in every value that was tested."""
+    tested = [score for score in without_times(scores) if score.verdict != NO_DATA]
+    by_table: dict[str, list[Score]] = {}
+    for score in tested:
+        by_table.setdefault(score.cell.table.called, []).append(score)
+    kinds = ("matches exactly", [{EXACT}]), ("matches or is close", [{CLOSE}, {EXACT, CLOSE}])
+    for words, verdicts in kinds:
+        whole = [table for table in by_table.values() if {s.verdict for s in table} in verdicts]
+        if whole:
+            yield f"Every tested value {words} in {tables_named(table[0] for table in whole)}."
+    differing = [score for score in tested if score.verdict == DIFFERS]
+    if not differing:
+        return
+    counts = Counter(score.cell.table.called for score in differing)
+    shares = (f"{name} ({k} of {len(by_table[name])})" for name, k in counts.items())
+    repeats = ", repeats included" if any(score.repeat_of for score in differing) else ""
+    yield f"Some values differ in {listed(shares)}{repeats}."
+    methods = dict.fromkeys(score.cell.method for score in tested if score.cell.method)
+    if sound := [m for m in methods if all(score.cell.method != m for score in differing)]:
+        yield f"None differs for {listed(sound)}."
+
+
+def _by_cause(scores: list[Score], verdict: str) -> dict[str | None, list[Score]]:
+    by_cause: dict[str | None, list[Score]] = {}
+    for score in without_times(scores):
+        if score.verdict == verdict:
+            by_cause.setdefault(score.cause, []).append(score)
+    return by_cause
+
+
+def differences(scores: list[Score]) -> Iterator[str]:
+    """An item for each cause. Values with no recorded cause are all named."""
+    for cause, group in _by_cause(scores, DIFFERS).items():
+        shown = group[:_MOST_SHOWN] if cause else group
+        values = "; ".join(
+            f"{s.cell.place}: ours {s.ours}{' at a wrong solution' if _is_wrong(s) else ''}, "
+            f"published {s.theirs.replace('e-?', ' (exponent illegible)')}"
+            for s in shown
+        )
+        if rest := group[len(shown) :]:
+            values += f"; and {len(rest)} more in {tables_named(rest)}"
+        yield f"{cause or 'The cause is unknown, and not recorded.'} ({values}.)"
+
+
+def _is_wrong(score: Score) -> bool:
+    return bool(score.mark and score.record and score.record.status is Status.WRONG_SOLUTION)
+
+
+def untested(scores: list[Score]) -> Iterator[str]:
+    for cause, group in _by_cause(scores, NO_DATA).items():
+        yield f"{cause} ({counted(len(group), 'value')} in {tables_named(group)}.)"
+
+
+def run_times(scores: list[Score]) -> str:
+    count = time_ratios(scores)
+    lacking = sum(score.is_time and score.verdict == NO_DATA for score in scores)
+    untested = f"{counted(lacking, 'time')} could not be compared." if lacking else ""
+    if not count.total():
+        return untested and f"{untested} The scorecard says why."
+    return sentences(
+        "Run times depend on the machine, so we compare only ratios between methods. We timed each "
+        f"method on several linear solvers. Of {counted(count.total(), 'ratio')} in the paper, "
+        f"{count[CLOSE]} {for_count(count[CLOSE], 'lies', 'lie')} within the range that they give, "
+        "allowing for rounding and noise. That count varies from run to run.",
+        untested,
+    )

@@ -1,0 +1,196 @@
+"""Compares one published value, other than a time, with ours."""
+
+import math
+from fractions import Fraction
+
+from pfbench.driver.outcome import Status
+from pfbench.errors import unknown
+from pfbench.report.marks import FAILURES, mark_of
+from pfbench.report.quantities import OF_THE_PROBLEM, QUANTITIES
+from pfbench.report.statistics import wilson_interval
+from pfbench.reproduce.papers import COUNTS, Paper, PublishedCell
+from pfbench.reproduce.printed import (
+    FAILURE_WORDS,
+    ILLEGIBLE,
+    WRONG_MARK,
+    Rounded,
+    evaluated,
+    mantissa_in,
+    number_in,
+)
+from pfbench.reproduce.verdicts import CLOSE, CRASHED, DIFFERS, EXACT, NO_DATA, Score
+from pfbench.runs.record import Record
+from pfbench.wording import counted
+
+CLOSE_SHARE = 0.1  # a count is close within 1, or within this share of the paper's
+CLOSE_MANTISSA = 0.001
+_SLACK = 1e-6  # of the last digit, for the binary rounding of decimal numbers
+_DIGITS_STORED = {"history": 4, "vm": 6}  # a paper's further digits cannot be checked
+_NO_HISTORY = "The method reports no mismatch for each iteration."
+
+
+def why_untested(record: Record, quantity: str) -> str | None:
+    """Why this run says nothing about the paper's value, if that is so."""
+    if record.status is Status.NO_DATA:
+        return f"We lack the network data of {record.problem.case}."
+    if record.status is Status.NOT_APPLICABLE and quantity not in OF_THE_PROBLEM:
+        return f"{record.solver.method_label} could not be run: {record.verdict.detail}."
+    return None
+
+
+def why_crashed(record: Record) -> str | None:
+    if record.status is not Status.ERROR:
+        return None
+    return f"{record.solver.method_label} ended in an error: {record.verdict.detail.rstrip('.')}."
+
+
+def score_value(paper: Paper, cell: PublishedCell, records: list[Record]) -> Score:
+    """Score a value against the records that it stands for."""
+    if reason := next(filter(None, (why_untested(r, cell.quantity) for r in records)), None):
+        return Score(cell=cell, verdict=NO_DATA, cause=reason)
+    crash = next(filter(None, map(why_crashed, records)), None)
+    if crash and cell.quantity not in OF_THE_PROBLEM:
+        score = Score(cell=cell, verdict=DIFFERS, ours=CRASHED, cause=crash)
+    elif cell.table.symbols:
+        score = _formula(cell, records)
+    elif cell.quantity == "success":
+        score = _success(cell, records)
+        score.runs = records
+    else:
+        (record,) = records
+        score = _of_one_run(paper, cell, record)
+        score.record = record
+    if cell.printed == ILLEGIBLE:
+        score.verdict, score.cause = NO_DATA, "The published value is illegible."
+    score.theirs = cell.printed if score.ours else ""
+    return score
+
+
+def count_verdict(ours: float, theirs: Rounded, close: float | None = None) -> str:
+    return _verdict(ours, theirs, close or max(1, CLOSE_SHARE * theirs.value))
+
+
+def _verdict(ours: float, theirs: Rounded, close: float) -> str:
+    slack = _SLACK * theirs.unit
+    if theirs.least - slack <= ours <= theirs.greatest + slack:
+        return EXACT
+    return CLOSE if abs(ours - theirs.value) <= close + slack else DIFFERS
+
+
+def _of_one_run(paper: Paper, cell: PublishedCell, record: Record) -> Score:
+    if cell.quantity in ("trace", "history"):
+        return _step(cell, record)
+    if cell.quantity in OF_THE_PROBLEM:
+        return _number(cell, QUANTITIES[cell.quantity].figures[0].read(record))
+    if not record.met_tolerance:
+        return _failure(cell, FAILURES[record.status])
+    if cell.quantity == "vm":
+        ours = record.curves.vm_at(cell.bus or 0)
+    else:
+        ours = QUANTITIES[cell.quantity].figures[0].read(record)
+    if ours is not None and cell.quantity == "iterations":
+        ours += paper.written.counts_more.get(cell.method, 0)
+    score = _number(cell, ours)
+    score.mark = mark_of(record)
+    # A paper's run has succeeded if it met the tolerance, at whichever solution. Only a paper that
+    # marks its wrong solutions says which one that was.
+    wrong = record.status is Status.WRONG_SOLUTION
+    if cell.printed in FAILURE_WORDS:
+        score.verdict, score.ours, score.cause = DIFFERS, score.ours or "solved", None
+    elif (
+        paper.written.checks_solutions and score.ours and wrong != cell.printed.endswith(WRONG_MARK)
+    ):
+        score.verdict = DIFFERS
+    return score
+
+
+def _step(cell: PublishedCell, record: Record) -> Score:
+    """Score the value at one iteration, which a run has even if it fails later."""
+    values = (
+        record.curves.history
+        if cell.quantity == "history"
+        else record.curves.trace.get(cell.series or "")
+    )
+    if not values and not record.met_tolerance:
+        return _failure(cell, FAILURES[record.status])
+    if not values or (cell.quantity == "history" and len(values) <= (record.work.iterations or 0)):
+        misnamed = f"Our run has an {unknown('series', cell.series, record.curves.trace)}"
+        cause = _NO_HISTORY if cell.quantity == "history" else misnamed
+        return Score(cell=cell, verdict=NO_DATA, cause=cause)
+    step = cell.step or 0
+    if step >= len(values):
+        return Score(cell=cell, verdict=DIFFERS, ours="stopped earlier")
+    if values[step] is None:
+        return Score(cell=cell, verdict=DIFFERS, ours="not finite")
+    return _number(cell, values[step])
+
+
+def _number(cell: PublishedCell, ours: float | None) -> Score:
+    if ours is None:
+        cause = f"Our run does not report the quantity {cell.quantity!r}."
+        return Score(cell=cell, verdict=NO_DATA, cause=cause)
+    if mantissa := mantissa_in(cell.printed):
+        shown = f"{ours:.{round(-math.log10(mantissa.unit))}e}"
+        verdict = _verdict(
+            float(shown.partition("e")[0]), mantissa, CLOSE_MANTISSA * mantissa.value
+        )
+        return Score(cell=cell, verdict=verdict, ours=shown)
+    limits = filter(None, (cell.table.digits, _DIGITS_STORED.get(cell.quantity)))
+    theirs = number_in(cell.printed, min(limits, default=None))
+    if theirs is None:
+        return Score(cell=cell, verdict=DIFFERS, ours=f"{ours:.6g}")
+    if cell.quantity in COUNTS:
+        verdict = count_verdict(ours, theirs, cell.table.close)
+    else:
+        last_digit = min(theirs.unit, CLOSE_SHARE * abs(theirs.value))
+        verdict = _verdict(ours, theirs, cell.table.close or last_digit)
+    return Score(cell=cell, verdict=verdict, ours=_shown_like(ours, theirs, cell.printed))
+
+
+def _shown_like(ours: float, theirs: Rounded, printed: str) -> str:
+    """Our value in the paper's notation and to its last digit, with enough digits to read it."""
+    if isinstance(ours, int):
+        return str(ours)
+    if ours and ("e" in printed.lower() or abs(ours) >= 1e6 * max(1, abs(theirs.value))):
+        decimals = math.floor(math.log10(max(abs(theirs.value) / theirs.unit, 10)) + _SLACK)
+        return f"{ours:.{decimals}e}"
+    if theirs.value and abs(ours) < theirs.unit:
+        return f"{ours:.2g}"
+    decimals = max(0, round(-math.log10(theirs.unit)))
+    return f"{round(ours, decimals) + 0:.{decimals}f}"
+
+
+def _failure(cell: PublishedCell, ours: str) -> Score:
+    if cell.printed not in FAILURE_WORDS or ours not in FAILURE_WORDS:
+        return Score(cell=cell, verdict=DIFFERS, ours=ours)
+    # A paper's "fail" covers divergence, but its "diverge" says more than our "fail".
+    return Score(cell=cell, verdict=EXACT if cell.printed in ("fail", ours) else CLOSE, ours=ours)
+
+
+def _success(cell: PublishedCell, records: list[Record]) -> Score:
+    """Score a success rate in per cent. Other draws give other rates, within our interval."""
+    solved = sum(record.status is Status.CONVERGED for record in records)
+    ours, theirs = 100 * solved / len(records), number_in(cell.printed, cell.table.digits)
+    verdict = NO_DATA
+    if theirs:
+        low, high = wilson_interval(solved, len(records))
+        reach = 100 * high - ours if theirs.value > ours else ours - 100 * low
+        verdict = _verdict(ours, theirs, cell.table.close or reach)
+    return Score(cell=cell, verdict=verdict, ours=f"{ours:.4g} % of {len(records)}")
+
+
+def _formula(cell: PublishedCell, records: list[Record]) -> Score:
+    """Score a formula for a count, which must be true of every run that converged."""
+    outcomes, formulas = [], " ".join([cell.quantity, *cell.table.symbols.values()])
+    for record in records:
+        counts = {name: getattr(record.work, name) for name in COUNTS if name in formulas}
+        if record.met_tolerance and None not in counts.values():
+            exact = {name: Fraction(count) for name, count in counts.items()}
+            symbols = {name: evaluated(text, exact) for name, text in cell.table.symbols.items()}
+            outcomes.append(evaluated(cell.printed, symbols) == counts[cell.quantity])
+    if not outcomes:
+        return Score(
+            cell=cell, verdict=NO_DATA, cause="No run converged with all its work counted."
+        )
+    ours = f"{cell.printed} in {sum(outcomes)} of {counted(len(outcomes), 'run')}"
+    return Score(cell=cell, verdict=EXACT if all(outcomes) else DIFFERS, ours=ours)

@@ -1,0 +1,119 @@
+"""A run's folder: `run.json` describes it, and `cells.jsonl` gains a line as each cell finishes."""
+
+import json
+import re
+from array import array
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from pfbench.errors import InputError
+from pfbench.runs.migration import described_line
+from pfbench.runs.record import Record
+from pfbench.runs.stored_form import Line, from_line
+
+FORMAT_VERSION = 1
+MANIFEST, CELLS = "run.json", "cells.jsonl"
+MERGED_RUNS, CONFLICTS = "merged_runs", "conflicts.csv"
+"""The folder in which a merged run keeps the runs that it was made from, and a file in that."""
+_MANIFEST_KEYS = {"name", "spec", "cells", "key", "resumed", "machine", "versions"}
+_CELL_NUMBER = re.compile(rb'[{,] ?"cell": ?(\d+)')
+
+
+@dataclass(frozen=True)
+class Store:
+    """Read access to a stored run, finished or not."""
+
+    path: Path
+    manifest: dict[str, Any]
+    present: Callable[[Record], Record | None] = lambda record: record
+    """Gives a record as tables and figures show it. An edited spec may relabel it, or drop it."""
+
+    @classmethod
+    def open(cls, path: Path) -> "Store":
+        file = path / MANIFEST
+        try:
+            manifest = json.loads(file.read_text(encoding="utf-8"))
+        except (FileNotFoundError, NotADirectoryError):
+            raise InputError(f"{path}: not a pfbench run: it has no {MANIFEST}") from None
+        except (OSError, ValueError) as error:
+            raise InputError(f"{file}: cannot be read: {error}") from None
+        version = manifest.get("format") if isinstance(manifest, dict) else None
+        if isinstance(version, int) and version > FORMAT_VERSION:
+            raise InputError(f"{file}: format {version} needs a newer pfbench")
+        if version != FORMAT_VERSION or not manifest.keys() >= _MANIFEST_KEYS:
+            raise InputError(f"{file}: not the description of a pfbench run")
+        return cls(path, manifest)
+
+    @property
+    def finished(self) -> bool:
+        return bool(self.manifest.get("finished"))
+
+    @property
+    def merged(self) -> bool:
+        return "merged" in self.manifest
+
+    def records(self) -> Iterator[Record]:
+        """Yield the records in the order of their cells, without a last line that was cut short."""
+        file = self.path / CELLS
+        if not self.finished and not file.exists():
+            return
+        try:
+            with file.open("rb") as lines:
+                for offset in self._offsets(lines):
+                    if offset >= 0:
+                        yield self._record_at(lines, offset)
+        except OSError as error:
+            raise InputError(f"{file}: cannot be read: {error.strerror}") from None
+
+    def shown_records(self) -> Iterator[Record]:
+        return filter(None, map(self.present, self.records()))
+
+    @contextmanager
+    def reading(self) -> Iterator[Callable[[int], Record]]:
+        """Give a function that reads the record of any stored cell, by the cell's number."""
+        with (self.path / CELLS).open("rb") as lines:
+            offsets = self._offsets(lines)
+            yield lambda cell: self._record_at(lines, offsets[cell])
+
+    def _record_at(self, lines: BinaryIO, offset: int) -> Record:
+        lines.seek(offset)
+        try:
+            return self._record(json.loads(lines.readline()))
+        except KeyError as error:
+            raise _damaged(lines, offset, f"{error} is missing") from None
+        except (ValueError, TypeError, StopIteration) as error:
+            raise _damaged(lines, offset, str(error).partition("\n")[0]) from None
+
+    def _record(self, line: Line) -> Record:
+        if "description" not in line:
+            line = described_line(line, {p["name"]: p for p in self.manifest["spec"]["parts"]})
+        return from_line(line)
+
+    def _offsets(self, lines: BinaryIO) -> "array[int]":
+        """Where each cell's line starts, or −1. The records are not held in memory for this."""
+        offsets = array("q", [-1]) * self.manifest["cells"]
+        offset = 0
+        for line in lines:
+            if line.endswith(b"\n") or (self.finished and _is_whole(line)):
+                found = _CELL_NUMBER.search(line)
+                if not found or int(found[1]) >= len(offsets):
+                    raise _damaged(lines, offset, "it names no cell of this run")
+                offsets[int(found[1])] = offset
+            offset += len(line)
+        return offsets
+
+
+def _is_whole(line: bytes) -> bool:
+    try:
+        return bool(json.loads(line))
+    except ValueError:
+        return False
+
+
+def _damaged(lines: BinaryIO, offset: int, cause: str) -> InputError:
+    lines.seek(0)
+    number = lines.read(offset).count(b"\n") + 1
+    return InputError(f"{lines.name}, line {number}: damaged record: {cause}")

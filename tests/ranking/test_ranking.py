@@ -1,0 +1,256 @@
+"""`pfbench rank`, and the results that ship with it."""
+
+import csv
+import io
+import re
+import shlex
+from contextlib import chdir
+from pathlib import Path
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+from conftest import ROOT, cli
+from scipy import stats
+
+from pfbench.bench.progress import Progress
+from pfbench.bench.runner import RunOptions, run_experiment
+from pfbench.catalogue.names import built_in_methods
+from pfbench.cli.main import main
+from pfbench.driver.outcome import Status
+from pfbench.ranking import in_words
+from pfbench.ranking import rank as api
+from pfbench.ranking.entrants import Entrant, Result, entrants_of
+from pfbench.ranking.shipped import shipped
+from pfbench.ranking.standings import Duel, among_shipped, among_themselves
+from pfbench.ranking.tables import ranking_tables
+from pfbench.spec import standard
+from pfbench.spec.load import experiment_of
+
+PLUGIN = """
+import numpy as np, pfbench
+
+@pfbench.method("copy")
+def copy(eq, x):
+    while True:
+        yield (x := x + eq.newton_step(x))
+
+@pfbench.method("flat")
+def flat(eq, x):
+    if not len(eq.pv):
+        raise pfbench.NotApplicableError("it is for grids with generators")
+    x = eq.unknowns(np.full(len(eq.sbus), eq.voltages(x)[eq.slack[0]]))
+    for _ in range(12):
+        yield (x := x + eq.newton_step(x))
+"""
+
+
+def rows_of(text):
+    return {(row["method"], row["track"]): row for row in csv.DictReader(io.StringIO(text))}
+
+
+@pytest.fixture(scope="module")
+def quick(tmp_path_factory):
+    """The folder in which a quick ranking of two plug-ins was made, and what that printed."""
+    folder = tmp_path_factory.mktemp("ranking")
+    (folder / "mine.py").write_text(PLUGIN)
+    with chdir(folder):
+        result = CliRunner().invoke(main, ["rank", "mine.py", "--quick", "--format", "csv"])
+    assert result.exit_code == 0, result.output
+    return folder, result
+
+
+def test_a_copy_of_newton_ties_with_nr_on_every_track(quick):
+    rows, as_shipped = (
+        rows_of(quick[1].stdout),
+        rows_of(cli("rank", "--quick", "--format", "csv").stdout),
+    )
+    for track in "overall", *standard.TRACKS:
+        for column in "problems", "solved", "wrong", "stopped":
+            assert rows["copy", track][column] == as_shipped["nr", track][column]
+        for column in "rank", "factorizations":
+            assert rows["copy", track][column] == rows["nr", track][column]
+    assert "It solves exactly the problems that NR solves." in quick[1].stderr
+    assert rows["copy", "none"]["timed"] == rows["copy", "none"]["stopped"] != "0"
+
+
+def test_a_method_that_ignores_its_start_is_marked(quick):
+    rows = rows_of(quick[1].stdout)
+    marked = {method for (method, _), row in rows.items() if row["ignores_the_start"] == "true"}
+    assert {"flat", "helm"} <= marked
+    assert not {"copy", "nr", "robust", "fdxb"} & marked
+
+
+def test_the_command_of_a_failure_repeats_it(quick, monkeypatch):
+    monkeypatch.chdir(quick[0])
+    table = cli("table", "rank", "--table", "failures", "--format", "csv").stdout
+    row = next(r for r in csv.DictReader(io.StringIO(table)) if r["It"] == "diverged")
+    assert cli(*shlex.split(row["Command that repeats it"])[1:]).exit_code == 0
+    (folder,) = Path("results/runs").glob(f"rank-{row['Problem'].split()[0]}")
+    with (folder / "runs.csv").open() as file:
+        assert [cell["status"] for cell in csv.DictReader(file)] == ["diverged"] * 2
+
+
+def test_the_result_is_an_ordinary_run_that_can_be_merged_and_ranked(quick):
+    run = quick[0] / "results" / "runs" / "rank-quick"
+    latex = cli("table", run, "--table", "ranking", "--format", "latex").stdout
+    assert (r"\textbf{copy}" in latex, "U+" in latex) == (True, False)
+    assert "tinney" in cli("cite", run).stdout
+    assert cli("rank", run, "--format", "csv").stdout == quick[1].stdout
+    assert cli("merge", run, run, "--out", "both").exit_code == 0
+    merged, own = rows_of(cli("rank", "both", "--format", "csv").stdout), rows_of(quick[1].stdout)
+    assert merged["flat", "overall"] == own["flat", "overall"]
+    assert "| Robust" in cli("table", "both", "--table", "ranking").stdout
+
+
+def test_a_sample_of_the_shipped_results_is_true(tmp_path):
+    results, random = shipped(), np.random.default_rng(0)
+    whole = api.standard_experiment([], api.Request())
+    assert api.digest_of(whole) == results.digests["whole"]
+    spec = standard.standard_spec(["nr"])
+    small = {part.name for part in whole.parts if len(whole.cases[part.cases[0].name].buses) < 150}
+    stable = [
+        part
+        for part in spec["parts"]
+        if part["name"] in small and not results.problems[part["name"]]["turns_on_rounding"]
+    ]
+    # Each method gets three problems. The other tools that need not be installed are left out.
+    left_out = ("matpower", "p3s", "open_load_flow", "power_grid_model")
+    tried = [e for e in results.entrants if e.entry["name"] not in left_out]
+    parts = {}
+    for entrant in tried:
+        for part in random.choice(stable[::8], 3, replace=False):
+            entry = entrant.entry | {"label": entrant.label}
+            parts.setdefault(part["name"], part | {"methods": []})["methods"].append(entry)
+    spec |= {"parts": list(parts.values()), "tables": [], "repeats": 1}
+    store = run_experiment(experiment_of(spec, "sample"), tmp_path, RunOptions(), Progress(), id)
+    again = entrants_of(((record.part, record) for record in store.records()), store)
+    assert len(again) == len(tried)
+    for entrant in again:
+        then = next(each for each in tried if each.name == entrant.name).results
+        for problem, result in entrant.results.items():
+            assert (result.ending == "solved") == (then[problem].ending == "solved"), entrant.name
+            if result.ending == "solved" and result.factorizations is not None:
+                assert result.factorizations == pytest.approx(then[problem].factorizations, 0.1, 1)
+
+
+def test_every_ac_solver_ships_with_a_result_for_every_problem():
+    solvers = {name for name, m in built_in_methods().items() if name not in ("dc", "n1")}
+    assert {entrant.entry["name"] for entrant in shipped().entrants} == solvers
+    assert all(
+        entrant.results.keys() == shipped().problems.keys() for entrant in shipped().entrants
+    )
+
+
+def test_the_published_leaderboard_and_the_readme_are_those_of_the_shipped_results():
+    published = ROOT / "results" / "published" / "leaderboard"
+    printed = cli("rank", "--format", "csv").stdout
+    assert (published / "ranking.csv").read_text(encoding="utf-8") == printed
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    table = readme.partition("| Rank | Method |")[2].partition("\n\n")[0]
+    quoted = re.findall(
+        r"^\| (\d+) \| (.+?)[ ○↺°]* \| (\d+) \| (\S+) \| (\d+) \|", table, re.MULTILINE
+    )
+    rows = {row["label"]: row for (_, track), row in rows_of(printed).items() if track == "overall"}
+    assert len(quoted) >= 5
+    for rank, label, *counts in quoted:
+        row = rows[label]
+        assert [rank, *counts] == [
+            row["rank"],
+            row["solved"],
+            row["from_the_start"] or "–",
+            row["wrong"],
+        ]
+
+
+def invented(name, status_of):
+    results = {p: Result(status_of(p), 1, False, 1.0) for p in shipped().problems}
+    return Entrant(name, name, {"file": "a.py", "name": name}, results)
+
+
+def test_notes_say_what_is_unknown_self_reported_or_unlike_the_shipped_results():
+    own, again = (
+        invented("own", lambda _: Status.DIVERGED),
+        invented("nr", lambda _: Status.DIVERGED),
+    )
+    own.self_timed, again.entry = True, {"name": "nr"}
+    notes = " ".join(ranking_tables(among_shipped([own, again], shipped()))[0].notes)
+    assert "could not be told for own" in notes
+    assert "The times of own are self-reported" in notes
+    assert "NR was run again, and differs" in notes
+
+
+def test_problems_that_turn_on_rounding_decide_no_rank():
+    unstable = {p for p, facts in shipped().problems.items() if facts["turns_on_rounding"]}
+    lucky = invented("lucky", lambda p: Status.CONVERGED if p in unstable else Status.DIVERGED)
+    ranking = among_shipped([lucky, invented("idle", lambda p: Status.DIVERGED)], shipped())
+    assert unstable
+    assert len({ranking.standing_of(each)[2:] for each in ranking.newcomers}) == 1
+
+
+def test_only_a_clean_stop_is_right_where_there_is_no_solution():
+    ends = Status.SINGULAR, Status.ERROR, Status.NOT_APPLICABLE, Status.UNDECIDED
+    ranking = among_shipped([invented(str(end), lambda _, end=end: end) for end in ends], shipped())
+    found = [ranking.standing_of(each, "none") for each in ranking.newcomers]
+    count = found[0].problems
+    assert [(s.stopped, s.wrong) for s in found] == [(count, 0), (0, 0), (0, 0), (0, count)]
+
+
+@pytest.mark.parametrize(("first", "second"), [(0, 0), (9, 2), (30, 41), (0, 6)])
+def test_the_tests_of_significance_are_scipys(first, second):
+    if first + second:
+        expected = stats.binomtest(first, first + second).pvalue
+        assert Duel(first, second).chance == pytest.approx(expected)
+    table = [[second, 50 - second], [first, 60 - first]]
+    expected = stats.fisher_exact(table, alternative="less").pvalue
+    assert in_words._chance_of_a_fall((first, 60), (second, 50)) == pytest.approx(expected)
+
+
+def test_a_method_that_knows_the_frozen_set_is_exposed_by_fresh_problems():
+    def ranking(status):
+        both = invented("tuned", lambda _: status), invented("rival", lambda _: Status.CONVERGED)
+        both[1].is_rival = True
+        return among_themselves(list(both), "", 1)
+
+    frozen = ranking(Status.CONVERGED)
+    (fallen,) = in_words.tuning_in_words(frozen, ranking(Status.DIVERGED))
+    assert "100 % of the frozen problems and 0 % of the fresh" in fallen
+    assert "may be tuned" in fallen
+    assert "no sign of tuning" in next(in_words.tuning_in_words(frozen, frozen))
+
+
+def test_fresh_problems_are_run_with_the_nearest_rivals(quick, monkeypatch):
+    monkeypatch.chdir(quick[0])
+    result = cli(
+        "rank", "mine.py:flat", "--quick", "--seed", "5", "--format", "csv", "--out", "new"
+    )
+    rows = rows_of(result.stdout)
+    assert len({method for method, _ in rows} - {"nr", "flat"}) == 2
+    assert result.stderr.count("which puts it in place") == 1
+    assert "no sign of tuning" in result.stderr
+    assert shipped().digests["quick"] not in cli("table", "new").stdout
+    assert "redrawn with seed 5" in cli("rank", "new").stderr
+    cli("merge", "new/frozen", "new", "--out", "mixed")
+    assert (
+        cli("rank", "mixed", "--format", "csv").stdout
+        == cli("rank", "new/frozen", "--format", "csv").stdout
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["absent.py"], "absent.py"),
+        (["n1"], "is a study"),
+        (["{name: nr, resue: 2}"], "reuse"),
+        (["{name: nr"], "not a YAML mapping"),
+        (["results/absent"], "no such run"),
+        (["."], "not a pfbench run"),
+        (["--seed", "3"], "give it a method"),
+        (["nr", "--problem", "noisy_999"], "unknown problem"),
+        (["--table", "nosy"], "noisy"),
+    ],
+)
+def test_bad_arguments_are_named(arguments, words):
+    result = cli("rank", *arguments)
+    assert (result.exit_code, words in result.stderr) == (2, True), result.stderr

@@ -1,0 +1,159 @@
+"""`compare` and `check`. Times here are written into stores, never measured."""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from conftest import DATA, altered, cli
+
+from pfbench.regression.baseline import read_baseline, write_baseline
+from pfbench.regression.compare import TimingRule, compare
+from pfbench.runs.store import Store
+
+RECORDS = list(Store.open(DATA / "format1").records())
+NOISE = np.random.default_rng(0).lognormal(0, 0.02, (2, 20))
+SOLVED = altered(next(r for r in RECORDS if r.status == "converged"), samples=list(NOISE[0]))
+
+
+def kinds(new, old=SOLVED, rule=TimingRule()):  # noqa: B008
+    comparison = compare([old], [altered(old, **new)], rule)
+    return [str(finding.kind) for finding in comparison.findings], comparison.verdict
+
+
+@pytest.mark.parametrize(
+    ("new", "found", "verdict"),
+    [
+        ({"samples": list(NOISE[1])}, [], "pass"),
+        ({"samples": list(1.07 * NOISE[1])}, [], "pass"),  # significant, but under the ratio
+        ({"samples": [0.5, 1.3, 1.4]}, [], "pass"),  # over the ratio, but not significant
+        ({"samples": list(1.25 * NOISE[1])}, ["slower"], "regression"),
+        ({"samples": list(0.8 * NOISE[1])}, ["faster"], "pass"),
+        ({"factorizations": SOLVED.work.factorizations + 1}, ["more work"], "regression"),
+        ({"iterations": SOLVED.work.iterations - 1}, ["less work"], "pass"),
+        ({"factorizations": None}, ["missing"], "regression"),
+        ({"status": "diverged"}, ["newly failing"], "regression"),
+        ({"status": "wrong_solution"}, ["newly failing"], "regression"),
+        ({"status": "no_data"}, ["missing"], "regression"),
+        ({"tolerance": 0.1}, ["added", "missing"], "regression"),
+        ({"case_digest": "other"}, ["not comparable"], "inconclusive"),
+        ({"options": {"linear_solver": "superlu"}}, ["not comparable"], "inconclusive"),
+        ({"status": "max_iterations", "max_iterations": 1}, ["not comparable"], "inconclusive"),
+        ({"parallel": True}, ["not comparable"], "inconclusive"),
+    ],
+)
+def test_each_kind_of_change(new, found, verdict):
+    assert kinds(new) == (found, verdict)
+
+
+BATCH = altered(SOLVED, status="max_iterations", scenarios_solved=193)
+ROUGH = altered(SOLVED, status="approximate", distance=0.01, flow_error_mw=2.0, iterations=1)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "found"),
+    [
+        (BATCH, {}, []),
+        (BATCH, {"scenarios_solved": 0}, ["worse answers"]),
+        (BATCH, {"scenarios_solved": None, "status": "timeout"}, ["worse answers"]),
+        (BATCH, {"scenarios_solved": 199, "status": "wrong_solution"}, ["better answers"]),
+        (ROUGH, {"distance": 0.0101}, []),
+        (ROUGH, {"distance": 0.5}, ["worse answers"]),
+        (ROUGH, {"distance": 0.001, "flow_error_mw": 3.0}, ["worse answers"]),
+        (ROUGH, {"flow_error_mw": 1.0}, ["better answers"]),
+        (ROUGH, {"status": "converged", "iterations": 4}, ["newly solved"]),
+        (SOLVED, {"status": "approximate", "iterations": 1}, ["newly failing"]),
+        (SOLVED, {"distance": 1e-4, "mismatch": 1e-8}, []),
+        (altered(SOLVED, own_test=0.0, mismatch=1e-6), {"mismatch": 1e-3}, ["worse answers"]),
+        (altered(SOLVED, wrong_side=0), {"wrong_side": 2}, ["worse answers"]),
+        (altered(SOLVED, missed=2), {"missed": 27}, ["worse answers"]),
+        (altered(SOLVED, overloading=27), {"overloading": 2}, ["worse answers"]),
+        (altered(SOLVED, status="singular", served=0.99), {"served": 0.5}, ["worse answers"]),
+        (
+            altered(ROUGH, statistics={"distance_mean": 0.001}),
+            {"statistics": {"distance_mean": 0.009}},
+            ["worse answers"],
+        ),
+    ],
+)
+def test_the_quality_of_an_answer_is_compared_with_a_run_and_with_a_baseline(old, new, found):
+    write_baseline(file := Path("baseline.json"), [old])
+    verdict = "regression" if {*found} & {"worse answers", "newly failing"} else "pass"
+    for before in [old], read_baseline(file):
+        comparison = compare(before, [altered(old, **new)], None, same_spec=True)
+        assert ([f.kind for f in comparison.findings], comparison.verdict) == (found, verdict)
+
+
+def test_a_changed_default_is_under_test_when_the_spec_is_the_same():
+    old = altered(SOLVED, options={"damping": 1})
+    new = altered(SOLVED, options={"damping": 3}, status="diverged")
+    assert compare([old], [new], None, same_spec=True).verdict == "regression"
+
+
+def test_only_the_outcome_of_a_failing_run_is_compared():
+    failing = altered(SOLVED, status="diverged", samples=[])
+    assert kinds({"status": "max_iterations", "iterations": 99}, failing) == ([], "inconclusive")
+    assert kinds({"status": "converged"}, failing, None) == (["newly solved"], "pass")
+    assert kinds({"status": "error"}, failing)[0] == ["newly failing"]
+
+
+def test_zero_measurements_never_pass():
+    assert compare([], [], None).verdict == compare([], [SOLVED], None).verdict == "inconclusive"
+    assert kinds({}, altered(SOLVED, samples=[1.0, 1.1])) == (["not comparable"], "inconclusive")
+
+
+def test_compare_writes_its_reports_even_when_red():
+    cells = Path(shutil.copytree(DATA / "format1", "new"), "cells.jsonl")
+    records = [json.loads(line) for line in cells.read_text(encoding="utf-8").splitlines()]
+    slow = [
+        r | {"samples": [100 * s for s in r["samples"]]} if r["method"] == "nr" else r
+        for r in records
+    ]
+    cells.write_text("".join(json.dumps(record) + "\n" for record in slow))
+    result = cli("compare", DATA / "format1", "new", "--markdown", "pr.md", "--json", "out/pr.json")
+    report = json.loads(Path("out/pr.json").read_text(encoding="utf-8"))
+    assert (result.exit_code, report["verdict"]) == (1, "regression")
+    assert {finding["cell"]["method"] for finding in report["findings"]} == {"nr"}
+    assert Path("pr.md").read_text(encoding="utf-8") == result.stdout
+    assert "### Slower" in result.stdout
+
+
+def test_times_from_another_machine_are_not_compared():
+    manifest = Path(shutil.copytree(DATA / "format1", "new"), "run.json")
+    manifest.write_text(manifest.read_text(encoding="utf-8").replace('"cores": ', '"cores": 9'))
+    result = cli("compare", DATA / "format1", "new")
+    assert (result.exit_code, "another machine" in result.stdout) == (2, True)
+    assert cli("compare", DATA / "format1", "new", "--counts-only").exit_code == 0
+
+
+def test_a_baseline_of_format_1_opens_whole():
+    comparison = compare(
+        read_baseline(DATA / "format1.baseline.json"), RECORDS, None, same_spec=True
+    )
+    assert (comparison.verdict, comparison.findings) == ("pass", [])
+    assert "The quality of 6 of the answers was not compared" in comparison.notes[0]
+
+
+SOLVER = """
+import pfbench
+
+@pfbench.method("mine")
+def mine(eq, x):
+    while True:
+        x = x + eq.newton_step(x)
+        yield x
+"""
+WASTEFUL = SOLVER.replace("    while", "    eq.factorize(x)\n    while")
+
+
+def test_check_catches_one_extra_factorisation_until_the_baseline_is_updated(write):
+    write("mine.py", SOLVER), write("suite.yaml", "{cases: case9, methods: mine.py}")
+    assert "--update" in cli("check", "suite.yaml").stderr
+    assert cli("check", "suite.yaml", "--update").exit_code == 0
+    write("mine.py", WASTEFUL)
+    result = cli("check", "suite.yaml")
+    assert (result.exit_code, "factorizations 4 → 5" in result.stdout) == (1, True)
+    cli("check", "suite.yaml", "--update")
+    write("mine.py", SOLVER)
+    assert [cli("check", "suite.yaml", *flag).exit_code for flag in ([], ["--strict"])] == [0, 1]

@@ -1,0 +1,235 @@
+"""`pfbench reproduce` on a paper file of the user's own."""
+
+import csv
+import io
+import re
+from pathlib import Path
+
+import pytest
+from conftest import ROOT, cli
+
+from pfbench.reproduce.printed import number_in
+
+STUDY = "{cases: [case9, case14], methods: [nr, fdxb], repeats: 1}"
+PAPER = """\
+source: A draft
+tables:
+  - number: 1
+    title: iterations
+    experiment: study.yaml
+    quantity: iterations
+    columns: {nine: {case: case9}, fourteen: {case: case14}}
+    values: {NR: 4 | 4}
+"""
+
+
+def rows_in(result):
+    return list(csv.DictReader(io.StringIO(result.stdout)))
+
+
+def test_the_files_in_the_docs_are_reproduced_from_another_folder(write):
+    page = (ROOT / "docs" / "paper-files.md").read_text(encoding="utf-8")
+    for name, text in re.findall(r"```yaml\n# (\S+)\n(.*?)```", page, re.DOTALL):
+        write(f"draft/{name}", text)
+    result = cli("reproduce", "draft/paper.yaml")
+    assert result.exit_code == 0
+    assert "Its tables are reproduced. Of the paper's 2 values, 2 match exactly." in result.stdout
+    assert "4 = 4" in Path("results/runs/reproduce/scorecard-paper.md").read_text(encoding="utf-8")
+
+
+OWN_PAPER = """\
+source: "<b>A draft</b>"
+tables:
+  - number: 1.10
+    title: a history, and a voltage
+    experiment: runs/study.yaml
+    where: {case: renumbered, start: flat, method: mine}
+    columns:
+      start: {quantity: history, step: 0}
+      voltage: {quantity: vm, bus: 20}
+      error: {quantity: mismatch}
+    rows: {"=1+1": {}}
+    values: {"=1+1": [5.00004e-1, 0.9990, 1.0e-3]}
+  - number: Fig. 2
+    title: success
+    experiment: runs/study.yaml
+    quantity: success
+    where: {start: perturbed}
+    columns: {NR: {method: nr}}
+    values: {renumbered: 100 %}
+  - number: 3
+    title: times
+    experiment: runs/study.yaml
+    quantity: time
+    where: {start: flat}
+    columns: {NR: {method: nr}, Mine: {method: mine}}
+    values: {renumbered: 0.010 | 9000}
+"""
+# Half a per unit over X = 0.1 leaves V² = (1 + √0.99) / 2 at the load, so V = 0.99875.
+TWO_BUSES = """\
+function mpc = renumbered
+mpc.baseMVA = 100;
+mpc.bus = [20 1 50 0 0 0 1 1 0 1 1 2 0; 10 3 0 0 0 0 1 1 0 1 1 2 0];
+mpc.gen = [10 0 0 999 -999 1 100 1 999 0];
+mpc.branch = [10 20 0 0.1 0 0 0 0 0 0 1];
+"""
+PLUGIN = """\
+import pfbench
+
+@pfbench.method("mine")
+def mine(eq, x):
+    while True:
+        yield (x := x + eq.newton_step(x))
+"""
+
+
+def test_a_paper_with_its_own_case_and_plug_in(write):
+    starts = "[flat, {perturbed: {sigma: 0.01, draws: 3}}]"
+    write("a/runs/study.yaml", f"{{cases: renumbered.m, methods: [nr, mine.py], starts: {starts}}}")
+    write("a/runs/renumbered.m", TWO_BUSES)
+    write("a/runs/mine.py", PLUGIN)
+    result = cli(
+        "reproduce", write("a/my.paper.yaml", OWN_PAPER), "--repeats", 1, "--format", "csv"
+    )
+    start, voltage, error, success, base, time = rows_in(result)
+    assert (start["table"], start["row"], start["verdict"]) == ("1.10", "'=1+1", "exact")
+    assert start["ours"] == "5.000e-01"  # a history keeps four digits
+    assert (voltage["ours"], voltage["published"], voltage["verdict"]) == (
+        "0.9987",
+        "0.9990",
+        "differs",
+    )
+    assert (error["verdict"], success["verdict"], base["verdict"]) == ("differs", "exact", "base")
+    assert (time["published"], time["cause"]) == ("900000", "The cause is unknown.")
+    assert result.exit_code == 1
+    assert re.search(r"runs the code in \S*mine.py", result.stderr)
+    card = Path("results/runs/reproduce/scorecard-my.paper.md").read_text(encoding="utf-8")
+    assert "<b>" not in card
+
+
+ACROSS = """\
+source: A draft
+counts_more: {NR: 1}
+tables:
+  - number: 1
+    title: the methods across, by their names
+    experiment: study.yaml
+    quantity: iterations
+    columns: {NR: {method: nr}, Broken: {method: mine}}
+    values: {case9: 5 | fail}
+differences: [{cause: Any difference is expected.}]
+"""
+
+
+def test_a_method_is_known_by_name_and_label_and_a_crash_is_no_failure(write):
+    write("study.yaml", "{cases: case9, methods: [nr, mine.py], repeats: 1}")
+    write("mine.py", PLUGIN.replace("newton_step", "newton_stepp"))
+    result = cli("reproduce", write("paper.yaml", ACROSS), "--format", "csv")
+    newton, broken = rows_in(result)
+    assert (newton["verdict"], newton["evidence"]) == ("exact", "selected")
+    assert (broken["verdict"], "newton_stepp" in broken["cause"]) == ("differs", True)
+    assert result.exit_code == 1
+
+
+def test_two_specs_that_use_one_label_for_different_methods_are_no_repeat(write):
+    for name, method in ("study", "nr"), ("other", "fdxb"):
+        write(f"{name}.yaml", STUDY.replace("[nr, fdxb]", f"[{{name: {method}, label: NR}}]"))
+    second = PAPER.partition("tables:\n")[2].replace("1\n", "2\n").replace("study", "other")
+    paper = write("paper.yaml", PAPER + second.replace("4 | 4", "7 | 8"))
+    rows = rows_in(cli("reproduce", paper, "--format", "csv"))
+    assert [(row["verdict"], row["repeat_of"]) for row in rows] == [("exact", "")] * 4
+
+
+TIMES = """\
+source: A draft
+tables:
+  - {number: 1, title: free, experiment: study.yaml, quantity: time, where: {q_limits: false},
+     columns: &grids {nine: {case: case9}, hard: {case: case11_ill}},
+     values: {NR: 1 | 1, FDXB: 9000 | 9000}}
+  - {number: 2, title: limited, experiment: study.yaml, quantity: time, where: {q_limits: true},
+     columns: *grids, values: {FDXB: 1 | 1, NR: 9000 | 9000}}
+  - {number: 3, title: rates, experiment: study.yaml, quantity: success, where: {case: case9},
+     columns: {free: {q_limits: false}, limited: {q_limits: true}}, values: {NR: 100 | 100}}
+"""
+
+
+def test_times_and_rates_of_the_same_runs_are_repeats_and_a_failed_base_is_no_ratio(write):
+    write(
+        "study.yaml", "{cases: [case9, case11_ill], methods: [nr, fdxb], q_limits: [false, true]}"
+    )
+    result = cli("reproduce", write("paper.yaml", TIMES), "--repeats", 1, "--format", "csv")
+    rows = {(row["table"], row["row"], row["column"]): row for row in rows_in(result)}
+    assert rows["1", "FDXB", "nine"]["repeat_of"] == ""
+    assert rows["1", "NR", "hard"]["verdict"] == "no data"
+    assert rows["2", "NR", "nine"]["repeat_of"] == "Table 1, FDXB, nine"
+    assert rows["3", "NR", "limited"]["repeat_of"] == "Table 3, NR, free"
+
+
+def test_means_need_iterations_or_times(write):
+    write("study.yaml", STUDY)
+    means = "means: [{number: Fig. 1, title: t, tables: 1, methods: NR}]"
+    paper = PAPER.replace("quantity: iterations", "quantity: mismatch") + means
+    assert re.search("line 9: .*means are of", cli("reproduce", write("p.yaml", paper)).stderr)
+
+
+def test_a_paper_that_cannot_be_tested_at_all_does_not_pass(write):
+    write("study.yaml", "{cases: [{name: absent, optional: true}], methods: nr}")
+    paper = PAPER.replace("{nine: {case: case9}, fourteen: {case: case14}}", "{a: {}}")
+    result = cli("reproduce", write("paper.yaml", paper.replace("4 | 4", "4")))
+    assert (result.exit_code, "Its tables are not tested." in result.stdout) == (2, True)
+
+
+CLAIM = "conclusions: [{claim: c, tests: {experiments: study.yaml, quantity: time, relation: <, "
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "line", "words"),
+    [
+        ("source:", "sauce:", 1, "did you mean 'source'"),
+        ("quantity: iterations", "quantity: iteration", 6, "did you mean 'iterations'"),
+        ("    quantity: iterations\n", "", 3, "the key 'quantity' is required"),
+        ("quantity: iterations", "quantity: history", 8, "needs the key 'step'"),
+        ("quantity: iterations", "quantity: memory", 8, "needs `measure: [memory]`"),
+        ("study.yaml", "studdy.yaml", 5, "studdy.yaml: no such file"),
+        ("4 | 4", "4", 8, "this row has 1 value, but the table has 2 columns"),
+        ("4 | 4", "4 | four", 8, "in the column 'fourteen', 'four' is not a number"),
+        ("4 | 4", "4 | 4.5", 8, "4.5 is not a count"),
+        ("4 | 4", "4 | 4*", 8, "needs `checks_solutions: true`"),
+        ("NR: 4", "Nr2: 4", 8, "unknown method 'Nr2'; did you mean"),
+        ("case: case14", "case: case41", 8, "unknown case 'case41'; did you mean"),
+        ("{case: case14}", "{}", 8, "2 cells of study.yaml, which differ in case"),
+        ("{case: case14}", "{cases: case14}", 7, "did you mean 'case'"),
+        ("", "differences: [{rows: GS, cause: c}]", 9, "unknown row 'GS'"),
+        ("", "differences: [{cause: ' '}]", 9, "should not be blank"),
+        ("", "base: ZZ", 9, "unknown row or column 'ZZ'"),
+        ("", "counts_more: {GS: 1}", 9, "unknown method 'GS'"),
+        ("", "counts_more: {NR: -9}", 9, "-1"),
+        ("", CLAIM + "of: {method: nr}}}]", 9, "needs the key 'to'"),
+        ("", CLAIM + "of: {method: nr}, to: {method: NR}}}]", 9, "must select different runs"),
+    ],
+)
+def test_a_mistake_is_reported_with_its_line_before_anything_runs(write, old, new, line, words):
+    write("study.yaml", STUDY)
+    result = cli("reproduce", write("paper.yaml", PAPER.replace(old, new) if old else PAPER + new))
+    assert result.exit_code == 2
+    assert f"paper.yaml, line {line}: " in result.stderr
+    assert words in result.stderr
+    assert not Path("results").exists()
+
+
+def test_a_spec_is_not_taken_for_a_paper(write):
+    assert "run it with `pfbench run`" in cli("reproduce", write("study.yaml", STUDY)).stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "digits", "least", "greatest"),
+    [
+        ("0.010", None, 0.0095, 0.0105),
+        ("2.5e-5", None, 2.45e-5, 2.55e-5),
+        ("200", 2, 195, 205),
+        ("1e10", None, 9.5e9, 1.5e10),
+    ],
+)
+def test_a_printed_number_stands_for_all_that_round_to_it(text, digits, least, greatest):
+    number = number_in(text, digits)
+    assert (number.least, number.greatest) == pytest.approx((least, greatest))
