@@ -91,7 +91,7 @@ def run(entries: list[dict[str, Any]], folder: Path, **environment: str) -> Stor
     """Run the methods in workers with this environment, unless this code has done so already."""
     if (folder / MANIFEST).is_file():
         store = Store.open(folder)
-        if store.finished and store.manifest["code"] == code_digest():
+        if store.finished and store.manifest.code == code_digest():
             return store
     os.environ.update(environment)
     return run_standard(entries, Request(out=folder), Progress(), checked=False)
@@ -149,8 +149,8 @@ if __name__ == "__main__":
         for record in main.records()
         if record.part != PROBE
     }
-    measured = {"date": main.manifest["started"][:10]}
-    measured |= {key: main.manifest[key] for key in ("machine", "versions")}
+    measured = {"date": main.manifest.started[:10]}
+    measured |= main.manifest.model_dump(include={"machine", "versions"})
     digests = {"whole": digest_of(whole), "quick": digest_of(quick)}
     shipped.write(shipped.Shipped(entrants(main), problems, digests, measured), shipped.folder())
     shipped.shipped.cache_clear()

@@ -22,13 +22,13 @@ def publish(run: Path, target: Path) -> None:
     shutil.rmtree(target, ignore_errors=True)
     target.mkdir(parents=True)
     shutil.copy(run / "tables.md", target)
-    if store.manifest["cells"] <= MOST_CELLS:
+    if store.manifest.cells <= MOST_CELLS:
         shutil.copy(run / "runs.csv", target)
-    facts = store.manifest["machine"] | store.manifest["versions"]
+    facts = store.manifest.machine | store.manifest.versions
     with (target / "tables.md").open("a", encoding="utf-8") as tables:
         listed = ", ".join(f"{name} {value}" for name, value in facts.items())
-        tables.write(f"\n### Machine\n\nMeasured on {store.manifest['started'][:10]}: {listed}.\n")
-    if store.manifest["spec"]["figures"]:
+        tables.write(f"\n### Machine\n\nMeasured on {store.manifest.started[:10]}: {listed}.\n")
+    if store.manifest.spec["figures"]:
         subprocess.run([*PFBENCH, "plot", run, "--out", target], check=True)
 
 

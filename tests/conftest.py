@@ -1,5 +1,7 @@
 import csv
 import os
+import tempfile
+import uuid
 from functools import cache
 from pathlib import Path
 
@@ -10,13 +12,18 @@ from hypothesis import settings
 from pypower.api import ext2int, makeYbus
 
 import pfbench
+from pfbench.bench.machine import library_versions
+from pfbench.bench.reuse import CellIndex, Ledger
 from pfbench.cli.main import main
+from pfbench.driver.outcome import Status
 from pfbench.grid.network import build_network
 from pfbench.peers.optional import shortfall
 from pfbench.report.figures.canvas import Canvas
 from pfbench.report.figures.draw import KINDS
 from pfbench.report.figures.style import method_styles
+from pfbench.runs.manifest import Manifest
 from pfbench.runs.record import distinct
+from pfbench.runs.store_writer import writing
 from pfbench.runs.stored_form import as_line, from_line
 from pfbench.startup import tune_garbage_collector
 
@@ -190,3 +197,28 @@ def plotted(store, **entry):
         ]
         for axes in canvas.figure.axes
     }
+
+
+def made_up_run(plan, iterations_of):
+    """Store a plan's cells as if each had converged in so many iterations. Nothing is solved."""
+    methods = (method for part in plan.experiment.parts for method in part.methods)
+    manifest = Manifest(
+        **{
+            "name": "spec",
+            "cells": len(plan),
+            "key": uuid.uuid4().hex,
+            "machine": {},
+            "versions": {},
+        },
+        spec=plan.experiment.resolved(),
+        plugin_defaults={method.shown_as: method.unstated() for method in methods if method.file},
+    )
+    with writing(Path(tempfile.mkdtemp(dir=".")), manifest) as writer:
+        ledger = Ledger(CellIndex(plan, library_versions()), [], writer.add)
+        for cell in (cell for cell in plan if not ledger.done[cell.number]):
+            record = cell.record(Status.CONVERGED)
+            record.work.iterations, record.verdict.reference_vm_min = iterations_of(cell), 1.0
+            record.facts.loading = record.facts.loading or 0.5
+            ledger.enter(record)
+        writer.finish()
+    return writer.store

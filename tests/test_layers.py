@@ -112,13 +112,13 @@ def small_package(**texts):
 @pytest.mark.parametrize(
     "source",
     [
-        "import pfbench.runs.store",
+        "import pfbench.bench.cells",
         "from pfbench import bench",
-        "def f():\n    from pfbench.runs.store import Store",
-        "from ..bench import store",
-        "import_module('pfbench.runs.store')",
+        "def f():\n    from pfbench.bench.cells import Store",
+        "from ..bench import cells",
+        "import_module('pfbench.bench.cells')",
         "import_module(f'pfbench.bench.{name}')",
-        "NAMES = ['bench.store']",
+        "NAMES = ['bench.cells']",
     ],
 )
 def test_every_way_of_importing_is_seen(source):

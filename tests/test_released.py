@@ -41,9 +41,10 @@ def assert_holds(expected, found, place="output"):
 def test_a_program_of_the_first_release_gives_the_same_results():
     done = subprocess.run([sys.executable, RELEASE / "program.py"], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    assert_holds(
-        json.loads((RELEASE / "expected.json").read_text(encoding="utf-8")), json.loads(done.stdout)
-    )
+    expected = (RELEASE / "expected.json").read_text(encoding="utf-8")
+    # The changelog has this: a label names every option that is not today's default.
+    expected = expected.replace("(model=dc, batch", "(model=dc, update=compensation, batch")
+    assert_holds(json.loads(expected), json.loads(done.stdout))
 
 
 def test_that_program_uses_every_name_of_the_first_release():
@@ -85,7 +86,7 @@ def test_a_new_run_has_the_columns_of_the_second_release(second_program):
     stored, new = (
         lines_of(run / "runs.csv") for run in (SECOND_RELEASE / "run", second_program[1])
     )
-    assert new[0] == stored[0]
+    assert new[0].startswith(f"{stored[0]},")
 
 
 def test_every_value_that_the_second_release_stored_comes_back(second_copy):

@@ -5,18 +5,12 @@ import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from pfbench.ranking.presentation import tables_of
 from pfbench.report.render import render
 from pfbench.report.tables import chosen_tables
 from pfbench.runs.finding import names_a_spec, open_run
 from pfbench.runs.store import Store
-from pfbench.runs.stored_form import (
-    COLUMNS,
-    LATER_CONDITIONS,
-    LATER_COUNTS,
-    LATER_FIGURES,
-    LISTS,
-    flat,
-)
+from pfbench.runs.stored_form import FRAME_COLUMNS, as_row
 from pfbench.runs.view import laid_out_anew
 
 if TYPE_CHECKING:
@@ -47,11 +41,8 @@ class Results:
         """Return the run as a pandas data frame.
 
         Returns:
-            A row for each cell, that is, for each method on each problem. The columns are those of
-            `runs.csv`, followed by lists such as `samples`, which holds the raw timings, and by
-            the counts `jacobian_products` and `inner_iterations`, the words for its `change`,
-            an approximation's `magnitude_error`, a dict of a batch's `statistics`, and
-            `time_to_fail_s`.
+            A row for each cell, that is, for each method on each problem. It has every column of
+            `runs.csv`, and also lists such as `samples`, which holds the raw timings.
 
         Example:
             >>> frame = pfbench.load_results("study").to_frame()
@@ -60,8 +51,7 @@ class Results:
         """
         import pandas as pd
 
-        columns = [*COLUMNS, *LISTS, *LATER_COUNTS, *LATER_CONDITIONS, *LATER_FIGURES]
-        return pd.DataFrame(map(flat, self._store.records()), columns=columns)
+        return pd.DataFrame(map(as_row, self._store.records()), columns=FRAME_COLUMNS)
 
     def tables(self, format: str = "markdown", *, name: str | None = None) -> str:
         """Return the run's tables as text.
@@ -80,7 +70,7 @@ class Results:
             >>> print(pfbench.load_results("study").tables("csv"))
             Method,...
         """
-        return render(chosen_tables(self._store, name), format)
+        return render(chosen_tables(self._store, tables_of(self._store), name), format)
 
 
 def load_results(run: str | os.PathLike[str] | None = None) -> Results:
@@ -102,6 +92,4 @@ def load_results(run: str | os.PathLike[str] | None = None) -> Results:
         >>> pfbench.load_results("study").path.name
         'study'
     """
-    return Results(
-        laid_out_anew(run, warnings.warn, keep=False) if names_a_spec(run) else open_run(run)
-    )
+    return Results(laid_out_anew(run, warnings.warn)[0] if names_a_spec(run) else open_run(run))

@@ -6,7 +6,7 @@ from pfbench.api.results import Results
 from pfbench.bench.progress import Progress
 from pfbench.bench.runner import RunOptions
 from pfbench.bench.running import run_spec
-from pfbench.report.files import write_derived_files
+from pfbench.ranking.presentation import write_files
 
 
 def run(
@@ -47,4 +47,4 @@ def run(
         ['converged', 'converged']
     """
     options = RunOptions(jobs, scheduler, not fresh, extend)
-    return Results(run_spec(spec, out, repeats, Progress(), write_derived_files, options))
+    return Results(run_spec(spec, out, repeats, Progress(), write_files, options))

@@ -58,6 +58,7 @@ class BatchJudge:
         well = Status.APPROXIMATE if self._is_approximate else Status.CONVERGED
         whole.status = next((status for status in _WORDS if ends[status]), well)
         whole.scenarios_solved, whole.statistics = ends[well], self._figures.statistics()
+        whole.scenarios_wrong = ends[Status.WRONG_SOLUTION] + ends[Status.UNDECIDED]
         whole.mismatch, whole.distance = worst.get("mismatch"), worst.get("distance")
         whole.magnitude_error = worst.get("voltage_error")
         whole.angle_error_deg = worst.get("angle_error_deg")

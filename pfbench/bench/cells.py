@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate
 from typing import Any
 
@@ -11,7 +11,7 @@ from pfbench.driver.outcome import Status
 from pfbench.driver.settings import Limits, Solver
 from pfbench.judge.verdict import Verdict
 from pfbench.runs.record import ProblemFacts, Record
-from pfbench.spec.description import CellDescription, ProblemDescription, Procedure
+from pfbench.spec.description import CellDescription, Dimension, ProblemDescription, Procedure
 from pfbench.spec.load import Experiment
 from pfbench.spec.method_entry import MethodEntry
 from pfbench.spec.schema import Part
@@ -73,6 +73,8 @@ class Plan:
     def __init__(self, experiment: Experiment) -> None:
         self.experiment = experiment
         self._parts = [_PartPlan(part, experiment) for part in experiment.parts]
+        for part in self._parts:
+            part.pool_measures(self._parts)
         self._firsts = [0, *accumulate(part.cell_count() for part in experiment.parts)]
 
     def __len__(self) -> int:
@@ -100,6 +102,7 @@ class _PartPlan:
     def __init__(self, part: Part, experiment: Experiment) -> None:
         self._part, self._experiment = part, experiment
         self._axes, self._procedure = part.axes(), part.procedure
+        self._asking_more: list[_PartPlan] = []
         self._first_draws = [0, *accumulate(start.draws for start in part.starts)]
         self._sizes = {dimension: len(axis) for dimension, axis in self._axes.items()}
         self._sizes["start"] = self._first_draws[-1]
@@ -107,6 +110,26 @@ class _PartPlan:
         self.per_problem = math.prod(
             self._sizes[dimension] for dimension in ("q_limits", "start", "tolerance", "method")
         )
+
+    def pool_measures(self, parts: list["_PartPlan"]) -> None:
+        """Find the parts that may share cells with this one, and ask for more measurements."""
+        for other in parts:
+            if set(other._procedure.measure) <= set(self._procedure.measure):
+                continue
+            if any(case in other._axes["case"] for case in self._axes["case"]):
+                self._asking_more.append(other)
+
+    def _procedure_of(self, picks: dict[Dimension, int], draw: int) -> Procedure:
+        """A cell that several parts share gets whatever any of them measures."""
+        measure = set(self._procedure.measure)
+        for other in self._asking_more:
+            if all(self._axes[d][pick] in other._axes[d] for d, pick in picks.items()):
+                start = self._axes["start"][picks["start"]]["start"]
+                if any(s.canonical() == start and draw < s.draws for s in other._part.starts):
+                    measure.update(other._procedure.measure)
+        if len(measure) == len(self._procedure.measure):
+            return self._procedure
+        return replace(self._procedure, measure=tuple(sorted(measure)))
 
     def cell(self, number: int, offset: int) -> Cell:
         part, picks = self._part, {}
@@ -118,16 +141,17 @@ class _PartPlan:
         for dimension, axis in self._axes.items():
             values |= axis[picks[dimension]]
         case, solver = part.cases[picks["case"]].name, values.pop("solver")
+        draw = drawn - self._first_draws[picks["start"]]
         problem = ProblemDescription(
             **values,
-            draw=values["start"].draw_at(drawn - self._first_draws[picks["start"]]),
+            draw=values["start"].draw_at(draw),
             case_digest=self._experiment.case_digest(case, values["scenarios"]),
             start_digest=self._experiment.start_digest(case, values["start"]),
         )
         return Cell(
             number=number,
             part=part.name,
-            description=CellDescription(problem, solver, self._procedure),
+            description=CellDescription(problem, solver, self._procedure_of(picks, draw)),
             case=case,
             method=part.methods[picks["method"]],
             group=number - picks["method"],

@@ -19,15 +19,15 @@ def extensible(folder: Path) -> Store:
     if not (folder / MANIFEST).is_file():
         raise InputError(f"{folder}: there is no run to extend; leave out --extend, or give --out")
     store = Store.open(folder)
-    if store.merged:
+    if store.manifest.merged:
         raise InputError(
             f"{folder}: a merged run cannot be extended; run into another folder, and merge that"
         )
-    if store.manifest["machine"] != describe_machine():
+    if store.manifest.machine != describe_machine():
         raise InputError(
             f"{folder}: it was timed on another machine, so it cannot be extended here"
         )
-    if store.manifest.get("code") != code_digest():
+    if store.manifest.code != code_digest():
         raise InputError(f"{folder}: it was made by another version of pfbench; run it afresh")
     return store
 

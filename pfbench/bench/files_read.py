@@ -4,41 +4,33 @@ A worker sees every file that Python opens, imports or loads as a library. It ca
 compiled code or Octave opens, so it also takes each file that the plug-in's text or options name.
 """
 
-import hashlib
 import os
 import re
 import sys
+import sysconfig
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from importlib.util import find_spec, source_from_cache
+from itertools import product
 from pathlib import Path
 from types import FrameType
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from pfbench.bench.cells import Cell, Plan
 from pfbench.catalogue.matlab_file import MatlabFile
 from pfbench.catalogue.plugin_file import PluginFile, imported_names
 from pfbench.driver.import_scope import python_folders
+from pfbench.files.digest import ABSENT, file_digest
 from pfbench.files.locate import bundled
 from pfbench.linalg.compiled import CLOCK
 from pfbench.runs.record import Record
 
-_ABSENT = "absent"
 _OPENING_EVENTS = ("open", "import", "ctypes.dlopen", "sqlite3.connect")
 _WRITING = os.O_WRONLY | os.O_TRUNC | os.O_APPEND  # a file opened to be updated is also read
 _CODE_SUFFIXES = (".py", ".pyc", ".so", ".pyd")
 _SYSTEM_FOLDERS = ("/dev", "/etc", "/proc", "/sys", "/usr/lib", "/usr/share")
+_COMPILERS_CACHE = re.compile(r"__pycache__|\.nb[ci](\.tmp\.\w+)?$")  # Python's and numba's
 _QUOTED = re.compile(r"""(?=(['"])([^'"\n]{1,255})\1)""")
-
-
-def file_digest(path: str | Path) -> str:
-    try:
-        if not Path(path).is_file():
-            return _ABSENT
-        with Path(path).open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()[:16]
-    except (OSError, ValueError):
-        return _ABSENT
 
 
 def path_from(folder: Path, path: str | Path) -> str:
@@ -55,17 +47,27 @@ def path_from(folder: Path, path: str | Path) -> str:
 def installed_folders() -> tuple[str, ...]:
     """Where Python, its packages, pfbench and the system keep files that are not the user's."""
     others = bundled("cases"), bundled("papers"), *_SYSTEM_FOLDERS
-    return *python_folders(), *(f"{folder}{os.sep}" for folder in others)
+    zipped = Path(sysconfig.get_path("stdlib")).with_name(
+        "python{}{}.zip".format(*sys.version_info)
+    )
+    return *python_folders(), str(zipped), *(f"{folder}{os.sep}" for folder in others)
 
 
 class FileNotice(NamedTuple):
     """A worker's word to its supervisor that a file was opened."""
 
     reader: str | None
-    """The hash of a plug-in's code; or None if code that plug-ins may share opened the file."""
+    """The plug-in that opened it; or None if that was code which plug-ins may share."""
     path: str
-    digest: str | None
-    """None if the file was opened for writing, which makes it an output."""
+    use: Literal["input", "output", "rewritten"]
+    """An input that the plug-in goes on to write to is `rewritten`. An output is never an input."""
+    digest: str = ""
+
+
+def _readers_of(cell: Cell) -> list[str]:
+    """Name each plug-in that a cell runs. Two copies of one plug-in may read different files."""
+    installed = filter(None, [cell.description.solver.code_digest])
+    return [str(plugin.path) for plugin in cell.method.plugins] or list(installed)
 
 
 class FileLog:
@@ -74,24 +76,29 @@ class FileLog:
     def __init__(self, plan: Plan) -> None:
         self._plan, self._folder = plan, plan.experiment.path.parent
         self._files: dict[str | None, dict[str, str]] = {}
+        self._rewritten: set[str] = set()
         self._shares: dict[str, bool] = {}
 
     def note(self, notice: FileNotice) -> None:
         path = path_from(self._folder, notice.path)
-        if notice.digest:
+        if notice.use == "input":
             self._files.setdefault(notice.reader, {}).setdefault(path, notice.digest)
+        elif notice.use == "rewritten":
+            self._rewritten.add(path)
         else:
             for files in self._files.values():
                 files.pop(path, None)
 
-    def read_by(self, record: Record) -> dict[str, str]:
-        if not (reader := record.solver.code_digest):
-            return {}
-        if reader not in self._shares:
-            plugins = self._plan.cell(record.cell).method.plugins
-            self._shares[reader] = not plugins or any(map(_may_use_shared_modules, plugins))
-        shared = self._files.get(None, {}) if self._shares[reader] else {}
-        return shared | self._files.get(reader, {})
+    def add_to(self, record: Record) -> None:
+        if not record.solver.code_digest:
+            return
+        cell, files = self._plan.cell(record.cell), record.provenance.files_read
+        if (label := record.solver.method_label) not in self._shares:
+            plugins = cell.method.plugins
+            self._shares[label] = not plugins or any(map(_may_use_shared_modules, plugins))
+        for reader in (*[None] * self._shares[label], *_readers_of(cell)):
+            files |= self._files.get(reader, {})
+        record.provenance.files_rewritten = sorted(self._rewritten & files.keys())
 
 
 def _may_use_shared_modules(plugin: PluginFile | MatlabFile) -> bool:
@@ -110,10 +117,11 @@ class FileCheck:
     def __init__(self, spec_folder: Path) -> None:
         self._folder, self._digests = spec_folder.resolve(), dict[str, str]()
 
-    def unchanged(self, files: Mapping[str, str]) -> bool:
+    def unchanged(self, files: Mapping[str, str], left: Mapping[str, str]) -> bool:
+        """A file that the plug-in itself rewrote is unchanged if it is as the run `left` it."""
         for path in files.keys() - self._digests.keys():
             self._digests[path] = file_digest(self._folder / path)
-        return all(self._digests[path] == then for path, then in files.items())
+        return all(self._digests[path] in (then, left.get(path)) for path, then in files.items())
 
 
 class FileWatcher:
@@ -132,14 +140,18 @@ class FileWatcher:
         self._introduced: set[str] = set()
         self._own_code: list[str] = []
         """The modules beside plug-ins, which are part of the hash of their code already."""
-        self._sent: set[tuple[str | None, str]] = set()
+        self._sent: dict[tuple[str | None, str], str] = {}
+        self._inputs: set[str] = set()
+        """The files that were there, and were opened for reading before any writing."""
+        self._outputs: set[str] = set()
+        self._rewritten: set[str] = set()
         self._busy = False
 
     def introduce(self, cell: Cell) -> Cell:
         """Begin to watch for this cell's method if it is a plug-in, and return the cell."""
-        reader = cell.description.solver.code_digest
+        readers = _readers_of(cell)
         label = cell.description.solver.method_label
-        if not reader or label in self._introduced:
+        if not readers or label in self._introduced:
             return cell
         if not self._introduced:
             sys.addaudithook(self._on_event)
@@ -149,7 +161,7 @@ class FileWatcher:
             self._own_code += [f"{module}{end}" for module in beside for end in (".py", os.sep)]
             self._own_code.append(str(plugin.path))
         self._busy = True
-        for path in self._named_files(cell):
+        for path, reader in product(self._named_files(cell), readers):
             self._note_reading(reader, path)
         self._busy = False
         return cell
@@ -183,22 +195,24 @@ class FileWatcher:
         if path.endswith(".pyc"):
             with suppress(ValueError):
                 path = source_from_cache(path)
-        if path.startswith(self._ignored) or "__pycache__" in path:
+        if path.startswith(self._ignored) or _COMPILERS_CACHE.search(path) or path in self._outputs:
             return
         if path.endswith(".py") and path.startswith(tuple(self._own_code)):
             return
-        if writes:
-            if stale := {sent for sent in self._sent if sent[1] == path}:
-                self._sent -= stale
-                self._send(FileNotice(None, path, None))
+        if writes and path not in self._inputs:
+            self._outputs.add(path)
+            self._send(FileNotice(None, path, "output"))
+        elif writes and path not in self._rewritten:
+            self._rewritten.add(path)
+            self._send(FileNotice(None, path, "rewritten"))
+        if writes or not (readers := _readers_of(cell := self._plan.cell(self._running()))):
             return
-        cell = self._plan.cell(self._running())
-        if not (reader := cell.description.solver.code_digest):
-            return
-        # A module is loaded once, and may keep what it reads, whichever plug-ins then use it.
-        own = {str(plugin.path) for plugin in cell.method.plugins}
-        self._note_reading(reader, path)
-        if path.endswith(_CODE_SUFFIXES) or self._users_files_running() - own:
+        if ABSENT not in [self._note_reading(reader, path) for reader in readers]:
+            self._inputs.add(path)
+        # A module from elsewhere is loaded once, and may keep what it reads for other plug-ins too.
+        own = tuple(f"{plugin.path.parent}{os.sep}" for plugin in cell.method.plugins)
+        running = self._users_files_running() | ({path} if path.endswith(_CODE_SUFFIXES) else set())
+        if not all(file.startswith(own) for file in running):
             self._note_reading(None, path)
 
     def _users_files_running(self) -> set[str]:
@@ -209,8 +223,10 @@ class FileWatcher:
             frame = frame.f_back
         return {file for file in files if not file.startswith((*self._ignored, "<"))}
 
-    def _note_reading(self, reader: str | None, path: str) -> None:
+    def _note_reading(self, reader: str | None, path: str) -> str:
+        """Return the file's hash, as this reader first found it."""
         if (reader, path) not in self._sent:
-            self._sent.add((reader, path))
             with CLOCK.paused():
-                self._send(FileNotice(reader, path, file_digest(path)))
+                self._sent[reader, path] = found = file_digest(path)
+                self._send(FileNotice(reader, path, "input", found))
+        return self._sent[reader, path]

@@ -1,7 +1,8 @@
 """Gives each cell a record, measuring no more than is needed.
 
 There is one rule: a record serves every cell that has its content key. That is how an interrupted
-run resumes, how a finished one is extended, and how parts share a cell.
+run resumes, how a finished one is extended, and how parts share a cell. A cell that could not be
+run is tried again, since its tool may have been installed.
 """
 
 from collections.abc import Callable, Hashable, Iterable
@@ -12,7 +13,9 @@ import numpy as np
 from pfbench.bench.cells import Cell, Plan
 from pfbench.bench.files_read import FileCheck
 from pfbench.bench.keys import surroundings
+from pfbench.runs.align import content_key
 from pfbench.runs.record import Record
+from pfbench.runs.store import Store
 from pfbench.spec.description import digest
 
 
@@ -22,7 +25,7 @@ class CellIndex:
     def __init__(self, plan: Plan, versions: dict[str, str]) -> None:
         """With an earlier run's library `versions`, the keys are those that it gave its cells."""
         self.plan, around = plan, surroundings(versions)
-        keys = (int(cell.description.content_key(around), 16) for cell in plan)
+        keys = (int(content_key(cell.description, around), 16) for cell in plan)
         self._keys = np.fromiter(keys, np.uint64, len(plan))
         self._by_key = np.argsort(self._keys, kind="stable")
         self._files = FileCheck(plan.experiment.path.parent)
@@ -34,9 +37,9 @@ class CellIndex:
         """Equal for two runs if every cell has the same number, labels and key in both."""
         return digest(self._keys.tobytes(), self.plan.experiment.resolved()["parts"])
 
-    def is_current(self, record: Record) -> bool:
+    def is_current(self, record: Record, run: Store) -> bool:
         """Whether the files that its plug-in read still hold what they held then."""
-        return self._files.unchanged(record.provenance.files_read)
+        return self._files.unchanged(record.provenance.files_read, run.manifest.inputs)
 
     def twins(self, key: str) -> dict[Hashable, list[Cell]]:
         """The cells that have this key, by their identity.
@@ -69,7 +72,7 @@ class Ledger:
         self._index, self._store = index, store
         self.done = bytearray(len(index.plan))
         shared = []
-        for record in stored:
+        for record in (record for record in stored if record.was_run):
             self.done[record.cell] = True
             if record.provenance.shared_as is not None:
                 shared.append(record)
@@ -80,12 +83,13 @@ class Ledger:
         """Store a record of this run."""
         self._fill(record, self._index.twins(self._index.key_of(record.cell)))
 
-    def take_over(self, record: Record, index: CellIndex) -> bool:
+    def take_over(self, record: Record, run: Store, index: CellIndex) -> bool:
         """Store an earlier run's record if it still serves, and return whether it does.
 
         `index` has the keys that the cells would have had in that run.
         """
-        return index.is_current(record) and self._fill(record, index.twins(record.provenance.key))
+        twins = index.twins(record.provenance.key)
+        return index.is_current(record, run) and self._fill(record, twins)
 
     def _fill(self, record: Record, twins: dict[Hashable, list[Cell]]) -> bool:
         """If no cell has the record's labels too, it serves the first open one, as renamed."""

@@ -29,5 +29,5 @@ def run_spec(
     folder = Path(out or RUNS / path.stem)
     if options.extend:
         earlier = extensible(folder)
-        repeats = repeats or earlier.manifest.get("repeats")
+        repeats = repeats or earlier.manifest.repeats
     return run_experiment(load_experiment(path, repeats), folder, options, progress, write_files)

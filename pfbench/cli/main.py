@@ -3,6 +3,7 @@
 import os
 import sys
 import traceback
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -65,6 +66,14 @@ def main() -> None:
     if sys.stdout is not None and sys.stdout is sys.__stdout__:
         # Tables hold † and σ, whatever the locale.
         sys.stdout = os.fdopen(private_stdout(), "w", encoding="utf-8")
+        click.get_current_context().call_on_close(_close_stdout)
+
+
+def _close_stdout() -> None:
+    """End the result, so that nothing that a plug-in prints at exit can follow it."""
+    result, sys.stdout = sys.stdout, sys.stderr
+    with suppress(OSError):  # the command has reported that already, when it printed
+        result.close()
 
 
 for command in (

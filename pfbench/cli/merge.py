@@ -18,6 +18,7 @@ def merge(runs: tuple[str, ...], out: Path) -> None:
     status is 1.
     """
     from pfbench.files.escape import one_line
+    from pfbench.ranking.presentation import write_files
     from pfbench.runs.finding import remember_as_latest
     from pfbench.runs.merge.merging import merge_runs
     from pfbench.runs.store import CONFLICTS, MERGED_RUNS
@@ -25,7 +26,7 @@ def merge(runs: tuple[str, ...], out: Path) -> None:
 
     if len(runs) < 2:
         raise click.UsageError("give at least two runs to merge")
-    merged = merge_runs(runs, out, lambda note: tell(f"note: {one_line(note)}"))
+    merged = merge_runs(runs, out, lambda note: tell(f"note: {one_line(note)}"), write_files)
     remember_as_latest(out)
     conflicting, repeated = merged.joined.conflicting_cells, merged.joined.repeated_cells
     lines = [*merged.notes, *(f"Conflict: {words}" for words in merged.conflicts)]
@@ -38,7 +39,7 @@ def merge(runs: tuple[str, ...], out: Path) -> None:
         lines.append(f"The runs agree on the {counted(repeated, 'cell')} that they have in common.")
     else:
         lines.append("The runs have no cell in common.")
-    lines.append(f"The merged run has {counted(merged.store.manifest['cells'], 'cell')}, in {out}")
+    lines.append(f"The merged run has {counted(merged.cells, 'cell')}, in {out}")
     for line in lines:
         click.echo(one_line(line))
     if conflicting:

@@ -32,12 +32,21 @@ def worker_options(command: Any) -> Any:
 
 def current_run(run: str | None) -> "Store":
     """The stored run that a command names, with the tables and figures that its spec has now."""
+    from pfbench.ranking.presentation import tables_of
+    from pfbench.report.files import have_another_layout, write_tables
+    from pfbench.runs.store_writer import refresh
     from pfbench.runs.view import laid_out_anew
 
-    return laid_out_anew(run, lambda note: tell(f"note: {note}"), keep=True)
+    view, is_whole = laid_out_anew(run, lambda note: tell(f"note: {note}"))
+    if is_whole and have_another_layout(view):
+        refresh(view, lambda store: write_tables(store, tables_of))
+    return view
 
 
 def write_file(path: Path, content: bytes) -> None:
+    if path.as_posix() in ("/dev/stdout", "/dev/fd/1"):  # `main` has sent those to standard error
+        click.echo(content, nl=False)
+        return
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)

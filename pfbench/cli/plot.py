@@ -26,6 +26,7 @@ def plot(
 
     Each figure's caption is written beside it, as NAME.txt.
     """
+    from pfbench.ranking.presentation import figures_of
     from pfbench.report.figures.draw import KINDS, pictures
 
     for kind in kinds:
@@ -33,7 +34,11 @@ def plot(
             raise InputError(unknown("kind", kind, KINDS))
     store = current_run(run)
     folder = out or store.path / "figures"
-    drawn = list(pictures(store, style, lambda why: click.echo(why, err=True), kinds, width))
+    drawn = list(
+        pictures(
+            store, style, lambda why: click.echo(why, err=True), figures_of(store, kinds), width
+        )
+    )
     if not drawn:
         raise InputError(f"{store.path}: there is nothing to draw")
     for picture in drawn:

@@ -5,11 +5,12 @@ from typing import Any
 
 from pfbench.catalogue.names import built_in_methods
 from pfbench.cli.summing_up import Scores, scores_of, summary_of
+from pfbench.ranking.presentation import figures_of, tables_of
 from pfbench.report.figures.draw import pictures
 from pfbench.report.files import spec_text
 from pfbench.report.page.document import Contents, PaperTables, page
-from pfbench.report.tables import build_tables
 from pfbench.reproduce.scorecard import LEGEND, scorecard_tables, totals
+from pfbench.runs.manifest import Manifest
 from pfbench.runs.merge.notes import machine_in_words
 from pfbench.runs.store import Store
 
@@ -18,27 +19,27 @@ def report_page(store: Store, tell: Callable[[str], None]) -> str:
     """The run as HTML. `tell` is given a sentence about each figure or method that is left out."""
     scores = scores_of(store)
     contents = Contents(
-        manifest=_with_every_machine(store),
-        summary=[*summary_of(store, scores), *store.manifest.get("caveats", [])],
-        tables=build_tables(store),
+        manifest=store.manifest,
+        machines=_machines(store.manifest),
+        summary=[*summary_of(store, scores), *store.manifest.caveats],
+        tables=tables_of(store),
         methods=_method_summaries(store),
-        pictures=list(pictures(store, "svg", tell, with_hotspots=True)),
+        pictures=list(pictures(store, "svg", tell, figures_of(store), with_hotspots=True)),
         scorecards=_scorecards(scores),
         spec=spec_text(store),
     )
     return page(contents)
 
 
-def _with_every_machine(store: Store) -> dict[str, Any]:
-    """The manifest. That of a merged run lists the machine and libraries of each of its runs."""
-    if not store.merged:
-        return store.manifest
-    machines = {
-        f"run {number} ({run['name']})": f"{machine_in_words(run['machine'])}; "
-        + ", ".join(f"{name} {version}" for name, version in run["versions"].items())
-        for number, run in enumerate(store.manifest["merged"]["runs"], 1)
+def _machines(manifest: Manifest) -> dict[str, Any]:
+    """The machine and the libraries of the run, or of each run that it was merged from."""
+    if not manifest.merged:
+        return {**manifest.machine, **manifest.versions}
+    return {
+        f"run {number} ({run.folder})": f"{machine_in_words(run.machine)}; "
+        + ", ".join(f"{name} {version}" for name, version in run.versions.items())
+        for number, run in enumerate(manifest.merged.runs, 1)
     }
-    return store.manifest | {"machine": machines, "versions": {}}
 
 
 def _method_summaries(store: Store) -> dict[str, str]:
@@ -46,7 +47,7 @@ def _method_summaries(store: Store) -> dict[str, str]:
     built_in = built_in_methods()
     return {
         method["label"]: built_in[method["name"]].summary
-        for part in store.manifest["spec"]["parts"]
+        for part in store.manifest.parts
         for method in part["methods"]
         if method.get("name") in built_in and not method.get("file")
     }

@@ -38,12 +38,12 @@ def run(
     from pfbench.bench.runner import RunOptions
     from pfbench.bench.running import run_spec
     from pfbench.cli.progress import progress_bar
-    from pfbench.report.files import write_derived_files
+    from pfbench.ranking.presentation import write_files
     from pfbench.runs.finding import remember_as_latest
 
     with progress_bar() as progress:
         options = RunOptions(jobs, scheduler, not fresh, extend)
-        store = run_spec(spec, out, repeats, progress, write_derived_files, options)
+        store = run_spec(spec, out, repeats, progress, write_files, options)
     if out:
         remember_as_latest(store.path)
     print_run(store, "markdown")
@@ -61,10 +61,11 @@ def print_run(store: "Store", style: str) -> None:
 
 
 def _print_tables(store: "Store", style: str, name: str | None) -> None:
+    from pfbench.ranking.presentation import tables_of
     from pfbench.report.render import render
     from pfbench.report.tables import chosen_tables
 
-    tables = chosen_tables(store, name)
+    tables = chosen_tables(store, tables_of(store), name)
     if on_terminal():
         show(tables)
     else:

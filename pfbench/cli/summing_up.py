@@ -19,7 +19,10 @@ def summary_of(store: Store, scores: Scores | None = None) -> list[str]:
     if ranking := ranking_of(store):
         return ranking_in_words(ranking)
     scores = scores_of(store) if scores is None else scores
-    return [*run_in_words(store), *(run_against_paper(*scored) for scored in scores)]
+    return [
+        *run_in_words(store.shown_records()),
+        *(run_against_paper(*scored) for scored in scores),
+    ]
 
 
 def scores_of(store: Store) -> Scores:
@@ -27,7 +30,7 @@ def scores_of(store: Store) -> Scores:
 
     A user's spec may merely share the experiment's name, so the cells are compared too.
     """
-    name, bundled = store.manifest["name"], named_experiments()
+    name, bundled = store.manifest.name, named_experiments()
     if name not in bundled or not store.finished or not has_the_cells_of(store, bundled[name]):
         return []
     papers = [p for p in load_papers() if any(cell.table.experiment == name for cell in p.cells)]

@@ -41,9 +41,7 @@ ModelName = Literal["dc", "ac"]
 _SHORTFALLS: WeakKeyDictionary[Network, dict[str, Findings]] = WeakKeyDictionary()
 
 
-@declare(
-    "n1", "N-1", kind="study", takes_q_limits=False, former_defaults=(("update", "compensation"),)
-)
+@declare("n1", "N-1", kind="study", takes_q_limits=False)
 def n1(
     network: Network,
     start: Phasors,

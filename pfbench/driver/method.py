@@ -57,8 +57,6 @@ class Method:
     """For a chain, the options that name the methods which it runs, in order."""
     imports: ImportScope | None = field(default=None, compare=False)
     """For a plug-in, its own modules."""
-    former_defaults: tuple[tuple[str, Any], ...] = ()
-    """Options with the values that were their defaults in a release. Labels leave them out too."""
 
     @property
     def takes_kernel_settings(self) -> bool:

@@ -8,6 +8,7 @@ from enum import StrEnum
 from pathlib import Path
 
 from pfbench.arrays import Phasors, Vector
+from pfbench.driver.q_limits import far_on_the_wrong_side
 from pfbench.equations.counts import Counts, Findings, total
 from pfbench.equations.operating import is_too_high
 from pfbench.errors import NotApplicableError, PluginMistakeError
@@ -76,7 +77,8 @@ class Outcome:
         A state at which no grid could run is no solution.
         """
         if self.status is Status.CONVERGED:
-            return is_too_high(self.network, self.voltages)
+            state = self.network, self.voltages
+            return is_too_high(*state) or bool(len(far_on_the_wrong_side(*state)))
         if self.status is Status.NOT_APPLICABLE:
             return self.detail.startswith(INFEASIBLE)
         return self.status in (Status.DIVERGED, Status.MAX_ITERATIONS, Status.SINGULAR)

@@ -19,6 +19,7 @@ from pfbench.linalg.matrix import Pattern
 
 MARGIN_MVAR = 5e-6  # how far past a limit still counts as within it; MATPOWER's opf.violation
 _RELEASE_MARGIN_PU = 1e-7
+_FAR_PU = 0.2  # on MATPOWER's own cases, its rule ends at most 0.09 p.u. on the wrong side
 _NO_LIMIT_MVAR = 9999  # case files write this for no limit, so no search puts a bus there on trial
 
 
@@ -85,6 +86,16 @@ def releasable(original: Network, network: Network, v: Phasors) -> Integers:
     can_move = (original.types != PQ) & (network.q_max > network.q_min)
     buses = np.flatnonzero(can_move & (wrong_way > _RELEASE_MARGIN_PU))
     return buses[np.argsort(-wrong_way[buses], kind="stable")]
+
+
+def far_on_the_wrong_side(network: Network, v: Phasors) -> Integers:
+    """Return the buses at a Q limit that a regulator would have left long before these voltages.
+
+    MATPOWER's rule never frees a bus, so it can end there although a normal state exists.
+    """
+    wrong_way = network.at_limit * (np.abs(v) - network.v_set)
+    regulates = (network.case.buses.type[network.rows] != PQ) & (network.q_max > network.q_min)
+    return np.flatnonzero(regulates & (wrong_way > _FAR_PU))
 
 
 def switched(network: Network, buses: Integers, state: Excess) -> Network:

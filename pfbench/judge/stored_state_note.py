@@ -30,6 +30,21 @@ _WAYS = {
 }
 
 
+def _advice(way: str, rule: QRule | None) -> str:
+    """Say how to get from the flags that were given to those of this way."""
+    if rule is None or (wanted := _WAYS[way]) is None:
+        return f"solve {way}"
+    changes = [
+        f"{'add' if is_wanted else 'leave out'} {flag}"
+        for flag, is_given, is_wanted in (
+            ("--release", rule.release, wanted.release),
+            ("--free-slack", not rule.slack, not wanted.slack),
+        )
+        if is_given != is_wanted
+    ]
+    return " and ".join(changes)
+
+
 class StoredStateCheck:
     """Compares answers with the stored voltages of one network, if those are a solved state."""
 
@@ -78,7 +93,7 @@ class StoredStateCheck:
             if rule and _WAYS[way] == QRule(slack=rule.slack, release=rule.release):
                 return [*causes, f"{_SEVERAL_STATES}, which nr reaches from the stored start"]
             causes = causes or ["the file was solved under another rule for Q limits"]
-            return [*causes, f"solve {way} to reproduce it"]
+            return [*causes, f"{_advice(way, rule)} to reproduce it"]
         if causes == [stored_at_limit]:
             causes[0] += ", which --q-limits --release --free-slack enforces"
         if off_set_point.any():

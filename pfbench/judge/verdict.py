@@ -24,5 +24,7 @@ class Verdict:
     wrong_side: int | None = None
     scenarios_solved: int | None = None
     """For a batch, how many of its scenarios ended at their operating solution."""
+    scenarios_wrong: int | None = None
+    """How many met the tolerance anywhere else."""
     statistics: dict[str, float] = field(default_factory=dict)
     """For a batch, figures such as `iterations_mean` and `distance_p95`, over its scenarios."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from pfbench.arrays import Phasors
 from pfbench.driver.outcome import Outcome, Status
-from pfbench.driver.q_limits import QRule, with_original_angles
+from pfbench.driver.q_limits import QRule, far_on_the_wrong_side, with_original_angles
 from pfbench.equations.balance import largest_mismatch, loss_mw
 from pfbench.equations.held_buses import stays_stable
 from pfbench.equations.operating import is_too_high
@@ -60,6 +60,12 @@ def verify(outcome: Outcome, problem: Problem, tolerance: float, q_rule: QRule |
         )
     elif q_rule and (breach := broken_limit(problem.network, v, q_rule, max(tolerance, mismatch))):
         verdict.status, verdict.detail = Status.WRONG_SOLUTION, breach
+    elif q_rule and len(stuck := far_on_the_wrong_side(outcome.network, v)):
+        verdict.status = Status.WRONG_SOLUTION
+        verdict.detail = (
+            f"this rule leaves bus {outcome.network.ids[stuck[0]]} at {abs(v[stuck[0]]):.2f} p.u., "
+            "at a Q limit that its regulator would have left; `release` frees it"
+        )
     elif exact is None or reference is None or not same_solution(exact, reference):
         verdict.status, verdict.detail = _judge_by_rounds(outcome, problem, q_rule)
     if q_rule and exact is not None:

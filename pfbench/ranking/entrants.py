@@ -1,36 +1,22 @@
 """What a ranking needs to know of each method: how it did on each of the standard problems."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
-from pfbench.catalogue.names import built_in_methods
 from pfbench.driver.outcome import Status
 from pfbench.ranking.problem_digest import conditions_as_text
+from pfbench.report.tally import Ending, ending_of
+from pfbench.runs.align import RunMethod, Survey, given_options, same_across
 from pfbench.runs.record import Record
 from pfbench.runs.store import Store
-from pfbench.spec.description import SolverDescription, digest
-from pfbench.spec.method_entry import MethodEntry, swept_label
+from pfbench.spec.description import digest
+from pfbench.spec.method_entry import swept_label
 
 PROBE = "probe"
 """The part of a ranking's run that tells whether a method uses its start. It is not scored."""
 NEWTON = {"name": "nr"}
 """The entry of the method that is the yardstick for time."""
-
-Ending = Literal["solved", "wrong", "stopped", "other"]
-"""`wrong` met the tolerance, but not at a solution that is known to be the operating one.
-
-`stopped` ran its course and claimed nothing. `other` is an error, a timeout, an approximation, or a
-problem to which the method does not apply.
-"""
-_ENDINGS: dict[Status, Ending] = {
-    Status.CONVERGED: "solved",
-    Status.WRONG_SOLUTION: "wrong",
-    Status.UNDECIDED: "wrong",
-    Status.DIVERGED: "stopped",
-    Status.MAX_ITERATIONS: "stopped",
-    Status.SINGULAR: "stopped",
-}
 
 
 class Result(NamedTuple):
@@ -44,7 +30,7 @@ class Result(NamedTuple):
 
     @property
     def ending(self) -> Ending:
-        return _ENDINGS.get(self.status, "other")
+        return ending_of(self.status)
 
 
 @dataclass(eq=False)
@@ -62,6 +48,8 @@ class Entrant:
     shipped: bool = False
     is_rival: bool = False
     """True if it was run only to be compared with a newcomer, on fresh problems."""
+    method: RunMethod | None = None
+    """What it is in its run. A shipped one has no run."""
 
     @property
     def is_the_yardstick(self) -> bool:
@@ -76,12 +64,13 @@ def problem_key(record: Record) -> str:
 
 def entrants_of(named: Iterable[tuple[str, Record]], store: Store) -> list[Entrant]:
     """Gather a run's records by method. Each comes with its problem's name, or with `PROBE`."""
-    entrants: dict[str, Entrant] = {}
+    entrants, survey = dict[str, Entrant](), Survey()
     probes: dict[str, list[Record]] = {}
     records: dict[tuple[str, str], Record] = {}
     for problem, record in named:
-        if (label := record.solver.method_label) not in entrants:
-            entrants[label] = _entrant(record.solver, store.manifest.get("plugin_defaults", {}))
+        _, method = survey.add(record)
+        if (label := method.label) not in entrants:
+            entrants[label] = _entrant(method, store.manifest.plugin_defaults)
         if problem == PROBE:
             probes.setdefault(label, []).append(record)
         else:
@@ -111,9 +100,9 @@ def _ignores_the_start(probes: list[Record]) -> bool | None:
 
 def _time_ratio(record: Record, newton: Record | None) -> float | None:
     own, theirs, where = record.cost.time_s, newton and newton.cost.time_s, record.provenance
-    if newton is None or _ENDINGS.get(record.status) != _ENDINGS.get(newton.status):
+    if newton is None or ending_of(record.status) != ending_of(newton.status):
         return None
-    if _ENDINGS.get(record.status) == "stopped":
+    if ending_of(record.status) == "stopped":
         own, theirs = record.cost.time_to_fail_s, newton.cost.time_to_fail_s
         if where.source_run != newton.provenance.source_run:  # of a merged run
             return None
@@ -122,14 +111,28 @@ def _time_ratio(record: Record, newton: Record | None) -> float | None:
     return own / theirs if own and theirs else None
 
 
-def _entrant(solver: SolverDescription, plugin_defaults: Mapping[str, Any]) -> Entrant:
+def _entrant(method: RunMethod, plugin_defaults: Mapping[str, Any]) -> Entrant:
     """Describe a method by the options that are not its defaults, without loading a plug-in."""
-    # A merged run does not have a plug-in's defaults, but a label names the options that differ.
-    unnamed = {k: v for k, v in solver.options.items() if f"{k}=" not in solver.method_label}
-    defaults = plugin_defaults.get(solver.method_label, unnamed)
-    if not solver.file and solver.method in built_in_methods():
-        defaults = MethodEntry.model_validate(solver.method).unstated()
-    given = {key: value for key, value in solver.options.items() if value != defaults.get(key, ...)}
+    solver = method.solver
+    given = given_options(solver, plugin_defaults)
     name = swept_label(solver.method, given) if given else solver.method
     file = {"file": solver.file} if solver.file else {}
-    return Entrant(name, solver.method_label, file | {"name": solver.method} | given)
+    return Entrant(name, method.label, file | {"name": solver.method} | given, method=method)
+
+
+def joined(runs: list[list[Entrant]]) -> list[Entrant]:
+    """Return the methods of several runs, each once with all its results, as a merge would.
+
+    Where two runs have a result for one problem, the first's stands.
+    """
+    entrant_of = {entrant.method: entrant for run in runs for entrant in run}
+    entrants = []
+    for group in same_across([[e.method for e in run if e.method] for run in runs]):
+        first, *others = (entrant_of[method] for method in group.values())
+        for other in others:
+            ran = {p: r for p, r in first.results.items() if r.status is not Status.NOT_APPLICABLE}
+            first = replace(first, results=first.results | other.results | ran)
+            if first.ignores_the_start is None:
+                first.ignores_the_start = other.ignores_the_start
+        entrants.append(first)
+    return entrants

@@ -1,8 +1,9 @@
 """Where a method stands in a ranking, in plain words."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator
+
+import numpy as np
 
 from pfbench.driver.outcome import Status
 from pfbench.ranking.entrants import Entrant
@@ -102,11 +103,9 @@ def _weakest(ranking: Ranking, entrant: Entrant) -> Iterator[str]:
 
 def _beyond_all(ranking: Ranking) -> int:
     """Count the solvable problems that every method misses, unless it gives up the start."""
-    fair = [entrant.results for entrant in ranking.entrants if not entrant.ignores_the_start]
-    return sum(
-        all(results[problem].ending != "solved" or results[problem].restarted for results in fair)
-        for problem in filter(is_solvable, ranking.problems)
-    )
+    fair = [entrant.label for entrant in ranking.entrants if not entrant.ignores_the_start]
+    missed = ~np.any([ranking.tally.unaided(label) for label in fair], axis=0)
+    return int((missed & ranking.solvable).sum())
 
 
 def tuning_in_words(frozen: Ranking, fresh: Ranking) -> Iterator[str]:
@@ -148,11 +147,10 @@ def _redrawn_score(ranking: Ranking, entrant: Entrant) -> tuple[int, int]:
 
 def _chance_of_a_fall(before: tuple[int, int], after: tuple[int, int]) -> float:
     """Fisher's exact test, one-sided: the chance of so few solved among the fresh problems."""
-    solved, total = before[0] + after[0], before[1] + after[1]
-    ways = (
-        math.comb(solved, k) * math.comb(total - solved, after[1] - k) for k in range(after[0] + 1)
-    )
-    return sum(ways) / math.comb(total, after[1])
+    from scipy.stats import fisher_exact  # slow to import
+
+    table = [[solved, problems - solved] for solved, problems in (after, before)]
+    return float(fisher_exact(table, alternative="less").pvalue)
 
 
 def _share(score: tuple[int, int]) -> str:

@@ -1,21 +1,15 @@
 """Finds the results on the standard problems in stored runs."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from pfbench.errors import InputError
 from pfbench.ranking.entrants import PROBE, Entrant, entrants_of, problem_key
 from pfbench.ranking.shipped import shipped
 from pfbench.ranking.standings import Ranking, among_shipped, among_themselves
+from pfbench.runs.manifest import Origin, Standard
 from pfbench.runs.record import Record
-from pfbench.runs.store import MERGED_RUNS, Store
+from pfbench.runs.store import Store
 from pfbench.spec.standard import NAME
-
-STANDARD = "standard"
-"""The key of the manifest of a run that `pfbench rank` made.
-
-It has the `seed`, the `digest` of the problems, and the labels of any `rivals`.
-"""
 
 
 def ranking_of(store: Store) -> Ranking | None:
@@ -23,9 +17,9 @@ def ranking_of(store: Store) -> Ranking | None:
 
     Any other run has none, and nor has one with too few results so far.
     """
-    if _seed_of(store.manifest) is not None:
-        return _on_fresh_problems(store)
-    if not any(STANDARD in each or each["name"] == NAME for each in _sources(store).values()):
+    if (facts := store.manifest.standard) and facts.seed is not None:
+        return _on_fresh_problems(store, facts.seed, facts)
+    if not any(run.standard or run.name == NAME for run in store.manifest.origins):
         return None
     try:
         return among_shipped(entrants_in(store), shipped())
@@ -47,44 +41,32 @@ def entrants_in(store: Store) -> list[Entrant]:
     return entrants
 
 
-def _on_fresh_problems(store: Store) -> Ranking | None:
-    facts = store.manifest[STANDARD]
+def _on_fresh_problems(store: Store, seed: int, facts: Standard) -> Ranking | None:
     if not (entrants := entrants_of(((each.part, each) for each in store.records()), store)):
         return None
     for entrant in entrants:
-        entrant.is_rival = entrant.label in facts["rivals"]
-    ranking = among_themselves(entrants, facts["digest"], facts["seed"])
+        entrant.is_rival = entrant.label in facts.rivals
+    ranking = among_themselves(entrants, facts.digest, seed)
     return ranking if ranking.problems else None
 
 
-def _seed_of(manifest: dict[str, Any]) -> int | None:
-    return manifest.get(STANDARD, {}).get("seed")
-
-
-def _sources(store: Store) -> dict[int | None, dict[str, Any]]:
-    """The manifest of each run that measured cells of this one, by the records' `source_run`."""
-    if not store.merged:
-        return {None: store.manifest}
-    found: dict[int | None, dict[str, Any]] = {}
-    for number, listed in enumerate(store.manifest["merged"]["runs"], 1):
-        copy = store.path / MERGED_RUNS / str(number)
-        found[number] = Store.open(copy).manifest if copy.is_dir() else listed
-    return found
+def _seed_of(run: Origin) -> int | None:
+    return run.standard.seed if run.standard else None
 
 
 def _named(store: Store) -> Iterator[tuple[str, Record]]:
     """Yield the records of standard problems, which are known by their description, with names.
 
-    Those of a run on redrawn problems are passed over, though some of them are the same.
+    Those that only runs on redrawn problems have are passed over, though some are the same.
     """
-    results, sources = shipped(), _sources(store)
+    results, origins = shipped(), store.manifest.origins
     names = {facts["key"]: name for name, facts in results.problems.items()}
     for record in store.records():
-        source = sources.get(record.provenance.source_run, {})
-        if _seed_of(source) is not None:
+        runs = [origins[number - 1] for number in record.provenance.source_runs or [1]]
+        if all(_seed_of(run) is not None for run in runs):
             continue
         # A whole set's digest allows for rounding in a case file, as one case's digest does not.
-        vouched = source.get(STANDARD, {}).get("digest") in results.digests.values()
+        vouched = any(r.standard and r.standard.digest in results.digests.values() for r in runs)
         if record.part == PROBE:
             yield PROBE, record
         elif (name := names.get(problem_key(record))) and (

@@ -1,19 +1,23 @@
 """The scores and the order of the methods, on each track and overall."""
 
 import statistics
-from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
+import numpy as np
+
+from pfbench.arrays import Mask
 from pfbench.driver.outcome import Status
 from pfbench.errors import InputError
 from pfbench.ranking.entrants import Entrant
 from pfbench.ranking.shipped import Shipped
 from pfbench.report.statistics import sign_test
+from pfbench.report.tally import Tally
 from pfbench.spec.standard import TRACKS, track_of
-from pfbench.wording import listed
+from pfbench.wording import listed, unused
 
 OVERALL = "overall"
 
@@ -81,6 +85,24 @@ class Ranking:
         return [track for track in TRACKS if track in present]
 
     @cached_property
+    def tally(self) -> Tally:
+        """Its masks have the order of `problems`."""
+        tally = Tally()
+        for entrant, problem in product(self.entrants, self.problems):
+            result = entrant.results[problem]
+            tally.put(problem, entrant.label, result.status, result.restarted)
+        return tally
+
+    @cached_property
+    def solvable(self) -> Mask:
+        return np.array(list(map(is_solvable, self.problems)))
+
+    @cached_property
+    def _of_track(self) -> dict[str, Mask]:
+        tracks = np.array(list(map(track_of, self.problems)))
+        return {track: (tracks == track) | (track == OVERALL) for track in (OVERALL, *self.tracks)}
+
+    @cached_property
     def standings(self) -> dict[str, list[Standing]]:
         """Overall and for each track, the methods from the best down."""
         return {track: self._ordered(track) for track in (OVERALL, *self.tracks)}
@@ -95,39 +117,37 @@ class Ranking:
 
     def _ordered(self, track: str) -> list[Standing]:
         """Methods with equally many right share a rank, and are listed by their other figures."""
-        problems = [p for p in self.problems if track in (OVERALL, track_of(p))]
-        rows = [_standing(entrant, track, problems) for entrant in self.entrants]
+        rows = [self._standing(entrant, track) for entrant in self.entrants]
         rows.sort(key=lambda s: (-len(s.right), s.wrong, s.time_ratio or float("inf")))
         scores = [len(row.right) for row in rows]
         return [row._replace(rank=1 + scores.index(len(row.right))) for row in rows]
 
-
-def _standing(entrant: Entrant, track: str, problems: list[str]) -> Standing:
-    results = {problem: entrant.results[problem] for problem in problems}
-    unsolvable = [problem for problem in problems if not is_solvable(problem)]
-    solved = [p for p, result in results.items() if result.ending == "solved" and is_solvable(p)]
-    stopped = [problem for problem in unsolvable if results[problem].ending == "stopped"]
-    right = solved if track == OVERALL or TRACKS[track].solvable else stopped
-    claims = sum(result.ending in ("solved", "wrong") for result in results.values())
-    counts = [results[problem].factorizations for problem in right]
-    known = [count for count in counts if count is not None]
-    ratios = [ratio for problem in right if (ratio := results[problem].time_ratio)]
-    unaided = sum(not results[problem].restarted for problem in solved)
-    return Standing(
-        entrant=entrant,
-        track=track,
-        rank=0,
-        problems=len(problems),
-        right=frozenset(right),
-        solved=len(solved),
-        from_the_start=unaided if entrant.ignores_the_start is False else None,
-        wrong=claims - len(solved),
-        stopped=len(stopped) if unsolvable else None,
-        not_applicable=sum(result.status is Status.NOT_APPLICABLE for result in results.values()),
-        factorizations=statistics.median(known) if known and len(known) == len(counts) else None,
-        time_ratio=statistics.geometric_mean(ratios) if ratios else None,
-        timed=len(ratios),
-    )
+    def _standing(self, entrant: Entrant, track: str) -> Standing:
+        tally, label, problems = self.tally, entrant.label, np.array(self.problems)
+        scored = self._of_track[track]
+        solvable, unsolvable = scored & self.solvable, scored & ~self.solvable
+        solved = tally.ended(label, "solved") & solvable
+        stopped = tally.ended(label, "stopped") & unsolvable
+        right = problems[solved if track == OVERALL or TRACKS[track].solvable else stopped].tolist()
+        counts = [entrant.results[problem].factorizations for problem in right]
+        known = [count for count in counts if count is not None]
+        ratios = [ratio for problem in right if (ratio := entrant.results[problem].time_ratio)]
+        unaided = int((tally.unaided(label) & solvable).sum())
+        return Standing(
+            entrant=entrant,
+            track=track,
+            rank=0,
+            problems=int(scored.sum()),
+            right=frozenset(right),
+            solved=int(solved.sum()),
+            from_the_start=unaided if entrant.ignores_the_start is False else None,
+            wrong=int((tally.ended(label, "solved", "wrong") & scored & ~solved).sum()),
+            stopped=int(stopped.sum()) if unsolvable.any() else None,
+            not_applicable=int((tally.having(label, Status.NOT_APPLICABLE) & scored).sum()),
+            factorizations=statistics.median(known) if known and known == counts else None,
+            time_ratio=statistics.geometric_mean(ratios) if ratios else None,
+            timed=len(ratios),
+        )
 
 
 def among_shipped(own: list[Entrant], results: Shipped, only: Collection[str] = ()) -> Ranking:
@@ -178,13 +198,9 @@ def among_themselves(entrants: list[Entrant], digest: str, seed: int) -> Ranking
 
 def _with_distinct_names(entrants: list[Entrant]) -> list[Entrant]:
     """Number a method whose name or label an earlier one has."""
-    names, labels, distinct = Counter[str](), Counter[str](), []
-
-    def numbered(text: str, seen: Counter[str]) -> str:
-        seen[text] += 1
-        return text if seen[text] == 1 else f"{text} ({seen[text]})"
-
+    distinct: list[Entrant] = []
     for entrant in entrants:
-        name, label = numbered(entrant.name, names), numbered(entrant.label, labels)
+        name = unused(entrant.name, (other.name for other in distinct), "{} ({})")
+        label = unused(entrant.label, (other.label for other in distinct), "{} ({})")
         distinct.append(replace(entrant, name=name, label=label))
     return distinct

@@ -129,7 +129,7 @@ def _failures(ranking: Ranking) -> Table | None:
         for entrant in ranking.newcomers
         for problem, count in failures_of(ranking, entrant)
     ]
-    header = ["Method", "Problem", "It", "Command that repeats it", "Methods that succeed"]
+    header = ["Method", "Problem", "Outcome", "Command that repeats it", "Methods that succeed"]
     note = (
         "The problems on which most other methods succeed come first. A command's paths are from "
         "the folder in which the method was first run."

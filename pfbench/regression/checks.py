@@ -23,7 +23,7 @@ class Compared:
 
 def compare_runs(old: str, new: str, rule: TimingRule | None) -> Compared:
     before, after = open_run(old), open_run(new)
-    if rule and before.manifest["machine"] != after.manifest["machine"]:
+    if rule and before.manifest.machine != after.manifest.machine:
         rule = replace(rule, obstacle="timed on another machine")
     comparison = compare(before.records(), after.records(), rule)
     if rule and comparison.outcomes and not comparison.timings:
@@ -31,11 +31,11 @@ def compare_runs(old: str, new: str, rule: TimingRule | None) -> Compared:
             "No times could be compared. Use --counts-only to compare only outcomes and counts."
         )
     comparison.notes += [f"{s.path} is unfinished." for s in (before, after) if not s.finished]
-    for name, version in after.manifest["versions"].items():
-        if version != (was := before.manifest["versions"].get(name, version)):
+    for name, version in after.manifest.versions.items():
+        if version != (was := before.manifest.versions.get(name, version)):
             comparison.notes.append(f"{name} changed from {was} to {version}.")
-    earlier = {part["name"]: part for part in before.manifest["spec"]["parts"]}
-    for part, limit in product(after.manifest["spec"]["parts"], ("max_iterations", "timeout")):
+    earlier = {part["name"]: part for part in before.manifest.parts}
+    for part, limit in product(after.manifest.parts, ("max_iterations", "timeout")):
         if part[limit] != (was := earlier.get(part["name"], part)[limit]):
             note = f"{limit} changed from {was:g} to {part[limit]:g}."
             if note not in comparison.notes:

@@ -1,4 +1,4 @@
-"""Pairs the cells of two runs and sorts their differences."""
+"""Sorts the differences between two runs' cells into regressions and improvements."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -9,6 +9,7 @@ from pfbench.bench.spread import Estimate
 from pfbench.driver.outcome import Status
 from pfbench.regression.quality import changes, quality_of
 from pfbench.regression.times import TimeChange, between_runs
+from pfbench.runs.align import Differs, paired_cells
 from pfbench.runs.record import SOLVED, Record, distinct
 
 KRYLOV_COUNTS = ("jacobian_products", "inner_iterations")
@@ -16,7 +17,6 @@ COUNTS = ("iterations", "factorizations", *KRYLOV_COUNTS)
 """The counts that are compared, wherever both sides know them."""
 STABLE = (*SOLVED, Status.ERROR, Status.NO_DATA)
 """The statuses that are the same on every processor. All the others count as one: failed."""
-_LIMITS = {Status.MAX_ITERATIONS: "max_iterations", Status.TIMEOUT: "timeout"}
 
 
 class Kind(StrEnum):
@@ -124,23 +124,20 @@ def compare(
     """With `same_spec`, a change in a method's options or limits is part of what is under test."""
     comparison, timed, unmeasured = Comparison(timing), [], 0
     findings = comparison.findings
-    earlier = {r.description.identity: r for r in distinct(old) if r.status is not Status.NO_DATA}
-    for record in distinct(new):
-        if record.status is Status.NO_DATA:
-            continue
-        if (before := earlier.pop(record.description.identity, None)) is None:
-            findings.append(Finding(Kind.ADDED, record, record.status))
-        elif obstacle := _other_data(before, record) or (
-            "" if same_spec else _other_settings(before, record)
-        ):
-            findings.append(Finding(Kind.NOT_COMPARABLE, record, obstacle))
+    obstacles = {Differs.DATA} if same_spec else {Differs.DATA, Differs.OPTIONS, Differs.LIMITS}
+    sides = ([r for r in distinct(side) if r.status is not Status.NO_DATA] for side in (old, new))
+    for before, after, differences in paired_cells(*sides):
+        if before is None or after is None:
+            findings.append(_unpaired(before, after))
+        elif cause := next((d.words for d in differences if d.kind in obstacles), ""):
+            findings.append(Finding(Kind.NOT_COMPARABLE, after, cause))
         else:
-            comparison.outcomes += has_an_answer(before) or has_an_answer(record)
-            findings += _outcome_and_counts(before, record)
-            findings += _quality(before, record)
-            unmeasured += _has_no_quality_to_compare(before, record)
-            if timing and before.status is record.status and record.met_tolerance:
-                timed.append((before, record))
+            comparison.outcomes += has_an_answer(before) or has_an_answer(after)
+            findings += _outcome_and_counts(before, after)
+            findings += _quality(before, after)
+            unmeasured += _has_no_quality_to_compare(before, after)
+            if timing and before.status is after.status and after.met_tolerance:
+                timed.append((before, after))
     if unmeasured:
         comparison.notes.append(
             f"The quality of {unmeasured} of the answers was not compared, as the old side "
@@ -148,11 +145,14 @@ def compare(
         )
     if timing:
         timer(timed, comparison, timing)
-    findings += [
-        Finding(Kind.MISSING, r, "it was solved" if r.status in SOLVED else "it was not solved")
-        for r in earlier.values()
-    ]
     return comparison
+
+
+def _unpaired(old: Record | None, new: Record | None) -> Finding:
+    if new:
+        return Finding(Kind.ADDED, new, new.status)
+    assert old
+    return Finding(Kind.MISSING, old, f"it was {'' if old.status in SOLVED else 'not '}solved")
 
 
 def has_an_answer(record: Record) -> bool:
@@ -162,29 +162,6 @@ def has_an_answer(record: Record) -> bool:
 
 def outcome_word(record: Record) -> str:
     return str(record.status) if record.status in STABLE else "failed"
-
-
-def _other_data(old: Record, new: Record) -> str:
-    """Say which of two cells' data differ, if any. A hash that was not kept rules nothing out."""
-    for before, after, cause in (
-        (old.problem.case_digest, new.problem.case_digest, "the case's data differ"),
-        (old.problem.start_digest, new.problem.start_digest, "the start's voltages differ"),
-    ):
-        if before and after and before != after:
-            return cause
-    return ""
-
-
-def _other_settings(old: Record, new: Record) -> str:
-    """Say which setting differs, if any. A new option is ignored, and so is a limit not met."""
-    if old.solver.method != new.solver.method:
-        return "the method differs"
-    before, after = dict(old.solver.options), dict(new.solver.options)
-    for limit in (_LIMITS[r.status] for r in (old, new) if r.status in _LIMITS):
-        before[limit], after[limit] = (getattr(r.description.procedure, limit) for r in (old, new))
-    return next(
-        (f"{key} differs" for key in before if before[key] != after.get(key, before[key])), ""
-    )
 
 
 def _outcome_and_counts(old: Record, new: Record) -> list[Finding]:
@@ -209,6 +186,7 @@ def _outcome_and_counts(old: Record, new: Record) -> list[Finding]:
 
 def _has_no_quality_to_compare(old: Record, new: Record) -> bool:
     needs_it = new.status is not Status.CONVERGED and outcome_word(old) == outcome_word(new)
+    needs_it &= has_an_answer(new)
     return needs_it and bool(quality_of(new)) and not quality_of(old)
 
 

@@ -6,8 +6,8 @@ import sysconfig
 from contextlib import suppress
 from pathlib import Path
 
-from pfbench.bench.files_read import file_digest
 from pfbench.errors import InputError, ToolError
+from pfbench.files.digest import file_digest
 from pfbench.regression.revision import Trees
 
 _LIBRARIES = {".so", ".dylib", ".dll", ".pyd"}

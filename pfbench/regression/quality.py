@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import NamedTuple
 
 from pfbench.driver.outcome import Status
-from pfbench.runs.record import Record
+from pfbench.runs.record import SOLVED, Record
 
 
 class _Figure(NamedTuple):
@@ -19,8 +19,13 @@ class _Figure(NamedTuple):
 
 # The allowances cover another processor's rounding, also in single precision.
 _PER_UNIT, _DEGREES, _MW = (0.05, 1e-5), (0.05, 1e-3), (0.05, 1e-2)
+_DIRECT_ITERATIONS = 20
+UNKNOWN_FAILURE = "it failed"
+"""The detail of a record from a baseline, which does not say how a solve failed."""
 _FIGURES = {
     "scenarios_solved": _Figure("scenarios solved", -1),
+    "scenarios_wrong": _Figure("wrong answers", 1),
+    "iterations_mean": _Figure("mean iterations of the solved scenarios", 1, 0.05),
     "distance": _Figure("distance", 1, *_PER_UNIT),
     "distance_mean": _Figure("mean distance", 1, *_PER_UNIT),
     "magnitude_error": _Figure("voltage error", 1, *_PER_UNIT),
@@ -56,7 +61,18 @@ def quality_of(record: Record) -> dict[str, float]:
         values["mismatch"] = None
     if record.status is not Status.CONVERGED:
         values["wrong_side"] = None
+    if record.status in SOLVED:  # then no answer is wrong, and the counts are compared exactly
+        values["scenarios_wrong"] = values["iterations_mean"] = None
+    elif record.attempted and not record.problem.scenarios and verdict.scenarios_wrong is None:
+        values["scenarios_wrong"] = _wrong_answers(record)
     return {name: values[name] for name in _FIGURES if values.get(name) is not None}
+
+
+def _wrong_answers(record: Record) -> int | None:
+    """If a solve wanders before it ends at a wrong solution, rounding decides that it does."""
+    if record.met_tolerance:
+        return 1 if (record.work.iterations or 0) <= _DIRECT_ITERATIONS else None
+    return None if record.verdict.detail == UNKNOWN_FAILURE else 0
 
 
 def changes(before: dict[str, float], after: dict[str, float]) -> Iterator[Change]:
@@ -64,6 +80,10 @@ def changes(before: dict[str, float], after: dict[str, float]) -> Iterator[Chang
     for name, old in before.items():
         figure = _FIGURES[name]
         if (new := after.get(name, 0 if figure.sign < 0 else None)) is None:
+            continue
+        if name == "iterations_mean" and before["scenarios_solved"] != after.get(
+            "scenarios_solved"
+        ):
             continue
         if abs(new - old) > max(figure.share * min(old, new), figure.least):
             shown = (f"{n:.3g}" if isinstance(n, float) else str(n) for n in (old, new))

@@ -4,13 +4,13 @@ import json
 
 from pfbench.bench.spread import Estimate
 from pfbench.files import escape
-from pfbench.regression.baseline import NAMING_COLUMNS
 from pfbench.regression.compare import Comparison, Finding, Kind
-from pfbench.report.dimensions import remarkable
 from pfbench.report.quantities import with_interval
 from pfbench.report.render import render
 from pfbench.report.table import Table
 from pfbench.runs.record import Record
+from pfbench.runs.stored_form import NAMING_COLUMNS
+from pfbench.spec.description import remarkable
 from pfbench.wording import counted
 
 _HEADLINES = {

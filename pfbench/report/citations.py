@@ -9,6 +9,7 @@ from typing import Any
 from pfbench.files.locate import bundled
 from pfbench.files.text import read_text
 from pfbench.files.yaml_file import read_yaml
+from pfbench.runs.manifest import Manifest
 from pfbench.spec.method_entry import MethodEntry
 from pfbench.spec.suites import suites
 
@@ -29,17 +30,17 @@ def keys_for(kind: str, name: str) -> list[str]:
     return [key for pattern, keys in listed if fnmatchcase(name, pattern) for key in keys]
 
 
-def bibliography(manifest: dict[str, Any]) -> str:
+def bibliography(manifest: Manifest) -> str:
     """The BibTeX for a run. A comment before each entry says what it is cited for."""
     cited: dict[str, dict[str, None]] = {"pfbench": {"the measurements": None}}
     unsourced: dict[str, None] = {}
-    for name, keys in _used(manifest["spec"]["parts"]):
+    for name, keys in _used(manifest.parts):
         for key in keys:
             cited.setdefault(key, {})[name] = None
         unsourced |= {} if keys else {name: None}
     blocks = [
         _comment(f"For {', '.join(names)}.")
-        + references()[key].replace("VERSION", manifest["versions"]["pfbench"])
+        + references()[key].replace("VERSION", manifest.versions.get("pfbench", ""))
         for key, names in cited.items()
     ]
     if unsourced:

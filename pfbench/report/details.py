@@ -4,7 +4,6 @@ import re
 
 from pfbench.bench.spread import Estimate
 from pfbench.driver.outcome import Status
-from pfbench.report.dimensions import remarkable
 from pfbench.report.quantities import significant
 from pfbench.runs.record import SOLVED, Record
 from pfbench.wording import counted
@@ -24,15 +23,9 @@ STATUS_WORDS = {
 }
 
 
-def cell_heading(record: Record, separator: str = ": ") -> str:
-    labels = dict(record.description.labels)
-    method, case = labels.pop("method"), labels.pop("case")
-    return f"{method} on {case}{separator}{', '.join(remarkable(labels))}"
-
-
 def batch_heading(record: Record) -> str:
     """What a batch's `detail` is about. A count of unsolvable scenarios concerns no method."""
-    heading = cell_heading(record, ", ")
+    heading = record.description.heading(", ")
     if record.status in SOLVED and re.fullmatch(r"of \d+ scenarios, [^;]*", record.verdict.detail):
         return heading.removeprefix(f"{record.solver.method_label} on ")
     return heading
@@ -41,7 +34,7 @@ def batch_heading(record: Record) -> str:
 def cell_details(record: Record) -> tuple[str, ...]:
     verdict, work, cost = record.verdict, record.work, record.cost
     cause = f": {verdict.detail}" if verdict.detail else ""
-    lines = [cell_heading(record), f"It {STATUS_WORDS[record.status]}{cause}."]
+    lines = [record.description.heading(), f"It {STATUS_WORDS[record.status]}{cause}."]
     counts = (work.iterations, "iteration"), (work.factorizations, "factorisation")
     if known := [counted(count, noun) for count, noun in counts if count is not None]:
         lines.append(", ".join(known))

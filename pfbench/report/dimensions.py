@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 
-from pfbench.spec.changes import UNCHANGED
 from pfbench.spec.description import Dimension
 
 HEADINGS: dict[Dimension, str] = {
@@ -16,19 +15,6 @@ HEADINGS: dict[Dimension, str] = {
     "q_limits": "Q limits",
     "tolerance": "Tolerance",
 }
-
-_UNREMARKABLE = {
-    "change": UNCHANGED,
-    "rx": "1R, 1X",
-    "loading": "100 % load",
-    "q_limits": "no Q limits",
-    "scenarios": "one scenario",
-}
-
-
-def remarkable(labels: Mapping[Dimension, str]) -> list[str]:
-    """The labels that a caption must give. Defaults, such as 100 % load, are left out."""
-    return [label for name, label in labels.items() if label != _UNREMARKABLE.get(name)]
 
 
 def base_label(names: Mapping[str, str], wanted: str | None) -> str | None:

@@ -2,6 +2,8 @@
 
 import csv
 import io
+import json
+from collections.abc import Callable
 from functools import lru_cache
 from operator import itemgetter
 from pathlib import Path
@@ -11,26 +13,27 @@ from ruamel.yaml import YAML
 from pfbench.files import escape
 from pfbench.files.atomic import for_spreadsheets, replace_text, replacing
 from pfbench.report.render import render
+from pfbench.report.table import Table
 from pfbench.report.tables import build_tables
 from pfbench.runs.store import Store
-from pfbench.runs.stored_form import COLUMNS, flat
+from pfbench.runs.stored_form import COLUMNS, as_row
+
+TablesOf = Callable[[Store], list[Table]]
 
 
-def write_derived_files(store: Store) -> None:
+def write_derived_files(store: Store, tables_of: TablesOf = build_tables) -> None:
     with replacing(store.path / "runs.csv") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(COLUMNS)
         values = itemgetter(*COLUMNS)
         for record in store.records():
-            row = values(flat(record))
-            writer.writerow([_field(v) if type(v) in (str, bool) else v for v in row])
-
-    write_tables(store)
+            writer.writerow(map(_field, values(as_row(record))))
+    write_tables(store, tables_of)
 
 
-def write_tables(store: Store) -> None:
+def write_tables(store: Store, tables_of: TablesOf) -> None:
     """Write a run's table files. `resolved_spec.yaml` comes last, since it says what they show."""
-    tables = build_tables(store)
+    tables = tables_of(store)
     (store.path / "tables.md").write_text(render(tables, "markdown"), encoding="utf-8")
     (folder := store.path / "tables").mkdir(exist_ok=True)
     _remove_tables(folder, but={table.name for table in tables})
@@ -58,10 +61,16 @@ def _remove_tables(folder: Path, but: set[str]) -> None:
 def spec_text(store: Store) -> str:
     yaml, text = YAML(typ="safe", pure=True), io.StringIO()
     yaml.representer.sort_base_mapping_type_on_output = False
-    yaml.dump(store.manifest["spec"], text)
+    yaml.dump(store.manifest.spec, text)
     return text.getvalue()
 
 
-@lru_cache(maxsize=1000)
-def _field(value: str | bool) -> str:
-    return str(value).lower() if isinstance(value, bool) else escape.spreadsheet(value)
+def _field(value: object) -> object:
+    if value is None or type(value) in (int, float):
+        return value
+    if isinstance(value, str):
+        return _as_text(value)
+    return json.dumps(value) if value or value is False else ""
+
+
+_as_text = lru_cache(maxsize=1000)(escape.spreadsheet)

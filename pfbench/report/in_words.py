@@ -4,10 +4,9 @@ Methods are compared only on problems that all of them were given. So parts are 
 where they have the same methods.
 """
 
-import math
-from array import array
 from collections import Counter, defaultdict
-from collections.abc import Collection, Hashable, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from functools import cached_property
 from itertools import groupby
 
 import numpy as np
@@ -15,9 +14,10 @@ import numpy as np
 from pfbench.arrays import Mask
 from pfbench.bench.spread import Estimate
 from pfbench.driver.outcome import Status
+from pfbench.report.figures.grouping import by_key
 from pfbench.report.quantities import significant
-from pfbench.runs.record import Record, SeenCells
-from pfbench.runs.store import Store
+from pfbench.report.tally import Tally
+from pfbench.runs.record import Record
 from pfbench.wording import counted, for_count, listed
 
 _MOST_CONTESTS = 3
@@ -25,13 +25,17 @@ _MOST_CASES = 4
 _TIED_WITHIN = 1.2  # a larger lead is reported, with a warning if the times are too noisy
 
 
-def run_in_words(store: Store) -> list[str]:
-    """A paragraph for each set of problems that the same methods were given."""
+def run_in_words(records: Iterable[Record]) -> list[str]:
+    """A paragraph for each set of problems that the same methods were given.
+
+    The records of one problem must follow each other, as they do in a store.
+    """
     contests = defaultdict[frozenset[str], _Contest](_Contest)
-    for methods, record in _with_rivals(store):
-        contests[methods].add(record)
-    held = [contest for contest in contests.values() if contest.problems and contest.times]
-    largest = sorted(held, key=lambda contest: -contest.problems * len(contest.times))
+    for _, of_problem in groupby(records, lambda record: record.problem.identity):
+        for rivals in by_key(of_problem, lambda record: record.part).values():
+            contests[frozenset(record.solver.method_label for record in rivals)].add(rivals)
+    held = [contest for contest in contests.values() if contest.methods]
+    largest = sorted(held, key=lambda contest: -contest.problems * len(contest.methods))
     told = [contest for contest in held if contest in largest[:_MOST_CONTESTS]]
     cases = Counter(case for contest in held for case in contest.cases)
     paragraphs = [
@@ -40,28 +44,12 @@ def run_in_words(store: Store) -> list[str]:
     ]
     if others := [contest for contest in held if contest not in told]:
         rest = f"The tables also cover {_parts_named(p for c in others for p in c.parts)}."
-        if wrong := dict.fromkeys(method for contest in others for method in contest.wrong):
+        if wrong := dict.fromkeys(
+            method for contest in others for method in contest.count(Status.WRONG_SOLUTION)
+        ):
             rest += f" There, {listed(wrong)} ended at a wrong solution at least once."
         paragraphs.append(rest)
     return paragraphs or ["No method attempted an AC solution, so there is nothing to compare."]
-
-
-def _with_rivals(store: Store) -> Iterator[tuple[frozenset[str], Record]]:
-    """Each record, with the methods that were given its problem.
-
-    Those are its part's, except in a merged run, whose parts need not hold every combination.
-    """
-    of_part = {
-        part["name"]: frozenset(method["label"] for method in part["methods"])
-        for part in store.manifest["spec"]["parts"]
-    }
-    if "merged" not in store.manifest:
-        yield from ((of_part[record.part], record) for record in store.shown_records())
-        return
-    for _, group in groupby(store.shown_records(), lambda r: (r.part, r.problem.identity)):
-        records = list(group)
-        methods = frozenset(record.solver.method_label for record in records)
-        yield from ((methods, record) for record in records)
 
 
 def _parts_named(parts: Iterable[str]) -> str:
@@ -70,56 +58,37 @@ def _parts_named(parts: Iterable[str]) -> str:
 
 
 class _Contest:
-    """Some problems, and the time of each method on each. It keeps 24 bytes for a cell."""
+    """The problems that one set of methods was given."""
 
     def __init__(self) -> None:
-        self.problems, self.wrong = 0, Counter[str]()
+        self.tally, self._parallel, self._has_batches = Tally(), False, False
         self.parts: dict[str, None] = {}
-        self.times: dict[str, array[float]] = {}
-        """By method, the three fields of an `Estimate` for each problem; NaN if it is unsolved.
-
-        A solve that has no time, as in a merged run, counts as infinitely long.
-        """
         self.cases: dict[str, None] = {}
-        self._undecided, self._unsuited = Counter[str](), Counter[str]()
-        self._approximate: dict[str, None] = {}
-        self._seen, self._parallel, self._has_batches = SeenCells(), False, False
-        self._latest: Hashable = None
 
-    def add(self, record: Record) -> None:
-        """The records of one problem must follow each other, as they do in a store."""
-        if record.status is Status.NO_DATA or not self._seen.is_new(record):
-            return
-        if record.problem.identity != self._latest:
-            self._latest, self.problems = record.problem.identity, self.problems + 1
-        self.parts[record.part] = self.cases[record.problem.case_label] = None
-        method = record.solver.method_label
-        self._unsuited[method] += record.status is Status.NOT_APPLICABLE
-        self._has_batches |= bool(record.problem.scenarios)
-        if record.status is Status.APPROXIMATE:
-            self._approximate[method] = None
-        if not record.attempted:
-            return
-        times = self._padded(self.times.setdefault(method, array("d")), self.problems - 1)
-        if record.status is Status.CONVERGED:
-            times.extend(Estimate.median_of(record.cost.samples, record.cost.time_s or math.inf))
+    def add(self, rivals: list[Record]) -> None:
+        for record in (record for record in rivals if record.status is not Status.NO_DATA):
+            self.tally.add(record)
+            self.parts[record.part] = self.cases[record.problem.case_label] = None
+            self._has_batches |= bool(record.problem.scenarios)
             self._parallel |= record.provenance.parallel
-        elif record.status is Status.WRONG_SOLUTION:
-            self.wrong[method] += 1
-        elif record.status is Status.UNDECIDED:
-            self._undecided[method] += 1
 
-    @staticmethod
-    def _padded(times: "array[float]", problems: int) -> "array[float]":
-        times.extend([math.nan] * (3 * problems - len(times)))
-        return times
+    @property
+    def problems(self) -> int:
+        return len(self.tally)
+
+    @cached_property
+    def methods(self) -> list[str]:
+        """Those that tried for the AC solution."""
+        return [method for method in self.tally.methods if self.tally.attempted(method).any()]
+
+    def count(self, status: Status) -> dict[str, int]:
+        """For each method that ever ended so, how often it did."""
+        counts = ((m, int(self.tally.having(m, status).sum())) for m in self.tally.methods)
+        return {method: count for method, count in counts if count}
 
     def sentences(self, name_parts: bool) -> Iterator[str]:
-        times = {
-            method: np.array(self._padded(values, self.problems)).reshape(-1, 3)
-            for method, values in self.times.items()
-        }
-        solved = {method: ~np.isnan(table[:, 0]) for method, table in times.items()}
+        times = {method: self.tally.times(method) for method in self.methods}
+        solved = {method: self.tally.ended(method, "solved") for method in self.methods}
         counts = {method: int(mask.sum()) for method, mask in solved.items()}
         most = max(counts.values())
         leaders = [method for method, count in counts.items() if count == most]
@@ -129,13 +98,13 @@ class _Contest:
                 "A batch counts as solved only if all of its scenarios are, apart from any for "
                 "which no operating solution was found."
             )
-        unsolved = self.problems - int(np.any(list(solved.values()), axis=0).sum())
-        if most and unsolved and len(times) > 1:
+        if most and (unsolved := self.tally.unsolved) and len(times) > 1:
             there = for_count(unsolved, "There is", "There are")
             yield f"{there} {counted(unsolved, 'problem')} that no method solved."
-        for count in sorted(set(self._unsuited.values()) - {0}):
-            unsuited = listed(method for method, own in self._unsuited.items() if own == count)
-            yield f"{unsuited} did not apply to {counted(count, 'problem')}."
+        unsuited = self.count(Status.NOT_APPLICABLE)
+        for count in sorted(set(unsuited.values())):
+            who = listed(method for method, own in unsuited.items() if own == count)
+            yield f"{who} did not apply to {counted(count, 'problem')}."
         # A time means most beside that of a method which solves as much.
         rivals = leaders if len(leaders) > 1 else [m for m in counts if 2 * counts[m] >= most]
         if most and len(rivals) > 1 and (common := np.all([solved[m] for m in rivals], 0)).any():
@@ -144,19 +113,21 @@ class _Contest:
                 yield self._who_was_fastest({m: times[m] for m in rivals}, common, alike)
             else:
                 yield "Some times are missing, so no method is named as the fastest."
-        if self.wrong:
-            yield from _by_count(self.wrong, "ended at a wrong solution")
+        if wrong := self.count(Status.WRONG_SOLUTION):
+            yield from _by_count(wrong, "ended at a wrong solution")
         elif most:
             yield "No run ended at a wrong solution."
-        yield from _by_count(self._undecided, "ended at a solution that could not be identified")
-        if self._approximate:
+        yield from _by_count(
+            self.count(Status.UNDECIDED), "ended at a solution that could not be identified"
+        )
+        if approximate := self.count(Status.APPROXIMATE):
             verbs = "gives only an approximation, and is", "give only approximations, and are"
-            verb = for_count(len(self._approximate), *verbs)
-            yield f"{listed(self._approximate)} {verb} left out."
+            verb = for_count(len(approximate), *verbs)
+            yield f"{listed(approximate)} {verb} left out."
 
     def _named(self, methods: Collection[str]) -> str:
         """These methods by name, unless they are many and all that there are."""
-        everyone = len(methods) == len(self._unsuited)  # it has an entry for every method
+        everyone = len(methods) == len(self.tally.methods)
         return "every method" if everyone and len(methods) > 2 else listed(methods)
 
     def _who_solved_most(self, leaders: list[str], most: int, name_parts: bool) -> str:
@@ -170,7 +141,7 @@ class _Contest:
             share = {1: "the problem", 2: "both"}.get(most, f"all {most:,}")
         if not most:
             return f"{where}, no method solved {for_count(self.problems, 'the', 'any')} problem."
-        if len(leaders) == len(self.times):
+        if len(leaders) == len(self.methods):
             return f"{where}, {self._named(leaders)} solved {share}."
         if most == self.problems:
             return f"{where}, only {listed(leaders)} solved {share}."
@@ -185,7 +156,7 @@ class _Contest:
         first, *others = sorted(means, key=lambda method: means[method].value)
         ratios = {m: means[m].over(means[first]).with_process_effect() for m in others}
         unsure = [m for m, ratio in ratios.items() if ratio.interval and ratio.interval[0] <= 1]
-        among = "" if len(times) == len(self.times) else "Of those, "
+        among = "" if len(times) == len(self.methods) else "Of those, "
         if not alike:
             problems = counted(int(common.sum()), "problem").removeprefix("1 ")
             among = f"On the {problems} solved by {self._named(times)}, "
@@ -208,7 +179,7 @@ def _geometric_mean(table: np.ndarray) -> Estimate:
     return Estimate(float(np.exp(np.log(table[:, 0]).mean())), float(below), float(above))
 
 
-def _by_count(counts: Counter[str], what: str) -> Iterator[str]:
+def _by_count(counts: dict[str, int], what: str) -> Iterator[str]:
     """Sentences such as: NR and RK4 each ended at a wrong solution on 2 problems."""
     for count in sorted(set(counts.values()), reverse=True):
         methods = [method for method in counts if counts[method] == count]

@@ -1,16 +1,12 @@
 """Summaries over many cells."""
 
-import math
-
-_Z_95 = 1.959963984540054
-
 
 def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
     """A 95 % interval for a success rate, which stays sensible at 0 and at 100 %."""
-    centre = (successes + _Z_95**2 / 2) / (trials + _Z_95**2)
-    spread = math.sqrt(successes * (trials - successes) / trials + _Z_95**2 / 4)
-    half = _Z_95 * spread / (trials + _Z_95**2)
-    return centre - half if successes else 0.0, centre + half if successes < trials else 1.0
+    from scipy.stats import binomtest  # slow to import
+
+    low, high = binomtest(successes, trials).proportion_ci(method="wilson")
+    return float(low), float(high)
 
 
 def percentages(*shares: float, decimals: int = 0) -> list[str]:
@@ -23,5 +19,6 @@ def percentages(*shares: float, decimals: int = 0) -> list[str]:
 
 def sign_test(wins: int, losses: int) -> float:
     """The chance of a result at least so lopsided, in either direction, between equal rivals."""
-    trials = wins + losses
-    return min(1.0, 2 * sum(math.comb(trials, k) for k in range(min(wins, losses) + 1)) / 2**trials)
+    from scipy.stats import binomtest
+
+    return float(binomtest(wins, wins + losses).pvalue) if wins or losses else 1.0

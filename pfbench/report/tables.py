@@ -1,28 +1,27 @@
 """Lays stored records out as tables. Conditions are never averaged: they split a table in two."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from itertools import count
 from typing import Any
 
 from pfbench.errors import InputError, unknown
-from pfbench.ranking.runs import ranking_of
-from pfbench.ranking.tables import ranking_tables
-from pfbench.report.dimensions import HEADINGS, base_label, remarkable
+from pfbench.report.dimensions import HEADINGS, base_label
 from pfbench.report.entries import Entry, Speedup, entry_for
 from pfbench.report.marks import BATCH_NOTE, FOOTNOTES
 from pfbench.report.quantities import OF_THE_CASE, QUANTITIES
-from pfbench.report.summary import Tournament
+from pfbench.report.summary import summary_table
 from pfbench.report.table import Table
+from pfbench.report.tally import Tally
 from pfbench.report.trace_tables import trace_table
+from pfbench.runs.manifest import MOST_COLUMNS, MOST_ENTRIES, default_tables
 from pfbench.runs.record import Record, SeenCells
 from pfbench.runs.store import Store
-from pfbench.spec.description import DIMENSIONS, Dimension
-from pfbench.spec.standard import TRACKS
+from pfbench.spec.description import DIMENSIONS, Dimension, remarkable
+from pfbench.wording import unused
 
 Labels = tuple[str, ...]
 """A cell's value in each of `DIMENSIONS`."""
-_WIDEST = 10
-MOST_ENTRIES = 5000  # in one slice; nobody reads more, and it bounds the memory of a sweep
 
 
 @dataclass
@@ -33,7 +32,8 @@ class _Slice:
     entries: dict[Labels, list[Entry]] = field(default_factory=dict)
 
     traced: list[Record] = field(default_factory=list)
-    tournament: Tournament = field(default_factory=Tournament)
+    tally: Tally = field(default_factory=Tally)
+    names: dict[str, str] = field(default_factory=dict)
     overflowed: bool = False
     seen: SeenCells = field(default_factory=SeenCells)
 
@@ -41,7 +41,8 @@ class _Slice:
         if not (record.matches(self.layout.get("where", {})) and self.seen.is_new(record)):
             return
         if self.layout.get("summary"):
-            self.tournament.add(record)
+            self.tally.add(record)
+            self.names[record.solver.method_label] = record.solver.method
         elif self.layout.get("series"):
             self.traced += [record] if record.curves.trace else []
         else:
@@ -54,78 +55,48 @@ class _Slice:
                 entry.add(record)
 
 
-def build_tables(store: Store) -> list[Table]:
-    spec = store.manifest["spec"]
-    slices = [_Slice(layout) for layout in spec.get("tables") or default_layouts(store)]
-    stored = 0
-    for record in map(store.present, store.records()):
-        stored += 1
-        if record is None:
-            continue
+def build_tables(store: Store, others: Iterable[Table] = ()) -> list[Table]:
+    """Return the tables that the run's spec lists. Any `others` get the run's warnings too."""
+    manifest, spec = store.manifest, store.manifest.spec
+    layouts = spec["tables"] or default_tables(manifest.title, manifest.parts, manifest.cells)
+    slices, numbers = [_Slice({"show": ["time_iterations"]} | each) for each in layouts], count()
+    for record in store.present(r for r, _ in zip(store.records(), numbers, strict=False)):
         labels = tuple(record.description.labels.values())
         for piece in slices:
             piece.offer(record, labels)
+    stored = next(numbers)
     tables = []
-    given = {piece.layout.get("name") for piece in slices}
+    given = {piece.layout.get("name", "") for piece in slices}
     for number, piece in enumerate(slices, 1):
-        name = piece.layout.get("name") or _unused(f"table{number}", given)
+        name = piece.layout.get("name") or unused(f"table{number}", given, "{}_{}")
         for table in _tables_of(piece, name, store):
             if table.name != name:  # one of several, whose number may clash with a given name
-                table.name = _unused(table.name, given)
+                table.name = unused(table.name, given, "{}_{}")
             table.family, table.latex = name, spec.get("latex", {})
             given.add(table.name)
             tables.append(table)
-    if ranking := ranking_of(store):  # it replaces the summaries that the standard spec lists
-        others = [table for table in tables if table.family not in TRACKS]
-        tables = ranking_tables(ranking)
-        tables += [
-            replace(table, name=_unused(table.name, {t.name for t in tables})) for table in others
-        ]
-    warnings = list(store.manifest.get("warnings", []))
-    if stored < (planned := store.manifest["cells"]):
+    warnings = list(store.manifest.warnings)
+    if stored < (planned := store.manifest.cells):
         state = "The store is cut short" if store.finished else "Unfinished run"
         warnings.append(f"{state}: {stored} of {planned} cells are stored.")
-    for table in tables:
+    for table in (*tables, *others):
         table.notes += warnings
     return tables
 
 
-def chosen_tables(store: Store, name: str | None) -> list[Table]:
-    """The run's tables, or only those called `name`."""
-    if not (tables := build_tables(store)):
+def chosen_tables(store: Store, tables: list[Table], name: str | None) -> list[Table]:
+    """A run's tables, or only those called `name`."""
+    if not tables:
         raise InputError(f"{store.path}: the run has no finished cells")
     if not (chosen := [table for table in tables if name in (None, table.name, table.family)]):
         raise InputError(f"{store.path}: {unknown('table', name, [t.name for t in tables])}")
     return chosen
 
 
-def _unused(name: str, taken: set[Any]) -> str:
-    return _unused(f"{name}_", taken) if name in taken else name
-
-
-def default_layouts(store: Store) -> list[dict[str, Any]]:
-    parts = store.manifest["spec"]["parts"]
-    title = store.manifest["spec"].get("title") or store.manifest["name"]
-    layouts = [
-        {
-            "title": f"{title}: {part['name']}" if len(parts) > 1 else title,
-            "show": ["throughput" if "scenarios" in part else "time_iterations"],
-            "where": {"part": [part["name"]]},
-        }
-        for part in parts
-    ]
-    many = any(len(part["cases"]) > _WIDEST and len(part["methods"]) > 1 for part in parts)
-    if many and store.manifest["cells"] <= MOST_ENTRIES:
-        layouts.append({"name": "summary", "title": f"{title}: summary", "summary": True})
-    return layouts
-
-
 def _tables_of(piece: _Slice, name: str, store: Store) -> list[Table]:
-    title = piece.layout.get("title") or store.manifest["spec"].get("title") or name
+    title = piece.layout.get("title") or store.manifest.spec.get("title") or name
     if piece.layout.get("summary"):
-        return [
-            piece.tournament.table(name, title, piece.layout.get("note"), piece.layout.get("base"))
-        ]
+        return [summary_table(piece.tally, piece.names, name, title, piece.layout)]
     if piece.traced:
         several = len(piece.traced) > 1
         return [
@@ -229,7 +200,7 @@ def _axes(
     """The dimensions that go down and across: the spec's, or else those that suit the sizes."""
     if "rows" in layout:
         return layout["rows"], layout["columns"]
-    if sizes["case"] > max(_WIDEST, sizes["method"]):
+    if sizes["case"] > max(MOST_COLUMNS, sizes["method"]):
         return ["case"], ["method"]
     varying: list[Dimension] = [d for d in DIMENSIONS if d != "method" and sizes[d] > 1]
     return ["method"], varying[:1] if sizes["case"] == 1 and varying else ["case"]

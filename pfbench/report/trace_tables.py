@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from pfbench.report.dimensions import remarkable
 from pfbench.report.table import Table
 from pfbench.runs.record import Record
+from pfbench.spec.description import remarkable
 
 
 def trace_table(name: str, title: str, layout: dict[str, Any], record: Record) -> Table:

@@ -1,172 +1,166 @@
 """Sets a spec, as its file is now, beside a run that was made from it. No plug-in is loaded."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass, field, replace
-from itertools import product
-from pathlib import Path, PurePath
+import os
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import replace
+from itertools import starmap
+from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
 from pfbench.errors import InputError
-from pfbench.files.yaml_file import YamlFile, read_yaml
-from pfbench.runs.pairing import Listed, StoredMethods, as_list, paired_cases
-from pfbench.runs.record import Record
-from pfbench.runs.store import Store
+from pfbench.files.yaml_file import read_yaml
+from pfbench.runs.align import Labelled, RunCase, paired
+from pfbench.runs.manifest import Entry
+from pfbench.runs.part_cells import Axis, PartCells, differences
+from pfbench.runs.record import Record, distinct
+from pfbench.runs.store import MANIFEST, Store, damaged
+from pfbench.runs.written_methods import as_list, completed, described
 from pfbench.spec.base import explained
-from pfbench.spec.description import DIMENSIONS, Dimension
 from pfbench.spec.load import located
-from pfbench.spec.schema import LIST_KEYS, Part, Spec
-from pfbench.spec.starts import Start
-
-_MOST_NAMED = 4
+from pfbench.spec.schema import Part, Spec
+from pfbench.wording import listed
 
 
-@dataclass
 class EditedSpec:
-    file: YamlFile
-    spec: Spec
-    """The spec as it is now, but with stand-ins for its methods."""
-    differences: list[str] = field(default_factory=list)
-    """How its cells differ from the run's, in words."""
-    drops_cells: bool = False
-    _labels: dict[str, dict[Dimension, dict[str, str]]] = field(default_factory=dict)
-    """For each part and dimension, the present label of each stored one that the spec still has."""
-    _draws: dict[tuple[str, Start], int] = field(default_factory=dict)
-    """How many draws the spec has of each start, in each part."""
+    """A cell of the run is one of the spec's if any part describes it, under whatever labels."""
 
-    @classmethod
-    def read(cls, path: Path, store: Store) -> "EditedSpec":
-        file = read_yaml(path)
+    def __init__(self, path: Path, store: Store) -> None:
+        self.file, self._manifest = read_yaml(path), store.manifest
         try:
-            spec, methods = _without_methods(file.data)
+            self.spec, written = _without_methods(self.file.data)
         except ValidationError as error:
-            raise located(file, explained(error)) from None
-        edited = cls(file, spec)
-        stored, ran = _without_methods(store.manifest["spec"] | {"tables": [], "figures": []})
-        then = {part.name: part for part in stored.resolved_parts()}
-        now = {part.name: part for part in spec.resolved_parts()}
-        for name in now | then:
-            if name in now and name in then:
-                listed = StoredMethods(ran[name], store).both_ways(methods[name], path.parent)
-                place = f" in part {name!r}" if len(now | then) > 1 else ""
-                edited._compare(then[name], now[name], listed, place, _fixed_keys(store))
-            else:
-                edited.drops_cells |= name in then
-                side = "run" if name in then else "spec"
-                edited.differences.append(f"only the {side} has the part {name!r}")
-        edited._check_labels()
-        return edited
+            raise located(self.file, explained(error)) from None
+        try:
+            stored = _without_methods({"parts": store.manifest.parts})[0].resolved_parts()
+        except ValidationError as error:
+            raise damaged(store.path / MANIFEST, error, "spec") from None
+        self._parts = self.spec.resolved_parts()
+        cases_then, cases_now, self._case_labels = self._matched(
+            "case", list(map(_cases_of, stored)), list(map(_cases_of, self._parts))
+        )
+        methods_then, methods_now, self._method_labels = self._matched(
+            "method",
+            [{m["label"]: described(m) for m in part["methods"]} for part in store.manifest.parts],
+            [
+                {w: described(m) for e in own for w, m in completed(e, path.parent, store.manifest)}
+                for own in written
+            ],
+        )
+        # `--repeats` overrides the spec's key without an edit.
+        limits = ["max_iterations", "timeout", *([] if store.manifest.repeats else ["repeats"])]
+        then = [
+            PartCells.of(*p, limits) for p in zip(stored, cases_then, methods_then, strict=True)
+        ]
+        now = [
+            PartCells.of(*p, limits) for p in zip(self._parts, cases_now, methods_now, strict=True)
+        ]
+        self._cells = now
+        self.drops_cells = not all(part.is_within(now) for part in then)
+        self.differences = list(differences(then, now))
+        """How its cells differ from the run's, in words."""
+        if not self.differences and (self.drops_cells or not all(p.is_within(then) for p in now)):
+            self.differences.append("its parts combine the same entries in other ways")
+        measured = {extra for part in stored for extra in part.measure}
+        if more := sorted({extra for part in self._parts for extra in part.measure} - measured):
+            self.differences.append(f"measure: only the spec has {listed(more)}")
+        relabels = any(
+            k != v for k, v in (*self._case_labels.items(), *self._method_labels.items())
+        )
+        names_then, names_now = ([part.name for part in parts] for parts in (stored, self._parts))
+        self.is_as_stored = then == now and names_then == names_now and not (relabels or more)
+        """Whether it has the run's cells, in the same parts and under the same labels."""
 
-    @property
-    def relabels(self) -> bool:
-        lists = (labels for part in self._labels.values() for labels in part.values())
-        return any(old != new for labels in lists for old, new in labels.items())
+    def present(self, records: Iterable[Record]) -> Iterator[Record]:
+        """Yield each record under the spec's labels, once for each part that describes its cell."""
+        of_case: dict[object, list[tuple[Part, PartCells]]] = {}
+        for part, cells in zip(self._parts, self._cells, strict=True):
+            for case in cells.axes["cases"]:
+                of_case.setdefault(case, []).append((part, cells))
+        for record in distinct(records):
+            near = of_case.get(record.problem.case_label, ())
+            parts = [part for part, cells in near if cells.has(record)]
+            shared = replace(record.provenance, shared_as=record.cell if len(parts) > 1 else None)
+            yield from (replace(self._in(part, record), provenance=shared) for part in parts)
 
-    def present(self, record: Record) -> Record | None:
-        """The record under the spec's labels, or None if the spec no longer describes its cell."""
-        kept, problem = self._labels.get(record.part, {}), record.problem
-        now = {d: kept.get(d, {}).get(label) for d, label in record.description.labels.items()}
-        draws = self._draws.get((record.part, problem.start), 0)
-        if None in now.values() or (problem.sampled and (problem.draw or 0) >= draws):
-            return None
-        if now == record.description.labels:
-            return record
+    def _in(self, part: Part, record: Record) -> Record:
+        problem, solver = record.problem, record.solver
+        starts = (start.canonical() for start in part.starts)
+        start = next(start for start in starts if start.content == problem.start.content)
         description = replace(
             record.description,
-            problem=replace(problem, case_label=str(now["case"])),
-            solver=replace(record.solver, method_label=str(now["method"])),
+            problem=replace(problem, case_label=self._case_labels[problem.case_label], start=start),
+            solver=replace(solver, method_label=self._method_labels[solver.method_label]),
         )
-        return replace(record, description=description)
+        return replace(record, part=part.name, description=description)
 
-    def with_present_labels(self, part: dict[str, Any]) -> dict[str, Any]:
-        """A part of the stored spec, with the labels that its cases and methods have now."""
-        labels = self._labels.get(part["name"], {})
+    def present_parts(self) -> list[Entry]:
+        """Return the spec's parts as a manifest has them, with only the methods that were run."""
+        stored, labels = self._manifest.parts, self._method_labels
+        ran = {method["label"]: method for part in stored for method in part["methods"]}
+        given = {"repeats": self._manifest.repeats} if self._manifest.repeats else {}
+        return [
+            part.model_dump(mode="json", exclude_none=True)
+            | {
+                "methods": [
+                    ran[m] | {"label": labels[m]} for m in cells.axes["methods"] if m in ran
+                ]
+            }
+            | given
+            for part, cells in zip(self._parts, self._cells, strict=True)
+        ]
 
-        def renamed(entry: dict[str, Any], dimension: Dimension) -> dict[str, Any]:
-            old = entry.get("label") or PurePath(entry["name"]).stem
-            new = labels.get(dimension, {}).get(old, old)
-            return entry if new == old else entry | {"label": new}
+    def _matched(
+        self, what: str, then: list[dict[str, Labelled]], now: list[dict[str, Labelled]]
+    ) -> tuple[list[Axis], list[Axis], dict[Any, str]]:
+        """Pair the entries that each part lists, by their words, before and after the edit.
 
-        cases = [renamed(entry, "case") for entry in part["cases"]]
-        return part | {"cases": cases, "methods": [renamed(m, "method") for m in part["methods"]]}
-
-    def _compare(
-        self, then: Part, now: Part, methods: tuple[Listed, Listed], place: str, keys: list[str]
-    ) -> None:
-        labels, lists = {}, (_lists(then), _lists(now))
-        cases = paired_cases(then, now)
-        for dimension, key in LIST_KEYS.items():
-            usual = lists[0][dimension], lists[1][dimension]
-            ran, asked = {"method": methods, "case": cases}.get(dimension, usual)
-            labels[dimension] = {ran[value]: asked[value] for value in ran if value in asked}
-            self.drops_cells |= not ran.keys() <= asked.keys()
-            only = [_only(ran, asked, "run"), _only(asked, ran, "spec")]
-            if any(only):
-                self.differences.append(f"{key}{place}: {' and '.join(filter(None, only))}")
-        self._draws |= {(now.name, start.canonical()): start.draws for start in now.starts}
-        for start in then.starts:
-            if (
-                draws := self._draws.get((now.name, start.canonical()), start.draws)
-            ) != start.draws:
-                self.drops_cells |= draws < start.draws
-                self.differences.append(
-                    f"draws of “{start}”{place}: the run has {start.draws}, and the spec {draws}"
+        Return the axes of both sides, and the present label of each stored one that is still there.
+        """
+        ran, asked = ({_key(e): e for part in side for e in part.values()} for side in (then, now))
+        twins = {_key(new): old for new, old in paired(ran.values(), asked.values()).items()}
+        labels = {old.label: asked[key].label for key, old in twins.items()}
+        for label in labels.values():
+            if list(labels.values()).count(label) > 1:
+                raise InputError(
+                    f"{self.file.path}: two different {what}s are shown as {label!r}; give one its "
+                    "own label"
                 )
-        changed = [key for key in keys if getattr(then, key) != getattr(now, key)]
-        for key in changed:
-            was, has = getattr(then, key), getattr(now, key)
-            self.differences.append(f"{key}{place}: the run has {was}, and the spec {has}")
-        self.drops_cells |= bool(changed)
-        if not changed:
-            self._labels[then.name] = labels
+        axes: list[Axis] = [{e.label: words for words, e in part.items()} for part in then]
+        stored_words = {label: words for axis in axes for label, words in axis.items()}
 
-    def _check_labels(self) -> None:
-        """Two stored cases or methods under one new label would share an entry of a table."""
-        meanings: dict[tuple[str, str], str] = {}
-        for part, dimension in product(self._labels.values(), DIMENSIONS):
-            for old, new in part[dimension].items():
-                if meanings.setdefault((dimension, new), old) != old:
-                    raise InputError(
-                        f"{self.file.path}: two different {dimension}s are shown as {new!r}; give "
-                        "one its own label"
-                    )
+        def as_stored(words: str, entry: Labelled) -> tuple[Hashable, str]:
+            twin = twins.get(_key(entry))
+            return (twin.label, stored_words[twin.label]) if twin else (_key(entry), words)
+
+        return axes, [dict(starmap(as_stored, part.items())) for part in now], labels
 
 
 def has_the_cells_of(store: Store, spec: Path) -> bool:
-    """Whether a spec describes exactly the cells of a run, under the same labels."""
+    """Return whether a spec describes exactly the cells of a run, under the same labels."""
     try:
-        edited = EditedSpec.read(spec, store)
+        return EditedSpec(spec, store).is_as_stored
     except InputError:
         return False
-    return not (edited.differences or edited.relabels)
 
 
-def _fixed_keys(store: Store) -> list[str]:
-    """The keys that hold for a whole part. `--repeats` overrides the spec's without an edit."""
-    overridden = store.manifest.get("repeats", True)
-    return ["max_iterations", "timeout", *([] if overridden else ["repeats"])]
+def _key(entry: Labelled) -> tuple[str, str]:
+    """Equal for the entries of a spec's parts that are one case, or one method."""
+    return entry.label, entry.name if isinstance(entry, RunCase) else entry.family
 
 
-def _only(own: Listed, other: Listed, side: str) -> str:
-    labels = [_in_full(value, label) for value, label in own.items() if value not in other]
-    named = ", ".join(f"“{label}”" for label in labels[:_MOST_NAMED])
-    more = f" and {len(labels) - _MOST_NAMED} more" if len(labels) > _MOST_NAMED else ""
-    return f"only the {side} has {named}{more}" if labels else ""
+def _cases_of(part: Part) -> dict[str, RunCase]:
+    return {
+        f"{case.name} as {case.label}" if case.label else case.name: RunCase(
+            case.label or case.stem, os.path.normpath(case.name)
+        )
+        for case in part.cases
+    }
 
 
-def _in_full(value: Hashable, label: str) -> str:
-    """An entry may have changed in something that its label leaves out."""
-    return value if isinstance(value, str) else label
-
-
-def _lists(part: Part) -> dict[Dimension, Listed]:
-    entries = part.entries()
-    return {name: {entry.value: entry.label for entry in entries[name]} for name in DIMENSIONS}
-
-
-def _without_methods(written: Any) -> tuple[Spec, dict[str, list[Any]]]:
-    """A spec with a built-in method in place of its own, and each part's methods as written."""
+def _without_methods(written: Any) -> tuple[Spec, list[list[Any]]]:
+    """Return a spec with a built-in method in place of its own, and each part's as written."""
 
     def split(lists: Any, inherited: Any) -> tuple[Any, Any]:
         keys = [k for k in lists if str(k).lower() == "methods"] if isinstance(lists, dict) else []
@@ -177,5 +171,4 @@ def _without_methods(written: Any) -> tuple[Spec, dict[str, list[Any]]]:
     for key in [k for k in top if str(k).lower() == "parts"] if isinstance(top, dict) else ():
         if parts := [split(part, methods) for part in as_list(top[key])]:
             top, each = top | {key: [part for part, _ in parts]}, [own for _, own in parts]
-    spec = Spec.model_validate(top)
-    return spec, {p.name: as_list(own) for p, own in zip(spec.resolved_parts(), each, strict=True)}
+    return Spec.model_validate(top), list(map(as_list, each))

@@ -24,7 +24,7 @@ def open_run(run: str | os.PathLike[str] | None) -> Store:
     if LATEST.is_file():
         folder = Path(LATEST.read_text(encoding="utf-8", errors="replace").strip())
         with suppress(InputError):
-            stored.append((Store.open(folder).manifest["name"], folder))
+            stored.append((Store.open(folder).manifest.name, folder))
     stored.sort(key=lambda pair: -(pair[1] / MANIFEST).stat().st_mtime_ns)
     if run is not None and names_a_spec(run):
         return _run_of(Path(run), [folder for _, folder in stored])
@@ -48,8 +48,8 @@ def remember_as_latest(folder: Path) -> None:
 
 
 def source_of(store: Store) -> Path | None:
-    """The spec that a run came from. It is None for a bundled spec, and in the first release."""
-    source = store.manifest.get("source")
+    """The spec that a run came from. It is None for a bundled spec, or if it is not known."""
+    source = store.manifest.source
     return Path(os.path.normpath(store.path.resolve() / source)) if source else None
 
 
@@ -65,7 +65,7 @@ def _run_of(spec: Path, folders: list[Path]) -> Store:
                 return store
             if source == Path(os.path.normpath(spec.absolute())):  # it has since been deleted
                 return store
-            if store.merged or store.manifest["name"] != spec.stem:
+            if store.manifest.merged or store.manifest.name != spec.stem:
                 continue
             namesake = f" (the run in {folder} came from another spec of that name)"
             is_bundled = named_experiments().get(spec.stem) == spec.resolve()

@@ -101,9 +101,13 @@ class Provenance:
     judged_by: str = "identity"
     files_read: dict[str, str] = field(default_factory=dict)
     """A hash of each file that a plug-in read, by its path from the spec's folder."""
+    files_rewritten: list[str] = field(default_factory=list)
+    """Those of them that the plug-in went on to write to."""
     # The rest is set only in a merged run.
     source_run: int | None = None
     """The number of the run that measured it, counted from 1."""
+    source_runs: list[int] = field(default_factory=list)
+    """The numbers of all the runs that have a result for it."""
     other_machine: bool = False
     """Whether that was on another machine than the one on whose scale the times are."""
     scaled_by: str = ""
@@ -142,9 +146,14 @@ class Record:
         return self.verdict.status
 
     @property
+    def was_run(self) -> bool:
+        """False if the case or the tool was missing, or the method did not apply."""
+        return self.status not in (Status.NOT_APPLICABLE, Status.NO_DATA)
+
+    @property
     def attempted(self) -> bool:
         """Whether a method tried for the AC solution, so that its success or failure counts."""
-        return self.status not in (Status.APPROXIMATE, Status.NOT_APPLICABLE, Status.NO_DATA)
+        return self.was_run and self.status is not Status.APPROXIMATE
 
     @property
     def met_tolerance(self) -> bool:

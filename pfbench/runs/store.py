@@ -3,23 +3,29 @@
 import json
 import re
 from array import array
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
+
+from pydantic import ValidationError
 
 from pfbench.errors import InputError
-from pfbench.runs.migration import described_line
+from pfbench.runs.manifest import FORMAT_VERSION, Manifest
+from pfbench.runs.migration import migrated_store
 from pfbench.runs.record import Record
 from pfbench.runs.stored_form import Line, from_line
+from pfbench.spec.base import explained
 
-FORMAT_VERSION = 1
 MANIFEST, CELLS = "run.json", "cells.jsonl"
 MERGED_RUNS, CONFLICTS = "merged_runs", "conflicts.csv"
 """The folder in which a merged run keeps the runs that it was made from, and a file in that."""
-_MANIFEST_KEYS = {"name", "spec", "cells", "key", "resumed", "machine", "versions"}
 _CELL_NUMBER = re.compile(rb'[{,] ?"cell": ?(\d+)')
+
+
+def _as_stored(records: Iterable[Record]) -> Iterable[Record]:
+    return records
 
 
 @dataclass(frozen=True)
@@ -27,33 +33,36 @@ class Store:
     """Read access to a stored run, finished or not."""
 
     path: Path
-    manifest: dict[str, Any]
-    present: Callable[[Record], Record | None] = lambda record: record
-    """Gives a record as tables and figures show it. An edited spec may relabel it, or drop it."""
+    manifest: Manifest
+    migrated: Callable[[Line], Line] = lambda line: line
+    present: Callable[[Iterable[Record]], Iterable[Record]] = _as_stored
+    """Gives the records as tables show them. An edited spec may relabel or drop some."""
 
     @classmethod
     def open(cls, path: Path) -> "Store":
         file = path / MANIFEST
         try:
-            manifest = json.loads(file.read_text(encoding="utf-8"))
+            written = json.loads(file.read_text(encoding="utf-8"))
         except (FileNotFoundError, NotADirectoryError):
             raise InputError(f"{path}: not a pfbench run: it has no {MANIFEST}") from None
-        except (OSError, ValueError) as error:
+        except (OSError, ValueError, RecursionError) as error:
             raise InputError(f"{file}: cannot be read: {error}") from None
-        version = manifest.get("format") if isinstance(manifest, dict) else None
-        if isinstance(version, int) and version > FORMAT_VERSION:
-            raise InputError(f"{file}: format {version} needs a newer pfbench")
-        if version != FORMAT_VERSION or not manifest.keys() >= _MANIFEST_KEYS:
+        version = written.get("format") if isinstance(written, dict) else None
+        if not isinstance(version, int) or version < 1:
             raise InputError(f"{file}: not the description of a pfbench run")
-        return cls(path, manifest)
+        if version > FORMAT_VERSION:
+            raise InputError(f"{file}: format {version} needs a newer pfbench")
+        try:
+            manifest, migrated = migrated_store(written, path / MERGED_RUNS)
+            return cls(path, Manifest.model_validate(manifest), migrated)
+        except ValidationError as error:
+            raise damaged(file, error) from None
+        except (LookupError, TypeError, ValueError, AttributeError) as error:
+            raise InputError(f"{file}: damaged: {error!r}") from None
 
     @property
     def finished(self) -> bool:
-        return bool(self.manifest.get("finished"))
-
-    @property
-    def merged(self) -> bool:
-        return "merged" in self.manifest
+        return bool(self.manifest.finished)
 
     def records(self) -> Iterator[Record]:
         """Yield the records in the order of their cells, without a last line that was cut short."""
@@ -69,7 +78,7 @@ class Store:
             raise InputError(f"{file}: cannot be read: {error.strerror}") from None
 
     def shown_records(self) -> Iterator[Record]:
-        return filter(None, map(self.present, self.records()))
+        return iter(self.present(self.records()))
 
     @contextmanager
     def reading(self) -> Iterator[Callable[[int], Record]]:
@@ -81,20 +90,15 @@ class Store:
     def _record_at(self, lines: BinaryIO, offset: int) -> Record:
         lines.seek(offset)
         try:
-            return self._record(json.loads(lines.readline()))
+            return from_line(self.migrated(json.loads(lines.readline())))
         except KeyError as error:
             raise _damaged(lines, offset, f"{error} is missing") from None
-        except (ValueError, TypeError, StopIteration) as error:
+        except (ValueError, TypeError, AttributeError, StopIteration) as error:
             raise _damaged(lines, offset, str(error).partition("\n")[0]) from None
-
-    def _record(self, line: Line) -> Record:
-        if "description" not in line:
-            line = described_line(line, {p["name"]: p for p in self.manifest["spec"]["parts"]})
-        return from_line(line)
 
     def _offsets(self, lines: BinaryIO) -> "array[int]":
         """Where each cell's line starts, or −1. The records are not held in memory for this."""
-        offsets = array("q", [-1]) * self.manifest["cells"]
+        offsets = array("q", [-1]) * self.manifest.cells
         offset = 0
         for line in lines:
             if line.endswith(b"\n") or (self.finished and _is_whole(line)):
@@ -104,6 +108,13 @@ class Store:
                 offsets[int(found[1])] = offset
             offset += len(line)
         return offsets
+
+
+def damaged(file: Path, error: ValidationError, *within: str) -> InputError:
+    """Return the error for a manifest that pydantic has refused."""
+    location, cause = next(explained(error))
+    place = ".".join(map(str, (*within, *location)))
+    return InputError(f"{file}: damaged: {place}{': ' * bool(place)}{cause}")
 
 
 def _is_whole(line: bytes) -> bool:

@@ -6,9 +6,11 @@ manifest is replaced in one step, and each step of moving an earlier run aside c
 
 import json
 import os
+import shutil
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
@@ -18,8 +20,9 @@ from filelock import FileLock, Timeout
 
 from pfbench.errors import InputError
 from pfbench.files.atomic import replace_text
+from pfbench.runs.manifest import Manifest
 from pfbench.runs.record import Record
-from pfbench.runs.store import CELLS, FORMAT_VERSION, MANIFEST, MERGED_RUNS, Store
+from pfbench.runs.store import CELLS, MANIFEST, MERGED_RUNS, Store
 from pfbench.runs.stored_form import as_line
 
 # Everything in the folder that belongs to the run. The store is last, as it is moved last.
@@ -36,6 +39,7 @@ OWNED = (
     MANIFEST,
 )
 PREVIOUS = "previous"
+_MOVING, _DRAFT, _READY = f"{PREVIOUS}/.moving", ".draft", ".ready"
 _SYNC_SECONDS = 5.0
 
 
@@ -57,23 +61,64 @@ class StoreWriter:
             self._synced = time.monotonic()
 
     def describe(self, **facts: Any) -> None:
-        self.store.manifest.update(facts)
+        """Change these fields of the manifest."""
+        self.store = replace(self.store, manifest=self.store.manifest.model_copy(update=facts))
         _write_manifest(self.store)
 
     def finish(self) -> None:
         os.fsync(self._cells.fileno())
-        self.store.manifest["finished"] = _now()
-        _write_manifest(self.store)
+        self.describe(finished=_now())
 
 
 @contextmanager
 def writing(
-    path: Path, description: dict[str, Any], goes_on: Callable[[Store], bool]
+    path: Path, manifest: Manifest, goes_on: Callable[[Store], bool] = lambda found: False
 ) -> Iterator[StoreWriter]:
-    """Hold the folder's lock. The system frees it if the process dies.
+    """A run that the folder holds is appended to if `goes_on` says so, or else moved aside."""
+    with _locked(path):
+        found, earlier = _found_in(path), None
+        facts: dict[str, Any] = {"started": _now()}
+        if found and goes_on(found):  # its spec may have moved, or have other tables
+            facts = {
+                key: getattr(found.manifest, key) for key in ("started", "extends", "warnings")
+            }
+            facts["resumed"] = [*found.manifest.resumed, _now()]
+        elif found:
+            earlier = Store.open(_move_aside(path))
+        _write_manifest(store := Store(path, manifest.model_copy(update=facts)))
+        with (path / CELLS).open("a+b", buffering=0) as cells:
+            _drop_cut_line(cells)
+            yield StoreWriter(store, cells, earlier)
 
-    A run that the folder holds is appended to if `goes_on` says so, and is otherwise moved aside.
+
+@contextmanager
+def drafting(path: Path, note: Callable[[str], None]) -> Iterator[Path]:
+    """Give a folder to write a whole run in, which then takes the place of any run in `path`.
+
+    Until then that run is as it was, so it may be an input of the new one.
     """
+    with _locked(path):
+        _found_in(path)
+        shutil.rmtree(draft := path / _DRAFT, ignore_errors=True)
+        try:
+            yield draft
+            draft.rename(path / _READY)
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+        if earlier := _take_in(path):
+            note(f"the earlier run in this folder was moved to {earlier}")
+
+
+def settle(path: Path) -> None:
+    """Finish putting a drafted run in place, if that was interrupted."""
+    if (path / _READY).is_dir():
+        with _locked(path):
+            _take_in(path)
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    """Hold the folder's lock. The system frees it if the process dies."""
     lock = FileLock(path / ".lock")
     try:
         path.mkdir(parents=True, exist_ok=True)
@@ -83,32 +128,38 @@ def writing(
     except OSError as error:
         raise InputError(f"{path}: cannot write results here: {error.strerror}") from None
     try:
-        found = _found_in(path)
-        if found and goes_on(found):
-            store, earlier = found, None
-            store.manifest["resumed"].append(_now())
-            store.manifest.update(description)  # its spec may have moved, or have other tables
-        else:
-            earlier = Store.open(_move_aside(path)) if found else None
-            times: dict[str, Any] = {"started": _now(), "resumed": [], "finished": None}
-            store = Store(path, {"format": FORMAT_VERSION} | times | description)
-        _write_manifest(store)
-        with (path / CELLS).open("a+b", buffering=0) as cells:
-            _drop_cut_line(cells)
-            yield StoreWriter(store, cells, earlier)
+        yield
     finally:
         lock.release()
+
+
+def _take_in(path: Path) -> Path | None:
+    """Move the run that is ready into its folder. Return where any earlier one went."""
+    ready, earlier = path / _READY, None
+    if (ready / MANIFEST).exists() and ((path / MANIFEST).exists() or (path / _MOVING).is_dir()):
+        try:
+            earlier = _move_aside(path)
+        except InputError:
+            shutil.rmtree(ready)
+            raise
+    for name in OWNED:
+        if (ready / name).exists():
+            (ready / name).rename(path / name)
+    shutil.rmtree(ready)
+    return earlier
 
 
 def refresh(store: Store, write: Callable[[Store], None]) -> None:
     """Rewrite a finished run's derived files, unless its folder is busy or read-only."""
     with suppress(OSError), FileLock(store.path / ".lock", blocking=False):
-        if Store.open(store.path).manifest["finished"] == store.manifest["finished"] is not None:
+        if Store.open(store.path).manifest.finished == store.manifest.finished is not None:
             write(store)
 
 
 def _found_in(path: Path) -> Store | None:
-    if (path / PREVIOUS / ".moving").is_dir():
+    if (path / _READY).is_dir():
+        _take_in(path)
+    if (path / _MOVING).is_dir():
         _move_aside(path)
     present = [name for name in OWNED if (path / name).exists()]
     if present and MANIFEST not in present:
@@ -120,7 +171,7 @@ def _found_in(path: Path) -> Store | None:
 
 
 def _move_aside(path: Path) -> Path:
-    moving = path / PREVIOUS / ".moving"
+    moving = path / _MOVING
     moving.mkdir(parents=True, exist_ok=True)
     for name in OWNED:
         try:
@@ -149,7 +200,7 @@ def _drop_cut_line(cells: BinaryIO) -> None:
 
 
 def _write_manifest(store: Store) -> None:
-    replace_text(store.path / MANIFEST, json.dumps(store.manifest, indent=1) + "\n")
+    replace_text(store.path / MANIFEST, json.dumps(store.manifest.model_dump(), indent=1) + "\n")
 
 
 def _now() -> str:

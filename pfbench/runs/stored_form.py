@@ -1,7 +1,7 @@
 """A record laid out flat: as a row of `runs.csv`, and as a line of the store.
 
 A line holds every column, the lists, and under `description` whatever the columns do not say of
-the cell. Lines of releases before 0.2 have no such key; `migration.py` supplies it.
+the cell.
 """
 
 from collections.abc import Mapping
@@ -13,9 +13,10 @@ from pfbench.driver.outcome import Status
 from pfbench.runs.record import Record
 from pfbench.spec.conditions import Condition
 from pfbench.spec.description import CellDescription
+from pfbench.spec.outputs import Quantity
 
-# Other programs read these by name and by position, so the list never changes.
-COLUMNS = [
+# Other programs read columns by position, so new ones only ever follow these.
+_FIRST_COLUMNS = [
     *("case", "method", "tolerance", "r_scale", "x_scale", "loading", "start", "q_limits"),
     *("status", "iterations", "factorizations", "mismatch", "time_s", "solves"),
     *("mismatch_evaluations", "jacobian_evaluations", "fallbacks", "rounds", "repeats"),
@@ -28,13 +29,12 @@ COLUMNS = [
     *("noise", "start_vm", "start_va_deg", "hard_sigma", "q_rule", "max_iterations", "self_timed"),
     *("shared_as", "parallel", "processor", "libraries", "key", "judged_by"),
 ]
-LISTS = ["samples", "warm_samples", "history", "vm", "trace", "phases"]
-LATER_COUNTS = ["jacobian_products", "inner_iterations"]
-"""The counts that the store, tables and data frames have, but the fixed `COLUMNS` lack."""
-LATER_FIGURES = ["magnitude_error", "statistics", "time_to_fail_s"]
-"""The same for other measurements."""
-LATER_CONDITIONS = ["change"]
-"""The same for the words of a cell's description."""
+SERIES = ["samples", "warm_samples", "history", "vm", "trace", "vm_buses"]
+"""What has a value for each repeat, iteration or bus, and so is too long for a field of a CSV."""
+NAMING_COLUMNS = (
+    *("case_label", "method_label", "tolerance", "r_scale", "x_scale", "of_max", "to_max"),
+    *("loading_rule", "start", "sigma", "seed", "draw", "noise", "q_rule", "scenarios", "loading"),
+)
 
 Line = dict[str, Any]
 _MOST_CACHED = 2000
@@ -53,17 +53,48 @@ _result_values = attrgetter(
     *(f"{member}.{name}" for member, (_, names) in _RESULTS.items() for name in names)
 )
 _DESCRIBED = _members(CellDescription)
-_CONDITIONS = {
+CONDITIONS = {
     name: kind
     for member, _ in _DESCRIBED.values()
     for name, hint in get_type_hints(member).items()
     for kind in (hint, *get_args(hint))
     if isinstance(kind, type) and issubclass(kind, Condition)
 }
+_STATISTICS = [name for name in get_args(Quantity) if name.endswith(("_mean", "_median", "_p95"))]
+COLUMNS = [
+    *_FIRST_COLUMNS,
+    *("jacobian_products", "inner_iterations", "change", "magnitude_error", "time_to_fail_s"),
+    *("order", "stability", "stability_imaginary", "served_is_limit", "false_alarms"),
+    *(
+        "scenarios_wrong",
+        "voltage_error",
+        *_STATISTICS,
+        "phases",
+        "conditions",
+        "start_digest",
+        "options",
+        "file",
+    ),
+    *("code_digest", "files_read", "files_rewritten", "timeout", "measure", "source_run"),
+    *("source_runs", "other_machine", "scaled_by", "measured_time_s", "newton_time_s", "conflict"),
+]
+"""The columns of `runs.csv`."""
+FRAME_COLUMNS = [
+    *(*_FIRST_COLUMNS, "samples", "warm_samples", "history", "vm", "trace", "phases"),
+    *("jacobian_products", "inner_iterations", "change", "magnitude_error", "statistics"),
+]
+FRAME_COLUMNS += [name for name in (*COLUMNS, *SERIES) if name not in FRAME_COLUMNS]
 
 
-def flat(record: Record) -> Line:
-    """Every column and list of a record, by name."""
+def as_row(record: Record) -> Line:
+    """Return every field of a record by the name of its column, for `runs.csv` and data frames."""
+    beyond = beyond_columns(record.description)
+    conditions = {name: value for name in CONDITIONS if (value := beyond.pop(name))}
+    statistics = dict.fromkeys(_STATISTICS) | record.verdict.statistics
+    return beyond | statistics | _flat(record) | {"conditions": conditions}
+
+
+def _flat(record: Record) -> Line:
     values = {"cell": record.cell, "part": record.part} | record.description.columns
     values.update(zip(_RESULT_NAMES, _result_values(record), strict=True))
     values["status"] = str(record.status)
@@ -76,7 +107,7 @@ def beyond_columns(description: CellDescription) -> Line:
     for member, (_, names) in _DESCRIBED.items():
         for name in names:
             value = getattr(getattr(description, member), name)
-            if name in _CONDITIONS:
+            if name in CONDITIONS:
                 found[name] = value and value.as_json
             elif name not in columns:
                 found[name] = value
@@ -84,7 +115,7 @@ def beyond_columns(description: CellDescription) -> Line:
 
 
 def as_line(record: Record) -> Line:
-    return flat(record) | {"description": beyond_columns(record.description)}
+    return _flat(record) | {"description": beyond_columns(record.description)}
 
 
 def from_line(line: Line) -> Record:
@@ -113,7 +144,7 @@ def _typed(written: Line) -> Line:
             _cached.clear()
         conditions = {
             name: None if written.get(name) is None else kind.model_validate(written[name])
-            for name, kind in _CONDITIONS.items()
+            for name, kind in CONDITIONS.items()
         }
         _cached[key] = written | conditions | {"measure": tuple(written["measure"])}
     return _cached[key]

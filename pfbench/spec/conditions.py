@@ -40,6 +40,11 @@ class Condition(Model):
         return json.dumps(self.as_json)
 
     @cached_property
+    def content(self) -> str:
+        """The same without any label, which changes no cell."""
+        return self.written
+
+    @cached_property
     def words(self) -> str:
         """The same as `str` gives, but worked out only once."""
         return str(self)

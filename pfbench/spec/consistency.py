@@ -1,5 +1,6 @@
 """Mistakes that lie between the entries of a spec, each of which is valid by itself."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import asdict
 from itertools import combinations, product
@@ -29,10 +30,12 @@ def inconsistencies(spec: Spec) -> Mistakes:
         ):
             cause = "a batch takes no `q_limits`, and no `measure` but `voltages`"
             yield spec.location(index, "scenarios", 0), cause
-    present = [
-        column_values(part.name, (entry.cell for each in lists.values() for entry in each))
+    present = column_values(
+        (part.name, entry.cell)
         for part, lists in zip(parts, entries, strict=True)
-    ]
+        for each in lists.values()
+        for entry in each
+    )
     yield from layout_mistakes(spec, present)
 
 
@@ -87,7 +90,7 @@ def _repeated_cells(spec: Spec, parts: list[Part], entries: list[Entries]) -> Mi
             for position, value in enumerate(lists[dimension]):
                 if first_seen.setdefault(value, position) != position:
                     yield spec.location(index, key, position), "this repeats an earlier entry"
-    procedures = [asdict(part.procedure) for part in parts]
+    procedures = [asdict(part.procedure) | {"measure": ()} for part in parts]  # that is pooled
     for (first, one), (second, other) in combinations(enumerate(procedures), 2):
         if one == other:
             continue
@@ -114,11 +117,12 @@ def _empty_selections(key: str, selections: list[Where], present: list[Columns])
             yield (key, position, "where"), "no cell meets all of these conditions"
 
 
-def column_values(part: str, cells: Iterable[CellDescription]) -> Columns:
-    """What `where` and the other keys of a layout can ask for, among these cells of a part."""
-    values: dict[str, dict[Any, None]] = {column: {} for column in (*Where.model_fields, "measure")}
-    for cell in cells:
+def column_values(cells: Iterable[tuple[str, CellDescription]]) -> list[Columns]:
+    """What `where` and the other keys of a layout can ask for, in each part of these cells."""
+    parts: dict[str, dict[str, dict[Any, None]]] = defaultdict(lambda: defaultdict(dict))
+    for part, cell in cells:
+        values = parts[part]
         for column in Where.model_fields:
             values[column] |= dict.fromkeys([part] if column == "part" else cell.answers_to(column))
         values["measure"] |= dict.fromkeys(cell.procedure.measure)
-    return {column: list(found) for column, found in values.items()}
+    return [{column: list(found) for column, found in own.items()} for own in parts.values()]

@@ -1,8 +1,7 @@
 """The one description of a cell: its problem, its solver, and how it is measured.
 
-Whatever must know whether two cells are the same asks this description: the reuse of stored
-results, the comparison of two runs, the grouping in tables and figures, and `where`. It holds the
-spec's own entries, so a key that is added to one of them reaches all of those at once.
+Tables, figures and `where` tell a run's cells apart by it, and `runs/align.py` pairs those of
+different runs. It holds the spec's own entries, so a key that is added to one reaches all of those.
 """
 
 import hashlib
@@ -10,7 +9,6 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from operator import attrgetter
-from pathlib import PurePath
 from typing import Any, Literal, get_args
 
 from pfbench.grid.scaling import LoadingRule
@@ -23,6 +21,20 @@ Dimension = Literal[
 ]
 """The ways in which the cells of one run can differ, apart from the draw of their start."""
 DIMENSIONS: tuple[Dimension, ...] = get_args(Dimension)
+
+
+_UNREMARKABLE = {
+    "change": UNCHANGED,
+    "rx": "1R, 1X",
+    "loading": "100 % load",
+    "q_limits": "no Q limits",
+    "scenarios": "one scenario",
+}
+
+
+def remarkable(labels: Mapping[Dimension, str]) -> list[str]:
+    """The labels that a caption must give. Defaults, such as 100 % load, are left out."""
+    return [label for name, label in labels.items() if label != _UNREMARKABLE.get(name)]
 
 
 def digest(*things: object) -> str:
@@ -58,7 +70,7 @@ class ProblemDescription:
 
     @property
     def identity(self) -> Hashable:
-        """What pairs this problem with the same one under another method, or in another run."""
+        """Equal for the same problem under each method of one run."""
         return self.case_label, *self.conditions
 
     @property
@@ -111,26 +123,8 @@ class CellDescription:
 
     @property
     def identity(self) -> Hashable:
-        """What pairs this cell with the same one in another run, or in another part of its own.
-
-        Data, code and options may differ between the two; that is for a comparison to report.
-        """
+        """Equal for the same cell in each part of one run."""
         return self.problem.identity, self.solver.method_label
-
-    def content_key(self, surroundings: str) -> str:
-        """A hash of everything that can change the result. Labels are not among that.
-
-        `surroundings` stands for pfbench's own code, the libraries and the machine.
-        """
-        problem, solver = self.problem, self.solver
-        return digest(
-            surroundings,
-            (problem.case_digest or problem.case, problem.start_digest),
-            [getattr(condition, "written", condition) for condition in problem.conditions],
-            (solver.method, solver.options, solver.code_digest),
-            solver.file and PurePath(solver.file).as_posix(),  # a copy may read other data
-            self.procedure,
-        )
 
     @cached_property
     def labels(self) -> dict[Dimension, str]:
@@ -148,13 +142,19 @@ class CellDescription:
             "tolerance": f"tolerance {number(problem.tolerance)}",
         }
 
+    def heading(self, separator: str = ": ") -> str:
+        """The cell in words, such as "NR on case9: flat start"."""
+        labels = dict(self.labels)
+        method, case = labels.pop("method"), labels.pop("case")
+        return f"{method} on {case}{separator}{', '.join(remarkable(labels))}"
+
     def labels_apart_from(self, *dimensions: str) -> tuple[str, ...]:
         """Equal for the cells of a run that differ only in those dimensions, or in their draw."""
         return tuple(label for name, label in self.labels.items() if name not in dimensions)
 
     @cached_property
     def columns(self) -> dict[str, Any]:
-        """The description as columns. They do not hold all of it, and `runs.csv` lacks `change`."""
+        """The description as columns. They do not hold all of it."""
         problem, solver = self.problem, self.solver
         return {
             "case": problem.case,

@@ -5,7 +5,6 @@ import inspect
 import json
 import math
 import re
-from collections import Counter
 from collections.abc import Mapping
 from functools import cache
 from itertools import product
@@ -31,6 +30,7 @@ from pfbench.spec.description import SolverDescription, digest
 # The settings of the shared loop and kernel. They mean nothing to a solver that brings its own.
 _KERNEL_SETTINGS = ("coordinates", "linear_solver", "stop")
 _MOST_SWEPT = 1000
+_DEEPEST_CHAIN = 8
 
 
 class MethodEntry(Model):
@@ -151,7 +151,7 @@ class MethodEntry(Model):
         changed = [
             f"{k}={_link_in_words(v) if k in method.links else v}"
             for k, v in self.settings.items()
-            if v != defaults.get(k, ...) and (k, v) not in method.former_defaults
+            if v != defaults.get(k, ...)
         ]
         return method.label + (f" ({', '.join(changed)})" if changed else "")
 
@@ -185,7 +185,7 @@ class MethodEntry(Model):
 
 
 class EntryAsWritten(MethodEntry):
-    """An entry that is only to be compared, so that plug-ins which it links are not loaded."""
+    """An entry whose links are neither checked nor loaded."""
 
     loads_links = False
 
@@ -201,8 +201,10 @@ def _link(key: str, written: Any, chain: dict[str, Any], folder: Path) -> Method
     own = MethodEntry.expand(MethodEntry.in_usual_case(written))
     for setting in {"label", "sweep", "linear_solver"} & own.keys():
         raise mistake("give this for the whole chain, and not for a link", key, setting)
+    if _depth(own) > _DEEPEST_CHAIN:
+        raise mistake(f"chains may be nested at most {_DEEPEST_CHAIN} deep", key)
     try:
-        if (method := MethodEntry.model_validate(own, context=folder).method).kind == "study":
+        if (method := EntryAsWritten.model_validate(own, context=folder).method).kind == "study":
             raise mistake(f"{method.name} is a study, and not a solver that can be chained", key)
         shared = {
             k: chain[k] for k in _KERNEL_SETTINGS if k in chain and method.takes_kernel_settings
@@ -214,6 +216,11 @@ def _link(key: str, written: Any, chain: dict[str, Any], folder: Path) -> Method
         location, cause = next(explained(error))
         inherited = location and location[0] in _KERNEL_SETTINGS and location[0] not in own
         raise mistake(cause, *(location if inherited else (key, *location))) from None
+
+
+def _depth(written: Any) -> int:
+    inner = written.values() if isinstance(written, dict) else ()
+    return isinstance(written, dict) + max(map(_depth, inner), default=0)
 
 
 def _link_in_words(written: Any) -> str:
@@ -262,23 +269,7 @@ def _swept(kind: type[MethodEntry], written: dict[str, Any], folder: Path) -> li
             location, cause = next(explained(error))
             place = ("sweep", *location) if location[0] in sweep else location
             raise mistake(cause, *place) from None
-    return _told_apart(entries, list(sweep))
-
-
-def _told_apart(entries: list[MethodEntry], swept: list[str]) -> list[MethodEntry]:
-    """Name the swept values of an entry whose label hides one, as it hides a former default."""
-    labels = Counter(label for label, _ in {(each.shown_as, repr(each)) for each in entries})
-    return [
-        each.model_copy(update={"label": swept_label(each.shown_as, hidden)})
-        if labels[each.shown_as] > 1
-        and (
-            hidden := {
-                k: v for k, v in each.method.former_defaults if k in swept and each.options[k] == v
-            }
-        )
-        else each
-        for each in entries
-    ]
+    return entries
 
 
 def _digests(names: Any, folder: Path) -> dict[str, str]:

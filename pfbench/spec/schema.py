@@ -37,7 +37,7 @@ LIST_KEYS: dict[Dimension, str] = {
 class ListEntry(NamedTuple):
     """One entry of a part's list."""
 
-    value: Hashable
+    value: tuple[Hashable, ...]
     """Equal for two entries of the same list if they give the same cells."""
     label: str
     cell: CellDescription

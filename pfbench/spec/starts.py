@@ -1,5 +1,6 @@
 """The starts in a spec."""
 
+from functools import cached_property
 from pathlib import PurePath
 from typing import Annotated, Any, Literal, Self, get_args
 
@@ -142,6 +143,10 @@ class Start(OneOf):
     def canonical(self) -> Self:
         """The start without its number of draws, since a draw is the same however many follow."""
         return self._with_noise(self.perturbed, draws=1) if self.perturbed else self
+
+    @cached_property
+    def content(self) -> str:
+        return (self._with_noise(self.perturbed, label=None) if self.perturbed else self).written
 
     def _with_noise(self, noise: Perturbation, **changes: Any) -> Self:
         return type(self)(perturbed=noise.model_copy(update=changes))

@@ -7,26 +7,23 @@ real store, baseline, comparison, tables and figures.
 import csv
 import json
 import re
-import tempfile
 from collections import Counter
 from itertools import combinations
 from pathlib import Path
 
 import pytest
-from conftest import FIVE_BUS, plotted
+from conftest import FIVE_BUS, made_up_run, plotted
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from pfbench.bench.cells import Plan
 from pfbench.bench.machine import library_versions
 from pfbench.bench.reuse import CellIndex, Ledger
-from pfbench.driver.outcome import Status
 from pfbench.regression.baseline import read_baseline, write_baseline
 from pfbench.regression.compare import Kind, compare
 from pfbench.report.render import render
 from pfbench.report.tables import build_tables
 from pfbench.runs.record import distinct
-from pfbench.runs.store_writer import writing
 from pfbench.spec.changes import AddedGenerators, Change, ShiftedZones
 from pfbench.spec.conditions import Loading, QLimits, RxScaling, Scenarios
 from pfbench.spec.load import load_experiment
@@ -123,17 +120,7 @@ def plan_of(*parts, **layout):
 
 def stored(plan):
     """A run in which the cell numbered n took 1000 + n iterations, unless it is shared."""
-    manifest = {"name": "spec", "cells": len(plan), "spec": plan.experiment.resolved()}
-    manifest |= {"key": "", "machine": {}, "versions": {}}
-    with writing(Path(tempfile.mkdtemp(dir=".")), manifest, lambda found: False) as writer:
-        ledger = Ledger(CellIndex(plan, library_versions()), [], writer.add)
-        for cell in (cell for cell in plan if not ledger.done[cell.number]):
-            record = cell.record(Status.CONVERGED)
-            record.work.iterations, record.verdict.reference_vm_min = 1000 + cell.number, 1.0
-            record.facts.loading = record.facts.loading or 0.5
-            ledger.enter(record)
-        writer.finish()
-    return writer.store
+    return made_up_run(plan, lambda cell: 1000 + cell.number)
 
 
 FIRST = dict.fromkeys(CHOICES, 0)
@@ -160,10 +147,11 @@ def test_the_choices_vary_every_key_of_a_spec():
 @pytest.mark.parametrize("key", CHOICES)
 def test_cells_that_differ_in_any_one_key_are_neither_reused_nor_paired(key):
     plans = [plan_of(as_part(FIRST | {key: k})) for k in range(len(CHOICES[key]))]
-    runs = [(plan, list(stored(plan).records())) for plan in plans]
-    for (_, records), (plan, others) in combinations(runs, 2):
+    runs = [(plan, stored(plan)) for plan in plans]
+    for (_, first), (plan, second) in combinations(runs, 2):
+        records, others = list(first.records()), list(second.records())
         index = CellIndex(plan, library_versions())
-        assert not any(Ledger(index, [], [].append).take_over(r, index) for r in records)
+        assert not any(Ledger(index, [], [].append).take_over(r, first, index) for r in records)
         assert key in PROCEDURE or compare(records, others, None).outcomes == 0
         write_baseline(Path("baseline.json"), records)
         expected = read_baseline(Path("baseline.json"), others)
@@ -231,10 +219,10 @@ def test_a_sweep_shows_each_cell_once_and_averages_only_draws(parts, against):
 @pytest.mark.parametrize("file", ["a/five.csv", "five.m", "day.csv"])
 def test_the_content_of_a_file_is_part_of_its_cells(write, file):
     part = {"cases": "five.m", "methods": "nr", "starts": "a/five.csv", "scenarios": "day.csv"}
-    before = list(stored(plan_of(part)).records())
+    before = list((run := stored(plan_of(part))).records())
     text = Path(file).read_text(encoding="utf-8")
     write(file, text.replace("2,1,0", "2,0.8,0").replace("160 80", "9 9").replace("\n1.1", "\n1.2"))
     index = CellIndex(plan := plan_of(part), library_versions())
-    assert not Ledger(index, [], [].append).take_over(before[0], index)
+    assert not Ledger(index, [], [].append).take_over(before[0], run, index)
     (finding,) = compare(before, stored(plan).records(), None).findings
     assert finding.kind is Kind.NOT_COMPARABLE

@@ -105,3 +105,40 @@ def test_a_crash_is_not_kept_once_the_file_that_caused_it_is_mended(write, run_s
     results = run_spec(spec, extend=True)
     assert list(results.to_frame().status) == ["converged"]
     assert str(Path.cwd()) not in (results.path / "cells.jsonl").read_text(encoding="utf-8")
+
+
+def test_weights_that_a_plugin_saves_again_are_still_its_input(write, run_spec):
+    saving = f"LENGTH = {COMPUTED}; open(HERE / 'data' / 'length.txt', 'a').write(' ')"
+    write("mine.py", plugin(before=saving, length="LENGTH")), write("data/length.txt", "1")
+    spec = "cases: case9\nmethods: [nr, mine.py]"
+    frozen = pfbench.load_results(shutil.copytree(run_spec(spec).path, "frozen"))
+    write("data/length.txt", "0.5")
+    assert list(rerun(run_spec, frozen, spec, extend=True)) == ["mine"]
+
+
+def test_a_file_that_only_the_plugin_itself_has_changed_is_unchanged(write, run_spec):
+    counting = "(HERE / 'n').write_text((HERE / 'n').read_text() + '.') and 1"
+    write("mine.py", plugin(length=counting)), write("n", "")
+    spec = "cases: case9\nmethods: [nr, mine.py]"
+    frozen = pfbench.load_results(shutil.copytree(run_spec(spec).path, "frozen"))
+    assert rerun(run_spec, frozen, spec, extend=True) == {}
+
+
+def test_numbas_cache_is_no_data_of_a_plugin(write, run_spec):
+    """The plug-in keeps its compiled code in a folder of its own, as NUMBA_CACHE_DIR would."""
+    compiled = "import numba\nnumba.config.CACHE_DIR = str(HERE / 'cold')\n"
+    compiled += "@numba.njit(cache=True)\ndef one(): return 1.0"
+    write("mine.py", plugin(before=compiled, length="one()"))
+    frame = run_spec("cases: case9\nmethods: mine.py").to_frame()
+    assert list(Path("cold").rglob("*.nbi"))
+    assert list(frame.files_read) == [{}]
+
+
+def test_a_cell_that_could_not_run_is_tried_again(write, run_spec, monkeypatch):
+    needs = "1 if os.environ.get('HAS_TOOL') else missing()"
+    before = "def missing(): raise pfbench.NotApplicableError('the tool is not on the PATH')"
+    write("mine.py", plugin(before=before, length=needs))
+    spec = "cases: case9\nmethods: [nr, mine.py]"
+    frozen = pfbench.load_results(shutil.copytree(run_spec(spec).path, "frozen"))
+    monkeypatch.setenv("HAS_TOOL", "yes")
+    assert rerun(run_spec, frozen, spec, extend=True) == {"mine": 4}

@@ -105,3 +105,11 @@ def test_no_bundled_method_assigns_to_anything_in_its_equations():
         and ast.unparse(node).startswith("eq.")
     ]
     assert assigned == []
+
+
+def test_a_chain_that_is_nested_too_deep_is_refused(run_spec):
+    method = "nr"
+    for _ in range(20):
+        method = f"{{name: chain, then: {method}}}"
+    with pytest.raises(pfbench.InputError, match=r"line 1: .*nested at most 8 deep"):
+        run_spec(f"{{cases: case9, methods: {method}}}")

@@ -110,8 +110,9 @@ def test_a_plugin_may_fork_and_start_another_python(write, run_spec):
 
 
 NOISY = """
-import ctypes, os, sys, pfbench
+import atexit, ctypes, os, sys, pfbench
 ctypes.CDLL(None).puts(b"loading")
+atexit.register(print, "at exit")
 
 @pfbench.method("mine")
 def mine(eq, x):
@@ -132,7 +133,7 @@ def test_what_a_plugin_prints_in_any_way_goes_to_standard_error(write):
     buffered = os.environ | {"PYTHONUNBUFFERED": ""}
     done = subprocess.run([sys.executable, *command], capture_output=True, text=True, env=buffered)
     assert json.loads(done.stdout)["status"] == "converged"
-    assert {"loading", "from C", "from a shell"} == set(done.stderr.splitlines())
+    assert {"loading", "at exit", "from C", "from a shell"} == set(done.stderr.splitlines())
 
 
 def test_an_options_default_may_be_an_object_of_the_plugins_own(write, run_spec):

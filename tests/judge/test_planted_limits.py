@@ -74,3 +74,14 @@ def test_the_note_on_a_stored_state_does_not_ask_for_the_flags_that_were_given()
     (note,) = pfbench.solve(ppc, "robust", start="flat", q_limits=RELEASE).notes
     assert "more than one state respects the Q limits" in note
     assert "--" not in note
+
+
+def test_a_collapse_with_a_generator_stuck_at_its_lower_limit_is_no_solution():
+    """Without limits the two generators fight. MATPOWER's rule then holds both at once."""
+    ppc = small_case([(3, 0, 0), (2, 0, 0), (2, 60, 40)], [(1, 2, 0, 0.3), (2, 3, 0, 0.01)])
+    ppc["gen"][1][3:6], ppc["gen"][2][3:6] = (200, -25, 1.0), (0, -10, 1.05)
+    newton = pfbench.solve(ppc, q_limits=True)
+    assert (newton.status, newton.vm[1] < 0.75) == ("wrong_solution", True)
+    assert "`release` frees it" in newton.detail
+    robust = pfbench.solve(ppc, "robust", q_limits=True)
+    assert (robust.status, robust.vm[1]) == ("converged", pytest.approx(1))

@@ -5,13 +5,13 @@ import io
 import re
 import shlex
 from contextlib import chdir
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pytest
 from click.testing import CliRunner
-from conftest import ROOT, cli
-from scipy import stats
+from conftest import ROOT, altered, cli
 
 from pfbench.bench.progress import Progress
 from pfbench.bench.runner import RunOptions, run_experiment
@@ -22,8 +22,9 @@ from pfbench.ranking import in_words
 from pfbench.ranking import rank as api
 from pfbench.ranking.entrants import Entrant, Result, entrants_of
 from pfbench.ranking.shipped import shipped
-from pfbench.ranking.standings import Duel, among_shipped, among_themselves
+from pfbench.ranking.standings import among_shipped, among_themselves
 from pfbench.ranking.tables import ranking_tables
+from pfbench.runs.store import Store
 from pfbench.spec import standard
 from pfbench.spec.load import experiment_of
 
@@ -84,7 +85,7 @@ def test_a_method_that_ignores_its_start_is_marked(quick):
 def test_the_command_of_a_failure_repeats_it(quick, monkeypatch):
     monkeypatch.chdir(quick[0])
     table = cli("table", "rank", "--table", "failures", "--format", "csv").stdout
-    row = next(r for r in csv.DictReader(io.StringIO(table)) if r["It"] == "diverged")
+    row = next(r for r in csv.DictReader(io.StringIO(table)) if r["Outcome"] == "diverged")
     assert cli(*shlex.split(row["Command that repeats it"])[1:]).exit_code == 0
     (folder,) = Path("results/runs").glob(f"rank-{row['Problem'].split()[0]}")
     with (folder / "runs.csv").open() as file:
@@ -196,14 +197,32 @@ def test_only_a_clean_stop_is_right_where_there_is_no_solution():
     assert [(s.stopped, s.wrong) for s in found] == [(count, 0), (0, 0), (0, 0), (0, count)]
 
 
-@pytest.mark.parametrize(("first", "second"), [(0, 0), (9, 2), (30, 41), (0, 6)])
-def test_the_tests_of_significance_are_scipys(first, second):
-    if first + second:
-        expected = stats.binomtest(first, first + second).pvalue
-        assert Duel(first, second).chance == pytest.approx(expected)
-    table = [[second, 50 - second], [first, 60 - first]]
-    expected = stats.fisher_exact(table, alternative="less").pvalue
-    assert in_words._chance_of_a_fall((first, 60), (second, 50)) == pytest.approx(expected)
+def test_a_fall_is_tested_on_one_side():
+    """All three successes fall among the three frozen problems in 1 of the 20 ways."""
+    assert in_words._chance_of_a_fall((3, 3), (0, 3)) == pytest.approx(1 / 20)
+    assert in_words._chance_of_a_fall((0, 3), (3, 3)) == pytest.approx(1)
+
+
+def test_a_time_is_over_newtons_and_not_under_it(quick):
+    store = Store.open(quick[0] / "results" / "runs" / "rank-quick")
+    seconds = {"nr": 1.0, "copy": 3.0, "flat": 0.5}
+    times = ((r, seconds[r.solver.method]) for r in store.records())
+    records = (altered(r, time_s=time, time_to_fail_s=2 * time) for r, time in times)
+    ranking = among_shipped(entrants_of(((r.part, r) for r in records), store), shipped())
+    for entrant, track in product(ranking.newcomers, ("overall", "none")):
+        found = ranking.standing_of(entrant, track).time_ratio
+        assert found == pytest.approx(seconds[entrant.name])
+
+
+def test_the_figure_shows_the_share_that_the_table_does(quick):
+    run = quick[0] / "results" / "runs" / "rank-quick"
+    assert cli("plot", run, "--out", "figures").exit_code == 0
+    with Path("figures/profile.csv").open() as file:
+        shares = {row["method"]: float(row["share_solved"]) for row in csv.DictReader(file)}
+    rows = rows_of(quick[1].stdout)
+    solvable = int(rows["flat", "overall"]["problems"]) - int(rows["flat", "none"]["problems"])
+    for method in "copy", "flat":
+        assert shares[method] == pytest.approx(int(rows[method, "overall"]["solved"]) / solvable)
 
 
 def test_a_method_that_knows_the_frozen_set_is_exposed_by_fresh_problems():
@@ -230,6 +249,12 @@ def test_fresh_problems_are_run_with_the_nearest_rivals(quick, monkeypatch):
     assert "no sign of tuning" in result.stderr
     assert shipped().digests["quick"] not in cli("table", "new").stdout
     assert "redrawn with seed 5" in cli("rank", "new").stderr
+    cli("merge", "new", "new/frozen", "--out", "reversed")
+    counts = [
+        {key: (row["problems"], row["solved"]) for key, row in rows_of(printed.stdout).items()}
+        for printed in (cli("rank", run, "--format", "csv") for run in ("reversed", "new/frozen"))
+    ]
+    assert counts[0] == counts[1]
     cli("merge", "new/frozen", "new", "--out", "mixed")
     assert (
         cli("rank", "mixed", "--format", "csv").stdout

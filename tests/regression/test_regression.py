@@ -47,7 +47,7 @@ def test_each_kind_of_change(new, found, verdict):
     assert kinds(new) == (found, verdict)
 
 
-BATCH = altered(SOLVED, status="max_iterations", scenarios_solved=193)
+BATCH = altered(SOLVED, status="max_iterations", scenarios_solved=193, scenarios_wrong=0)
 ROUGH = altered(SOLVED, status="approximate", distance=0.01, flow_error_mw=2.0, iterations=1)
 
 
@@ -58,6 +58,14 @@ ROUGH = altered(SOLVED, status="approximate", distance=0.01, flow_error_mw=2.0, 
         (BATCH, {"scenarios_solved": 0}, ["worse answers"]),
         (BATCH, {"scenarios_solved": None, "status": "timeout"}, ["worse answers"]),
         (BATCH, {"scenarios_solved": 199, "status": "wrong_solution"}, ["better answers"]),
+        (BATCH, {"scenarios_wrong": 7}, ["worse answers"]),
+        (
+            altered(BATCH, statistics={"iterations_mean": 4.0}),
+            {"statistics": {"iterations_mean": 28.0}},
+            ["worse answers"],
+        ),
+        (altered(SOLVED, status="diverged"), {"status": "wrong_solution"}, ["worse answers"]),
+        (altered(SOLVED, status="diverged"), {"status": "wrong_solution", "iterations": 80}, []),
         (ROUGH, {"distance": 0.0101}, []),
         (ROUGH, {"distance": 0.5}, ["worse answers"]),
         (ROUGH, {"distance": 0.001, "flow_error_mw": 3.0}, ["worse answers"]),
@@ -132,7 +140,8 @@ def test_a_baseline_of_format_1_opens_whole():
         read_baseline(DATA / "format1.baseline.json"), RECORDS, None, same_spec=True
     )
     assert (comparison.verdict, comparison.findings) == ("pass", [])
-    assert "The quality of 6 of the answers was not compared" in comparison.notes[0]
+    # Six approximations, and five wrong solutions, of which it knows only that they failed.
+    assert "The quality of 11 of the answers was not compared" in comparison.notes[0]
 
 
 SOLVER = """

@@ -34,9 +34,9 @@ def drawn(records, kind, asked_for=True, **entry):
 
 
 def figures(records, *kinds, **spec):
-    store = SimpleNamespace(manifest={"spec": spec}, shown_records=lambda: records)
-    told = []
-    return {picture.name: picture for picture in pictures(store, "svg", told.append, kinds)}, told
+    store = SimpleNamespace(manifest=SimpleNamespace(caveats=[]), shown_records=lambda: records)
+    told, asked = [], [{"kind": kind} for kind in kinds] or spec.get("figures")
+    return {picture.name: picture for picture in pictures(store, "svg", told.append, asked)}, told
 
 
 @pytest.mark.parametrize("kind", ["profile", "means", "scaling"])

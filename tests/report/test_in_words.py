@@ -1,7 +1,6 @@
 """The sentences that end a run follow from its records."""
 
 import re
-from types import SimpleNamespace
 
 import pytest
 from conftest import DATA, altered, cli
@@ -24,10 +23,7 @@ def summary(repeats=9, **parts):
                     end = {"time_s": samples[len(samples) // 2], "samples": samples}
                 place = {"part": part, "case_label": f"{part}{k}", "method_label": method}
                 records.append(altered(RECORD, **place, **end))
-    listed = [{"name": name, "methods": [{"label": m} for m in ms]} for name, ms in parts.items()]
-    store = SimpleNamespace(manifest={"spec": {"parts": listed}})
-    store.shown_records = lambda: records
-    return run_in_words(store)
+    return run_in_words(records)
 
 
 def test_who_solved_most_who_was_fastest_and_who_was_wrong():

@@ -1,18 +1,23 @@
 """Summaries across cases, and the HTML page."""
 
+import re
 from collections import Counter
 from html.parser import HTMLParser
 from pathlib import Path
 
 import pytest
 from conftest import DATA, altered, cli
-from scipy.stats import binomtest
 
 import pfbench
 from pfbench.catalogue.names import built_in_methods
 from pfbench.cli.summing_up import summary_of
+from pfbench.report.figures.canvas import Canvas
+from pfbench.report.figures.draw import KINDS
+from pfbench.report.figures.style import method_styles
+from pfbench.report.in_words import run_in_words
 from pfbench.report.statistics import wilson_interval
-from pfbench.report.summary import Tournament
+from pfbench.report.summary import summary_table
+from pfbench.report.tally import Tally
 from pfbench.runs.store import Store
 
 RECORD = next(Store.open(DATA / "format1").records())
@@ -23,19 +28,26 @@ ATTEMPTS = {  # seconds on four problems
 }
 
 
-def tournament():
-    return Tournament(
-        altered(
-            RECORD, method_label=method, case_label=str(k), restarts=int(attempt == 5), **outcome
-        )
-        for method, attempts in ATTEMPTS.items()
-        for k, attempt in enumerate(attempts)
-        for outcome in [{"status": attempt} if isinstance(attempt, str) else {"time_s": attempt}]
-    )
+RECORDS = [
+    altered(RECORD, method_label=method, case_label=str(k), restarts=int(attempt == 5), **outcome)
+    for k in range(4)
+    for method, attempts in ATTEMPTS.items()
+    for attempt in [attempts[k]]
+    for outcome in [{"status": attempt} if isinstance(attempt, str) else {"time_s": attempt}]
+]
+
+
+def summary(records):
+    return summary_table(Tally(records), {r.solver.method_label: "" for r in records}, "", "", {})
+
+
+def profile(records):
+    KINDS["profile"].draw(canvas := Canvas({}, method_styles("ABC"), asked_for=True), records)
+    return canvas
 
 
 def test_summary_worked_by_hand():
-    assert [row[:6] for row in tournament().table("", "", None).rows] == [
+    assert [row[:6] for row in summary(RECORDS).rows] == [
         ["A", "3", "2 (67 %)", "2 (67 %)", "0 (0 %)", "1.00 (of 2)"],
         ["B", "3", "3 (100 %)", "2 (67 %)", "0 (0 %)", "2.00 (of 2)"],
         ["C", "3", "1 (33 %)", "1 (33 %)", "1 (33 %)", "4.00 (of 1)"],
@@ -45,15 +57,23 @@ def test_summary_worked_by_hand():
 def test_a_problem_with_only_wrong_answers_is_not_left_out():
     ends = {"easy": "converged", "hard": "wrong_solution"}
     records = [altered(RECORD, case_label=case, status=end) for case, end in ends.items()]
-    assert Tournament(records).table("", "", None).rows[0][1:5] == ["2", *["1 (50 %)"] * 3]
+    assert summary(records).rows[0][1:5] == ["2", *["1 (50 %)"] * 3]
 
 
 def test_performance_profiles_worked_by_hand():
-    assert tournament().profiles() == {
-        "A": [(1, 2 / 3)],
-        "B": [(1, 2 / 3), (4, 1)],
-        "C": [(1, 0), (4, 1 / 3)],
-    }
+    rows = [line.split(",") for line in profile(RECORDS).points_csv.splitlines()[1:]]
+    assert [(method, float(ratio), float(share)) for method, ratio, share in rows] == [
+        *(("A", 1, 2 / 3), ("B", 1, 2 / 3), ("B", 4, 1), ("C", 1, 0), ("C", 4, 1 / 3))
+    ]
+
+
+def test_the_words_the_table_and_the_figure_count_the_unsolved_problems_alike():
+    only_wrong = [altered(r, case_label="4", status="wrong_solution") for r in RECORDS[:3]]
+    records = [*RECORDS, *only_wrong]
+    assert "There are 2 problems that no method solved" in run_in_words(records)[0]
+    for notes in summary(records).notes, profile(records).notes:
+        (note,) = (note for note in notes if "no method solved" in note)
+        assert re.findall(r"\d+", note) == ["2", "1"]  # the other is left out
 
 
 class Page(HTMLParser):
@@ -112,7 +132,6 @@ def test_a_papers_experiment_gets_its_scorecard():
     assert "0.86215 = 0.86215" in Page(cli("report", "--out", "r.html").stdout.strip()).text
 
 
-@pytest.mark.parametrize(("k", "n"), [(0, 100), (37, 100), (100, 100), (1, 3)])
-def test_wilson_interval_agrees_with_scipy(k, n):
-    expected = binomtest(k, n).proportion_ci(method="wilson")
-    assert wilson_interval(k, n) == pytest.approx(expected)
+def test_wilson_interval_worked_by_hand():
+    """With no success in n trials, it ends at z² / (n + z²)."""
+    assert wilson_interval(0, 20) == pytest.approx((0, 1.96**2 / (20 + 1.96**2)), abs=1e-4)

@@ -2,7 +2,6 @@
 
 import pytest
 from conftest import DATA, altered
-from scipy.stats import binomtest
 
 from pfbench.report.statistics import sign_test
 from pfbench.reproduce import conclusions
@@ -95,9 +94,9 @@ def test_a_claim_of_robustness(put_to_test, test, gained, lost, ruling):
     assert put_to_test(test, records([*first, 1], [*second, 1])).ruling == ruling
 
 
-def test_the_sign_test_is_scipys():
-    for wins, losses in (0, 6), (3, 3), (14, 2), (40, 61):
-        assert sign_test(wins, losses) == pytest.approx(binomtest(wins, wins + losses).pvalue)
+def test_the_sign_test_is_two_sided():
+    found = [sign_test(*result) for result in ((0, 6), (6, 0), (3, 3), (0, 0))]
+    assert found == pytest.approx([2 / 2**6, 2 / 2**6, 1, 1])
 
 
 def test_a_test_on_selected_problems_is_circular(put_to_test):

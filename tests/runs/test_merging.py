@@ -1,13 +1,16 @@
 """Merging runs. Those of other machines are edited copies of one real run."""
 
+import errno
 import json
 import shutil
+from itertools import count
 from pathlib import Path
 
 import pytest
 from conftest import ROOT, cli, rows_of
 
 import pfbench
+from pfbench.runs.align import RunMethod
 from pfbench.runs.store import Store
 from pfbench.runs.stored_form import COLUMNS
 
@@ -222,3 +225,54 @@ def test_figures_of_times_omit_the_problems_that_lack_some(copy):
     caption = Path("out/figures/profile.txt").read_text(encoding="utf-8")
     assert "omits 3 problems with missing times" in caption
     assert "timed on another machine" in caption
+
+
+def test_a_method_that_did_other_work_is_no_yardstick(copy):
+    def more_work(line):
+        return {"iterations": 99} if line["method"] == "nr" else {}
+
+    merge(copy("a", ["nr"]), copy("b", ["nr", "fdxb"], slower=7, edit=more_work), status=1)
+    assert times("fdxb") == {None}
+
+
+def test_the_comparisons_grow_only_as_fast_as_the_methods(measured, monkeypatch):
+    """Sixty methods on one problem, from two machines, where `nr` is the last of them."""
+    line = json.loads((measured / "cells.jsonl").read_text().splitlines()[0])
+    manifest = json.loads((measured / "run.json").read_text()) | {"cells": 60}
+    for run in "ab":
+        manifest["machine"]["processor"], lines = run, []
+        for k in range(60):
+            options = line["description"]["options"] | {
+                "reuse": 60 - k + 100 * (run == "b" and k < 59)
+            }
+            own = {"cell": k, "method_label": f"{run}{k}"}
+            lines.append(line | own | {"description": line["description"] | {"options": options}})
+        Path(run).mkdir()
+        Path(run, "run.json").write_text(json.dumps(manifest))
+        Path(run, "cells.jsonl").write_text("".join(json.dumps(each) + "\n" for each in lines))
+    calls, real = [], RunMethod.difference_in_solver
+    monkeypatch.setattr(
+        RunMethod, "difference_in_solver", lambda *two: calls.append(1) or real(*two)
+    )
+    merge("a", "b")
+    assert [r.provenance.scaled_by for r in records()] == [""] * 60 + ["a59"] * 59
+    assert len(calls) < 60
+
+
+@pytest.mark.parametrize("failing", ["shutil.copyfile", "os.fsync", *range(1, 12)])
+def test_a_merge_into_its_own_input_can_be_finished_after_a_full_disk(copy, monkeypatch, failing):
+    """A number is that of the renaming that fails."""
+    merge(copy("a", ["nr"]), copy("b", ["fdxb"]), out="all")
+    new, rename, renames = copy("c", ["iwamoto"]), Path.rename, count(1)
+
+    def full(*arguments):
+        if isinstance(failing, int) and next(renames) != failing:
+            return rename(*arguments)
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr("pathlib.Path.rename" if isinstance(failing, int) else failing, full)
+        merge("all", new, out="all", status=3)
+    merge("all", new, out="all")
+    assert (labels("all"), len(records("all"))) == (["NR", "FDXB", "Iwamoto"], 18)
+    assert len(records("all/previous/1")) == 12

@@ -14,7 +14,7 @@ from filelock import FileLock
 
 import pfbench
 from pfbench.runs.store import Store
-from pfbench.runs.stored_form import flat
+from pfbench.runs.stored_form import as_row
 
 SWEEP = """
 cases: [case14, case89pegase]
@@ -149,7 +149,7 @@ def test_format_1_opens_whole():
     lines = (DATA / "format1" / "cells.jsonl").read_text(encoding="utf-8").splitlines()
     written = sorted(map(json.loads, lines), key=lambda record: record["cell"])
     for record, line in zip(Store.open(results.path).records(), written, strict=True):
-        assert {key: flat(record)[key] for key in line} == line
+        assert {key: as_row(record)[key] for key in line} == line
     assert "(4)" in results.tables()
     assert cli("compare", results.path, results.path).exit_code == 0
     assert cli("plot", results.path, "--out", "figures").exit_code == 0
@@ -158,7 +158,7 @@ def test_format_1_opens_whole():
 @pytest.mark.parametrize(
     ("name", "old", "new", "cause"),
     [
-        ("run.json", '"format": 1', '"format": 2', "needs a newer pfbench"),
+        ("run.json", '"format": 1', '"format": 3', "needs a newer pfbench"),
         ("run.json", '"format": 1', '"format" 1', "cannot be read"),
         ("cells.jsonl", '"method":', '"method"', r"cells.jsonl, line \d: damaged record"),
     ],

@@ -147,3 +147,17 @@ def test_a_spec_that_was_never_run_has_no_results(write, run, command):
     result = cli(*command.split(), write("b/spec.yaml", SPEC))
     assert (result.exit_code, result.stdout) == (2, "")
     assert "another spec of that name" in result.stderr
+
+
+def test_cells_that_have_moved_to_other_parts_are_still_the_runs(write, run):
+    before = cli("table", "--format", "csv").stdout
+    parts = "parts: [{name: a, cases: case9}, {name: b, cases: [case9, five.m]}]"
+    write("spec.yaml", SPEC.replace("cases: [case9, five.m]", parts))
+    result = cli("table", "spec.yaml", "--format", "csv")
+    assert (result.stdout, result.stderr) == (before, "")
+
+
+def test_an_option_that_was_once_the_default_is_an_edit_like_any_other(write, run_spec):
+    run_spec("{cases: case9, methods: {name: n1, update: compensation}}")
+    write("spec.yaml", "{cases: case9, methods: n1}")
+    assert "only the run has “N-1 (update=compensation)”" in cli("table").stderr

@@ -92,7 +92,7 @@ class Supervisor:
         """Yield a record for each cell. If a worker is lost, a new one runs those that remain."""
         for record in self._records(bundle):
             self._idle_losses = 0
-            record.provenance.files_read = self._files.read_by(record)
+            self._files.add_to(record)
             yield record
 
     def _records(self, bundle: list[int]) -> Iterator[Record]:

@@ -3,11 +3,10 @@
 from typing import NamedTuple
 
 from pfbench.driver.outcome import Status
-from pfbench.report.dimensions import remarkable
 from pfbench.report.figures.canvas import Canvas
 from pfbench.report.figures.grouping import by_method, grouped
 from pfbench.runs.record import Record
-from pfbench.spec.description import DIMENSIONS, Dimension
+from pfbench.spec.description import DIMENSIONS, Dimension, remarkable
 from pfbench.wording import counted, for_count, listed
 
 _MOST_NAMED = 8

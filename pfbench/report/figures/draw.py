@@ -18,7 +18,7 @@ from pfbench.report.figures.style import SETTINGS, method_styles
 from pfbench.report.marks import BATCH_NOTE
 from pfbench.runs.record import Record, distinct
 from pfbench.runs.store import Store
-from pfbench.wording import listed
+from pfbench.wording import listed, unused
 
 
 class Kind(NamedTuple):
@@ -116,24 +116,22 @@ def pictures(
     store: Store,
     file_format: str,
     tell: Callable[[str], None],
-    kinds: tuple[str, ...] = (),
+    asked: list[dict[str, Any]],
     width: str | None = None,
     *,
     with_hotspots: bool = False,
 ) -> Iterator[Picture]:
-    """The `kinds` asked for; else the spec's figures; else every kind that says something.
+    """The figures that are `asked` for, or else every kind that says something.
 
     `tell` is given a sentence about each figure or method that is left out.
     """
-    asked = [{"kind": kind} for kind in dict.fromkeys(kinds)]
-    asked = asked or store.manifest["spec"].get("figures")
     entries: list[dict[str, Any]] = asked or [{"kind": kind} for kind in KINDS]
     records = list(store.shown_records())
     painter = _Painter(records, file_format, tell, bool(asked), with_hotspots)
     painter.reserve_names(entries)
     for entry in entries:
         for picture in painter.pictures_of(entry | {"width": entry.get("width") or width}):
-            yield picture._replace(caption=[*picture.caption, *store.manifest.get("caveats", [])])
+            yield picture._replace(caption=[*picture.caption, *store.manifest.caveats])
 
 
 class _Painter:
@@ -165,7 +163,7 @@ class _Painter:
             sets = comparable_sets(chosen)
         drawn, refusals = 0, []
         for records in sets:
-            own_name = self._further_name(name, records[0].part) if drawn else name
+            own_name = unused(_further_name(name, records[0].part), self._names) if drawn else name
             others = [record for other in sets if other is not records for record in other]
             try:
                 yield self._picture(entry, own_name, records, others)
@@ -184,14 +182,6 @@ class _Painter:
                 pass
         for refusal in refusals:
             self._tell(refusal)
-
-    def _further_name(self, name: str, part: str) -> str:
-        stem = f"{name}-{re.sub(r'[^A-Za-z0-9_-]+', '_', part)[:40]}"
-        candidate, number = stem, 1
-        while candidate.casefold() in self._names:
-            number += 1
-            candidate = f"{stem}-{number}"
-        return candidate
 
     def _picture(
         self, entry: Mapping[str, Any], name: str, records: list[Record], others: list[Record]
@@ -237,6 +227,10 @@ class _Painter:
             canvas.points_csv,
             hotspots_of(canvas) if self._with_hotspots else [],
         )
+
+
+def _further_name(name: str, part: str) -> str:
+    return f"{name}-{re.sub(r'[^A-Za-z0-9_-]+', '_', part)[:40]}"
 
 
 def _name_of(entry: Mapping[str, Any]) -> str:

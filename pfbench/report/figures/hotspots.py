@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from pfbench.report.details import STATUS_WORDS, cell_details, cell_heading
+from pfbench.report.details import STATUS_WORDS, cell_details
 from pfbench.report.figures.canvas import Canvas
 from pfbench.runs.record import Record
 
@@ -41,4 +41,4 @@ def _details(words: str, records: Sequence[Record]) -> tuple[str, ...]:
         return heading, words, *rest
     ends = Counter(record.status for record in records).most_common()
     counts = (f"{count} of {len(records)} {STATUS_WORDS[end]}." for end, count in ends)
-    return cell_heading(records[0]), words, *counts
+    return records[0].description.heading(), words, *counts

@@ -15,9 +15,9 @@ from pfbench.report.figures.intervals import estimate_of, explain_times, fully_t
 from pfbench.report.figures.lines import Line, Panel, Point, draw_panels, staggered, use_log_scale
 from pfbench.report.quantities import QUANTITIES, Quantity, significant
 from pfbench.report.render import csv_rows
-from pfbench.report.summary import REACHED_A_SOLUTION, Tournament
+from pfbench.report.tally import Tally
 from pfbench.runs.record import Record
-from pfbench.wording import counted, for_count
+from pfbench.wording import counted
 
 _BAND_POINTS = 300
 
@@ -36,9 +36,19 @@ def profile(canvas: Canvas, records: list[Record]) -> None:
         raise NothingToDrawError(f"{name} is not a cost")
     if quantity.samples:
         records = fully_timed(canvas, records)
-    tournament = Tournament(records, quantity.figures[0].read)
-    profiles, count = tournament.profiles(), len(tournament.solvable)
-    if len(profiles) < 2 or count < 1:
+    read = quantity.figures[0].read
+    tally = Tally(records)
+    uncounted = {
+        r.solver.method_label for r in records if r.status is Status.CONVERGED and read(r) is None
+    }
+    candidates = [method for method in tally.methods if method not in uncounted]
+    methods, common = tally.comparable(candidates)
+    if all_solvable := canvas.entry.get("all_solvable"):  # then whatever is not solved is a failure
+        methods, shown = candidates, np.ones(len(tally), bool)
+    else:
+        shown = tally.counted(methods, common)
+    count = int(shown.sum())
+    if len(methods) < 2 or count < 1:
         raise NothingToDrawError("it needs two methods, and a solved problem that all of them ran")
     if count < 3 and not canvas.asked_for:
         raise NothingToDrawError("it needs three solved problems")
@@ -51,8 +61,15 @@ def profile(canvas: Canvas, records: list[Record]) -> None:
     )
     if not quantity.samples:
         canvas.description += " A least count of 0 is taken as 1."
-    problems = _counted_problems(records, tournament.methods)
-    steps = _steps(problems, tournament.methods, quantity)
+    drawn = (r for r in records if r.attempted and r.solver.method_label in methods)
+    problems = [rivals for k, rivals in by_key(drawn, tally.position_of).items() if shown[k]]
+    steps = _steps(problems, methods, quantity)
+    profiles = {
+        method: list(
+            ({1.0: 0.0} | {step.ratio: k / count for k, step in enumerate(own, 1)}).items()
+        )
+        for method, own in steps.items()
+    }
     largest = max(ratio for points in profiles.values() for ratio, _ in points)
     widest = max(1.5 * largest, largest**1.3)
     # Lines often end at the same height, so each has a marker at its own place on the right.
@@ -78,20 +95,10 @@ def profile(canvas: Canvas, records: list[Record]) -> None:
             "A shaded band shows how far a line moves within the 95 % intervals of the ratios.",
         )
     canvas.note("The marker near the right end of each line only shows whose line it is.")
-    _explain_omitted_problems(canvas, records, tournament)
+    for note in () if all_solvable else tally.omissions(methods, common):
+        canvas.note(note)
     rows = [[label, str(r), str(s)] for label, points in profiles.items() for r, s in points]
     canvas.points_csv = csv_rows([["method", f"{name}_ratio", "share_solved"], *rows])
-
-
-def _counted_problems(records: list[Record], methods: list[str]) -> list[list[Record]]:
-    """The records behind `Tournament.solvable`."""
-    attempts = (r for r in records if r.attempted and r.solver.method_label in methods)
-    return [
-        problem
-        for problem in by_key(attempts, lambda record: record.problem.identity).values()
-        if len(problem) >= len(methods)
-        and any(record.status in REACHED_A_SOLUTION for record in problem)
-    ]
 
 
 def _steps(
@@ -155,17 +162,3 @@ def _shade_intervals(
     ratios = np.append(ratios[:: math.ceil(len(ratios) / _BAND_POINTS)], max(widest, ends.max()))
     upper, lower = (100 * np.searchsorted(side, ratios, "right") / problems for side in ends.T)
     axes.fill_between(ratios, lower, upper, step="post", color=colour, linewidth=0)
-
-
-def _explain_omitted_problems(
-    canvas: Canvas, records: list[Record], tournament: Tournament
-) -> None:
-    attempted = len({record.problem.identity for record in records if record.attempted})
-    for count, why in (
-        (len(tournament.common) - len(tournament.solvable), "no method solved"),
-        (attempted - len(tournament.common), "not every method ran on"),
-    ):
-        if count:
-            verb, pronoun = for_count(count, "is", "are"), for_count(count, "it", "them")
-            subject = for_count(count, "One more problem", f"Another {count:,} problems")
-            canvas.note(f"{subject} {verb} left out, because {why} {pronoun}.")

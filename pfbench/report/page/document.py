@@ -15,6 +15,7 @@ from pfbench.report.page.details import Details
 from pfbench.report.page.key import key_to
 from pfbench.report.page.tables import definitions_html, notes_html, table_html
 from pfbench.report.table import Table
+from pfbench.runs.manifest import Manifest
 from pfbench.wording import listed
 
 _BOX_UNITS = 10_000  # a hotspot's box is in these parts of the picture; report.js has the same
@@ -38,7 +39,9 @@ class PaperTables(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Contents:
-    manifest: dict[str, Any]
+    manifest: Manifest
+    machines: dict[str, Any]
+    """What is known of where it was measured."""
     summary: list[str]
     tables: list[Table]
     methods: dict[str, str]
@@ -51,7 +54,7 @@ class Contents:
 
 def page(contents: Contents) -> str:
     manifest, details = contents.manifest, Details()
-    title = escape(manifest["spec"].get("title") or manifest["name"])
+    title = escape(manifest.title)
     sections = {name: body for name, body in _sections(contents, details).items() if body}
     links = " ".join(f'<a href="#{name.lower()}">{name}</a>' for name in sections)
     body = "".join(
@@ -75,19 +78,19 @@ def page(contents: Contents) -> str:
 
 def _sections(contents: Contents, details: Details) -> dict[str, str]:
     manifest = contents.manifest
-    run = {"started": manifest["started"], "finished": manifest["finished"] or "not finished"}
+    run = {"started": manifest.started, "finished": manifest.finished or "not finished"}
     tables = "".join(table_html(table, details) for table in contents.tables)
     figures = "".join(_figure(picture, details) for picture in contents.pictures)
     if any(picture.hotspots for picture in contents.pictures):
         figures = _FIGURE_HELP + figures
     return {
         "Summary": _paragraphs(contents.summary),
-        "Tables": _TABLE_HELP + tables + notes_html(manifest["notes"]),
+        "Tables": _TABLE_HELP + tables + notes_html(manifest.notes),
         "Key": _key(contents),
         "Figures": figures,
         "Scorecard": "".join(_scorecard(card, details) for card in contents.scorecards),
         "Spec": _folded("The spec, with all its defaults", f"<pre>{escape(contents.spec)}</pre>"),
-        "Machine": definitions_html(manifest["machine"] | manifest["versions"] | run),
+        "Machine": definitions_html(contents.machines | run),
     }
 
 

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfbench.runs.merge.matching import Matched, RunCase, RunMethod, conditions_digest
+from pfbench.runs.align import RunCase, RunMethod, Survey, conditions_key
+from pfbench.runs.merge.labels import Labels
 from pfbench.runs.merge.sources import Source
 
 
@@ -28,12 +29,18 @@ class MergeIndex:
     """Parts of the same name become one, in which the cells of a problem follow each other."""
 
     def __init__(self, sources: list[Source]) -> None:
-        self.cases, self.methods = Matched[RunCase](), Matched[RunMethod]()
         self._parts: dict[str, int] = {}
-        tables = [self._survey(source) for source in sources]
+        self._entries: dict[RunCase | RunMethod, int] = {}
+        surveys = [Survey() for _ in sources]
+        tables = [self._rows(*each) for each in zip(sources, surveys, strict=True)]
         self.stored = [len(table) for table in tables]
         """How many records each run holds."""
+        self.cases = Labels(sources, [list(survey.cases.values()) for survey in surveys])
+        self.methods = Labels(sources, [list(survey.methods.values()) for survey in surveys])
+        merged = self.cases.numbers | self.methods.numbers
+        numbers = np.array([merged[entry] for entry in self._entries], int)
         run, cell, part, case, method, conditions = np.concatenate(tables).T
+        case, method = numbers[case], numbers[method]
         problem = _first_equal(case, conditions)
         firsts = _first_equal(part, problem), _first_equal(part, method)
         cells, merged_cell = np.unique(
@@ -49,31 +56,15 @@ class MergeIndex:
         for start, end in pairwise(self._starts):
             yield [Place(*row) for row in self._places[start:end].tolist()]
 
-    def _survey(self, source: Source) -> np.ndarray:
-        """Read a run, match its cases and methods, and return a row for each of its records."""
-        cases: dict[str, tuple[int, RunCase]] = {}
-        methods: dict[str, tuple[int, RunMethod]] = {}
+    def _rows(self, source: Source, survey: Survey) -> np.ndarray:
+        """Read a run into its survey, and return a row for each of its records."""
         rows = array("q")
         for record in source.store.records():
-            case, method = record.problem.case_label, record.solver.method_label
-            if case not in cases:
-                cases[case] = len(cases), RunCase(source, record)
-            if method not in methods:
-                methods[method] = len(methods), RunMethod(source, record)
-            cases[case][1].add(record)
-            methods[method][1].add(record)
+            entries = (self._entries.setdefault(e, len(self._entries)) for e in survey.add(record))
             part = self._parts.setdefault(record.part, len(self._parts))
-            conditions = int(conditions_digest(record.problem), 16) - 2**63
-            rows.extend(
-                [source.number, record.cell, part, cases[case][0], methods[method][0], conditions]
-            )
-        self.cases.add_run([case for _, case in cases.values()])
-        self.methods.add_run([method for _, method in methods.values()])
-        table = np.array(rows, np.int64).reshape(-1, 6)
-        for column, labels, matched in (3, cases, self.cases), (4, methods, self.methods):
-            numbers = np.array([matched.numbers[source.number, label] for label in labels], int)
-            table[:, column] = numbers[table[:, column]]
-        return table
+            conditions = int(conditions_key(record.problem), 16) - 2**63
+            rows.extend([source.number, record.cell, part, *entries, conditions])
+        return np.array(rows, np.int64).reshape(-1, 6)
 
 
 def _first_equal(*columns: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from pfbench.runs.merge.index import MergeIndex, Place
 from pfbench.runs.merge.results import Result, disagreement
 from pfbench.runs.merge.sources import Source
-from pfbench.runs.merge.times import cost_at_home, is_newton, timed_beside, yardstick_for
+from pfbench.runs.merge.times import Beside, Scales, cost_at_home
 from pfbench.runs.record import Record
 from pfbench.spec.description import digest
 
@@ -57,17 +57,25 @@ class Joiner:
                 if stored
             }
             for places in self._index.problems():
-                results = [self._result(place, readers[place.run](place.cell)) for place in places]
+                records = [readers[place.run](place.cell) for place in places]
+                results = [
+                    self._result(*each, records[0]) for each in zip(places, records, strict=True)
+                ]
                 yield from self._of_one_problem(places, results)
 
-    def _result(self, place: Place, record: Record) -> Result:
+    def _result(self, place: Place, record: Record, first: Record) -> Result:
+        """`first` is the problem's first record, whose start has the label that is shown."""
         source, methods = self._sources[place.run - 1], self._index.methods
         description = replace(
             record.description,
-            problem=replace(record.problem, case_label=self._index.cases.labels[place.case]),
+            problem=replace(
+                record.problem,
+                case_label=self._index.cases.labels[place.case],
+                start=first.problem.start,
+            ),
             solver=replace(record.solver, method_label=methods.labels[place.method]),
         )
-        method = next(m for m in methods.members[place.method] if m.source.number == place.run)
+        method = methods.groups[place.method][place.run - 1]
         return Result(source, method, replace(record, description=description))
 
     def _of_one_problem(self, places: list[Place], results: list[Result]) -> Iterator[Record]:
@@ -81,14 +89,16 @@ class Joiner:
         # A yardstick's time must be the one that the merged run shows, so those results come first.
         at_home = [r for agreeing, _ in sorted_out.values() for r in agreeing if self._is_home(r)]
         at_home += [result for result in results if self._is_home(result)]
+        scales = Scales(results, at_home)
 
         def shows_less(result: Result) -> tuple[bool, bool]:
             away = not self._is_home(result)
-            return away, away and not yardstick_for(result, results, at_home)
+            return away, away and not scales.beside(result).yardstick
 
         for method, (agreeing, others) in sorted_out.items():
             kept = min(agreeing, key=shows_less)
-            record = self._merged_record(kept, results, at_home)
+            record = self._merged_record(kept, scales.beside(kept))
+            record.provenance.source_runs = list(rivals[method])
             record.provenance.conflict = self._conflicts(kept, others)
             record.provenance.shared_as = min(parts[method]) if len(parts[method]) > 1 else None
             for cell, part in parts[method].items():
@@ -102,7 +112,7 @@ class Joiner:
 
         Among those that agree, one with more extra measurements comes first.
         """
-        ran = [result for result in results if result.was_run]
+        ran = [result for result in results if result.record.was_run]
         if not ran:
             return results[:1], []
         self.joined.repeated_cells += len(ran) > 1
@@ -121,20 +131,19 @@ class Joiner:
         self.joined.conflicting_cells += bool(found)
         return "; ".join(found)
 
-    def _merged_record(self, kept: Result, results: list[Result], at_home: list[Result]) -> Record:
+    def _merged_record(self, kept: Result, beside: Beside) -> Record:
         record, cost = kept.record, kept.record.cost
-        versions = kept.source.store.manifest["versions"].items()
-        newton = (r.record.cost.time_s for r in timed_beside(kept, results) if is_newton(r.record))
+        versions = kept.source.store.manifest.versions.items()
         provenance = replace(
             record.provenance,
             source_run=kept.source.number,
             processor=str(kept.machine.get("processor", "")),
             libraries=record.provenance.libraries or ", ".join(f"{k} {v}" for k, v in versions),
             measured_time_s=cost.time_s,
-            newton_time_s=next(newton, None),
+            newton_time_s=beside.newton_time_s,
         )
         if not self._is_home(kept):
-            yardstick = yardstick_for(kept, results, at_home) if cost.time_s else None
+            yardstick = beside.yardstick if cost.time_s else None
             provenance.other_machine = True
             provenance.key = digest(provenance.key)  # so that no run resumes from this record
             if yardstick:

@@ -3,21 +3,20 @@
 import csv
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from pfbench.errors import InputError
 from pfbench.files.escape import spreadsheet
-from pfbench.report.files import write_derived_files
 from pfbench.runs.finding import open_run
-from pfbench.runs.merge import notes as merge_notes
+from pfbench.runs.manifest import Manifest, MergedRuns
+from pfbench.runs.merge import notes
 from pfbench.runs.merge.index import MergeIndex
 from pfbench.runs.merge.joining import Conflict, Joined, Joiner, home_run
 from pfbench.runs.merge.sources import Source, copy_into, sources_of
 from pfbench.runs.merge.spec import merged_spec, with_table_across
 from pfbench.runs.store import CONFLICTS, MERGED_RUNS, Store
-from pfbench.runs.store_writer import StoreWriter, writing
+from pfbench.runs.store_writer import StoreWriter, drafting, settle, writing
 from pfbench.spec.description import digest
 
 _MOST_CONFLICTS_TOLD = 20
@@ -25,7 +24,7 @@ _MOST_CONFLICTS_TOLD = 20
 
 @dataclass(frozen=True)
 class Merged:
-    store: Store
+    cells: int
     joined: Joined
     conflicts: list[str]
     """A sentence on each of the first few conflicts."""
@@ -34,12 +33,16 @@ class Merged:
 
 
 def merge_runs(
-    runs: Sequence[str | os.PathLike[str]], out: Path, note: Callable[[str], None]
+    runs: Sequence[str | os.PathLike[str]],
+    out: Path,
+    note: Callable[[str], None],
+    write_files: Callable[[Store], None],
 ) -> Merged:
     """Join the runs into the folder `out`. Any run that it holds is moved to `previous/`.
 
-    Every record is read before the folder is touched, so bad input leaves it as it was.
+    That happens only once the merged run is whole, so bad input or a full disk leaves it as it was.
     """
+    settle(out)
     sources, repeated = sources_of(map(open_run, runs))
     for name in dict.fromkeys(repeated):
         note(f"the run “{name}” was given more than once, and is used once")
@@ -48,54 +51,48 @@ def merge_runs(
     index = MergeIndex(sources)
     if not index.cells:
         raise InputError(f"{', '.join(map(str, runs))}: none of these runs has a finished cell")
-    with writing(out, _manifest(sources, index), lambda found: False) as writer:
-        if writer.earlier:
-            note(f"the earlier run in this folder was moved to {writer.earlier.path}")
-            sources = [_after_the_move(source, out, writer.earlier.path) for source in sources]
-        sources = copy_into(out, sources)
+    with drafting(out, note) as draft, writing(draft, _manifest(sources, index)) as writer:
+        copy_into(draft, sources)
         joined, conflicts = _write_records(writer, sources, index)
-        on_runs = list(merge_notes.notes_on_runs(sources, index))
-        on_times = list(merge_notes.notes_on_times(sources, index, joined))
-        on_conflicts = list(merge_notes.notes_on_conflicts(joined, conflicts))
-        spec = writer.store.manifest["spec"]
+        on_runs = list(notes.notes_on_runs(sources, index))
+        on_times = list(notes.notes_on_times(sources, index, joined))
+        on_conflicts = list(notes.notes_on_conflicts(joined, conflicts))
+        spec = writer.store.manifest.spec
         if joined.scattered_parts:
             spec = with_table_across(spec, index.cells, joined.scattered_parts)
         writer.describe(
             spec=spec,
             warnings=[*on_runs, *on_times, *on_conflicts],
-            caveats=[*on_times, *on_conflicts[:1]],  # for the captions and the report's summary
+            caveats=[*on_times, *on_conflicts[:1]],
         )
-        write_derived_files(writer.store)
+        write_files(writer.store)
         writer.finish()
-        return Merged(writer.store, joined, conflicts, [*on_runs, *on_times])
+    return Merged(index.cells, joined, conflicts, [*on_runs, *on_times])
 
 
-def _manifest(sources: list[Source], index: MergeIndex) -> dict[str, Any]:
+def _manifest(sources: list[Source], index: MergeIndex) -> Manifest:
     manifests = [source.store.manifest for source in sources]
     home = home_run(sources, index).store.manifest
-    return {
-        "name": "merged",
-        "cells": index.cells,
-        "key": digest("merged", [manifest["key"] for manifest in manifests]),
-        "machine": home["machine"],
-        "versions": home["versions"],
-        "notes": list(
-            dict.fromkeys(n for manifest in manifests for n in manifest.get("notes", []))
-        ),
-        "spec": merged_spec(sources, index),
-        "merged": {
-            "runs": [source.facts() for source in sources],
-            "labels": [*index.methods.notes, *index.cases.notes],
-        },
+    defaults = {
+        new: source.store.manifest.plugin_defaults[old]
+        for source in sources
+        for old, new in index.methods.in_run(source).items()
+        if old in source.store.manifest.plugin_defaults
     }
-
-
-def _after_the_move(source: Source, out: Path, moved_to: Path) -> Source:
-    """A source that was the run in `out`, or one of its copies, has been moved aside with it."""
-    path, folder = source.store.path.resolve(), out.resolve()
-    if path != folder and path.parent != folder / MERGED_RUNS:
-        return source
-    return replace(source, store=replace(source.store, path=moved_to / path.relative_to(folder)))
+    return Manifest(
+        name="merged",
+        cells=index.cells,
+        key=digest("merged", [manifest.key for manifest in manifests]),
+        machine=home.machine,
+        versions=home.versions,
+        notes=list(dict.fromkeys(note for manifest in manifests for note in manifest.notes)),
+        spec=merged_spec(sources, index),
+        plugin_defaults=defaults,
+        merged=MergedRuns(
+            runs=[source.facts() for source in sources],
+            labels=[*index.methods.notes, *index.cases.notes],
+        ),
+    )
 
 
 def _write_records(
@@ -110,10 +107,10 @@ def _write_records(
 
         def report(conflict: Conflict) -> None:
             kept, kept_says, other, other_says = conflict
-            cell = spreadsheet(merge_notes.conflict_cell(conflict))
+            cell = spreadsheet(notes.conflict_cell(conflict))
             rows.writerow([cell, kept.source, kept_says, other.source, other_says])
             if len(first_ones) < _MOST_CONFLICTS_TOLD:
-                first_ones.append(merge_notes.conflict_in_words(conflict))
+                first_ones.append(notes.conflict_in_words(conflict))
 
         joiner = Joiner(sources, index, report)
         for record in joiner.records():

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from pfbench.report.details import cell_heading
 from pfbench.runs.merge.index import MergeIndex
 from pfbench.runs.merge.joining import Conflict, Joined, home_run
 from pfbench.runs.merge.sources import Source
@@ -23,7 +22,7 @@ def machine_in_words(machine: Mapping[str, Any]) -> str:
 def conflict_cell(conflict: Conflict) -> str:
     record = conflict.kept.record
     draw = f", draw {record.problem.draw}" if record.problem.sampled else ""
-    return cell_heading(record, ", ") + draw
+    return record.description.heading(", ") + draw
 
 
 def conflict_in_words(conflict: Conflict) -> str:
@@ -64,7 +63,7 @@ def notes_on_times(sources: list[Source], index: MergeIndex, joined: Joined) -> 
                 "method was timed on the same problem, with the same counts, on both machines."
             )
         yield words
-    releases = dict.fromkeys(str(s.store.manifest["versions"].get("pfbench")) for s in sources)
+    releases = dict.fromkeys(str(s.store.manifest.versions.get("pfbench")) for s in sources)
     if len(releases) > 1:
         yield (
             f"The runs were made by pfbench {listed(releases)}, and the speed of a built-in "
@@ -80,7 +79,7 @@ def notes_on_runs(sources: list[Source], index: MergeIndex) -> Iterator[str]:
         yield f"The list of changed labels has {more:,} more, under `merged` in run.json."
     for source, stored in zip(sources, index.stored, strict=True):
         manifest, name = source.store.manifest, f"Run {source.number} ({source.name})"
-        if stored < manifest["cells"]:
+        if stored < manifest.cells:
             state = "cut short" if source.store.finished else "unfinished"
-            yield f"{name} is {state}: it holds {stored:,} of its {manifest['cells']:,} cells."
-        yield from (f"{name}: {warning}" for warning in manifest.get("warnings", []))
+            yield f"{name} is {state}: it holds {stored:,} of its {manifest.cells:,} cells."
+        yield from (f"{name}: {warning}" for warning in manifest.warnings)

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, fields
 
 from pfbench.driver.outcome import Status
-from pfbench.runs.merge.matching import RunMethod
+from pfbench.runs.align import RunMethod
+from pfbench.runs.manifest import Machine
 from pfbench.runs.merge.sources import Source
 from pfbench.runs.record import Record, Work
 
-_NOT_RUN = (Status.NO_DATA, Status.NOT_APPLICABLE)
 # Rounding decides how a solve that does not converge ends, and when a factorisation falls back.
 _FAILURES = {Status.DIVERGED, Status.MAX_ITERATIONS, Status.SINGULAR}
 _COUNTS = [field.name for field in fields(Work) if field.name != "fallbacks"]
@@ -21,12 +21,7 @@ class Result:
     """As it was measured, but under the merged run's labels."""
 
     @property
-    def was_run(self) -> bool:
-        """False if its run lacked the case or the tool, or the method did not apply."""
-        return self.record.status not in _NOT_RUN
-
-    @property
-    def machine(self) -> dict[str, object]:
+    def machine(self) -> Machine:
         return self.source.machine_of(self.record)
 
 

@@ -1,14 +1,13 @@
 """The runs that go into a merge. A merged run holds a copy of each, and stands for those."""
 
 import hashlib
-import json
 import shutil
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from pfbench.errors import InputError
+from pfbench.runs.manifest import Machine, MergedRun, Origin
 from pfbench.runs.record import Record
 from pfbench.runs.store import CELLS, MANIFEST, MERGED_RUNS, Store
 from pfbench.spec.description import digest
@@ -27,17 +26,17 @@ class Source:
     def __str__(self) -> str:
         return f"run {self.number} ({self.name})"
 
-    def machine_of(self, record: Record | None = None) -> dict[str, Any]:
+    def machine_of(self, record: Record | None = None) -> Machine:
         """The machine of the run, or of one record. A cluster's worker names its own processor."""
-        machine = self.store.manifest["machine"]
+        machine = self.store.manifest.machine
         if record and record.provenance.processor:
             return machine | {"processor": record.provenance.processor}
         return machine
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> MergedRun:
         """What the merged run's manifest says of it."""
-        keys = ("machine", "versions", "started", "finished")
-        return {"name": self.name} | {key: self.store.manifest.get(key) for key in keys}
+        kept = {key: getattr(self.store.manifest, key) for key in Origin.model_fields}
+        return MergedRun(folder=self.name, **kept)
 
 
 def sources_of(stores: Iterable[Store]) -> tuple[list[Source], list[str]]:
@@ -46,7 +45,6 @@ def sources_of(stores: Iterable[Store]) -> tuple[list[Source], list[str]]:
     repeated = []
     for store in stores:
         for name, measured in _measured_runs(store):
-            _check_description(measured)
             if (content := _content_digest(measured)) in sources:
                 repeated.append(name)
             else:
@@ -54,43 +52,26 @@ def sources_of(stores: Iterable[Store]) -> tuple[list[Source], list[str]]:
     return list(sources.values()), repeated
 
 
-def copy_into(folder: Path, sources: list[Source]) -> list[Source]:
-    """Copy the sources' stores into a merged run's folder. Return the sources as they lie there."""
-    draft, copies = folder / f".{MERGED_RUNS}.part", folder / MERGED_RUNS
-    shutil.rmtree(draft, ignore_errors=True)
+def copy_into(folder: Path, sources: list[Source]) -> None:
+    """Copy the sources' stores into a merged run's folder."""
     for source in sources:
-        (copy := draft / str(source.number)).mkdir(parents=True)
+        (copy := folder / MERGED_RUNS / str(source.number)).mkdir(parents=True)
         for name in MANIFEST, CELLS:
             if (source.store.path / name).exists():
                 shutil.copyfile(source.store.path / name, copy / name)
-    draft.rename(copies)
-    return [
-        Source(s.number, s.name, Store(copies / str(s.number), s.store.manifest)) for s in sources
-    ]
 
 
 def _measured_runs(store: Store) -> Iterator[tuple[str, Store]]:
-    if not store.merged:
+    if not store.manifest.merged:
         yield store.path.resolve().name, store
         return
-    for number, facts in enumerate(store.manifest["merged"]["runs"], 1):
+    for number, facts in enumerate(store.manifest.merged.runs, 1):
         if not (folder := store.path / MERGED_RUNS / str(number)).is_dir():
             raise InputError(
                 f"{folder}: this folder is missing, and a merged run cannot be merged again "
                 "without it; give the runs that it was made from"
             )
-        yield facts["name"], Store.open(folder)
-
-
-def _check_description(store: Store) -> None:
-    manifest = store.manifest
-    try:
-        parts = manifest["spec"]["parts"]
-        names = [entry["name"] for p in parts for entry in (p, *p["cases"], *p["methods"])]
-    except (KeyError, TypeError):
-        names = []
-    if not (names and all(isinstance(manifest[key], dict) for key in ("machine", "versions"))):
-        raise InputError(f"{store.path / MANIFEST}: its spec, machine or versions are damaged")
+        yield facts.folder, Store.open(folder)
 
 
 def _content_digest(store: Store) -> str:
@@ -99,4 +80,4 @@ def _content_digest(store: Store) -> str:
     if (file := store.path / CELLS).is_file():
         with file.open("rb") as content:
             cells = hashlib.file_digest(content, "sha256").hexdigest()
-    return digest(json.dumps(store.manifest, sort_keys=True), cells)
+    return digest(store.manifest.model_dump_json(), cells)

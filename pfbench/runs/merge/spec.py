@@ -4,24 +4,21 @@ A part lists whatever any of its runs listed, so it need not hold every combinat
 """
 
 from collections.abc import Iterable
-from pathlib import Path, PurePath
+from pathlib import PurePath
 from typing import Any
 
-from pfbench.report.tables import default_layouts
+from pfbench.runs.manifest import Entry, default_tables
 from pfbench.runs.merge.index import MergeIndex
 from pfbench.runs.merge.sources import Source
-from pfbench.runs.store import Store
 from pfbench.spec.outputs import FigureEntry, TableEntry
-from pfbench.wording import listed
-
-Entry = dict[str, Any]
+from pfbench.wording import listed, unused
 
 
 def merged_spec(sources: list[Source], index: MergeIndex) -> Entry:
     specs = [_relabelled(source, index) for source in sources]
     everywhere = {part["name"] for spec in specs for part in spec["parts"]}
     specs = [_kept_to_its_parts(spec, everywhere) for spec in specs]
-    titles = [s.store.manifest["spec"].get("title") or s.store.manifest["name"] for s in sources]
+    titles = [s.store.manifest.title for s in sources]
     parts: dict[str, Entry] = {}
     for part in (part for spec in specs for part in spec["parts"] if part["methods"]):
         parts[part["name"]] = _joined_part(parts.get(part["name"], {}), part)
@@ -57,8 +54,8 @@ def with_table_across(spec: Entry, cells: int, scattered: set[str]) -> Entry:
 
 def _relabelled(source: Source, index: MergeIndex) -> Entry:
     """A run's spec under the merged run's labels, without cases and methods that never ran."""
-    spec = source.store.manifest["spec"]
-    labels = {"case": index.cases.labels_in(source), "method": index.methods.labels_in(source)}
+    spec = source.store.manifest.spec
+    labels = {"case": index.cases.in_run(source), "method": index.methods.in_run(source)}
 
     def entries(part: Entry, dimension: str) -> Iterable[Entry]:
         for entry in part[f"{dimension}s"]:
@@ -122,21 +119,17 @@ def _label(entry: Entry) -> str:
 def _named_apart(outputs: Iterable[Entry], fallback: str) -> list[Entry]:
     """The tables or figures without repeats. Their files need names that differ."""
     seen: list[Entry] = []
-    kept, taken = [], set()
+    kept, taken = [], set[str]()
     for output in outputs:
         if output in seen:
             continue
         seen.append(output)
         if name := output.get("name") or output.get(fallback):
-            free, number = name, 1
-            while free.casefold() in taken:
-                number += 1
-                free = f"{name}_{number}"
-            taken.add(free.casefold())
+            taken.add(free := unused(name, taken, "{}_{}"))
             output = output if free == name else output | {"name": free}
         kept.append(output)
     return kept
 
 
 def _usual_tables(spec: Entry, cells: int) -> list[Entry]:
-    return default_layouts(Store(Path(), {"spec": spec, "cells": cells}))
+    return default_tables(spec["title"], spec["parts"], cells)

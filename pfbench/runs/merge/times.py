@@ -6,10 +6,10 @@ home. Without a yardstick there is no time. So whatever reads a merged run's rec
 milliseconds of two machines against each other.
 """
 
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import NamedTuple
 
-from pfbench.runs.merge.matching import all_options, default_options
 from pfbench.runs.merge.results import Result, disagreement
 from pfbench.runs.record import Cost, Record
 
@@ -19,34 +19,40 @@ class Yardstick(NamedTuple):
     away: Record
 
 
-def is_newton(record: Record) -> bool:
-    """Whether it is a record of the built-in `nr` with its default options."""
-    solver = record.solver
-    return (
-        solver.method == "nr" and not solver.file and all_options(solver) == default_options("nr")
-    )
+class Beside(NamedTuple):
+    """What a result's machine timed on the same problem."""
+
+    newton_time_s: float | None
+    yardstick: Yardstick | None
 
 
-def timed_beside(result: Result, results: list[Result]) -> list[Result]:
-    """The results that were timed on the same machine as this one. Those of its run come first."""
-    timed = [r for r in results if r.record.cost.time_s and r.machine == result.machine]
-    return sorted(timed, key=lambda other: other.source is not result.source)
+class Scales:
+    """Finds what was timed beside each result of one problem, once for each run and machine."""
 
+    def __init__(self, results: list[Result], at_home: list[Result]) -> None:
+        self._timed = [result for result in results if result.record.cost.time_s]
+        self._at_home: dict[str, list[Result]] = {}
+        for result in at_home:
+            if result.record.cost.time_s:
+                self._at_home.setdefault(result.method.family, []).append(result)
+        self._found: dict[Hashable, Beside] = {}
 
-def yardstick_for(result: Result, results: list[Result], at_home: list[Result]) -> Yardstick | None:
-    """The method through which a result's time comes home: `nr` if possible, or else the first.
-
-    It must have done the same work on both machines. `results` are all those of the problem.
-    """
-    found = [
-        Yardstick(home.record, away.record)
-        for away in timed_beside(result, results)
-        for home in at_home
-        if home.record.cost.time_s
-        and not home.method.difference_in_solver(away.method)
-        and not disagreement(home.record, away.record)
-    ]
-    return min(found, key=lambda yardstick: not is_newton(yardstick.away), default=None)
+    def beside(self, result: Result) -> Beside:
+        if (place := (result.source.number, result.machine.get("processor"))) not in self._found:
+            timed = [other for other in self._timed if other.machine == result.machine]
+            timed.sort(
+                key=lambda other: (not other.method.is_newton, other.source is not result.source)
+            )
+            newton = (other.record.cost.time_s for other in timed if other.method.is_newton)
+            yardsticks = (
+                Yardstick(home.record, away.record)
+                for away in timed
+                for home in self._at_home.get(away.method.family, ())
+                if not home.method.difference_in_solver(away.method)
+                and not disagreement(home.record, away.record)  # they must have done the same work
+            )
+            self._found[place] = Beside(next(newton, None), next(yardsticks, None))
+        return self._found[place]
 
 
 def cost_at_home(cost: Cost, yardstick: Yardstick | None) -> Cost:
