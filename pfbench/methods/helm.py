@@ -9,6 +9,12 @@ runs straight to its set-point, as the slack's V does.
 
 The classical method has one series, from V₀ = 1 and t = 0, where y₀ are the row sums of Y. The
 restarted one goes along the same path in stages, and makes the end of each the germ of the next.
+Each germ has shunts of its own, which take up its error, so errors do not build up.
+
+The idea of restarting is from `helm_dpr.py` in VeraGridEngine 6.7.20. By default that begins at the
+given start, embeds the remaining power mismatch, and chooses s by that mismatch. Our rule for the
+stages was chosen by trials on MATPOWER's cases. It solves 11 of the 12 smaller `hard` cases with
+6, 10 or 16 coefficients, and with an agreement of 1e-2, 1e-3 or 1e-5.
 """
 
 from collections.abc import Iterable, Iterator
