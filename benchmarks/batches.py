@@ -2,6 +2,9 @@
 in a spec, and a prepared solve against a benchmarked one.
 
 No other tool checks which solution it has reached, so the races are run with `judge=False`.
+
+The best mode is lightsim2grid's chord method on static pivots, except on four easy batches: p3s is
+best on case9, and refactorising at every third step on case30, case118 and case1197.
 """
 
 import tempfile

@@ -1,4 +1,7 @@
-"""How often the timing gate is wrong, on a clone of the last commit. It takes over an hour."""
+"""How often the timing gate is wrong, on a clone of the last commit. It takes over an hour.
+
+The slowed method waits for a tenth of its time, which the gate measures as a ratio of about 1.12.
+"""
 
 import json
 import subprocess
