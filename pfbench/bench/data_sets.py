@@ -1,5 +1,7 @@
 """Saves the scenarios of a batch with their operating solutions, as a file that NumPy opens.
 
+The file also holds the network that was solved, after any changes and R/X scaling.
+
 An `.npz` file is a zip archive with one `.npy` file for each array. Each array is written a chunk
 at a time, so memory does not grow with the number of scenarios. docs/learned-models.md lists them.
 """
@@ -20,10 +22,12 @@ from pfbench.bench.preparer import Preparer
 from pfbench.bench.progress import Progress
 from pfbench.driver.outcome import CannotRunError
 from pfbench.files.atomic import replacing_bytes
+from pfbench.formats.npz_file import case_arrays
 from pfbench.grid.outages import branch_numbers
 from pfbench.grid.scenarios import ScenarioDraws
 from pfbench.judge.problem import Problem
 from pfbench.judge.scenarios import ScenarioJudge
+from pfbench.wording import unused
 
 FOLDER = "datasets"
 _STATUSES = np.array(["no_solution_found", "solved"])
@@ -61,11 +65,7 @@ def _named_batches(plan: Plan) -> Iterator[tuple[str, Cell]]:
             continue
         seen.add(key)
         stem = f"{cell.part}-" * (len(parts) > 1) + cell.problem.case_label
-        name = stem = re.sub(r"[^\w-]+", "_", stem)[:100]
-        number = 1
-        while name.lower() in taken:
-            name = f"{stem}-{(number := number + 1)}"
-        taken.add(name.lower())
+        taken.add(name := unused(re.sub(r"[^\w-]+", "_", stem)[:100], taken))
         yield name, cell
 
 
@@ -102,7 +102,7 @@ def _write(path: Path, problem: Problem, draws: ScenarioDraws, description: str)
         for name, value in {
             "bus_ids": network.ids,
             "bus_types": network.types,
-            "base_mva": network.case.base_mva,
+            **case_arrays(network.case),
             "notes": np.array(network.notes, str),
             "description": description,
         }.items():

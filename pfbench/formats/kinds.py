@@ -51,7 +51,7 @@ def is_pypsa(folder: Path) -> bool:
 
 
 def kind_of(path: Path) -> str:
-    """Return the format: one of `CASE_SUFFIXES` without its dot, `pypsa` or `folder`."""
+    """Return the format: one of `CASE_SUFFIXES` without its dot, `npz`, `pypsa` or `folder`."""
     suffix = path.suffix.lower()
     if path.is_dir():
         return "pypsa" if is_pypsa(path) else "folder"
@@ -61,7 +61,8 @@ def kind_of(path: Path) -> str:
         and is_pypsa(path.parent)
     ):
         return "pypsa"
-    if suffix in CASE_SUFFIXES:
+    # A data set is named after its case, so it is found by its path and never by that name.
+    if suffix in (*CASE_SUFFIXES, ".npz"):
         return suffix[1:]
     for suffixes, (name, cure) in _OTHERS.items():
         if suffix in suffixes.split():

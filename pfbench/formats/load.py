@@ -21,8 +21,8 @@ def load_case(source: CaseSource) -> Case:
     Args:
         source: A name that `pfbench cases` lists, a path, a PYPOWER dict, a pandapower network or
             a `Case`. A path may lead to a MATPOWER (`.m`, `.mat`), PYPOWER (`.py`), PSS/E RAW,
-            IEEE CDF, pandapower JSON, CSV or Excel file, or to a folder of such tables or of
-            PyPSA's files.
+            IEEE CDF, pandapower JSON, CSV or Excel file, to a folder of such tables or of
+            PyPSA's files, or to a data set (`.npz`), whose network is read.
 
     Returns:
         The `Case`.
@@ -56,6 +56,10 @@ def read_case(path: Path) -> Case:
             from pfbench.formats.mat_file import read_mat
 
             return read_mat(path)
+        case "npz":
+            from pfbench.formats.npz_file import read_npz
+
+            return read_npz(path)
         case "py":
             from pfbench.formats.pypower_file import read_pypower
 
