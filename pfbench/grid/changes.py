@@ -4,6 +4,7 @@ Whatever is drawn comes from RandomState, whose stream NumPy guarantees, and dep
 So a seed gives the same case on any machine.
 """
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -14,7 +15,7 @@ from pfbench.arrays import Integers, Mask
 from pfbench.errors import InputError
 from pfbench.grid import device_rows
 from pfbench.grid.case import PQ, PV, SLACK, Case, Generators
-from pfbench.grid.islands import bridges, first_of_type
+from pfbench.grid.islands import bridges, first_of_type, label_islands
 from pfbench.grid.network import Network, build_network
 
 _OUTAGES, _ZONES, _GENERATORS = 1, 2, 3  # each has random numbers of its own
@@ -24,29 +25,43 @@ _SET_POINT_SPREAD_PU = 0.03
 def with_open_branches(case: Case, numbers: Sequence[int]) -> Case:
     """Open the branches in these rows of the file, counted from 1. They may not split the grid."""
     network = build_network(case)
-    closed = np.ones(len(network.branches.rows), bool)
+    own = network.branches
+    position_of = {row + 1: position for position, row in enumerate(own.rows.tolist())}
     for number in numbers:
         if number > len(case.branches):
             raise InputError(f"{case.name} has no branch {number}, but only {len(case.branches)}")
-        if not (chosen := network.branches.rows == number - 1).any():
+        if number not in position_of:
             raise InputError(f"branch {number} of {case.name} is already out of service")
-        if np.argmax(chosen) not in _openable(network, closed):
-            raise InputError(f"opening branch {number} would split {case.name}")
-        closed &= ~chosen
-    return _without(network, ~closed)
+    opened = np.array([position_of[number] for number in numbers], np.int64)
+
+    def splits(last: int) -> bool:
+        ends = (np.delete(buses, opened[: last + 1]) for buses in (own.start, own.end))
+        return bool(label_islands(len(network), *ends).max() > network.island.max())
+
+    if (first := bisect_left(range(len(opened)), True, key=splits)) < len(opened):
+        raise InputError(f"opening branch {numbers[first]} would split {case.name}")
+    return _without(network, opened)
 
 
 def with_random_outages(case: Case, count: int, seed: int) -> Case:
     """Open `count` branches, each drawn from those whose outage then does not split the grid."""
     network, random = build_network(case), np.random.RandomState([seed, _OUTAGES])
+    check_outage_count(network, count)
     closed = np.ones(len(network.branches.rows), bool)
-    for opened in range(count):
-        if not len(candidates := _openable(network, closed)):
-            raise InputError(
-                f"{case.name} can lose only {opened} of its branches without splitting, not {count}"
-            )
+    for _ in range(count):
+        candidates = _openable(network, closed)
         closed[candidates[random.randint(len(candidates))]] = False
-    return _without(network, ~closed)
+    return _without(network, np.flatnonzero(~closed))
+
+
+def check_outage_count(network: Network, count: int) -> None:
+    """Refuse more outages than the grid has loops. Whichever branches are drawn, each opens one."""
+    loops = len(network.branches.rows) - len(network) + network.island.max() + 1
+    if count > loops:
+        raise InputError(
+            f"{network.case.name} can lose only {loops} of its branches without splitting, "
+            f"not {count}"
+        )
 
 
 def _openable(network: Network, closed: Mask) -> Integers:
@@ -55,7 +70,7 @@ def _openable(network: Network, closed: Mask) -> Integers:
     return np.flatnonzero(closed)[~bridges(len(network), own.start[closed], own.end[closed])]
 
 
-def _without(network: Network, opened: Mask) -> Case:
+def _without(network: Network, opened: Integers) -> Case:
     case, status = network.case, network.case.branches.status.copy()
     status[network.branches.rows[opened]] = 0
     return replace(case, branches=replace(case.branches, status=status))
@@ -104,6 +119,8 @@ def with_added_generators(case: Case, count: int, p: float, q: float, seed: int)
         2 * random.random_sample(count) - 1
     )
     p_mw, q_mvar = p * load_mw / count, q * load_mw / count
+    if not np.isfinite(p_mw):
+        raise InputError(f"{p:g} times the load of {case.name} is too large a number")
     columns: dict[str, Any] = {
         **{"bus": network.ids[buses], "pg": p_mw, "qmax": q_mvar, "qmin": -q_mvar},
         **{"vg": set_points, "mbase": case.base_mva, "status": 1, "pmax": p_mw},

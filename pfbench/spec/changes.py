@@ -6,9 +6,11 @@ from pydantic import Field, model_validator
 
 from pfbench.grid import changes
 from pfbench.grid.case import Case
+from pfbench.grid.network import build_network
 from pfbench.spec.base import Count, Model, Positive, Several, mistake, shown
 from pfbench.spec.conditions import Condition, number
 from pfbench.spec.starts import Seed
+from pfbench.wording import counted
 
 UNCHANGED = "unchanged network"
 
@@ -19,7 +21,7 @@ class ShiftedZones(Model):
     """The most by which a zone is turned, either way."""
 
     def __str__(self) -> str:
-        return f"{_counted(self.count, 'zone')} shifted by up to {number(self.degrees)}°"
+        return f"{counted(self.count, 'zone')} shifted by up to {number(self.degrees)}°"
 
 
 class AddedGenerators(Model):
@@ -31,7 +33,7 @@ class AddedGenerators(Model):
 
     def __str__(self) -> str:
         sizes = f"P = {number(self.p)} and Q = ±{number(self.q)} times the load"
-        return f"{_counted(self.count, 'added generator')} with {sizes}"
+        return f"{counted(self.count, 'added generator')} with {sizes}"
 
 
 class Change(Condition):
@@ -73,6 +75,15 @@ class Change(Condition):
         """The change as a cell's description holds it, which is None if it changes nothing."""
         return self.canonical() if self.as_json else None
 
+    def check(self, case: Case) -> None:
+        """Raise what `applied_to` would, without drawing outages, which is slow for a large case.
+
+        Outages that do not split the grid leave its buses, and so the other changes, possible.
+        """
+        changed = self.model_copy(update={"random_outages": None}).applied_to(case)
+        if self.random_outages:
+            changes.check_outage_count(build_network(changed), self.random_outages)
+
     def applied_to(self, case: Case) -> Case:
         """Return the changed case. An InputError says why the case does not allow the change."""
         seed = self.seed or 0
@@ -92,11 +103,7 @@ class Change(Condition):
             noun = "branch" if len(self.open) == 1 else "branches"
             words.append(f"{noun} {' & '.join(map(str, self.open))} open")
         if self.random_outages:
-            words.append(_counted(self.random_outages, "random outage"))
+            words.append(counted(self.random_outages, "random outage"))
         words += [str(entry) for entry in (self.shifted_zones, self.added_generators) if entry]
         seed = f" (seed {self.seed or 0})" if self._is_drawn else ""
         return f"{', '.join(words)}{seed}" if words else UNCHANGED
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count} {noun}s"

@@ -168,7 +168,7 @@ def _impossible_changes(experiment: Experiment) -> Mistakes:
         for (position, change), named in product(enumerate(part.changes or ()), part.cases):
             try:
                 if named.name in experiment.cases:
-                    change.applied_to(experiment.cases[named.name])
+                    change.check(experiment.cases[named.name])
             except InputError as error:
                 yield experiment.spec.location(index, "changes", position), str(error)
 

@@ -5,11 +5,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from conftest import plain_ppc
 
 import pfbench
 from pfbench.bench.cells import Plan
 from pfbench.bench.preparer import Preparer
 from pfbench.driver.q_limits import QRule
+from pfbench.grid.changes import with_random_outages
 from pfbench.grid.flows import branch_flows
 from pfbench.spec.load import load_experiment
 from pfbench.spec.one_problem import problem_as_part
@@ -82,19 +84,33 @@ def test_the_limited_max_is_where_the_solution_within_q_limits_ends(case, change
         ({"open": 21}, "case14 has no branch 21, but only 20"),
         ({"open": 14}, "opening branch 14 would split case14"),
         ({"open": [1, 2]}, "opening branch 2 would split case14"),
+        ({"open": [3, 1, 7, 2, 14]}, "opening branch 2 would split case14"),
         ({"open": 0}, "should be greater than 0"),
         ({"open": 1, "seed": 1}, "draws nothing, so it takes no seed"),
         ({"random_outages": 8}, "can lose only 7 of its branches"),
+        ({"open": [3, 7], "random_outages": 10**9}, "can lose only 5 of its branches"),
+        ({"random_outages": 7, "shifted_zones": {"count": 10**30, "degrees": 1}}, "only 13 non"),
         ({"shifted_zones": {"count": 14, "degrees": 30}}, "has only 13 non-slack buses"),
         ({"shifted_zones": {"count": 1}}, "the key 'degrees' is required"),
         ({"added_generators": {"count": 10, "p": 1, "q": 1}}, "has only 9 PQ buses"),
+        ({"added_generators": {"count": 1, "p": 1e308, "q": 1}}, "is too large a number"),
         ([{"open": [3, 7]}, {"open": [7, 3]}], "repeats an earlier entry"),
         (7, "should be 'none', or a mapping"),
     ],
 )
-def test_a_change_that_cannot_be_made_is_a_mistake_in_the_spec(change, message):
+def test_a_change_that_cannot_be_made_is_a_mistake_in_the_spec(change, message, monkeypatch):
+    monkeypatch.delattr("pfbench.grid.changes.bridges")  # a search for each outage takes too long
     with pytest.raises(pfbench.InputError, match=f"line 1: changes.*{message}"):
         plan_of(cases="case14", changes=change)
+
+
+def test_each_island_keeps_a_tree_of_branches():
+    ppc = plain_ppc("case14")
+    ppc["branch"][13, 10] = 0  # bus 8 is now an island, and no loop is lost
+    case = pfbench.load_case(ppc)
+    assert with_random_outages(case, 7, seed=0).branches.status.sum() == 12
+    with pytest.raises(pfbench.InputError, match="can lose only 7 of its branches"):
+        with_random_outages(case, 8, seed=0)
 
 
 def test_tables_frames_and_where_see_a_change():
