@@ -1,14 +1,13 @@
 """Finds every mistake that lies between a paper file and its specs, before anything is run."""
 
 from collections.abc import Callable, Iterator, Mapping
+from itertools import chain, product
 from pathlib import Path
 
-from pfbench.bench.cells import Plan
 from pfbench.bench.extras import SMALL_CASE_BUSES
-from pfbench.driver.outcome import Status
 from pfbench.errors import InputError, unknown
 from pfbench.grid.network import build_network
-from pfbench.reproduce.pairs import paired, selected
+from pfbench.reproduce.outline import Outline, labels_in, meeting
 from pfbench.reproduce.paper_format import ClaimTest, Conditions, SomeCells, conditions_of
 from pfbench.reproduce.papers import COUNTS, Paper, PublishedCell, plain_name
 from pfbench.reproduce.printed import (
@@ -19,16 +18,18 @@ from pfbench.reproduce.printed import (
     mantissa_in,
     number_in,
 )
-from pfbench.runs.record import Record
 from pfbench.spec.consistency import Mistakes
 from pfbench.spec.description import DIMENSIONS
 from pfbench.spec.load import Experiment, load_experiment, located
 from pfbench.wording import counted, listed
 
-Planned = Mapping[str, list[Record]]
-"""For each experiment, an empty record of every cell."""
+Planned = Mapping[str, list[Outline]]
+"""For each experiment, the cells of each of its parts."""
 _KEYS_NEEDED = {"trace": ("series", "step"), "history": ("step",), "vm": ("bus",)}
-_MEASURE_NEEDED = {"memory": "memory", "stability": "stability", "stability_imaginary": "stability"}
+_MEASURE_NEEDED = {
+    **{quantity: quantity for quantity in ("memory", "stability", "trace")},
+    "stability_imaginary": "stability",
+}
 
 
 def checked_experiments(
@@ -134,16 +135,13 @@ def _value_mistakes(cell: PublishedCell, checks_solutions: bool) -> Iterator[str
 
 def _mistakes_against(paper: Paper, experiments: dict[str, Experiment]) -> Mistakes:
     written, names = paper.written, dict[tuple[str, str], str]()
-    planned = {
-        name: [cell.record(Status.ERROR) for cell in Plan(experiment)]
-        for name, experiment in experiments.items()
-    }
+    planned = {name: list(map(Outline.of, each.parts)) for name, each in experiments.items()}
     for k, table in enumerate(written.tables):
-        records, experiment = planned[table.experiment], experiments[table.experiment]
+        parts, experiment = planned[table.experiment], experiments[table.experiment]
         for cell in (cell for cell in paper.cells if cell.table is table):
-            cause = next(_selection_mistakes(cell, records, experiment), None)
+            cause = next(_selection_mistakes(cell, parts, experiment), None)
             if not cause and cell.method and not table.totalled_as:
-                label = selected(records, cell.selector)[0].solver.method_label
+                (label,) = labels_in(meeting(parts, cell.selector), "method")
                 if (
                     first := names.setdefault((table.experiment, label), cell.method)
                 ) != cell.method:
@@ -173,7 +171,7 @@ def _mistakes_against(paper: Paper, experiments: dict[str, Experiment]) -> Mista
         for k, entry in enumerate(getattr(written, key)):
             yield from _uncovered((key, k), entry, paper)
     if written.selected_problems:
-        everything = [record for records in planned.values() for record in records]
+        everything = [part for parts in planned.values() for part in parts]
         for cause in _unmet(conditions_of(written.selected_problems), everything, "the specs"):
             yield ("selected_problems",), cause
     for k, conclusion in enumerate(written.conclusions):
@@ -182,57 +180,53 @@ def _mistakes_against(paper: Paper, experiments: dict[str, Experiment]) -> Mista
                 yield ("conclusions", k, "tests", n), cause
 
 
-def _unmet(conditions: Conditions, records: list[Record], spec: str) -> Iterator[str]:
+def _unmet(conditions: Conditions, parts: list[Outline], spec: str) -> Iterator[str]:
     """Say why some value that is asked for selects no cell, if that is so."""
     for column, wanted in conditions.items():
         for value in wanted:
-            if not any(record.matches({column: value}) for record in records):
-                own = (
-                    [r.part] if column == "part" else r.description.answers_to(column)
-                    for r in records
-                )
-                known = dict.fromkeys(str(v) for values in own for v in values if v is not None)
-                yield f"for {spec}: {unknown(column, value, known)}"
+            if not meeting(parts, {column: [value]}):
+                known = (str(v) for part in parts for v in part.by_column[column] if v is not None)
+                yield f"for {spec}: {unknown(column, value, dict.fromkeys(known))}"
                 return
-    if not any(record.matches(conditions) for record in records):
+    if not meeting(parts, conditions):
         yield f"no cell of {spec} meets all of the conditions on {listed(conditions)}"
 
 
 def _selection_mistakes(
-    cell: PublishedCell, planned: list[Record], experiment: Experiment
+    cell: PublishedCell, parts: list[Outline], experiment: Experiment
 ) -> Iterator[str]:
-    spec, found = cell.table.experiment, selected(planned, cell.selector)
+    spec, found = cell.table.experiment, meeting(parts, cell.selector)
     if not found:
-        yield from _unmet(cell.selector, planned, spec)
+        yield from _unmet(cell.selector, parts, spec)
         return
-    varying = [d for d in DIMENSIONS if len({r.description.labels[d] for r in found}) > 1]
+    varying = [dimension for dimension in DIMENSIONS if len(labels_in(found, dimension)) > 1]
     if "method" in varying or (varying and not cell.sums_up_runs):
         yield (
-            f"this value could stand for {len(found)} cells of {spec}, which differ in "
+            f"this value could stand for several cells of {spec}, which differ in "
             f"{listed(varying)}; say which one under `where`, `rows` or `columns`"
         )
-    if len(found) > 1 and not cell.sums_up_runs:
-        yield f"this value stands for {len(found)} draws, so its quantity must be 'success'"
-    record = found[0]
-    yield from _unmeasured(cell.quantity, [record])
-    if cell.quantity == "trace" and "trace" not in record.description.procedure.measure:
-        yield f"a trace needs `measure: [trace]` in {spec}"
-    if cell.quantity == "vm" and (
-        case := experiment.cases.get(Plan(experiment).cell(record.cell).case)
-    ):
+    draws = max(each.starts[label].draws for each in found for label in each.labels["start"])
+    if draws > 1 and not cell.sums_up_runs:
+        yield f"this value stands for {draws:,} draws, so its quantity must be 'success'"
+    yield from _unmeasured(cell.quantity, found, spec)
+    name = found[0].cases[min(found[0].labels["case"])]
+    if cell.quantity == "vm" and (case := experiment.cases.get(name)):
         buses = build_network(case).ids
         if cell.bus not in buses:
             yield f"{case.name} has no bus {cell.bus} in service"
-        if len(buses) > SMALL_CASE_BUSES and "voltages" not in record.description.procedure.measure:
+        if len(buses) > SMALL_CASE_BUSES and not _all_measure("voltages", found):
             yield f"the voltages of so large a case need `measure: [voltages]` in {spec}"
 
 
-def _unmeasured(quantity: str, records: list[Record]) -> Iterator[str]:
-    procedures = (record.description.procedure for record in records)
-    if (needed := _MEASURE_NEEDED.get(quantity)) and any(
-        needed not in p.measure for p in procedures
-    ):
-        yield f"the quantity {quantity!r} needs `measure: [{needed}]` in the spec"
+def _unmeasured(quantity: str, found: list[Outline], spec: str) -> Iterator[str]:
+    if (needed := _MEASURE_NEEDED.get(quantity)) and not _all_measure(needed, found):
+        yield f"the quantity {quantity!r} needs `measure: [{needed}]` in {spec}"
+
+
+def _all_measure(extra: str, found: list[Outline]) -> bool:
+    """Whether each part's cells are measured so, at its own request or at that of another."""
+    asking = [each for each in found if extra in each.part.measure]
+    return all(any(map(each.lies_within, asking)) for each in found)
 
 
 def _uncovered(location: tuple[str, int], entry: SomeCells, paper: Paper) -> Mistakes:
@@ -257,9 +251,19 @@ def _uncovered(location: tuple[str, int], entry: SomeCells, paper: Paper) -> Mis
 
 
 def _test_mistakes(test: ClaimTest, planned: Planned) -> Iterator[str]:
-    records = [record for name in test.experiments for record in planned[name]]
-    causes = [c for side in test.sides for c in _unmet(side, records, listed(test.experiments))]
+    parts = [part for name in test.experiments for part in planned[name]]
+    specs = listed(test.experiments)
+    causes = [cause for side in test.sides for cause in _unmet(side, parts, specs)]
     yield from causes
-    if not causes and test.to is not None and not paired(test, planned):
+    if not causes and test.to is not None and not _has_pairs(test, planned):
         yield "`of` and `to` must select different runs of the same problems, such as two methods'"
-    yield from _unmeasured(test.quantity, selected(records, test.sides[0]))
+    for name in test.experiments:
+        yield from _unmeasured(test.quantity, meeting(planned[name], test.sides[0]), name)
+
+
+def _has_pairs(test: ClaimTest, planned: Planned) -> bool:
+    """Whether `pairs.paired` will find any pair among the runs."""
+    of, to = ([meeting(planned[name], side) for name in test.experiments] for side in test.sides)
+    apart = {d for d in DIMENSIONS if not labels_in(chain(*of), d) & labels_in(chain(*to), d)}
+    pairs = chain(*map(product, of, to))
+    return bool(apart) and any(one.pairs_with(other, apart) for one, other in pairs)

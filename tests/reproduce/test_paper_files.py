@@ -197,7 +197,7 @@ CLAIM = "conclusions: [{claim: c, tests: {experiments: study.yaml, quantity: tim
         ("4 | 4", "4 | 4*", 8, "needs `checks_solutions: true`"),
         ("NR: 4", "Nr2: 4", 8, "unknown method 'Nr2'; did you mean"),
         ("case: case14", "case: case41", 8, "unknown case 'case41'; did you mean"),
-        ("{case: case14}", "{}", 8, "2 cells of study.yaml, which differ in case"),
+        ("{case: case14}", "{}", 8, "several cells of study.yaml, which differ in case"),
         ("{case: case14}", "{cases: case14}", 7, "did you mean 'case'"),
         ("", "differences: [{rows: GS, cause: c}]", 9, "unknown row 'GS'"),
         ("", "differences: [{cause: ' '}]", 9, "should not be blank"),
@@ -215,6 +215,31 @@ def test_a_mistake_is_reported_with_its_line_before_anything_runs(write, old, ne
     assert f"paper.yaml, line {line}: " in result.stderr
     assert words in result.stderr
     assert not Path("results").exists()
+
+
+MILLIONS = {
+    "draws": "starts: {perturbed: {sigma: 0.1, draws: 1250000}}",
+    "products": f"loading_levels: {[*range(1, 101)]}, tolerances: {[*range(1, 101)]}, "
+    f"rx_scalings: {[{'r': r} for r in range(125)]}",
+}
+
+
+@pytest.mark.parametrize("lists", MILLIONS)
+def test_a_paper_is_checked_without_listing_its_specs_cells(write, monkeypatch, lists):
+    monkeypatch.delattr("pfbench.bench.cells.Plan.cell")
+    write("study.yaml", STUDY.replace("repeats: 1", MILLIONS[lists]))
+    paper = PAPER.replace("case14", "case41").replace("quantity: iterations", "quantity: success")
+    claim = CLAIM + "of: {method: nr}, to: {method: fdxb}}}]"
+    result = cli("reproduce", write("paper.yaml", paper + claim))
+    assert result.stderr.endswith(
+        "paper.yaml, line 8: tables.values.NR: in the column 'fourteen', for study.yaml: "
+        "unknown case 'case41'; did you mean 'case14'?\n"
+    )
+
+
+def test_a_value_of_one_run_cannot_stand_for_draws(write):
+    write("study.yaml", STUDY.replace("repeats: 1", MILLIONS["draws"]))
+    assert "stands for 1,250,000 draws" in cli("reproduce", write("paper.yaml", PAPER)).stderr
 
 
 def test_a_spec_is_not_taken_for_a_paper(write):
