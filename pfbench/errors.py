@@ -1,7 +1,11 @@
-"""pfbench's own exceptions, and help in wording a message about an unknown name."""
+"""pfbench's own exceptions, and help in wording errors and warnings."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+WARNING = "warning: "
+"""What a note begins with if it says that a file may have been misread."""
 
 
 class InputError(ValueError):
@@ -16,6 +20,22 @@ class InputError(ValueError):
         ...     print(error)
         unknown method 'newton'; did you mean 'nr'?
     """
+
+
+@contextmanager
+def repeating_warnings(notes: Iterable[str]) -> Iterator[None]:
+    """Add the warnings among a case's notes to any InputError, since they may be its cause."""
+    try:
+        yield
+    except InputError as error:
+        warnings = [note for note in notes if note.startswith(WARNING)]
+        error.args = ("\n".join([str(error), *warnings]),)
+        raise
+
+
+def note_about(subject: str, note: str) -> str:
+    """Return the note with its subject named in it. A warning remains one."""
+    return f"{WARNING * note.startswith(WARNING)}{subject}: {note.removeprefix(WARNING)}"
 
 
 def nearest(word: object, valid: Iterable[str], cutoff: float = 0.5) -> str | None:

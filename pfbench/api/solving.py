@@ -27,7 +27,7 @@ from pfbench.driver.q_limits import QRule
 from pfbench.driver.settings import DEFAULT_MAX_ITERATIONS, DEFAULT_TOLERANCE, Limits, Solver
 from pfbench.driver.solve import solve_network
 from pfbench.equations.workspace import Workspace
-from pfbench.errors import InputError
+from pfbench.errors import InputError, repeating_warnings
 from pfbench.formats.load import CaseSource, load_case
 from pfbench.grid.case import Case
 from pfbench.grid.remote import remote_set_points
@@ -87,8 +87,10 @@ def solve(
         ('converged', 4, 13.39)
     """
     solver, rule = arguments.solver_for(method, options), arguments.q_rule(q_limits)
-    limits, (problem, check) = arguments.limits(tol, max_iterations), _problem_of(load_case(case))
-    initial = arguments.given_start(problem.network, start)
+    limits, loaded = arguments.limits(tol, max_iterations), load_case(case)
+    with repeating_warnings(loaded.notes):
+        problem, check = _problem_of(loaded)
+        initial = arguments.given_start(problem.network, start)
     workspace = Workspace(problem.network, solver.linear_solver)
     solution = _solved(problem, initial, solver, limits, rule, workspace, trace, judge=True)
     verdict = Verdict(Status(solution.status), mismatch=solution.mismatch)
@@ -114,7 +116,8 @@ def prepare(case: CaseSource) -> Grid:
         >>> [grid.solve(method).status for method in ("nr", "fdxb")]
         ['converged', 'converged']
     """
-    return Grid(load_case(case))
+    with repeating_warnings((loaded := load_case(case)).notes):
+        return Grid(loaded)
 
 
 class Grid:

@@ -21,6 +21,7 @@ from pfbench.bench.cells import Cell, Plan
 from pfbench.bench.preparer import Preparer
 from pfbench.bench.progress import Progress
 from pfbench.driver.outcome import CannotRunError
+from pfbench.errors import note_about
 from pfbench.files.atomic import replacing_bytes
 from pfbench.formats.npz_file import case_arrays
 from pfbench.grid.outages import branch_numbers
@@ -50,7 +51,7 @@ def write_data_sets(plan: Plan, run: Path, progress: Progress) -> None:
         solved = _write(path, problem, draws, words)
         progress.note(f"wrote {path}: {len(draws):,} scenarios, of which {solved:,} are solved")
         for note in problem.network.notes:
-            progress.note(f"{path.name}: {note}")
+            progress.note(note_about(path.name, note))
 
 
 def _named_batches(plan: Plan) -> Iterator[tuple[str, Cell]]:

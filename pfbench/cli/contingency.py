@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from pfbench.cli.options import format_option
-from pfbench.cli.output import tell
+from pfbench.cli.output import headed, tell
 
 _LINE, _WEIGHTS = "FROM,TO,R,X[,B[,MVA]]", "K=W[,L=W...]|rating"
 
@@ -111,10 +111,10 @@ def contingency(
         with progress_bar() as progress:
             report = check_contingencies(case, progress=progress, **options)
     except NoBaseSolutionError as error:
-        tell(f"{error}; `pfbench solve --method robust` says why")
+        tell(str(error))
         raise click.exceptions.Exit(1) from None
     for note in report.notes:
-        tell(f"note: {note}")
+        tell(headed(note))
     if style == "text":
         print_text(
             report, top, with_index=bool(weights or options["ranking"] or options["exponent"] != 2)

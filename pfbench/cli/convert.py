@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from pfbench.cli.output import tell
+from pfbench.cli.output import headed, tell
 
 
 @click.command()
@@ -21,6 +21,6 @@ def convert(source: str, target: Path) -> None:
 
     case = load_case(source)
     for note in [*case.notes, *write_matpower(case, target)]:
-        tell(f"note: {note}")
+        tell(headed(note))
     sizes = len(case.buses), len(case.generators), len(case.branches)
     click.echo("{}: {} buses, {} generators, {} branches".format(target, *sizes))

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING
 import click
 from click.core import ParameterSource
 
+from pfbench.errors import WARNING
+
 if TYPE_CHECKING:
     from pfbench.report.table import Table
 
@@ -44,6 +46,11 @@ def show(blocks: "Iterable[Table | str]") -> None:
     if os.environ.get("NO_COLOR"):
         text = _COLOUR.sub("", text)
     click.echo(text, nl=False, color=os.environ.get("TERM") != "dumb")
+
+
+def headed(note: str) -> str:
+    """Return a note as it is printed: after `note:`, unless it is a warning, which says so."""
+    return note if note.startswith(WARNING) else f"note: {note}"
 
 
 def tell(message: str) -> None:

@@ -9,6 +9,7 @@ from rich.console import Console
 from rich.table import Column
 
 from pfbench.bench.progress import Progress
+from pfbench.cli.output import headed
 
 
 class _Bar(Progress):
@@ -25,7 +26,7 @@ class _Bar(Progress):
         console = self._bar.console
         unwrapped = not console.is_terminal
         console.print(
-            f"note: {message}", markup=False, highlight=False, emoji=False, soft_wrap=unwrapped
+            headed(message), markup=False, highlight=False, emoji=False, soft_wrap=unwrapped
         )
 
     def step(self, number: int, steps: int, what: str) -> None:

@@ -6,7 +6,7 @@ from contextlib import redirect_stdout
 import click
 
 from pfbench.cli.options import format_option
-from pfbench.cli.output import on_terminal, show, tell
+from pfbench.cli.output import headed, on_terminal, show, tell
 
 
 @click.command()
@@ -79,10 +79,10 @@ def solve(
             **({"linear_solver": linear_solver} if linear_solver else {}),
         )
     for note in solution.notes:
-        tell(f"note: {note}")
+        tell(headed(note))
     if solution.converged and (count := solution.findings.get("wrong_side")):
         held = "held at a Q limit on the wrong side of their set-point"
-        tell(f"note: buses {held}: {count}; --release frees them")
+        tell(headed(f"buses {held}: {count}; --release frees them"))
     if on_terminal():
         show(for_terminal(solution, table))
     else:

@@ -13,7 +13,7 @@ from pfbench.contingency.ranking import Ranking
 from pfbench.contingency.security_report import SecurityReport, report_of
 from pfbench.contingency.study import ModelName, build_model
 from pfbench.driver.settings import DEFAULT_TOLERANCE, check_tolerance
-from pfbench.errors import InputError, unknown
+from pfbench.errors import InputError, repeating_warnings, unknown
 from pfbench.formats.load import CaseSource, load_case
 from pfbench.grid.susceptance import ZeroReactanceError
 from pfbench.judge.problem import Problem
@@ -91,35 +91,44 @@ def check_contingencies(
             + (". To choose a generator, name it in an outage, as in G2 or 3,G2" * generators)
         )
 
-    problem = Problem.of(load_case(case))
-    network, notes = problem.network, list(problem.network.notes)
-    lines = new_lines(network, () if additions is None else additions)
-    if lines and series_only:
-        raise InputError("series-only compensation is for outages, and not for added lines")
-    elements = Elements.of(network, lines)
-    if chosen:
-        contingencies = chosen_contingencies(network, elements, () if outages is None else outages)
-    else:
-        contingencies = all_outages(elements, generators, depth)
-    if not elements.inverse_rating.any():
-        if ranking_asked:
-            raise InputError(f"{network.case.name} has no ratings (rateA) to rank outages by")
-        notes.append("no branch has a rating (rateA), so none can be overloaded")
-    if unused := index.unused_weights(elements):
-        notes.append(f"these weighted branches are out of service or have no rating: {unused}")
-    if series_only:
-        notes.append("opened branches leave their line charging in place, so results are inexact")
+    with repeating_warnings((loaded := load_case(case)).notes):
+        problem = Problem.of(loaded)
+        network, notes = problem.network, list(problem.network.notes)
+        lines = new_lines(network, () if additions is None else additions)
+        if lines and series_only:
+            raise InputError("series-only compensation is for outages, and not for added lines")
+        elements = Elements.of(network, lines)
+        if chosen:
+            contingencies = chosen_contingencies(
+                network, elements, () if outages is None else outages
+            )
+        else:
+            contingencies = all_outages(elements, generators, depth)
+        if not elements.inverse_rating.any():
+            if ranking_asked:
+                raise InputError(f"{network.case.name} has no ratings (rateA) to rank outages by")
+            notes.append("no branch has a rating (rateA), so none can be overloaded")
+        if unused := index.unused_weights(elements):
+            notes.append(f"these weighted branches are out of service or have no rating: {unused}")
+        if series_only:
+            notes.append(
+                "opened branches leave their line charging in place, so results are inexact"
+            )
 
-    v = problem.reference() if model == "ac" else network.stored
-    if v is None:
-        raise NoBaseSolutionError(f"{network.case.name}: no solution of the base case was found")
-    try:
-        built = build_model(model, network, elements, v, tol, series_only=series_only)
-        ranked = Ranking(built, index) if ranking_asked or (model == "dc" and not chosen) else None
-        analysis = Analysis(built)
-        results = analysis.check(contingencies, ranked, screen or 0, progress)
-    except (ZeroReactanceError, SingularMatrixError) as reason:
-        raise InputError(f"{network.case.source}: the DC model fails: {reason}") from None
+        v = problem.reference() if model == "ac" else network.stored
+        if v is None:
+            raise NoBaseSolutionError(
+                f"{network.case.name}: no solution of the base case was found; "
+                "`pfbench solve --method robust` says why"
+            )
+        try:
+            built = build_model(model, network, elements, v, tol, series_only=series_only)
+            is_ranked = ranking_asked or (model == "dc" and not chosen)
+            ranked = Ranking(built, index) if is_ranked else None
+            analysis = Analysis(built)
+            results = analysis.check(contingencies, ranked, screen or 0, progress)
+        except (ZeroReactanceError, SingularMatrixError) as reason:
+            raise InputError(f"{network.case.source}: the DC model fails: {reason}") from None
     if full := results.full_solve.sum():
         notes.append(f"{full} of the contingencies needed a full Newton solve")
     return report_of(analysis, results, model, notes + built.notes)

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from pfbench.errors import InputError
+from pfbench.errors import InputError, repeating_warnings
 from pfbench.formats import base_mva
 from pfbench.formats.draft import Draft
 from pfbench.formats.elements import Branch, Bus, Generator, Place
@@ -119,7 +119,8 @@ def textbook_case(
                 "set basemva, and give them in MW and Mvar",
             )
         draft.notes.append(base_mva.ASSUMED)
-    case = draft.case(path.stem)
+    with repeating_warnings(draft.notes):
+        case = draft.case(path.stem)
     return replace(case, notes=(*case.notes, *crossed_q_limits(case)))
 
 

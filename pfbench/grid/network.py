@@ -149,11 +149,10 @@ def _energised(
         raise InputError(f"{case.source}: no slack or PV bus has a generator in service{hint}")
     if stranded.any():
         members = buses.id[island == island[np.argmax(stranded)]]
-        warnings = "".join(f"\n{note}" for note in case.notes if note.startswith("warning: "))
         raise InputError(
             f"{case.source}: the island of {named_buses(members)} has load or generation, but no "
             "slack or PV bus with a generator in service; connect it, or give its buses type 4 "
-            f"(isolated){hint}{warnings}"
+            f"(isolated){hint}"
         )
     if dead.any():
         notes.append(

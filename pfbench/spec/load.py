@@ -1,7 +1,7 @@
 """Reads a spec and everything that it names, so that no mistake waits until the run."""
 
 import hashlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import product
@@ -11,7 +11,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from pfbench.arrays import Phasors
-from pfbench.errors import InputError
+from pfbench.errors import InputError, note_about, repeating_warnings
 from pfbench.files.locate import NotFoundError
 from pfbench.files.yaml_file import Location, YamlFile, read_yaml
 from pfbench.formats.load import read_case
@@ -22,6 +22,7 @@ from pfbench.grid.case import Case
 from pfbench.grid.network import build_network
 from pfbench.grid.scaling import LoadProfiles
 from pfbench.spec.base import explained
+from pfbench.spec.changes import Change
 from pfbench.spec.conditions import Scenarios
 from pfbench.spec.consistency import Mistakes, inconsistencies
 from pfbench.spec.description import digest
@@ -137,8 +138,7 @@ def _checked(file: YamlFile, repeats: int | None) -> Experiment:
         raise InputError(f"{path}: the spec has {count:,} cells, and the limit is {MAX_CELLS:,}")
     experiment.files.extend(p.path for part in parts for m in part.methods for p in m.plugins)
     mistakes = [*inconsistencies(spec), *_read_cases(experiment, path.parent)]
-    mistakes += _impossible_changes(experiment)
-    if mistakes := mistakes + list(_read_arrays(experiment, path.parent)):
+    if mistakes := mistakes + list(_try_on_each_case(experiment, path.parent)):
         raise located(file, mistakes)
     return experiment
 
@@ -152,7 +152,8 @@ def _read_cases(experiment: Experiment, base: Path) -> Mistakes:
                 if entry.name not in cases:
                     case = read_case(file := find_case(entry.name, base))
                     experiment.files.extend(file.iterdir() if file.is_dir() else [file])
-                    notes += [f"{case.name}: {note}" for note in build_network(case).notes]
+                    with repeating_warnings(case.notes):
+                        notes += [note_about(case.name, note) for note in build_network(case).notes]
                     cases[entry.name] = case
                 branches = cases[entry.name].branches
                 lossless = any(scaling.r == 0 for scaling in part.rx_scalings)
@@ -163,25 +164,25 @@ def _read_cases(experiment: Experiment, base: Path) -> Mistakes:
                     yield location(), str(error)
 
 
-def _impossible_changes(experiment: Experiment) -> Mistakes:
-    for index, part in enumerate(experiment.parts):
-        for (position, change), named in product(enumerate(part.changes or ()), part.cases):
-            try:
-                if named.name in experiment.cases:
-                    change.check(experiment.cases[named.name])
-            except InputError as error:
-                yield experiment.spec.location(index, "changes", position), str(error)
-
-
-def _read_arrays(experiment: Experiment, base: Path) -> Mistakes:
-    for (index, part), key in product(enumerate(experiment.parts), ("starts", "scenarios")):
-        read = _read_start if key == "starts" else _read_scenarios
+def _try_on_each_case(experiment: Experiment, base: Path) -> Mistakes:
+    """Check the entries that depend on the case, and read the files that they name."""
+    steps: dict[str, Callable[[Experiment, str, Any, Path], None]] = {
+        "changes": _check_change,
+        "starts": _read_start,
+        "scenarios": _read_scenarios,
+    }
+    for (index, part), (key, step) in product(enumerate(experiment.parts), steps.items()):
         for (position, entry), named in product(enumerate(getattr(part, key) or ()), part.cases):
             try:
-                if named.name in experiment.cases:
-                    read(experiment, named.name, entry, base)
+                if case := experiment.cases.get(named.name):
+                    with repeating_warnings(case.notes):
+                        step(experiment, named.name, entry, base)
             except InputError as error:
                 yield experiment.spec.location(index, key, position), str(error)
+
+
+def _check_change(experiment: Experiment, name: str, change: Change, base: Path) -> None:
+    change.check(experiment.cases[name])
 
 
 def _read_start(experiment: Experiment, name: str, start: Start, base: Path) -> None:

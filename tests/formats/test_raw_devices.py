@@ -197,6 +197,9 @@ def test_a_converter_does_not_make_up_for_a_load_that_was_edited(write, load):
 def test_a_missing_end_of_section_gets_a_warning(write):
     case = pfbench.load_case(write("a.raw", edited(DC_LINE, "0 / END OF AREA DATA\n", "")))
     assert case.notes[0].startswith("warning: the records before line 28 were read as area data")
+    faulty = write("b.raw", edited(DC_LINE, "0 / END OF AREA DATA\n", "", "64,27", "64,x"))
+    with pytest.raises(pfbench.InputError, match="\nwarning: the records before line 28"):
+        pfbench.load_case(faulty)
 
 
 @pytest.mark.parametrize(("mode", "limits"), [(2, [52.5, -52.5]), (3, [-52.5, -52.5])])

@@ -1,9 +1,12 @@
 """Tables that leave something to be told from their values: types, signs and spare columns."""
 
 import pytest
+from conftest import cli
 from format_helpers import assert_refused, assert_same_network, edited
 
 import pfbench
+from pfbench.cli.progress import progress_bar
+from pfbench.spec.load import experiment_of
 
 BUSES = """baseMVA,100
 bus,type,V,Pd (MW),Qd (MVAr),Pg (MW)
@@ -168,6 +171,43 @@ def test_an_island_is_refused_with_the_warning_that_may_explain_it(write):
         pfbench.InputError, match=r"(?s)island of bus 5.*line 12: this row is taken"
     ):
         pfbench.solve(path)
+
+
+@pytest.mark.parametrize(
+    ("edits", "command", "cause"),
+    [
+        (("1,2,0.018", "1,9,0.018"), "convert a.csv a.m", "bus 9 is not in the bus table"),
+        (("5,PV,1.01", "5,PQ,"), "run plain.yaml", "the island of bus 5"),
+        ((), "solve a.csv --start start.csv", "bus 2 of a is missing"),
+        ((), "contingency a.csv --outage 4", "has branches 1 to 3"),
+        ((), "run changed.yaml", "has no branch 4"),
+        (("3,PQ,,85", "3,PQ,,8500"), "contingency a.csv", "no solution of the base case"),
+    ],
+)
+def test_any_error_about_a_case_repeats_its_warning_once(write, edits, command, cause):
+    write("a.csv", edited(CASE, "4,5,0.01,0.16,0", "Bus 4,Bus 5", *edits))
+    write("start.csv", "bus,vm,va\n1,1,0\n")
+    write("plain.yaml", "{cases: a.csv, methods: nr}")
+    write("changed.yaml", "{cases: a.csv, methods: nr, changes: {open: 4}}")
+    error, warning = cli(*command.split()).stderr.splitlines()
+    assert cause in error
+    assert warning.startswith("warning: a.csv, line 12: this row is taken")
+
+
+@pytest.mark.parametrize("command", ["solve a.csv", "convert a.csv a.m", "contingency a.csv"])
+def test_a_warning_is_not_printed_as_a_note(write, command):
+    write("a.csv", edited(CASE, "4,5,0.01,0.16,0", "Bus 4,Bus 5"))
+    assert cli(*command.split()).stderr.startswith("warning: a.csv, line 12: this row is taken")
+
+
+def test_a_run_names_the_case_that_a_warning_is_about(write, capsys):
+    write("a.csv", edited(CASE, "4,5,0.01,0.16,0", "Bus 4,Bus 5"))
+    with progress_bar() as progress:
+        for note in experiment_of({"cases": "a.csv", "methods": "nr"}, "spec").notes:
+            progress.note(note)
+    warning, note = capsys.readouterr().err.splitlines()
+    assert warning.startswith("warning: a: a.csv, line 12: this row is taken")
+    assert note.startswith("note: a: bus 5 takes over as slack")
 
 
 def test_a_column_of_zeros_does_not_hide_another_in_its_place(write):

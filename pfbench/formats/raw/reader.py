@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pfbench.errors import InputError
+from pfbench.errors import InputError, repeating_warnings
 from pfbench.files.text import read_text
 from pfbench.formats.draft import Draft
 from pfbench.formats.elements import Branch, Bus, Generator
@@ -25,28 +25,28 @@ _CHANGES = "the file is marked as changes to another case (IC = 1)"
 
 def read_raw(path: Path) -> Case:
     file = RawFile(path, read_text(path))
-    try:
-        file.cut()
-        draft = _draft(file)
-        if file.marked_as_changes and all(bus.type != SLACK for bus in draft.buses.values()):
-            raise InputError(f"{path}: there is no swing bus")
-        return draft.case(path.stem)
-    except InputError as error:
-        hint = f"; it states no revision, and was read as {file.revision}" if file.guessed else ""
-        hint += "".join(f"; {doubt}" for doubt in file.doubts[:1])
-        if file.marked_as_changes:
-            hint += f"; {_CHANGES}, so apply it to that case and save the result"
-        raise InputError(f"{error}{hint}") from None
+    draft = Draft(str(path), file.base_mva, JUMPER, notes=file.notes)
+    with repeating_warnings(draft.notes):
+        try:
+            file.cut()
+            _fill(draft, file)
+            if file.marked_as_changes and all(bus.type != SLACK for bus in draft.buses.values()):
+                raise InputError(f"{path}: there is no swing bus")
+            return draft.case(path.stem)
+        except InputError as error:
+            hint = f"; it states no revision, and was read as {file.revision}" * file.guessed
+            if file.marked_as_changes:
+                hint += f"; {_CHANGES}, so apply it to that case and save the result"
+            raise InputError(f"{error}{hint}") from None
 
 
-def _draft(file: RawFile) -> Draft:
-    draft, revision = Draft(str(file.path), file.base_mva, JUMPER), file.revision
+def _fill(draft: Draft, file: RawFile) -> None:
+    revision = file.revision
     draft.doubts_machines_at_load_buses = True
     if file.guessed:
         draft.notes.append(f"no revision is stated; the records have the layout of {revision}")
     if file.marked_as_changes:
         draft.notes.append(f"{_CHANGES}, but is complete, and is read as a case of its own")
-    draft.notes += [f"warning: {doubt}" for doubt in file.doubts[:1]]
     for section, add in (
         ("bus", _add_bus),
         ("load", _add_load),
@@ -65,7 +65,6 @@ def _draft(file: RawFile) -> Draft:
         _add_switch(draft, line)
     _add_devices(draft, file)
     draft.notes += [f"{what} are ignored" for name, what in _IGNORED.items() if file.records(name)]
-    return draft
 
 
 def _add_devices(draft: Draft, file: RawFile) -> None:

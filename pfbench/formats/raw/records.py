@@ -100,8 +100,8 @@ class RawFile:
         self.path, self.base_mva, self.guessed = path, base_mva, False
         self.marked_as_changes = header.text(0) == "1"
         self.revision = self._revision(header, lines[first_bus:], preamble=first_bus > 0)
-        self.doubts: list[str] = []
-        """Where the file's own comments suggest that records were put in the wrong section."""
+        self.notes: list[str] = []
+        """A warning, if the file's own comments suggest that records are in the wrong section."""
         self._sections: dict[str, list[RecordLines]] = {}
         self._lines = lines[first_bus if self.revision > 33 else 0 :]
 
@@ -156,16 +156,18 @@ class RawFile:
                 )
 
     def _compare_with_comment(self, section: str, end: Line) -> None:
-        """Record a doubt if a section ends in a comment such as END OF ZONE DATA for another."""
-        if not (words := re.search(r"END ?OF(.*?)(DATA|BEGIN|$)", end.comment.upper())):
+        """Warn of the first section that ends in a comment such as END OF ZONE DATA for another."""
+        if self.notes or not (
+            words := re.search(r"END ?OF(.*?)(DATA|BEGIN|$)", end.comment.upper())
+        ):
             return
         known = {_letters(name): name for name, *_ in _SECTIONS}
         named = known.get(_letters(words[1]), section)
         if named.split()[0] != section.split()[0] and not {named, section} <= _NOT_IN_THE_FLOW:
-            self.doubts.append(
-                f"the records before line {end.number} were read as {section} data of revision "
-                f"{self.revision}, but that line's comment ends the {named} data; either the line "
-                "`0` that ends an earlier section is missing, or the revision is wrong"
+            self.notes.append(
+                f"warning: the records before line {end.number} were read as {section} data of "
+                f"revision {self.revision}, but that line's comment ends the {named} data; either "
+                "the line `0` that ends an earlier section is missing, or the revision is wrong"
             )
 
 

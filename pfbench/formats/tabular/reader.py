@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from pfbench.arrays import Mask, Vector
-from pfbench.errors import InputError
+from pfbench.errors import InputError, repeating_warnings
 from pfbench.formats import base_mva, textbook
 from pfbench.formats.csv_table import normalised
 from pfbench.formats.ppc import case_from_ppc
@@ -29,9 +29,13 @@ _SAADAT = (
 
 def read_tabular(path: Path) -> Case:
     """Read a case from a CSV file, a workbook, or a folder of them."""
-    tables, others = read_tables(path), ""
-    if not path.is_dir():
-        others = "; if the tables are in separate files, give their folder"
+    tables = read_tables(path)
+    with repeating_warnings(notes := list(tables.warnings)):
+        return _assembled(path, tables, notes)
+
+
+def _assembled(path: Path, tables: Tables, notes: list[str]) -> Case:
+    others = "" if path.is_dir() else "; if the tables are in separate files, give their folder"
     buses, matrix, branches = tables.one("bus"), tables.one("admittance"), tables.all_of("branch")
     if not buses or not buses.rows:
         raise InputError(f"{path}: no bus table, which has the columns bus and type{others}")
@@ -48,7 +52,7 @@ def read_tabular(path: Path) -> Case:
 
     saadat, own = follows_saadat(buses, tables), tables.one("gen")
     _refuse_copies(tables.all_of("gen"))
-    notes = [*tables.warnings, *_assumptions(tables)]
+    notes += _assumptions(tables)
     types = bus_types(buses, tables, saadat, notes)
     name_bare_powers(buses, types, tables, notes)
     bus, where = _bus_matrix(buses, types, saadat), {"bus": places(buses, buses.lines)}
