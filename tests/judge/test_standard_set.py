@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import standard_oracle
 from conftest import ROOT
+from one_problem import problem_as_part
 from oracle import Equations, in_service, scaled
 from standard_trials import experiment_of, trials
 
@@ -15,7 +16,6 @@ from pfbench.bench.cells import Plan
 from pfbench.files.yaml_file import read_yaml
 from pfbench.ranking.problem_digest import problems_digest
 from pfbench.spec.load import load_experiment
-from pfbench.spec.one_problem import problem_as_part
 from pfbench.spec.standard import NAME, TRACKS, standard_spec, track_of
 from pfbench.spec.standard_grids import MESHED
 

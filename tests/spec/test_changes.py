@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from conftest import plain_ppc
+from one_problem import problem_as_part
 
 import pfbench
 from pfbench.bench.cells import Plan
@@ -14,7 +15,6 @@ from pfbench.driver.q_limits import QRule
 from pfbench.grid.changes import with_random_outages
 from pfbench.grid.flows import branch_flows
 from pfbench.spec.load import load_experiment
-from pfbench.spec.one_problem import problem_as_part
 
 ADDED = {"added_generators": {"count": 4, "p": 0.5, "q": 0.2}}
 
