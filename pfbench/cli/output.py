@@ -5,6 +5,7 @@ import re
 import shutil
 import sys
 from collections.abc import Iterable
+from textwrap import TextWrapper
 from typing import TYPE_CHECKING
 
 import click
@@ -56,9 +57,7 @@ def headed(note: str) -> str:
 def tell(message: str) -> None:
     """Print a message on standard error. At a terminal, its long lines break between words."""
     if sys.stderr.isatty():
-        from pfbench.report.terminal import wrapped
-
         width = min(terminal_width(), 100)
-        lines = (wrapped(line, width, whole_words=True) for line in message.split("\n"))
-        message = "\n".join(line for several in lines for line in several)
+        wrapper = TextWrapper(width, break_long_words=False, break_on_hyphens=False)
+        message = "\n".join(map(wrapper.fill, message.split("\n")))
     click.echo(message, err=True)

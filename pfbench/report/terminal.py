@@ -1,10 +1,13 @@
 """Tables and paragraphs as lines of text that fit a terminal of a given width."""
 
 import math
+import re
 from collections.abc import Iterator
 
 import click
-from rich.cells import cell_len, chop_cells
+from rich.cells import cell_len
+from rich.console import Console
+from rich.text import Text
 
 from pfbench.files.escape import one_line
 from pfbench.report.table import Table
@@ -16,32 +19,19 @@ _COLOURS = {"failed": "red", "wrong": "magenta", "partly": "yellow"}
 _GAP = 2
 _WIDEST_PROSE = 100
 _NARROWEST_LABEL = 16  # a column of words is wrapped down to this before the table is split
+_GLUE = "\ue000"  # stands in for a blank, since rich breaks lines even at a no-break space
+_CONSOLE = Console()
 
 
-def wrapped(text: str, width: int, *, whole_words: bool = False) -> list[str]:
-    """Lines of at most `width` cells. With `whole_words`, a long path or word is not cut."""
-    if cell_len(text) <= width:
-        return [text]
-    lines: list[str] = []
-    words = _words(text)
-    if not whole_words:
-        words = [piece for word in words for piece in chop_cells(word, max(2, width))]
-    for word in words:
-        if lines and cell_len(lines[-1]) + 1 + cell_len(word) <= width:
-            lines[-1] += f" {word}"
-        else:
-            lines.append(word)
-    return lines
-
-
-def _words(text: str) -> list[str]:
-    """A number stays with its per cent sign."""
-    return [word.replace("\0", " ") for word in text.replace(" %", "\0%").split(" ") if word]
+def _wrapped(text: str, width: int) -> list[str]:
+    """Lines of at most `width` cells. A number stays with its per cent sign."""
+    lines = Text(text.replace(" %", f"{_GLUE}%")).wrap(_CONSOLE, max(2, width))
+    return [line.plain.replace(_GLUE, " ").rstrip() for line in lines]
 
 
 def paragraph(text: str, width: int, lead: str = "") -> str:
     """Wrapped prose. `lead` begins its first line, and the other lines are indented to match."""
-    first, *rest = wrapped(one_line(text), min(width, _WIDEST_PROSE) - len(lead))
+    first, *rest = _wrapped(one_line(text), min(width, _WIDEST_PROSE) - len(lead))
     return "\n".join([lead + first, *(" " * len(lead) + line for line in rest)])
 
 
@@ -77,7 +67,7 @@ class _Grid:
             if info.ending in ("failed", "wrong"):
                 self._rows[row][column] = f"{UNSOLVED} {self._rows[row][column]}"
         self._needed = [
-            max(1, *map(cell_len, _words(heading)), *(cell_len(row[k]) for row in self._rows), 0)
+            max(1, *map(cell_len, [*re.split(" (?!%)", heading), *(row[k] for row in self._rows)]))
             for k, heading in enumerate(self._header)
         ]
         """The width of each column if its heading is wrapped, and its entries are not."""
@@ -125,7 +115,7 @@ class _Grid:
         headings = {
             k: [self._header[k]]
             if cell_len(self._header[k]) <= width
-            else [line for part in self._heading_parts(k) for line in wrapped(part, width)]
+            else [line for part in self._heading_parts(k) for line in _wrapped(part, width)]
             for k, width in widths.items()
         }
         height = max(map(len, headings.values()))
@@ -133,7 +123,7 @@ class _Grid:
         yield from self._side_by_side(lowered, widths, None)
         yield (" " * _GAP).join("─" * width for width in widths.values())
         for number, row in enumerate(self._rows):
-            entries = {k: wrapped(row[k], width) for k, width in widths.items()}
+            entries = {k: _wrapped(row[k], width) for k, width in widths.items()}
             yield from self._side_by_side(entries, widths, number)
 
     def _side_by_side(

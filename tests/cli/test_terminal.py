@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from rich.cells import cell_len
 
 from pfbench.report.table import Table
-from pfbench.report.terminal import terminal_table
+from pfbench.report.terminal import paragraph, terminal_table
 
 SPEC = """
 cases: [case9, case11_ill, case14, case30, case57, case118, {name: nowhere, optional: true}]
@@ -94,6 +94,12 @@ def test_any_table_fits_any_width_and_loses_no_figure(header, labels, width):
     shown = click.unstyle(terminal_table(Table("", header[0], header, rows, labels), width))
     assert widest(shown) <= width
     assert sorted(re.findall(r"\d+\.5", shown)) == [figure for row in figures for figure in row]
+
+
+def test_prose_hangs_from_its_lead_and_keeps_a_number_with_its_per_cent_sign():
+    assert paragraph("[b]solved[/b] in 95 % of runs", 22, "- ") == (
+        "- [b]solved[/b] in\n  95 % of runs"
+    )
 
 
 def test_a_label_cannot_send_commands_to_the_terminal():
