@@ -9,9 +9,6 @@ from pfbench.formats.pypsa_tables import Folder, Row, read_rows
 
 Values = dict[str, float]
 
-# Where PyPSA keeps its standard types: in present versions, and in older ones.
-_LIBRARY_FOLDERS = ("data/standard_types", "standard_types")
-
 
 def _line_values(line: Row, kind: Row) -> Values:
     length, parallel = line("length"), line.positive("num_parallel", 1)
@@ -79,5 +76,5 @@ def _library(table: str) -> Path | None:
     """
     spec = find_spec("pypsa")
     roots = (spec and spec.submodule_search_locations) or ()
-    paths = (Path(root, inner, f"{table}.csv") for root in roots for inner in _LIBRARY_FOLDERS)
+    paths = (Path(root, "data", "standard_types", f"{table}.csv") for root in roots)
     return next((path for path in paths if path.is_file()), None)

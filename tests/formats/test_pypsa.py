@@ -73,12 +73,11 @@ def test_standard_types_come_from_the_real_pypsa(folder):
     assert_solves_as(folder(**TYPED), "standard types")
 
 
-@pytest.mark.parametrize("place", ["data/standard_types", "standard_types"])
-def test_an_installed_pypsa_is_read_but_not_imported(folder, write, monkeypatch, place):
+def test_an_installed_pypsa_is_read_but_not_imported(folder, write, monkeypatch):
     monkeypatch.delitem(sys.modules, "pypsa", raising=False)
     monkeypatch.syspath_prepend(write("site/pypsa/__init__.py", "raise SystemExit").parents[1])
     for table in "line_types", "transformer_types":
-        write(f"site/pypsa/{place}/{table}.csv", OWN_TYPES[table])
+        write(f"site/pypsa/data/standard_types/{table}.csv", OWN_TYPES[table])
     assert_solves_as(folder(**{table: OWN_TYPES[table] for table in TYPED}), "own types")
     with pytest.raises(pfbench.InputError, match="nor among the installed PyPSA's"):
         pfbench.load_case(folder(**TYPED))
