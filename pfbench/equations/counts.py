@@ -1,7 +1,7 @@
 """The counts of work, and the other figures that a solve reports."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import TypeVar
 
 import numpy as np
@@ -70,6 +70,10 @@ class Counts:
             total(self.jacobian_products, other.jacobian_products),
             total(self.inner_iterations, other.inner_iterations),
         )
+
+
+METHODS_COUNTS = tuple(field.name for field in fields(Counts) if field.name != "fallbacks")
+"""The counts that any method has. Fallbacks are those of pfbench's own linear solver."""
 
 
 def declare_work(declared: dict[str, int], **given: int | None) -> None:

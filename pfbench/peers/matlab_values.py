@@ -6,13 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from pfbench.equations.counts import METHODS_COUNTS
 from pfbench.errors import InputError
 from pfbench.peers.interpreter import as_bytes
-
-_COUNTS = (
-    *("factorizations", "solves", "mismatch_evaluations", "jacobian_evaluations"),
-    *("jacobian_products", "inner_iterations"),
-)
 
 
 def checked_option(name: object, value: Any) -> Any:
@@ -40,7 +36,7 @@ def reported_work(answer: Mapping[str, Any]) -> dict[str, Any]:
     A value that cannot be one is left out, since the function may mean something else by the name.
     """
     work: dict[str, Any] = {}
-    for name in _COUNTS:
+    for name in METHODS_COUNTS:
         count = answer.get(name, np.nan)
         if np.ndim(count) == 0 and count >= 0 and float(count).is_integer():
             work[name] = int(count)

@@ -6,6 +6,7 @@ from fnmatch import fnmatchcase
 from functools import cache
 from typing import Any
 
+from pfbench.catalogue.names import built_in_methods
 from pfbench.files.locate import bundled
 from pfbench.files.text import read_text
 from pfbench.files.yaml_file import read_yaml
@@ -63,7 +64,8 @@ def _used(parts: list[dict[str, Any]]) -> Iterator[tuple[str, list[str]]]:
 def _method_and_links(entry: dict[str, Any]) -> Iterator[tuple[str, list[str]]]:
     own = [] if "file" in entry else keys_for("methods", entry["name"].lower())
     yield str(entry.get("file", entry.get("name"))), own
-    for key in ("first", "then") if own else ():
+    method = built_in_methods().get(entry["name"].lower()) if own else None
+    for key in method.links if method else ():
         if key in entry:
             yield from _method_and_links(MethodEntry.expand(MethodEntry.in_usual_case(entry[key])))
     if keys := keys_for("linear_solvers", solver := entry.get("linear_solver", "")):

@@ -9,6 +9,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from pfbench.equations.counts import METHODS_COUNTS
 from pfbench.errors import InputError, unknown
 from pfbench.files.locate import bundled, find_experiment, named_experiments
 from pfbench.files.yaml_file import Location, YamlFile, read_yaml
@@ -26,10 +27,7 @@ from pfbench.reproduce.printed import FAILURE_WORDS, tidied
 from pfbench.spec.base import explained
 from pfbench.spec.load import located
 
-COUNTS = (
-    *("iterations", "factorizations", "solves", "mismatch_evaluations"),
-    *("jacobian_evaluations", "jacobian_products", "inner_iterations"),
-)
+COUNTS = ("iterations", *METHODS_COUNTS)
 """The quantities that count work."""
 # YAML would read 0.010 as 0.01, and the last digit says how a value was rounded.
 _KEPT_AS_WRITTEN = ("number", "values", "printed", "section", "tables", "rows", "columns", "base")

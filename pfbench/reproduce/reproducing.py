@@ -25,7 +25,7 @@ from pfbench.reproduce.score import score_paper
 from pfbench.runs.record import Record
 from pfbench.spec.load import Experiment, load_experiment
 from pfbench.spec.method_entry import MethodEntry
-from pfbench.wording import listed
+from pfbench.wording import listed, unused
 
 _MOST_REPEATS_ELSEWHERE = 3  # the other linear solvers are many times slower
 
@@ -82,9 +82,7 @@ def _folders(experiments: Iterable[Experiment], out: Path) -> dict[Path, Path]:
     """A folder for the run of each spec. Two specs of the same name get a number."""
     folders: dict[Path, Path] = {}
     for experiment in experiments:
-        taken = {folder.name.lower() for folder in folders.values()}
-        names = (experiment.name if k == 1 else f"{experiment.name}-{k}" for k in count(1))
-        free = next(name for name in names if name.lower() not in taken)
+        free = unused(experiment.name, (folder.name for folder in folders.values()))
         folders.setdefault(experiment.path.resolve(), out / free)
     return folders
 
