@@ -27,7 +27,8 @@ from pfbench.grid.network import Network
 from pfbench.linalg.matrix import SingularMatrixError
 
 FREE_SLACK = QRule(slack=False)
-_MOST_SWITCHES = 15  # at one value of t; if more are needed, the step was too long
+_MOST_CHOICES = 15  # of bus types at one value of t; if more are needed, the step was too long
+_MOST_CHOICES_BEHIND_TIES = 16
 _MARGIN = 0.1  # a fold with fixed bus types only says where to check the limits next
 COARSE = 1e-2
 
@@ -101,29 +102,55 @@ class LimitedContinuation:
         return held_at(self._path(t), at_limit)
 
     def _settle(self, original: Network, v: Phasors) -> Steps[Choice | None]:
-        """Switch buses until the limits hold, or return None if they do not settle."""
-        at_limit, seen = self.at_limit, {self.at_limit.tobytes()}
-        while len(seen) <= _MOST_SWITCHES:
-            network = held_at(original, at_limit)
-            beyond = excess(network, self._workspace.pattern, v, FREE_SLACK).beyond
-            wrong = releasable(original, network, v)
-            if not (beyond.any() or len(wrong)):
-                stable = len(seen) == 1 or self._is_stable(network, v, self._workspace)
-                return Choice(at_limit, v) if stable else None
-            other_limit = -at_limit * has_limit(network, -at_limit)
-            for released in 0, other_limit[wrong]:
-                choice = at_limit + np.sign(beyond).astype(np.int64)
-                choice[wrong] = released
-                if choice.tobytes() not in seen:
-                    seen.add(choice.tobytes())
-                    move = ramp(held_at(original, choice), v, self._workspace, margin=0.5)
-                    yield from move
-                    if move.arrived:
-                        break
-            else:
-                return None
-            at_limit, v = choice, move.v
-        return None
+        """Switch buses, each time by a continuation, until the limits hold at a stable state."""
+        workspace = self._workspace
+
+        def follow(network: Network, start: Phasors) -> Steps[Phasors | None]:
+            yield from (move := ramp(network, start, workspace, margin=0.5))
+            return move.v if move.arrived else None
+
+        found = yield from _switch_until_settled(
+            original, Choice(self.at_limit, v), workspace, follow, _MOST_CHOICES, may_cross=True
+        )
+        if not found or found.at_limit is self.at_limit:
+            return found
+        is_stable = self._is_stable(held_at(original, found.at_limit), found.start, workspace)
+        return found if is_stable else None
+
+
+def _switch_until_settled(
+    original: Network,
+    first: Choice,
+    workspace: Workspace,
+    solve: Callable[[Network, Phasors], Steps[Phasors | None]],
+    most_choices: int,
+    *,
+    may_cross: bool,
+) -> Steps[Choice | None]:
+    """Switch buses until the limits hold, or return None if they do not settle.
+
+    `solve` gives the voltages after each switch, or None. No choice of bus types is tried twice.
+    With `may_cross`, buses that cannot return to their set-points are tried at their other limits.
+    """
+    (at_limit, v), seen = first, {first.at_limit.tobytes()}
+    while len(seen) <= most_choices:
+        network = held_at(original, at_limit)
+        beyond = excess(network, workspace.pattern, v, FREE_SLACK).beyond
+        wrong = releasable(original, network, v)
+        if not (beyond.any() or len(wrong)):
+            return Choice(at_limit, v)
+        other_limit = -at_limit * has_limit(network, -at_limit)
+        for released in (0, other_limit[wrong]) if may_cross else (0,):
+            choice = at_limit + np.sign(beyond).astype(np.int64)
+            choice[wrong] = released
+            if choice.tobytes() not in seen:
+                seen.add(choice.tobytes())
+                if (reached := (yield from solve(held_at(original, choice), v))) is not None:
+                    break
+        else:
+            return None
+        at_limit, v = choice, reached
+    return None
 
 
 def within_limits(
@@ -160,21 +187,19 @@ def _behind_ties(
     The losses behind a weak tie depend on the bus types. The tie may be unable to carry the
     difference, so that none but the right choice of types has a solution.
     """
-    network, seen, solved = original, set[bytes](), False
-    while len(seen) <= _MOST_SWITCHES and network.at_limit.tobytes() not in seen:
-        seen.add(network.at_limit.tobytes())
-        beyond = excess(network, workspace.pattern, v, FREE_SLACK).beyond
-        at_limit = network.at_limit + np.sign(beyond).astype(np.int64)
-        at_limit[releasable(original, network, v)] = 0
-        if (at_limit == network.at_limit).all():
-            return Choice(at_limit, v) if solved else None
-        network = held_at(original, at_limit)
+    solved = False
+
+    def solve_or_relieve(network: Network, _: Phasors) -> Steps[Phasors | None]:
+        nonlocal solved
         legs = yield from from_no_load(network, slack_angles, workspace)
         solved = solution(legs) is not None
-        if (reached := solution(legs) if solved else relieved_solution(legs)) is None:
-            break
-        v = reached
-    return None
+        return solution(legs) if solved else relieved_solution(legs)
+
+    first = Choice(original.at_limit, v)
+    found = yield from _switch_until_settled(
+        original, first, workspace, solve_or_relieve, _MOST_CHOICES_BEHIND_TIES, may_cross=False
+    )
+    return found if solved else None
 
 
 def closing_in(
