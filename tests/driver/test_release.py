@@ -46,6 +46,21 @@ def test_released_limits_give_one_answer_however_the_rounds_are_run(seed):
     assert early.converged == np.allclose(early.vm, first.vm, atol=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("set_point", "q_max", "q_min", "held_at"), [(0.3, 9999, -10, -10), (6, 10, -9999, 10)]
+)
+def test_rounds_that_fail_begin_again_from_each_limit(set_point, q_max, q_min, held_at):
+    """No angle carries this load at either set-point, and only one of the limits is a real one."""
+    ppc = small_case([(3, 0, 0), (2, 150, 0)], [(1, 2, 0.05, 0.2)])
+    ppc["gen"][1][3:6] = q_max, q_min, set_point
+    assert not pfbench.solve(ppc, max_iterations=20).converged
+    solution = pfbench.solve(ppc, q_limits=RELEASE, start="flat", max_iterations=20)
+    drop = (1.5 - 0.01j * held_at) * (0.05 - 0.2j)  # the load times the conjugate impedance
+    squares = np.roots([1, 2 * drop.real - 1, abs(drop) ** 2])
+    assert solution.status == "converged"
+    assert solution.vm[1] == pytest.approx(squares.max() ** 0.5)
+
+
 def test_limits_that_cannot_settle_end_with_their_cause():
     """Behind a series capacitor, less Q gives a higher voltage."""
     ppc = small_case([(3, 0, 0), (2, 0, 50)], [(1, 2, 0, -0.1)])

@@ -6,9 +6,12 @@ import re
 from pathlib import Path
 
 import pytest
-from conftest import ROOT, cli
+from conftest import DATA, ROOT, altered, cli
 
+from pfbench.reproduce.papers import read_paper
 from pfbench.reproduce.printed import number_in
+from pfbench.reproduce.values import count_verdict, score_value
+from pfbench.runs.store import Store
 
 STUDY = "{cases: [case9, case14], methods: [nr, fdxb], repeats: 1}"
 PAPER = """\
@@ -163,6 +166,22 @@ def test_times_and_rates_of_the_same_runs_are_repeats_and_a_failed_base_is_no_ra
     assert rows["1", "NR", "hard"]["verdict"] == "no data"
     assert rows["2", "NR", "nine"]["repeat_of"] == "Table 1, FDXB, nine"
     assert rows["3", "NR", "limited"]["repeat_of"] == "Table 3, NR, free"
+
+
+@pytest.mark.parametrize(
+    ("ours", "printed", "verdict"),
+    [(90, "100", "close"), (110, "100", "close"), (111, "100", "differs"), (89, "100", "differs")],
+)
+def test_a_count_is_close_within_a_tenth_of_the_papers_value(ours, printed, verdict):
+    assert count_verdict(ours, number_in(printed)) == verdict
+
+
+@pytest.mark.parametrize(("ours", "verdict"), [(8.15, "close"), (9.95, "differs")])
+def test_another_number_is_close_within_a_tenth_of_the_papers_value(write, ours, verdict):
+    text = PAPER.replace("quantity: iterations", "quantity: loss_mw").replace("4 | 4", "9 | 9")
+    paper = read_paper(write("paper.yaml", text))
+    record = altered(next(Store.open(DATA / "format1").records()), loss_mw=ours)
+    assert score_value(paper, paper.cells[0], [record]).verdict == verdict
 
 
 def test_means_need_iterations_or_times(write):
