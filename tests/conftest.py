@@ -68,6 +68,7 @@ LONGEST_FIRST = [
     "report/test_for_print.py",
     "report/test_tables.py",
     "test_tutorial.py",
+    "test_third_release.py",
     "judge/test_hidden_solutions.py",
 ]
 

@@ -33,7 +33,9 @@ def assert_holds(expected, found, place="output"):
         for k, pair in enumerate(zip(expected, found, strict=True)):
             assert_holds(*pair, f"{place}[{k}]")
     elif isinstance(expected, str) and expected.startswith("|"):
-        assert unpadded(found.replace("unknown", "–")) == unpadded(expected), place  # a newer mark
+        if "unknown" not in expected:  # a mark that the first releases lacked
+            found = found.replace("unknown", "–")
+        assert unpadded(found) == unpadded(expected), place
     else:
         assert found == pytest.approx(expected, abs=1e-6), place
 
