@@ -56,7 +56,7 @@ leaderboard: $(INSTALLED)  ## remake the results that `pfbench rank` ships with,
 
 BENCHMARKS ?= kernel baselines peers batches plugins robust judge bus_types q_limits served contingency standard_set ranking reading long_runs gate
 
-benchmark: $(INSTALLED)  ## measure the targets in docs/performance.md
+benchmark: $(INSTALLED)  ## measure the figures in docs/performance.md
 	$(BIN)/python -m pip install --quiet --editable ".[pglib]"
 	$(BIN)/python -m compileall -q pfbench
 	status=0; for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || status=1; done; \

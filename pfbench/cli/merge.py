@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from pfbench.cli.output import tell
+from pfbench.cli.output import headed, tell
 
 
 @click.command()
@@ -26,7 +26,7 @@ def merge(runs: tuple[str, ...], out: Path) -> None:
 
     if len(runs) < 2:
         raise click.UsageError("give at least two runs to merge")
-    merged = merge_runs(runs, out, lambda note: tell(f"note: {one_line(note)}"), write_files)
+    merged = merge_runs(runs, out, lambda note: tell(headed(one_line(note))), write_files)
     remember_as_latest(out)
     conflicting, repeated = merged.joined.conflicting_cells, merged.joined.repeated_cells
     lines = [*merged.notes, *(f"Conflict: {words}" for words in merged.conflicts)]

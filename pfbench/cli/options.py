@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from pfbench.cli.output import tell
+from pfbench.cli.output import headed, tell
 from pfbench.errors import InputError
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ def current_run(run: str | None) -> "Store":
     from pfbench.runs.store_writer import refresh
     from pfbench.runs.view import laid_out_anew
 
-    view, is_whole = laid_out_anew(run, lambda note: tell(f"note: {note}"))
+    view, is_whole = laid_out_anew(run, lambda note: tell(headed(note)))
     if is_whole and have_another_layout(view):
         refresh(view, lambda store: write_tables(store, tables_of))
     return view

@@ -65,16 +65,8 @@ COLUMNS = [
     *_FIRST_COLUMNS,
     *("jacobian_products", "inner_iterations", "change", "magnitude_error", "time_to_fail_s"),
     *("order", "stability", "stability_imaginary", "served_is_limit", "false_alarms"),
-    *(
-        "scenarios_wrong",
-        "voltage_error",
-        *_STATISTICS,
-        "phases",
-        "conditions",
-        "start_digest",
-        "options",
-        "file",
-    ),
+    *("scenarios_wrong", "voltage_error", *_STATISTICS),
+    *("phases", "conditions", "start_digest", "options", "file"),
     *("code_digest", "files_read", "files_rewritten", "timeout", "measure", "source_run"),
     *("source_runs", "other_machine", "scaled_by", "measured_time_s", "newton_time_s", "conflict"),
 ]
