@@ -43,7 +43,7 @@ def test_every_cell_gets_a_checked_record_with_its_samples(run_spec):
         *("status", "iterations", "factorizations", "mismatch", "time_s"),
     ]
     manifest = json.loads((results.path / "run.json").read_text(encoding="utf-8"))
-    assert manifest["format"] == 1
+    assert manifest["format"] == 2
     assert manifest["finished"]
     assert manifest["machine"]["cores"]
     assert "numba" in manifest["versions"]
