@@ -1,4 +1,4 @@
-"""Reads a large grid of decimal numbers faster than `strtod`, and to the same last bit.
+"""Reads a large grid of decimals to the same last bit as `np.loadtxt`, in under half its time.
 
 With its point removed, a number of up to 15 digits is an integer that a float holds exactly, and so
 is the power of ten to divide it by. IEEE division rounds correctly, so the quotient is the nearest
