@@ -10,6 +10,7 @@ import re
 import tempfile
 import zipfile
 from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -24,6 +25,7 @@ from pfbench.driver.outcome import CannotRunError
 from pfbench.errors import note_about
 from pfbench.files.atomic import replacing_bytes
 from pfbench.formats.npz_file import case_arrays
+from pfbench.grid.case import SLACK, Case
 from pfbench.grid.outages import branch_numbers
 from pfbench.grid.scenarios import ScenarioDraws
 from pfbench.judge.problem import Problem
@@ -103,13 +105,23 @@ def _write(path: Path, problem: Problem, draws: ScenarioDraws, description: str)
         for name, value in {
             "bus_ids": network.ids,
             "bus_types": network.types,
-            **case_arrays(network.case),
+            **case_arrays(_solved_case(problem)),
             "notes": np.array(network.notes, str),
             "description": description,
         }.items():
             array = np.asarray(value)
             add(name, array.shape, array.dtype, [array])
     return solved
+
+
+def _solved_case(problem: Problem) -> Case:
+    """Return the case with its operating solution as stored voltages, where a replay starts."""
+    network, buses = problem.network, problem.network.case.buses
+    if (v := problem.reference()) is None:
+        return network.case
+    vm, va, free = buses.vm.copy(), buses.va.copy(), network.types != SLACK
+    vm[network.rows[free]], va[network.rows[free]] = np.abs(v[free]), np.angle(v[free], deg=True)
+    return replace(network.case, buses=replace(buses, vm=vm, va=va))
 
 
 def _add(

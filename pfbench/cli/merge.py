@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from pfbench.cli.output import headed, tell
+from pfbench.cli.output import headed, on_terminal, show, tell
 
 
 @click.command()
@@ -40,7 +40,10 @@ def merge(runs: tuple[str, ...], out: Path) -> None:
     else:
         lines.append("The runs have no cell in common.")
     lines.append(f"The merged run has {counted(merged.cells, 'cell')}, in {out}")
-    for line in lines:
-        click.echo(one_line(line))
+    text = "\n".join(map(one_line, lines))
+    if on_terminal():
+        show([text])
+    else:
+        click.echo(text)
     if conflicting:
         raise click.exceptions.Exit(1)

@@ -57,10 +57,9 @@ class _Bar(Progress):
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     console = Console(stderr=True)
+    label = Column(width=min(46, console.width // 2), no_wrap=True)
     with bars.Progress(
-        bars.TextColumn(
-            "{task.description}", markup=False, table_column=Column(width=46, no_wrap=True)
-        ),
+        bars.TextColumn("{task.description}", markup=False, table_column=label),
         bars.BarColumn(),
         bars.MofNCompleteColumn(),
         bars.TimeElapsedColumn(),

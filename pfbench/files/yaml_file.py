@@ -95,7 +95,8 @@ def read_yaml(path: Path, text_keys: Collection[str] = ()) -> YamlFile:
             cause = "a tab; YAML takes only spaces here"
         raise InputError(f"{path}, line {mark.line + 1}: not valid YAML: {cause}") from None
     except (YAMLError, ValueError, TypeError, LookupError, AssertionError) as error:
-        raise InputError(f"{path}: not valid YAML: {str(error).partition(chr(10))[0]}") from None
+        cause = str(error).partition("\n")[0].partition("; use sys.")[0]
+        raise InputError(f"{path}: not valid YAML: {cause}") from None
 
 
 def _keep_as_written(node: Node, text_keys: Collection[str], is_text: bool = False) -> None:

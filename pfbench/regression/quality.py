@@ -19,7 +19,7 @@ class _Figure(NamedTuple):
 
 # The allowances cover another processor's rounding, also in single precision.
 _PER_UNIT, _DEGREES, _MW = (0.05, 1e-5), (0.05, 1e-3), (0.05, 1e-2)
-_DIRECT_ITERATIONS = 20
+_DIRECT_ITERATIONS, _SETTLING_ITERATIONS = 20, 5
 UNKNOWN_FAILURE = "it failed"
 """The detail of a record from a baseline, which does not say how a solve failed."""
 _FIGURES = {
@@ -71,7 +71,9 @@ def quality_of(record: Record) -> dict[str, float]:
 def _wrong_answers(record: Record) -> int | None:
     """If a solve wanders before it ends at a wrong solution, rounding decides that it does."""
     if record.met_tolerance:
-        return 1 if (record.work.iterations or 0) <= _DIRECT_ITERATIONS else None
+        late = [value or 0.0 for value in record.curves.history[_SETTLING_ITERATIONS:]]
+        falls_steadily = bool(late) and late == sorted(late, reverse=True)
+        return 1 if falls_steadily or (record.work.iterations or 0) <= _DIRECT_ITERATIONS else None
     return None if record.verdict.detail == UNKNOWN_FAILURE else 0
 
 

@@ -71,6 +71,10 @@ class _Grid:
             for k, heading in enumerate(self._header)
         ]
         """The width of each column if its heading is wrapped, and its entries are not."""
+        self._longest_word = [
+            max(map(cell_len, re.split(" (?!%)", " ".join(column))))
+            for column in zip(self._header, *self._rows, strict=True)
+        ]
 
     def blocks(self, width: int) -> list[dict[int, int]]:
         """For each block of columns that is printed, the width of each of them."""
@@ -96,7 +100,8 @@ class _Grid:
         spare = width - sum(widths.values()) - _GAP * (len(columns) - 1)
         for _ in range(-spare):
             roomy = [k for k in columns if k < self._table.labels and widths[k] > _NARROWEST_LABEL]
-            widths[max(roomy or columns, key=widths.__getitem__)] -= 1
+            between_words = [k for k in columns if widths[k] > self._longest_word[k]]
+            widths[max(roomy or between_words or columns, key=widths.__getitem__)] -= 1
         # Spare room goes to the headings: first to keep each of their labels whole, then all.
         for separator in (", ", "\0"):
             wanted = {

@@ -26,7 +26,7 @@ from pfbench.spec.changes import Change
 from pfbench.spec.conditions import Scenarios
 from pfbench.spec.consistency import Mistakes, inconsistencies
 from pfbench.spec.description import digest
-from pfbench.spec.schema import Part, Spec
+from pfbench.spec.schema import MOST_REPEATS, Part, Spec
 from pfbench.spec.starts import Start
 
 MAX_CELLS = 10_000_000  # about 10 GB of records
@@ -132,15 +132,28 @@ def _checked(file: YamlFile, repeats: int | None) -> Experiment:
         raise located(file, explained(error)) from None
     parts = spec.resolved_parts()
     if repeats is not None:
+        if repeats > MOST_REPEATS:
+            raise InputError(f"repeats: the limit is {MOST_REPEATS:,}")
         parts = [part.model_copy(update={"repeats": repeats}) for part in parts]
     experiment = Experiment(path.stem, spec, parts, {}, {}, [], path, repeats)
     if (count := experiment.cell_count()) > MAX_CELLS:
-        raise InputError(f"{path}: the spec has {count:,} cells, and the limit is {MAX_CELLS:,}")
+        cause = f"the spec has {count:,} cells, and the limit is {MAX_CELLS:,}"
+        raise located(file, [(_longest_list(experiment), cause)])
     experiment.files.extend(p.path for part in parts for m in part.methods for p in m.plugins)
     mistakes = [*inconsistencies(spec), *_read_cases(experiment, path.parent)]
+    mistakes += _planes_at_no_bus(experiment)
     if mistakes := mistakes + list(_try_on_each_case(experiment, path.parent)):
         raise located(file, mistakes)
     return experiment
+
+
+def _longest_list(experiment: Experiment) -> Location:
+    """Return where the largest part's start with the most draws is, or else its cases."""
+    index, part = max(enumerate(experiment.parts), key=lambda pair: pair[1].cell_count())
+    position, start = max(enumerate(part.starts), key=lambda pair: pair[1].draws)
+    return experiment.spec.location(
+        index, *(("starts", position) if start.draws > 1 else ("cases", 0))
+    )
 
 
 def _read_cases(experiment: Experiment, base: Path) -> Mistakes:
@@ -179,6 +192,16 @@ def _try_on_each_case(experiment: Experiment, base: Path) -> Mistakes:
                         step(experiment, named.name, entry, base)
             except InputError as error:
                 yield experiment.spec.location(index, key, position), str(error)
+
+
+def _planes_at_no_bus(experiment: Experiment) -> Mistakes:
+    """A plane at one bus is `n/a` on a case that lacks the bus, but some case must have it."""
+    for index, part in enumerate(experiment.parts):
+        cases = [experiment.cases.get(named.name) for named in part.cases]
+        for position, start in enumerate(part.starts):
+            bus = start.plane and start.plane.bus
+            if bus and all(case and bus not in case.buses.id for case in cases):
+                yield experiment.spec.location(index, "starts", position), f"no case has bus {bus}"
 
 
 def _check_change(experiment: Experiment, name: str, change: Change, base: Path) -> None:

@@ -201,7 +201,7 @@ def _link(key: str, written: Any, chain: dict[str, Any], folder: Path) -> Method
     own = MethodEntry.expand(MethodEntry.in_usual_case(written))
     for setting in {"label", "sweep", "linear_solver"} & own.keys():
         raise mistake("give this for the whole chain, and not for a link", key, setting)
-    if _depth(own) > _DEEPEST_CHAIN:
+    if _depth(own) >= _DEEPEST_CHAIN:
         raise mistake(f"chains may be nested at most {_DEEPEST_CHAIN} deep", key)
     try:
         if (method := EntryAsWritten.model_validate(own, context=folder).method).kind == "study":

@@ -32,6 +32,7 @@ LIST_KEYS: dict[Dimension, str] = {
     "tolerance": "tolerances",
     "method": "methods",
 }
+MOST_REPEATS = 1_000_000
 
 
 class ListEntry(NamedTuple):
@@ -47,6 +48,8 @@ class ListEntry(NamedTuple):
 def _repeats(written: Any) -> Any:
     if written != "auto" and not (type(written) is int and written > 0):
         raise mistake(f"should be a whole number greater than 0, or 'auto'; found {shown(written)}")
+    if written != "auto" and written > MOST_REPEATS:
+        raise mistake(f"the limit is {MOST_REPEATS:,}")
     return written
 
 

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -38,7 +39,7 @@ def replayed(case, data):
     solved = data["status"] == "solved"
     assert data["outages"][solved].any()
     found = pfbench.prepare(case).solve_many(
-        data["injections"][solved], outages=data["outages"][solved], start="dc"
+        data["injections"][solved], outages=data["outages"][solved]
     )
     return data["voltages"][solved], found.voltages
 
@@ -72,7 +73,8 @@ def test_end_shunts_and_devices_are_kept_and_the_cases_file_is_not_needed(name):
     Path(copy).unlink()
     again = pfbench.load_case(path)
     assert case.branches.end_shunts is not None or case.other_fields["gen_is_device"].any()
-    assert again.digest() == case.digest()
+    unsolved = replace(again.buses, vm=case.buses.vm, va=case.buses.va)
+    assert replace(again, buses=unsolved).digest() == case.digest()
     assert np.array_equal(*(case_arrays(each)["gen_is_device"] for each in (again, case)))
 
 

@@ -107,9 +107,10 @@ def test_no_bundled_method_assigns_to_anything_in_its_equations():
     assert assigned == []
 
 
-def test_a_chain_that_is_nested_too_deep_is_refused(run_spec):
+@pytest.mark.parametrize("depth", [9, 20])
+def test_a_chain_that_is_nested_too_deep_is_refused(run_spec, depth):
     method = "nr"
-    for _ in range(20):
+    for _ in range(depth):
         method = f"{{name: chain, then: {method}}}"
     with pytest.raises(pfbench.InputError, match=r"line 1: .*nested at most 8 deep"):
         run_spec(f"{{cases: case9, methods: {method}}}")

@@ -96,6 +96,14 @@ def test_any_table_fits_any_width_and_loses_no_figure(header, labels, width):
     assert sorted(re.findall(r"\d+\.5", shown)) == [figure for row in figures for figure in row]
 
 
+def test_a_narrow_table_breaks_between_words_while_it_can():
+    header = ["outage", "buses", "status", "loading %", "|V| p.u.", "worst violations"]
+    row = ["10", "6-8", "violation", "169.7", "0.838-1.000", "branch 41 at 170 %, bus 8 at 0.838"]
+    shown = click.unstyle(terminal_table(Table("", "", header, [row], [], 6), 60))
+    assert widest(shown) <= 60
+    assert {"violation", "violations", "0.838-1.000"} <= set(shown.split())
+
+
 def test_prose_hangs_from_its_lead_and_keeps_a_number_with_its_per_cent_sign():
     assert paragraph("[b]solved[/b] in 95 % of runs", 22, "- ") == (
         "- [b]solved[/b] in\n  95 % of runs"

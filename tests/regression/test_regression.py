@@ -48,6 +48,8 @@ def test_each_kind_of_change(new, found, verdict):
 
 
 BATCH = altered(SOLVED, status="max_iterations", scenarios_solved=193, scenarios_wrong=0)
+FAILED = altered(SOLVED, status="diverged")
+SLOWLY_WRONG = {"status": "wrong_solution", "iterations": 80}
 ROUGH = altered(SOLVED, status="approximate", distance=0.01, flow_error_mw=2.0, iterations=1)
 
 
@@ -65,7 +67,8 @@ ROUGH = altered(SOLVED, status="approximate", distance=0.01, flow_error_mw=2.0, 
             ["worse answers"],
         ),
         (altered(SOLVED, status="diverged"), {"status": "wrong_solution"}, ["worse answers"]),
-        (altered(SOLVED, status="diverged"), {"status": "wrong_solution", "iterations": 80}, []),
+        (FAILED, SLOWLY_WRONG | {"history": [1.0, 9.0] * 40}, []),
+        (FAILED, SLOWLY_WRONG | {"history": [0.8**k for k in range(80)]}, ["worse answers"]),
         (ROUGH, {"distance": 0.0101}, []),
         (ROUGH, {"distance": 0.5}, ["worse answers"]),
         (ROUGH, {"distance": 0.001, "flow_error_mw": 3.0}, ["worse answers"]),

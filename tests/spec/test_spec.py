@@ -108,3 +108,16 @@ def test_the_resolved_spec_runs_the_same_cells(run_spec):
         return [{k: v for k, v in row.items() if "time" not in k} for row in rows_of(results.path)]
 
     assert untimed(first) == untimed(second)
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("repeats: 1000000000000", "repeats: the limit is 1,000,000"),
+        ("starts: {plane: {bus: 999, points: 500}}", "starts: no case has bus 999"),
+        ("starts: {perturbed: {sigma: 0.1, draws: 1000000000}}", "starts: the spec has 1,000,000,"),
+    ],
+)
+def test_a_run_that_could_not_end_or_has_nothing_to_measure_is_refused(run_spec, line, cause):
+    with pytest.raises(pfbench.InputError, match=f"line 3: {cause}"):
+        run_spec(f"cases: case14\nmethods: nr\n{line}")
