@@ -164,7 +164,7 @@ def _take_over(
         if left:
             progress.note(
                 f"{left} of its cells are not kept: the spec dropped them, or their case, "
-                "settings, code or data files changed"
+                "settings, code, data files, machine or pfbench's version changed"
             )
     return bool(extending)
 

@@ -32,6 +32,14 @@ class Result(NamedTuple):
     def ending(self) -> Ending:
         return ending_of(self.status)
 
+    def contradicts(self, other: "Result") -> bool:
+        if Status.NOT_APPLICABLE in (self.status, other.status):
+            return False
+        counts = {self.factorizations, other.factorizations} - {None}
+        return self.ending != other.ending or (
+            self.ending in ("solved", "wrong") and len(counts) > 1
+        )
+
 
 @dataclass(eq=False)
 class Entrant:
@@ -45,6 +53,8 @@ class Entrant:
     ignores_the_start: bool | None = None
     """None if the run does not show it."""
     self_timed: bool = False
+    conflicts: frozenset[str] = frozenset()
+    """The problems on which several runs give it results that contradict each other."""
     shipped: bool = False
     is_rival: bool = False
     """True if it was run only to be compared with a newcomer, on fresh problems."""
@@ -131,7 +141,9 @@ def joined(runs: list[list[Entrant]]) -> list[Entrant]:
         first, *others = (entrant_of[method] for method in group.values())
         for other in others:
             ran = {p: r for p, r in first.results.items() if r.status is not Status.NOT_APPLICABLE}
-            first = replace(first, results=first.results | other.results | ran)
+            clash = {p for p, r in other.results.items() if r.contradicts(ran.get(p, r))}
+            results = first.results | other.results | ran
+            first = replace(first, results=results, conflicts=first.conflicts | clash)
             if first.ignores_the_start is None:
                 first.ignores_the_start = other.ignores_the_start
         entrants.append(first)

@@ -30,6 +30,7 @@ from pfbench.spec.base import validated
 from pfbench.spec.load import Experiment, experiment_of
 from pfbench.spec.method_entry import MethodEntry
 from pfbench.spec.standard import standard_spec
+from pfbench.wording import counted
 
 Entry = dict[str, Any]
 # A feeder and two meshed grids, each from starts that differ.
@@ -75,7 +76,13 @@ def rank(given: Sequence[str], request: Request, progress: Progress) -> Ranked:
     run = run_standard(methods, request, progress) if methods else None
     own = joined([entrants_in(run) if run else [], *from_runs])
     ranking = among_shipped(own, shipped(), shipped().quick if request.quick else ())
-    warnings = (f"{s.path}: {note}" for s in stores for note in s.manifest.warnings)
+    warnings = [f"{s.path}: {note}" for s in stores for note in s.manifest.warnings]
+    warnings += [
+        f"The runs conflict on {counted(len(each.conflicts), 'problem')} for {each.label}. The "
+        "results of the run given first are ranked, and a merge lists the conflicts."
+        for each in own
+        if each.conflicts
+    ]
     return Ranked(replace(ranking, caveats=(*ranking.caveats, *warnings)), run)
 
 

@@ -90,7 +90,8 @@ def _record(number: int, line: Line) -> Record:
         "detail": UNKNOWN_FAILURE,
     }
     description = {name: line.pop(name) for name in (*CONDITIONS, "options")} | _NOT_KEPT
-    quality = line["quality"] | {"statistics": line["quality"]}
+    means = {name: value for name, value in line["quality"].items() if name.endswith("_mean")}
+    quality = line["quality"] | {"statistics": means}
     if "mismatch" in quality:
         quality["own_test"] = 0.0  # it is kept only for a method that stops by another test
     return from_line(line | quality | place | {"description": description})

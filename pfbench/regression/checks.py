@@ -25,12 +25,16 @@ def compare_runs(old: str, new: str, rule: TimingRule | None) -> Compared:
     before, after = open_run(old), open_run(new)
     if rule and before.manifest.machine != after.manifest.machine:
         rule = replace(rule, obstacle="timed on another machine")
-    comparison = compare(before.records(), after.records(), rule)
+    records = list(before.records()), list(after.records())
+    comparison = compare(*records, rule)
     if rule and comparison.outcomes and not comparison.timings:
         comparison.notes.append(
             "No times could be compared. Use --counts-only to compare only outcomes and counts."
         )
-    comparison.notes += [f"{s.path} is unfinished." for s in (before, after) if not s.finished]
+    for store, stored in zip((before, after), records, strict=True):
+        if not store.finished or len(stored) < store.manifest.cells:
+            state = "cut short" if store.finished else "unfinished"
+            comparison.notes.append(f"{store.path} is {state}.")
     for name, version in after.manifest.versions.items():
         if version != (was := before.manifest.versions.get(name, version)):
             comparison.notes.append(f"{name} changed from {was} to {version}.")

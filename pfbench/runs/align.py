@@ -81,6 +81,34 @@ def given_options(solver: SolverDescription, plugin_defaults: Mapping[str, Any])
     return {key: value for key, value in solver.options.items() if value != defaults.get(key, ...)}
 
 
+class Meaning(NamedTuple):
+    """The hashes of what the words for a problem's conditions stand for, on one case."""
+
+    conditions: str
+    data: str
+    start: str
+
+    def difference_from(self, other: Self) -> str | None:
+        """A hash that a run did not keep rules nothing out."""
+        causes = (
+            "the same words stand for other conditions",
+            "its data or load profiles differ",
+            "a start of the same name has other voltages",
+        )
+        pairs = zip(causes, self, other, strict=True)
+        return next(
+            (cause for cause, own, theirs in pairs if own and theirs and own != theirs), None
+        )
+
+
+Words = tuple[str, ...]
+
+
+def words_for(record: Record) -> Words:
+    """Return what a table says of a problem's conditions."""
+    return record.description.labels_apart_from("case", "method")
+
+
 @dataclass(eq=False)
 class RunCase:
     """What the label of a case stands for in one run."""
@@ -90,19 +118,18 @@ class RunCase:
     digests: set[str] = field(default_factory=set)
     grid_digests: set[str] = field(default_factory=set)
     """The digests of the grid alone. That of a batch may include its load profiles."""
-    meanings: dict[tuple[str, ...], tuple[str, str, str]] = field(default_factory=dict)
-    """For the words of each set of conditions, the hashes of what they stand for."""
+    meanings: dict[Words, Meaning] = field(default_factory=dict)
     family = ""
 
     def add(self, record: Record) -> None:
         problem = record.problem
         if problem.case_digest:
             self.digests.add(problem.case_digest)
-            if not problem.scenarios:
+            if not (problem.scenarios and problem.scenarios.file):
                 self.grid_digests.add(problem.case_digest)
-        if (words := record.description.labels_apart_from("case", "method")) not in self.meanings:
+        if (words := words_for(record)) not in self.meanings:
             conditions = conditions_key(replace(problem, draw=None))
-            self.meanings[words] = problem.case_digest, problem.start_digest, conditions
+            self.meanings[words] = Meaning(conditions, problem.case_digest, problem.start_digest)
 
     @property
     def content(self) -> Any:
@@ -113,17 +140,6 @@ class RunCase:
         both_known = self.grid_digests and other.grid_digests
         if self.digests.isdisjoint(other.digests) and (both_known or self.name != other.name):
             return Difference(Differs.DATA, "its data differ")
-        causes = (
-            Difference(Differs.DATA, "its data or load profiles differ"),
-            Difference(Differs.DATA, "a start of the same name has other voltages"),
-            Difference(Differs.CONDITIONS, "the same words stand for other conditions"),
-        )
-        for words, own in self.meanings.items():
-            for cause, mine, theirs in zip(
-                causes, own, other.meanings.get(words, own), strict=True
-            ):
-                if mine and theirs and mine != theirs:
-                    return cause
         return None
 
 

@@ -4,12 +4,13 @@ import os
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import replace
 from itertools import starmap
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 from pydantic import ValidationError
 
 from pfbench.errors import InputError
+from pfbench.files.digest import file_digest
 from pfbench.files.yaml_file import read_yaml
 from pfbench.runs.align import Labelled, RunCase, paired
 from pfbench.runs.manifest import Entry
@@ -38,7 +39,7 @@ class EditedSpec:
             raise damaged(store.path / MANIFEST, error, "spec") from None
         self._parts = self.spec.resolved_parts()
         cases_then, cases_now, self._case_labels = self._matched(
-            "case", list(map(_cases_of, stored)), list(map(_cases_of, self._parts))
+            "case", list(map(self._cases_of, stored)), list(map(self._cases_of, self._parts))
         )
         methods_then, methods_now, self._method_labels = self._matched(
             "method",
@@ -111,6 +112,22 @@ class EditedSpec:
             for part, cells in zip(self._parts, self._cells, strict=True)
         ]
 
+    def _cases_of(self, part: Part) -> dict[str, RunCase]:
+        return {
+            f"{case.name} as {case.label}" if case.label else case.name: RunCase(
+                case.label or case.stem, self._name_in_the_run(case.name)
+            )
+            for case in part.cases
+        }
+
+    def _name_in_the_run(self, case: str) -> str:
+        """A case's file that has been renamed is known by its content."""
+        name, inputs = PurePath(os.path.normpath(case)).as_posix(), self._manifest.inputs
+        if name in inputs or not (file := self.file.path.parent / name).is_file():
+            return name
+        content = file_digest(file)
+        return next((old for old, then in inputs.items() if then == content), name)
+
     def _matched(
         self, what: str, then: list[dict[str, Labelled]], now: list[dict[str, Labelled]]
     ) -> tuple[list[Axis], list[Axis], dict[Any, str]]:
@@ -148,15 +165,6 @@ def has_the_cells_of(store: Store, spec: Path) -> bool:
 def _key(entry: Labelled) -> tuple[str, str]:
     """Equal for the entries of a spec's parts that are one case, or one method."""
     return entry.label, entry.name if isinstance(entry, RunCase) else entry.family
-
-
-def _cases_of(part: Part) -> dict[str, RunCase]:
-    return {
-        f"{case.name} as {case.label}" if case.label else case.name: RunCase(
-            case.label or case.stem, os.path.normpath(case.name)
-        )
-        for case in part.cases
-    }
 
 
 def _without_methods(written: Any) -> tuple[Spec, list[list[Any]]]:

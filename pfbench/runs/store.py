@@ -91,6 +91,9 @@ class Store:
         lines.seek(offset)
         try:
             return from_line(self.migrated(json.loads(lines.readline())))
+        except ValidationError as error:
+            location, cause = next(explained(error))
+            raise _damaged(lines, offset, ": ".join([*map(str, location[:1]), cause])) from None
         except KeyError as error:
             raise _damaged(lines, offset, f"{error} is missing") from None
         except (ValueError, TypeError, AttributeError, StopIteration) as error:

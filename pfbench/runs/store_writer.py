@@ -103,6 +103,9 @@ def drafting(path: Path, note: Callable[[str], None]) -> Iterator[Path]:
         try:
             yield draft
             draft.rename(path / _READY)
+        except OSError as error:
+            error.add_note(f"{path} could not be written, and is as it was.")
+            raise
         finally:
             shutil.rmtree(draft, ignore_errors=True)
         if earlier := _take_in(path):

@@ -6,11 +6,13 @@ the cell.
 
 from collections.abc import Mapping
 from dataclasses import fields
+from functools import cache
 from operator import attrgetter
 from typing import Any, get_args, get_type_hints
 
-from pfbench.driver.outcome import Status
-from pfbench.runs.record import Record
+from pydantic import TypeAdapter
+
+from pfbench.runs.record import Curves, Record
 from pfbench.spec.conditions import Condition
 from pfbench.spec.description import CellDescription
 from pfbench.spec.outputs import Quantity
@@ -112,12 +114,17 @@ def as_line(record: Record) -> Line:
 
 def from_line(line: Line) -> Record:
     """It raises KeyError, TypeError or ValueError if the line is not that of a record."""
-    line = line | {"status": Status(line["status"])}
-    results = {
-        member: kind(**{name: line[name] for name in names if name in line})
-        for member, (kind, names) in _RESULTS.items()
-    }
-    return Record(cell=line["cell"], part=line["part"], description=described(line), **results)
+    results = {member: adapter.validate_python(line) for member, adapter in _adapters().items()}
+    curves = Curves(**{name: line[name] for name in _RESULTS["curves"][1] if name in line})
+    return Record(
+        cell=line["cell"], part=line["part"], description=described(line), curves=curves, **results
+    )
+
+
+@cache
+def _adapters() -> dict[str, TypeAdapter[Any]]:
+    """They check the type of each count and time. The curves are too long for that."""
+    return {name: TypeAdapter(kind) for name, (kind, _) in _RESULTS.items() if name != "curves"}
 
 
 def described(line: Mapping[str, Any]) -> CellDescription:

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import shlex
+import shutil
 from contextlib import chdir
 from itertools import product
 from pathlib import Path
@@ -212,6 +213,14 @@ def test_a_time_is_over_newtons_and_not_under_it(quick):
     for entrant, track in product(ranking.newcomers, ("overall", "none")):
         found = ranking.standing_of(entrant, track).time_ratio
         assert found == pytest.approx(seconds[entrant.name])
+
+
+def test_runs_that_conflict_are_ranked_with_a_note(quick):
+    run = quick[0] / "results" / "runs" / "rank-quick"
+    cells = Path(shutil.copytree(run, "other"), "cells.jsonl")
+    cells.write_text(cells.read_text("utf-8").replace('"converged"', '"diverged"', 3), "utf-8")
+    assert "The runs conflict on" in cli("rank", run, "other").stdout
+    assert "conflict" not in cli("rank", run, run).stdout
 
 
 def test_the_figure_shows_the_share_that_the_table_does(quick):

@@ -90,3 +90,13 @@ def test_a_damaged_manifest_is_named_or_does_no_harm(run, stored):
                 True,
             ), (path, last, result.output)
     assert refused > 20
+
+
+@pytest.mark.parametrize("field", [{"time_s": "x"}, {"samples": [None]}, {"iterations": [4]}])
+def test_a_value_of_the_wrong_type_in_a_record_is_named(run, field):
+    file = Path(shutil.copytree(run, "copy"), "cells.jsonl")
+    first, *rest = file.read_text(encoding="utf-8").splitlines(keepends=True)
+    file.write_text("".join([json.dumps(json.loads(first) | field), "\n", *rest]), encoding="utf-8")
+    result = cli("table", "copy")
+    assert result.exit_code == 2
+    assert f"cells.jsonl, line 1: damaged record: {next(iter(field))}: " in result.stderr

@@ -276,3 +276,28 @@ def test_a_merge_into_its_own_input_can_be_finished_after_a_full_disk(copy, monk
     merge("all", new, out="all")
     assert (labels("all"), len(records("all"))) == (["NR", "FDXB", "Iwamoto"], 18)
     assert len(records("all/previous/1")) == 12
+
+
+def test_another_start_of_the_same_name_sets_apart_only_its_own_problems(copy):
+    def start(digest):
+        def edit(line):
+            if line["start"] == "flat":
+                return {"description": line["description"] | {"start_digest": digest}}
+            return {"iterations": len(digest)}
+
+        return edit
+
+    runs = [copy(name, ["nr"], ["case9"], edit=start(name)) for name in ("a", "bb", "cc")]
+    result = cli("merge", *runs, "--out", "all")
+    assert (result.exit_code, "they conflict in 2." in result.stdout) == (1, True)
+    found = sorted((row["case_label"], row["start"]) for row in rows_of("all"))
+    assert found == [
+        *(("case9", start) for start in ("flat", "perturbed", "perturbed")),
+        *((f"case9 (run {k})", "flat") for k in (2, 3)),
+    ]
+
+
+def test_a_serial_time_is_kept_before_a_parallel_one(copy):
+    parallel = copy("parallel", ["nr"], edit=lambda line: {"parallel": True})
+    assert cli("merge", parallel, copy("serial", ["nr"]), "--out", "both").exit_code == 0
+    assert {row["source_run"] for row in rows_of("both")} == {"2"}

@@ -161,3 +161,10 @@ def test_an_option_that_was_once_the_default_is_an_edit_like_any_other(write, ru
     run_spec("{cases: case9, methods: {name: n1, update: compensation}}")
     write("spec.yaml", "{cases: case9, methods: n1}")
     assert "only the run has “N-1 (update=compensation)”" in cli("table").stderr
+
+
+def test_a_case_file_may_be_renamed(run, write):
+    Path("five.m").rename("cinq.m")
+    write("spec.yaml", SPEC.replace("five.m", "cinq.m"))
+    result = cli("table", "spec.yaml")
+    assert ("cinq" in result.stdout, "has changed" in result.output) == (True, False)

@@ -4,14 +4,14 @@ It keeps a few numbers for each record, and never the records themselves.
 """
 
 from array import array
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from pfbench.runs.align import RunCase, RunMethod, Survey, conditions_key
-from pfbench.runs.merge.labels import Labels
+from pfbench.runs.align import Survey, conditions_key, words_for
+from pfbench.runs.merge.labels import CaseLabels, Labels
 from pfbench.runs.merge.sources import Source
 
 
@@ -30,12 +30,12 @@ class MergeIndex:
 
     def __init__(self, sources: list[Source]) -> None:
         self._parts: dict[str, int] = {}
-        self._entries: dict[RunCase | RunMethod, int] = {}
+        self._entries: dict[Hashable, int] = {}
         surveys = [Survey() for _ in sources]
         tables = [self._rows(*each) for each in zip(sources, surveys, strict=True)]
         self.stored = [len(table) for table in tables]
         """How many records each run holds."""
-        self.cases = Labels(sources, [list(survey.cases.values()) for survey in surveys])
+        self.cases = CaseLabels(sources, [list(survey.cases.values()) for survey in surveys])
         self.methods = Labels(sources, [list(survey.methods.values()) for survey in surveys])
         merged = self.cases.numbers | self.methods.numbers
         numbers = np.array([merged[entry] for entry in self._entries], int)
@@ -60,7 +60,9 @@ class MergeIndex:
         """Read a run into its survey, and return a row for each of its records."""
         rows = array("q")
         for record in source.store.records():
-            entries = (self._entries.setdefault(e, len(self._entries)) for e in survey.add(record))
+            case, method = survey.add(record)
+            keys = (case, words_for(record)), method
+            entries = (self._entries.setdefault(key, len(self._entries)) for key in keys)
             part = self._parts.setdefault(record.part, len(self._parts))
             conditions = int(conditions_key(record.problem), 16) - 2**63
             rows.extend([source.number, record.cell, part, *entries, conditions])

@@ -110,7 +110,8 @@ class Joiner:
     def _sort_out(self, results: list[Result]) -> tuple[list[Result], list[Result]]:
         """Split a cell's results into those that agree with the first, and the others.
 
-        Among those that agree, one with more extra measurements comes first.
+        Among those that agree, one with more extra measurements comes first, and then one that
+        was not timed in parallel.
         """
         ran = [result for result in results if result.record.was_run]
         if not ran:
@@ -118,6 +119,7 @@ class Joiner:
         self.joined.repeated_cells += len(ran) > 1
         others = [result for result in ran if disagreement(ran[0].record, result.record)]
         agreeing = [result for result in ran if result not in others]
+        agreeing.sort(key=lambda result: result.record.provenance.parallel)
         agreeing.sort(key=lambda result: -len(result.record.description.procedure.measure))
         return agreeing, others
 

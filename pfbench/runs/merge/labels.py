@@ -1,8 +1,10 @@
 """Gives one label to a case or method that several runs share, and two to any that differ."""
 
+from collections import defaultdict
+from collections.abc import Hashable
 from typing import Generic
 
-from pfbench.runs.align import Differs, Labelled, RunMethod, same_across
+from pfbench.runs.align import Differs, Labelled, Meaning, RunCase, RunMethod, Words, same_across
 from pfbench.runs.merge.sources import Source
 
 
@@ -12,18 +14,18 @@ class Labels(Generic[Labelled]):
     def __init__(self, sources: list[Source], runs: list[list[Labelled]]) -> None:
         self.groups: list[dict[int, Labelled]] = same_across(runs)
         """For each, what it is in every run that has it, by that run's position."""
-        self.numbers: dict[Labelled, int] = {
+        self.numbers: dict[Hashable, int] = {
             e: k for k, group in enumerate(self.groups) for e in group.values()
         }
         self.labels: list[str] = []
         self.notes: list[str] = []
         """A sentence on each label that had to change."""
-        reserved = {entry.label for entry in self.numbers}
+        self._reserved: set[str] = {entry.label for entries in runs for entry in entries}
         for group in self.groups:
             (run, first), *others = group.items()
             label = first.label
             if label in self.labels:
-                label = self._set_apart(sources[run], first, reserved)
+                label = self._set_apart(sources[run], first)
             self.labels.append(label)
             self.notes += [
                 f"“{entry.label}” of {sources[run]} is the same as “{label}”, and is shown under "
@@ -32,22 +34,60 @@ class Labels(Generic[Labelled]):
                 if entry.label != label
             ]
 
-    def in_run(self, source: Source) -> dict[str, str]:
-        """Return the merged run's label for each label of this run."""
-        run = source.number - 1
-        return {
-            g[run].label: new for g, new in zip(self.groups, self.labels, strict=True) if run in g
-        }
+    def in_run(self, source: Source) -> dict[str, list[str]]:
+        """Return the merged run's labels for each label of this run."""
+        run, found = source.number - 1, defaultdict(list)
+        for group, label in zip(self.groups, self.labels, strict=True):
+            if run in group:
+                found[group[run].label].append(label)
+        return dict(found)
 
-    def _set_apart(self, source: Source, entry: Labelled, reserved: set[str]) -> str:
+    def _set_apart(self, source: Source, entry: Labelled) -> str:
         holders = self.groups[self.labels.index(entry.label)].values()
         cause = next(filter(None, map(entry.difference_from, holders)), None)
         apart = f"run {source.number}"
         if isinstance(entry, RunMethod) and cause and cause.kind is Differs.LIMITS:
             apart = f"max_iterations={'/'.join(map(str, sorted(entry.limits)))}"
-        label = f"{entry.label} ({apart})"
-        while label in self.labels or label in reserved:
-            label += f" (run {source.number})"
+        label = self._free(f"{entry.label} ({apart})", source)
         words = cause.words if cause else "another run has it under that label too"
         self.notes.append(f"“{entry.label}” of {source} is shown as “{label}”: {words}.")
         return label
+
+    def _free(self, label: str, source: Source) -> str:
+        while label in self.labels or label in self._reserved:
+            label += f" (run {source.number})"
+        return label
+
+
+class CaseLabels(Labels[RunCase]):
+    """Where one case's problems have the same words but differ, only those get a second label.
+
+    That happens if a file of starting voltages or of load profiles has changed. `numbers` also has
+    each pair of a run's case and the words for one of its problems.
+    """
+
+    def __init__(self, sources: list[Source], runs: list[list[RunCase]]) -> None:
+        super().__init__(sources, runs)
+        for number, group in enumerate(list(self.groups)):
+            shown: dict[Words, Meaning] = {}
+            known: dict[str, list[tuple[Meaning, int]]] = defaultdict(list)
+            for run, case in group.items():
+                second = None
+                for words, meaning in case.meanings.items():
+                    alike = known[meaning.conditions]
+                    own = next((k for each, k in alike if not meaning.difference_from(each)), None)
+                    if own is None:
+                        own = number
+                        if cause := meaning.difference_from(shown.setdefault(words, meaning)):
+                            own = second = second or self._second(sources[run], number, cause)
+                        alike.append((meaning, own))
+                    if own != number:
+                        self.groups[own][run] = case
+                    self.numbers[case, words] = own
+
+    def _second(self, source: Source, number: int, cause: str) -> int:
+        first = self.labels[number]
+        self.labels.append(label := self._free(f"{first} (run {source.number})", source))
+        self.groups.append({})
+        self.notes.append(f"“{first}” of {source} is shown as “{label}” where {cause}.")
+        return len(self.labels) - 1

@@ -76,7 +76,7 @@ def _manifest(sources: list[Source], index: MergeIndex) -> Manifest:
     defaults = {
         new: source.store.manifest.plugin_defaults[old]
         for source in sources
-        for old, new in index.methods.in_run(source).items()
+        for old, (new,) in index.methods.in_run(source).items()
         if old in source.store.manifest.plugin_defaults
     }
     return Manifest(

@@ -60,17 +60,17 @@ def _relabelled(source: Source, index: MergeIndex) -> Entry:
     def entries(part: Entry, dimension: str) -> Iterable[Entry]:
         for entry in part[f"{dimension}s"]:
             old = _label(entry)
-            if new := labels[dimension].get(old):
+            for new in labels[dimension].get(old, ()):
                 yield entry if new == old else entry | {"label": new}
 
     def selecting(output: Entry, model: type[TableEntry | FigureEntry]) -> Entry:
         defaults = {k: f.default for k, f in model.model_fields.items() if f.default is False}
         where = {
-            column: [labels[column].get(v, v) for v in values] if column in labels else values
+            column: [new for v in values for new in labels.get(column, {}).get(v, [v])]
             for column, values in output.get("where", {}).items()
         }
         if base := output.get("base"):
-            output = output | {"base": labels["method"].get(base, base)}
+            output = output | {"base": labels["method"].get(base, [base])[0]}
         return defaults | output | {"where": where}
 
     return spec | {
