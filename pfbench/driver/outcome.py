@@ -5,6 +5,7 @@ import sys
 import traceback
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from itertools import starmap
 from pathlib import Path
 
 from pfbench.arrays import Phasors, Vector
@@ -74,11 +75,13 @@ class Outcome:
     def found_nothing(self) -> bool:
         """True if the solve ran its course without a solution, so that another try may find one.
 
-        A state at which no grid could run is no solution.
+        A state at which no grid could run is no solution, and nor is one whose buses were put at
+        their limits for good by such a state.
         """
         if self.status is Status.CONVERGED:
-            state = self.network, self.voltages
-            return is_too_high(*state) or bool(len(far_on_the_wrong_side(*state)))
+            last = self.network, self.voltages
+            binding = [last, *(() if self.released else self.earlier)]
+            return any(starmap(is_too_high, binding)) or bool(len(far_on_the_wrong_side(*last)))
         if self.status is Status.NOT_APPLICABLE:
             return self.detail.startswith(INFEASIBLE)
         return self.status in (Status.DIVERGED, Status.MAX_ITERATIONS, Status.SINGULAR)

@@ -67,8 +67,8 @@ def _verdict(answer, oracle, states, rule):
     v = answer.voltages
     error = v * (oracle.ybus @ v).conj() - oracle.wanted
     row = np.where(oracle.pq, abs(error.imag), abs(abs(v) - oracle.v_set)).max(axis=1).argmin()
-    if oracle.too_high(v, row):
-        return "too high" if answer.status == "wrong_solution" else f"WRONG: {answer.status}"
+    if oracle.too_high(v, row) or oracle.far_on_the_wrong_side(v, row):
+        return "absurd" if answer.status == "wrong_solution" else f"WRONG: {answer.status}"
     right = abs(v - states[row]).max() < 1e-6 or oracle.is_reached_while_regulating(v, row)
     if not right and np.isnan(states[row, 0]):
         if answer.converged and oracle.unstable_modes(v, row):

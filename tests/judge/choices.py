@@ -56,6 +56,9 @@ class Choices:
     def too_high(self, v, row):
         return abs(v).max(axis=-1) > np.where(self.sides[row].any(axis=-1), *HIGHEST)
 
+    def far_on_the_wrong_side(self, v, row):
+        return (self.sides[row] * (abs(v) - self.v_set)).max() > 0.2
+
     def is_reached_while_regulating(self, v, row):
         """Return whether v is the operating solution with its own voltages as the set-points, and
         has no more eigenvalues on the left once this choice's generators are at their limits."""

@@ -91,6 +91,12 @@ def test_no_state_is_missed_and_no_verdict_is_false(kind):
     assert not [name for name in found if name.startswith("WRONG")]
 
 
+def test_robust_searches_on_if_an_absurd_round_set_the_limits():
+    rng = np.random.default_rng([77, 254])
+    found = choice_trials.trial(rng, small_networks.series_capacitors(rng))
+    assert not [name for name in found if name.startswith("WRONG")]
+
+
 @pytest.mark.parametrize(
     ("seed", "kind"),
     [([0, 2406], small_networks.series_capacitors), ([12, 3661], small_networks.tight_limits)],
