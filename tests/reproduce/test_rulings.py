@@ -30,7 +30,7 @@ def records(first, second):
             **(
                 {"status": end}
                 if isinstance(end, str)
-                else {"time_s": end, "samples": [end] * 3, "iterations": end}
+                else {"time_s": end, "samples": [end] * 3, "iterations": round(end)}
             ),
         )
         for method, attempts in (("A", first), ("B", second))
