@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from pfbench.grid.case import Case
 CaseSource = Case | str | os.PathLike[str] | Mapping[str, Any]
 
 
-def load_case(source: CaseSource) -> Case:
+def load_case(source: CaseSource, *, simplify: bool = False, base_mva: float | None = None) -> Case:
     """Read a case.
 
     Args:
@@ -23,19 +24,36 @@ def load_case(source: CaseSource) -> Case:
             a `Case`. A path may lead to a MATPOWER (`.m`, `.mat`), PYPOWER (`.py`), PSS/E RAW,
             IEEE CDF, pandapower JSON, CSV or Excel file, to a folder of such tables or of
             PyPSA's files, or to a data set (`.npz`), whose network is read.
+        simplify: Whether to leave out, with a note, what pfbench cannot model.
+        base_mva: The MVA base of tables or a textbook script that state none.
 
     Returns:
         The `Case`.
 
     Raises:
-        InputError: The case cannot be found or read. The message names the file, the place and
-            the cause.
+        InputError: The case cannot be found or read, or holds something that would change the flow
+            and that pfbench cannot model. The message names the file, the place and the cause.
 
     Example:
         >>> case = pfbench.load_case("case14")
         >>> case.name, case.base_mva
         ('case14', 100.0)
     """
+    case = _read(source, base_mva)
+    if not case.left_out:
+        return case
+    if simplify:
+        notes = (f"left out: {what}" for what in case.left_out)
+        return replace(case, notes=(*case.notes, *notes), left_out=())
+    listed = "".join(f"\n  {what}" for what in case.left_out)
+    raise InputError(
+        f"{case.source}: pfbench cannot model this, and it would change the flow:{listed}\n"
+        "To leave it out, give --simplify (`simplify: true` on a spec's case, `simplify=True` in "
+        "Python)."
+    )
+
+
+def _read(source: CaseSource, base_mva: float | None) -> Case:
     if isinstance(source, Case):
         return source
     if isinstance(source, Mapping):
@@ -44,11 +62,14 @@ def load_case(source: CaseSource) -> Case:
 
             return case_from_net(source, str(source.get("name") or "net"), "the pandapower network")
         return case_from_ppc(source, "case", "the case dict")
-    return read_case(find_case(os.fspath(source)))
+    return read_case(find_case(os.fspath(source)), base_mva)
 
 
-def read_case(path: Path) -> Case:
-    """Read a case file of any format. Each reader is imported only when it is needed."""
+def read_case(path: Path, base_mva: float | None = None) -> Case:
+    """Read a case file of any format, and refuse nothing that is merely `left_out`.
+
+    Each reader is imported only when it is needed.
+    """
     match kind_of(path):
         case "m":
             return read_matpower(path, read_case)

@@ -10,6 +10,7 @@ import numpy as np
 from pfbench.arrays import Mask, Vector
 from pfbench.errors import InputError
 from pfbench.formats.field_limits import FieldLimitError, FieldLimits
+from pfbench.grid import model_fields
 from pfbench.grid.case import ISOLATED, Branches, Buses, Case, Generators, Table
 
 LineOf = Callable[[str, int], int | str | None]
@@ -38,7 +39,7 @@ EXTRA_BRANCH_COLUMNS = (
     "branch_r_asym",
     "branch_x_asym",
 )
-READ = (*REQUIRED, "version", *EXTRA_BRANCH_COLUMNS)
+READ = (*REQUIRED, "version", *EXTRA_BRANCH_COLUMNS, *model_fields.WIDTHS)
 """The fields that a power flow depends on."""
 
 
@@ -63,6 +64,8 @@ def case_from_ppc(
     others = {key: _copied(ppc[key]) for key in ppc if key not in ("version", *REQUIRED)}
     for key in others.keys() & {"dcline", *_IGNORED}:
         others[key] = check.numbers(key, others[key])
+    for key in others.keys() & model_fields.WIDTHS.keys():
+        others[key] = check.model_field(key, others[key], bus[:, 0], len(gen))
     notes = [
         f"{what} are ignored ({len(others[key])} in the file)"
         for key, what in _IGNORED.items()
@@ -78,7 +81,7 @@ def case_from_ppc(
         base_mva=base_mva.item(),
         buses=Buses.from_matrix(bus),
         generators=Generators.from_matrix(gen),
-        branches=_with_shunts(Branches.from_matrix(branch), beside, notes),
+        branches=_with_columns(Branches.from_matrix(branch), beside),
         source=source,
         other_fields=others,
         notes=tuple(notes),
@@ -98,19 +101,20 @@ def _check_limits(ppc: Mapping[str, Any], source: str, line_of_field: LineOfFiel
             raise InputError(f"{place}: in the field {key!r}, {error}") from None
 
 
-def _with_shunts(branches: Branches, columns: list[Vector], notes: list[str]) -> Branches:
-    """Add pandapower's branch shunts to the branches.
+def _with_columns(branches: Branches, columns: list[Vector]) -> Branches:
+    """Add pandapower's branch shunts, and its impedances that differ by direction.
 
-    As with charging, half lies at each end, behind the tap. The `asym` columns belong to the to
-    end.
+    As with charging, half of a shunt lies at each end, behind the tap. The `asym` columns belong to
+    the to end.
     """
     g, more_g, more_b, more_r, more_x = columns
-    if count := np.count_nonzero(more_r + 1j * more_x):
-        notes.append(
-            f"impedances that differ by direction are taken as from-to ({count} in the file)"
-        )
     shunts = np.column_stack([g / branches.ratio**2, g + more_g + 1j * more_b]) / 2
-    return replace(branches, end_shunts=shunts) if shunts.any() else branches
+    more = more_r + 1j * more_x
+    return replace(
+        branches,
+        end_shunts=shunts if shunts.any() else None,
+        asymmetry=more if more.any() else None,
+    )
 
 
 def _with_usual_spelling(ppc: Mapping[str, Any]) -> dict[str, Any]:
@@ -160,6 +164,33 @@ class _Checker:
         if len(values) != count or not np.isfinite(values).all():
             raise InputError(f"{self._source}: {key!r} must hold a number for each branch")
         return values
+
+    def model_field(self, key: str, value: Any, buses: Vector, generators: int) -> Vector:
+        width, table = model_fields.WIDTHS[key], self.numbers(key, value)
+        if table.size == 0 or width == 1:
+            table = table.reshape(-1, width)
+        if table.ndim != 2 or table.shape[1] != width or not np.isfinite(table).all():
+            raise InputError(f"{self._source}: {key!r} must have {width} finite numbers in a row")
+        if width > 1:
+            for ids in table[:, : 1 + (key == model_fields.REMOTE)].T:
+                self._refuse_field(key, ~np.isin(ids, buses), "names a bus that does not exist")
+            repeated = np.ones(len(table), bool)
+            repeated[np.unique(table[:, 0], return_index=True)[1]] = False
+            self._refuse_field(key, repeated, "repeats the bus of an earlier row")
+        if key == model_fields.REMOTE:
+            bad = (table[:, 2] <= 0) | (table[:, 3] < 0)
+            self._refuse_field(key, bad, "needs a positive set-point, and a share from 0")
+        elif key == model_fields.SLACK_WEIGHTS:
+            if len(table) != generators:
+                raise InputError(f"{self._source}: {key!r} must hold a number for each generator")
+            self._refuse_field(key, table[:, 0] < 0, "is negative")
+        elif width == 1 and table.tolist() not in ([[0]], [[1]]):
+            raise InputError(f"{self._source}: {key!r} must be 0 or 1")
+        return table
+
+    def _refuse_field(self, key: str, bad: Mask, cause: str) -> None:
+        if bad.any():
+            raise InputError(f"{self._source}: {key} row {np.argmax(bad) + 1} {cause}")
 
     def version(self, value: Any) -> int:
         text = str(value.item() if isinstance(value, np.ndarray) and value.size == 1 else value)

@@ -5,6 +5,8 @@ complex ratio t = tap · exp(j · shift) at its from end:
 
     | I_from |   | (y + jb/2) / |t|²    −y / conj(t) |   | V_from |
     | I_to   | = | −y / t               y + jb/2     | · | V_to   |
+
+If the impedance differs by direction, the second row has the y that is seen from the to end.
 """
 
 from dataclasses import dataclass
@@ -42,6 +44,11 @@ def two_ports(
 def branch_ports(branches: Branches, rows: Integers) -> Phasors:
     series = 1 / (branches.r[rows] + 1j * branches.x[rows])
     ports = two_ports(series, branches.b[rows], branches.ratio[rows], branches.shift[rows])
+    if branches.asymmetry is not None:
+        back = 1 / (branches.r[rows] + 1j * branches.x[rows] + branches.asymmetry[rows])
+        ports[:, 1] = two_ports(back, branches.b[rows], branches.ratio[rows], branches.shift[rows])[
+            :, 1
+        ]
     if branches.end_shunts is not None:
         ports[:, [0, 1], [0, 1]] += branches.end_shunts[rows]
     return ports

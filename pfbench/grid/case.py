@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from pfbench.arrays import Integers, Phasors, Vector
+from pfbench.grid import model_fields
 
 PQ, PV, SLACK, ISOLATED = 1, 2, 3, 4
 
@@ -105,6 +106,8 @@ class Branches(Table):
     status: Vector
     end_shunts: Phasors | None = field(default=None, kw_only=True)
     """Admittances in p.u. at the from and to terminals, which MATPOWER's table has no place for."""
+    asymmetry: Phasors | None = field(default=None, kw_only=True)
+    """By how much the impedance seen from the to end exceeds r + jx, in p.u."""
 
     @cached_property
     def ratio(self) -> Vector:
@@ -135,9 +138,16 @@ class Case:
     """Costs, names, DC lines and whatever else the file held."""
     notes: tuple[str, ...] = ()
     """What the reader ignored, assumed or was warned of."""
+    left_out: tuple[str, ...] = ()
+    """The place and name of all that would change the flow, but that pfbench cannot model."""
 
     def __repr__(self) -> str:
         return f"<Case {self.name}: {len(self.buses)} buses, {len(self.branches)} branches>"
+
+    def model_field(self, name: str) -> Vector:
+        """Return one of `model_fields`, as a table that has no rows if the case lacks it."""
+        table: Vector | None = self.other_fields.get(name)
+        return model_fields.empty(name) if table is None else table
 
     def to_ppc(self) -> dict[str, Any]:
         """Return the case in the form that PYPOWER uses.
@@ -158,8 +168,11 @@ class Case:
         branch = self.branches.to_matrix()
         if branch.shape[1] == 11:
             branch = np.column_stack([branch, np.tile([-360.0, 360.0], (len(branch), 1))])
+        fields = copy.deepcopy(dict(self.other_fields))
+        if (more := self.branches.asymmetry) is not None:
+            fields |= {"branch_r_asym": more.real.copy(), "branch_x_asym": more.imag.copy()}
         return {
-            **copy.deepcopy(dict(self.other_fields)),
+            **fields,
             "version": "2",
             "baseMVA": self.base_mva,
             "bus": self._bus_matrix(),
@@ -175,6 +188,11 @@ class Case:
                 sha.update(getattr(table, name).astype("<f8").tobytes())
         if self.branches.end_shunts is not None:
             sha.update(self.branches.end_shunts.astype("<c16").tobytes())
+        if self.branches.asymmetry is not None:
+            sha.update(b"asymmetry" + self.branches.asymmetry.astype("<c16").tobytes())
+        for name in model_fields.OF_THE_NETWORK:
+            if (rows := self.model_field(name)).any():
+                sha.update(name.encode() + rows.astype("<f8").tobytes())
         return sha.hexdigest()[:16]
 
     def _bus_matrix(self) -> Vector:
