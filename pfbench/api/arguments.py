@@ -12,12 +12,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from pfbench.arrays import Integers, Phasors
 from pfbench.catalogue.names import built_in_methods
-from pfbench.driver.q_limits import QRule
+from pfbench.driver.q_limits import QRule, own_q_rule
 from pfbench.driver.settings import Limits, Solver, check_tolerance
 from pfbench.equations.starts import StartName, named_start
 from pfbench.errors import InputError, unknown
 from pfbench.formats.start_file import read_start
-from pfbench.grid.case import SLACK
+from pfbench.grid.case import SLACK, Case
 from pfbench.grid.network import Network
 from pfbench.grid.outages import NO_OUTAGE
 from pfbench.spec.base import validated
@@ -47,8 +47,13 @@ def _solver(method: str, options: Mapping[str, Any]) -> Solver:
     return entry.solver
 
 
-def q_rule(q_limits: bool | Mapping[str, Any]) -> QRule | None:
-    """Turn the argument `q_limits` into a rule, or into None if the limits are not enforced."""
+def q_rule(q_limits: bool | Mapping[str, Any] | None, case: Case, solver: Solver) -> QRule | None:
+    """Turn the argument `q_limits` into a rule, or into None if the limits are not enforced.
+
+    None stands for the file's own rule, which does not bind a method that cannot follow any.
+    """
+    if q_limits is None:
+        return own_q_rule(case) if solver.methods[-1].takes_q_limits else None
     given = dict(q_limits) if isinstance(q_limits, Mapping) else bool(q_limits)
     return None if given is False else validated(QLimits, given, "q_limits").rule
 

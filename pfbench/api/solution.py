@@ -13,8 +13,10 @@ from pfbench.equations.workspace import Trace
 from pfbench.grid.case import SLACK
 from pfbench.grid.network import Network, named_buses
 from pfbench.grid.operating_point import Rows, branch_rows, generator_rows, violation_rows
-from pfbench.grid.remote import missed_set_points
+from pfbench.grid.terms import shares_the_slack
 from pfbench.judge.verdict import Verdict
+
+_FAR = 0.02  # as a share of the load
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -127,12 +129,31 @@ class Solution:
 def _moved_slacks(asked: Network, solved: Network) -> list[str]:
     """Return a note if a slack bus handed over at its Q limit, which changes the dispatch."""
     was, is_now = asked.types == SLACK, solved.types == SLACK
-    if (was == is_now).all():
+    if (was == is_now).all() or shares_the_slack(asked.case):
         return []
     words = f"the slack reached a Q limit at {named_buses(asked.ids[was & ~is_now])}"
     if (successors := ~was & (is_now | (asked.generation.real != solved.generation.real))).any():
         words += f", so the balance of P is now made up at {named_buses(asked.ids[successors])}"
     return [f"{words}; --free-slack leaves the slack without limits"]
+
+
+def _far_from_balance(network: Network) -> list[str]:
+    """Return a note if one slack bus must make up far more than any losses, which may be why."""
+    generation, load = network.generation.real, network.load.real.sum()
+    others = network.types != SLACK
+    can_share = (network.has_machine & others).any() and not shares_the_slack(network.case)
+    if not (can_share and load > 0):
+        return []
+    surplus, base = generation[others].sum() - load, network.case.base_mva
+    gens, at_slack = network.case.generators, ~others[network.generator_buses]
+    most = gens.pmax[network.generator_rows[at_slack]].sum() / base
+    if surplus > _FAR * load:
+        cause = f"generation exceeds load by {surplus * base:,.0f} MW, which the slack must absorb"
+    elif -surplus - most > _FAR * load:
+        cause = f"the slack must supply {-surplus * base:,.0f} MW, far above its Pmax"
+    else:
+        return []
+    return [f"{cause}; --shared-slack shares that among the generators"]
 
 
 def solution_of(
@@ -141,9 +162,10 @@ def solution_of(
     """Assemble the public result. `limited` says whether Q limits were enforced."""
     answered = verdict.loss_mw is not None or outcome.status is Status.APPROXIMATE
     vm, notes = np.abs(outcome.voltages), list(network.notes)
-    if verdict.loss_mw is not None:
-        notes += missed_set_points(network, outcome.voltages)
-        notes += _moved_slacks(network, outcome.network) if limited else []
+    if verdict.loss_mw is not None and limited:
+        notes += _moved_slacks(network, outcome.network)
+    elif outcome.found_nothing:
+        notes += _far_from_balance(network)
     findings = {
         "voltage_error": verdict.magnitude_error,
         "angle_error_deg": verdict.angle_error_deg,

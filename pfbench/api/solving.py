@@ -23,16 +23,16 @@ from pfbench.batch.side_by_side import SideBySide, Solutions
 from pfbench.driver.import_scope import callers_imports_restored
 from pfbench.driver.outcome import Status
 from pfbench.driver.outside_work import watching_outside_work
-from pfbench.driver.q_limits import QRule
+from pfbench.driver.q_limits import QRule, own_q_rule, unenforced_q_limits
 from pfbench.driver.settings import DEFAULT_MAX_ITERATIONS, DEFAULT_TOLERANCE, Limits, Solver
 from pfbench.driver.solve import solve_network
 from pfbench.equations.workspace import Workspace
 from pfbench.errors import InputError, repeating_warnings
 from pfbench.formats.load import CaseSource, load_case
 from pfbench.grid.case import Case
-from pfbench.grid.remote import remote_set_points
 from pfbench.grid.scenarios import ScenarioRows
 from pfbench.grid.starts import with_set_points
+from pfbench.grid.terms import with_shared_slack
 from pfbench.judge.problem import Problem
 from pfbench.judge.scenarios import ScenarioJudge
 from pfbench.judge.stored_state_note import StoredStateCheck
@@ -51,7 +51,10 @@ def solve(
     start: Start = "stored",
     tol: float = DEFAULT_TOLERANCE,
     max_iterations: int = DEFAULT_MAX_ITERATIONS,
-    q_limits: bool | Mapping[str, Any] = False,
+    q_limits: bool | Mapping[str, Any] | None = None,
+    shared_slack: bool | None = None,
+    simplify: bool = False,
+    base_mva: float | None = None,
     trace: bool = False,
     **options: Any,
 ) -> Solution:
@@ -70,7 +73,11 @@ def solve(
         tol: The largest mismatch that counts as converged, in p.u.
         max_iterations: The most iterations allowed, in each round if there are Q limits.
         q_limits: True to enforce the generators' reactive limits by MATPOWER's rule, or a mapping
-            as in a spec, with any of the keys `rounds`, `slack`, `check` and `release`.
+            as in a spec, with any of the keys `rounds`, `slack`, `check` and `release`. False
+            enforces none. By default, they are enforced if the file's own tool would do so.
+        shared_slack: Whether the generators share the imbalance, as for `load_case`.
+        simplify: Whether to leave out what pfbench cannot model, as for `load_case`.
+        base_mva: The MVA base of a file that states none.
         trace: Whether to record every iteration in `Solution.trace`.
         **options: The method's options and settings as in a spec, such as `reuse=2` or
             `linear_solver="superlu"`.
@@ -86,8 +93,9 @@ def solve(
         >>> solution.status, solution.iterations, round(solution.loss_mw, 2)
         ('converged', 4, 13.39)
     """
-    solver, rule = arguments.solver_for(method, options), arguments.q_rule(q_limits)
-    limits, loaded = arguments.limits(tol, max_iterations), load_case(case)
+    solver, limits = arguments.solver_for(method, options), arguments.limits(tol, max_iterations)
+    loaded = with_shared_slack(load_case(case, simplify=simplify, base_mva=base_mva), shared_slack)
+    rule = arguments.q_rule(q_limits, loaded, solver)
     with repeating_warnings(loaded.notes):
         problem, check = _problem_of(loaded)
         initial = arguments.given_start(problem.network, start)
@@ -172,7 +180,7 @@ class Grid:
         start: Start = "stored",
         tol: float = DEFAULT_TOLERANCE,
         max_iterations: int = DEFAULT_MAX_ITERATIONS,
-        q_limits: bool | Mapping[str, Any] = False,
+        q_limits: bool | Mapping[str, Any] | None = None,
         trace: bool = False,
         judge: bool = True,
         **options: Any,
@@ -186,7 +194,7 @@ class Grid:
             start: A start's name, a file's path or complex voltages, as for `pfbench.solve`.
             tol: The largest mismatch that counts as converged, in p.u.
             max_iterations: The most iterations allowed, in each round if there are Q limits.
-            q_limits: True or a mapping to enforce reactive limits, as for `pfbench.solve`.
+            q_limits: The rule for reactive limits, as for `pfbench.solve`.
             trace: Whether to record every iteration in `Solution.trace`.
             judge: Whether to check that the answer is the operating solution, which costs several
                 solves. Without that check, a low-voltage solution counts as converged.
@@ -204,8 +212,9 @@ class Grid:
             >>> heavier.converged, heavier.loss_mw > grid.solve().loss_mw
             (True, True)
         """
-        solver, rule = arguments.solver_for(method, options), arguments.q_rule(q_limits)
-        limits, problem = arguments.limits(tol, max_iterations), self._problem
+        solver, problem = arguments.solver_for(method, options), self._problem
+        rule = arguments.q_rule(q_limits, problem.network.case, solver)
+        limits = arguments.limits(tol, max_iterations)
         if injections is not None:
             problem = problem.with_injections(arguments.injections(problem.network, injections))
         initial = self._start(start, problem)
@@ -282,6 +291,8 @@ class Grid:
             found = self._lanes.solve(rows, starts, limits, threads, opened)
         if judge:
             self._judge_many(rows, opened, found, limits.tolerance)
+        if unenforced := unenforced_q_limits(network.case):
+            return replace(found, notes=(*found.notes, *unenforced))
         return found
 
     def _judge_many(
@@ -330,7 +341,7 @@ def _problem_of(case: Case) -> tuple[Problem, StoredStateCheck]:
         case.source,
         case.notes,
         len(case.other_fields.get("dcline", ())),
-        remote_set_points(case),
+        own_q_rule(case),
     )
     if getattr(_LATEST, "key", None) != key:
         _LATEST.problem, _LATEST.key = Problem.of(case), key
@@ -360,5 +371,5 @@ def _solved(
     if judge:
         verdict = verify(outcome, problem, limits.tolerance, rule)
     else:
-        verdict = checked(outcome, limits.tolerance)
+        verdict = checked(outcome, network, limits.tolerance)
     return solution_of(network, name, outcome, verdict, rule is not None, workspace.trace or [])

@@ -18,7 +18,6 @@ from pfbench.batch.newton import (
     CONVERGED,
     DIVERGED,
     OUT_OF_ITERATIONS,
-    SKIPPED,
     Ends,
     FirstStep,
     Rules,
@@ -32,6 +31,7 @@ from pfbench.batch.walk import GAUGES, walk
 from pfbench.driver.outcome import Status
 from pfbench.driver.settings import Limits, Solver
 from pfbench.driver.solve import solve_network
+from pfbench.equations.balance import largest_mismatch
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.network import Network
 from pfbench.grid.outages import NO_OUTAGE, splits_the_grid, with_outage
@@ -110,7 +110,9 @@ class SideBySide:
     ) -> Solutions:
         """Solve each row of `injections`, as `nr` would."""
         network, splits = self._network, None if outages is None else self._splits[outages]
-        ends = self.attempt(injections, starts, limits, threads, outages, splits)
+        # The lanes know only the plain equations, so a network with terms goes row by row.
+        skipped = splits if network.terms is None else np.ones(len(injections), bool)
+        ends = self.attempt(injections, starts, limits, threads, outages, skipped)
         found = Solutions(
             bus_ids=network.ids,
             voltages=ends.voltages,
@@ -125,7 +127,7 @@ class SideBySide:
                 found.failures[row] = _FAILURES[ending]
                 continue
             outage = NO_OUTAGE if outages is None else int(outages[row])
-            if ending == SKIPPED:
+            if splits is not None and splits[row]:
                 cause = f"opening branch {network.branches.rows[outage] + 1} splits the grid"
                 _refuse(found, row, ISLANDING, cause)
                 continue
@@ -256,7 +258,10 @@ class SideBySide:
             return
         network = with_injections(network, s)
         end = solve_network(network, v, self._alone, limits, None, self._workspace)
-        found.voltages[row], found.mismatch[row] = end.voltages, end.history[-1]
+        found.voltages[row], found.mismatch[row] = (
+            end.voltages,
+            largest_mismatch(network, end.voltages),
+        )
         found.iterations[row] = end.iterations or 0
         if end.status is not Status.CONVERGED:
             found.failures[row] = str(end.status), end.detail or _REASONS.get(end.status, "")

@@ -37,7 +37,7 @@ class BatchJudge:
     def add(self, chunk: Chunk, answer: BatchAnswer) -> None:
         batch, whole = self._batch, self._whole
         batch.tell(self._done, batch.count - batch.left_out)
-        scenarios = ScenarioRows(chunk.injections, chunk.outages)
+        scenarios = chunk.scenarios
         references = batch.references(self._done, len(scenarios))
         self._done, self._note = self._done + len(scenarios), answer.note or self._note
         score = self._approximations if self._is_approximate else self._solutions

@@ -92,5 +92,5 @@ class BatchSolve:
                 if (rows := next(remaining, None)) is None:
                     return
                 starts = self._dc_starts.for_scenarios(rows) if self._dc_starts else None
-            yield Chunk(rows.injections, starts, continues, rows.outages)
+            yield Chunk(rows.injections, starts, continues, rows.outages, rows.generation)
             continues = True

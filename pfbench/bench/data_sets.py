@@ -98,6 +98,8 @@ def _write(path: Path, problem: Problem, draws: ScenarioDraws, description: str)
 
         add, rows = partial(_add, archive), (count, len(network))
         add("injections", rows, complex, (chunk.injections for chunk in chunks()))
+        if network.terms is not None and network.terms.has_varying_loads:
+            add("generation", rows, complex, (np.asarray(c.generation) for c in chunks()))
         numbers = (branch_numbers(network, chunk.outages, len(chunk)) for chunk in chunks())
         add("outages", (count,), np.int64, numbers)
         add("voltages", rows, complex, solutions())

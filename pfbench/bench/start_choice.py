@@ -72,7 +72,7 @@ class DcStarts:
         """Return a row of voltages for each scenario."""
         starts = np.tile(self._own_start, (len(scenarios), 1))
         for row, start in enumerate(starts):
-            if scenarios.outage(row) == NO_OUTAGE:
+            if scenarios.outage(row) == NO_OUTAGE and self._network.terms is None:
                 change = (scenarios.injections[row].real - self._power)[self._free]
                 start[self._free] *= np.exp(1j * self._factors.solve(change))
                 continue

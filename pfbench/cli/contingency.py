@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from pfbench.cli.options import format_option
+from pfbench.cli.options import case_options, format_option
 from pfbench.cli.output import headed, tell
 
 _LINE, _WEIGHTS = "FROM,TO,R,X[,B[,MVA]]", "K=W[,L=W...]|rating"
@@ -89,6 +89,7 @@ def _weights(text: str) -> Any:
     help="Leave an opened branch's line charging in place. This is approximate, and for AC only.",
 )
 @click.option("--tol", default=1e-8, show_default=True, help="Largest AC mismatch, in p.u.")
+@case_options
 @click.option("--top", type=click.IntRange(1), default=20, show_default=True, help="Rows of text.")
 @format_option("text", "json", "csv")
 def contingency(
@@ -103,13 +104,15 @@ def contingency(
     """Open each branch in turn, and report overloads and voltage violations, worst first."""
     from pfbench.cli.contingency_output import print_rows, print_text, progress_bar
     from pfbench.contingency.check import NoBaseSolutionError, check_contingencies
+    from pfbench.formats.load import load_case
 
+    reading = {key: options.pop(key) for key in ("shared_slack", "simplify", "base_mva")}
     options["outages"] = [re.split("[,&]", text) for text in outages] or None
     options["additions"] = [_line(text) for text in additions] or None
     options["weights"] = _weights(",".join(weights))
     try:
         with progress_bar() as progress:
-            report = check_contingencies(case, progress=progress, **options)
+            report = check_contingencies(load_case(case, **reading), progress=progress, **options)
     except NoBaseSolutionError as error:
         tell(str(error))
         raise click.exceptions.Exit(1) from None

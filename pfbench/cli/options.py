@@ -18,6 +18,22 @@ def format_option(*choices: str) -> Any:
     return click.option("--format", "style", type=kind, default=choices[0], show_default=True)
 
 
+def case_options(command: Any) -> Any:
+    """The options of a command that reads one case. They are the keywords of `load_case`."""
+    for option in (
+        click.option("--base-mva", type=float, help="The MVA base of a file that states none."),
+        click.option("--simplify", is_flag=True, help="Leave out what pfbench cannot model."),
+        click.option(
+            "--shared-slack/--no-shared-slack",
+            default=None,
+            help="Let the generators share the imbalance, by Pmax unless the file has weights.  "
+            "[default: as the file says]",
+        ),
+    ):
+        command = option(command)
+    return command
+
+
 def worker_options(command: Any) -> Any:
     """The options `--jobs`, `--scheduler` and `--fresh` of a command that runs an experiment."""
     jobs = "Run this many worker processes on this machine."

@@ -2,10 +2,11 @@
 
 import sys
 from contextlib import redirect_stdout
+from typing import Any
 
 import click
 
-from pfbench.cli.options import format_option
+from pfbench.cli.options import case_options, format_option
 from pfbench.cli.output import headed, on_terminal, show, tell
 
 
@@ -25,9 +26,14 @@ from pfbench.cli.output import headed, on_terminal, show, tell
 )
 @click.option("--tol", default=1e-8, show_default=True, help="Largest mismatch allowed, in p.u.")
 @click.option("--max-iterations", type=click.IntRange(0), help="[default: 500]")
-@click.option("--q-limits", is_flag=True, help="Enforce generator reactive limits.")
+@click.option(
+    "--q-limits/--no-q-limits",
+    default=None,
+    help="Enforce generator reactive limits.  [default: as the file's own tool does]",
+)
 @click.option("--release", is_flag=True, help="Also let generators come off a limit again.")
 @click.option("--free-slack", is_flag=True, help="Enforce those limits on all but the slack.")
+@case_options
 @click.option(
     "--linear-solver",
     type=click.Choice(["block", "superlu", "klu"], case_sensitive=False),
@@ -46,13 +52,14 @@ def solve(
     start: str,
     tol: float,
     max_iterations: int | None,
-    q_limits: bool,
+    q_limits: bool | None,
     release: bool,
     free_slack: bool,
     linear_solver: str | None,
     trace: bool,
     table: str | None,
     style: str,
+    **reading: Any,
 ) -> None:
     """Solve one case. Exits 1 unless it reaches the operating solution.
 
@@ -63,6 +70,11 @@ def solve(
     from pfbench.driver.outcome import Status
     from pfbench.driver.settings import DEFAULT_MAX_ITERATIONS
 
+    rule: Any = q_limits
+    if release or free_slack:
+        if q_limits is False:
+            raise click.UsageError("--release and --free-slack do not go with --no-q-limits")
+        rule = {"release": release, "slack": "free" if free_slack else "limited"}
     with redirect_stdout(sys.stderr):  # a plug-in may print
         solution = solving.solve(
             case,
@@ -70,12 +82,9 @@ def solve(
             start=start,
             tol=tol,
             max_iterations=DEFAULT_MAX_ITERATIONS if max_iterations is None else max_iterations,
-            q_limits={
-                "enforce": q_limits or release or free_slack,
-                "release": release,
-                "slack": "free" if free_slack else "limited",
-            },
+            q_limits=rule,
             trace=trace,
+            **reading,
             **({"linear_solver": linear_solver} if linear_solver else {}),
         )
     for note in solution.notes:

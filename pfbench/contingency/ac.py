@@ -30,10 +30,10 @@ from pfbench.grid.susceptance import Susceptances, ZeroReactanceError
 from pfbench.linalg.matrix import SingularMatrixError
 from pfbench.methods.newton import NEWTON
 
-MOST_ITERATIONS, _MOST_NEWTON_ITERATIONS = 30, 10
+MOST_ITERATIONS, MOST_NEWTON_ITERATIONS = 30, 10
 # When this share of a batch is left, another iteration for all costs more than Newton for these.
 _STRAGGLERS, _PATIENCE = 1 / 16, 15
-_LARGEST_SHIFT_PU = 0.3  # a result any further from the base case may lie on the lower branch
+LARGEST_SHIFT_PU = 0.3  # a result any further from the base case may lie on the lower branch
 
 
 class AcModel(Model):
@@ -75,7 +75,7 @@ class AcModel(Model):
             voltages, solved, iterations = (
                 self._by_newton(switched) if by_newton else self._by_compensation(switched, lost)
             )
-        solved &= voltages.shift_from(self._v) < _LARGEST_SHIFT_PU
+        solved &= voltages.shift_from(self._v) < LARGEST_SHIFT_PU
         solved &= ~self._full.past_a_resonance(switched, lost, voltages, solved)
         full_solve = ~solved
         for column in np.flatnonzero(full_solve).tolist():
@@ -92,7 +92,7 @@ class AcModel(Model):
         case. Newton's method can otherwise have crossed to a low-voltage solution.
         """
         injections = np.broadcast_to(self._injection, (len(opened), len(self.network)))
-        limits = Limits(self._tolerance, _MOST_NEWTON_ITERATIONS)
+        limits = Limits(self._tolerance, MOST_NEWTON_ITERATIONS)
         shared = self._first_step if opened.shape[1] == 1 else None
         ends = self._lanes.attempt(injections, self._v, limits, 1, opened, first_step=shared)
         own_steps = (ends.iterations - bool(shared and len(shared.kept))).clip(min=0)

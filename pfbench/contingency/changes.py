@@ -48,6 +48,8 @@ class Elements:
         table = Branches.from_matrix(np.vstack([existing.to_matrix()[:, : added.shape[1]], added]))
         if existing.end_shunts is not None:
             table = replace(table, end_shunts=np.pad(existing.end_shunts, ((0, len(new)), (0, 0))))
+        if existing.asymmetry is not None:
+            table = replace(table, asymmetry=np.pad(existing.asymmetry, (0, len(new))))
         rows = np.append(own.rows, len(existing) + np.arange(len(new)))
         ids = np.column_stack([table.from_bus[rows], table.to_bus[rows]])
         ends = np.searchsorted(network.rows, network.case.buses.rows_of(ids))

@@ -12,6 +12,7 @@ from pfbench.contingency.lists import all_outages
 from pfbench.contingency.ranking import Ranking
 from pfbench.contingency.security_report import SecurityReport, report_of
 from pfbench.contingency.study import ModelName, build_model
+from pfbench.driver.q_limits import unenforced_q_limits
 from pfbench.driver.settings import DEFAULT_TOLERANCE, check_tolerance
 from pfbench.errors import InputError, repeating_warnings, unknown
 from pfbench.formats.load import CaseSource, load_case
@@ -94,6 +95,7 @@ def check_contingencies(
     with repeating_warnings((loaded := load_case(case)).notes):
         problem = Problem.of(loaded)
         network, notes = problem.network, list(problem.network.notes)
+        notes += unenforced_q_limits(loaded) if model == "ac" else []
         lines = new_lines(network, () if additions is None else additions)
         if lines and series_only:
             raise InputError("series-only compensation is for outages, and not for added lines")

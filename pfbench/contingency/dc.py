@@ -14,6 +14,7 @@ from pfbench.contingency.changes import Elements
 from pfbench.contingency.model import Model, States, Update
 from pfbench.grid import susceptance
 from pfbench.grid.case import SLACK
+from pfbench.grid.held_terms import dispatched
 from pfbench.grid.network import Network
 from pfbench.linalg.compiled import compiled
 from pfbench.linalg.matrix import SingularMatrixError, restricted
@@ -22,7 +23,9 @@ from pfbench.linalg.solvers import Factors
 
 class DcModel(Model):
     def __init__(self, network: Network, elements: Elements, update: Update) -> None:
-        super().__init__(network, elements, update)
+        self._shares = None if network.terms is None else network.terms.unit_shares
+        self._shared_out = (dispatched(network).generation - network.generation).real
+        super().__init__(network := dispatched(network), elements, update)
         self.free = network.types != SLACK
         self.series = susceptance.dc_susceptance(elements.table, elements.rows)
         self._shift = np.deg2rad(elements.table.shift[elements.rows])
@@ -72,15 +75,34 @@ class DcModel(Model):
         transfers = np.linalg.solve(small, self._flows(angles, switched, lost)[..., None])[..., 0]
         return self._states(self._moved(angles, responses, switched, transfers), switched, solved)
 
+    def change_in_power(self, lost: Integers) -> Vector:
+        """Return how the loss of generators changes each bus's P, in a column for each row.
+
+        If the slack is shared, the others of their island take up all that they produced.
+        """
+        units, island, columns = self.elements.units, self.network.island, np.arange(len(lost))
+        loss, change = units.loss(lost), np.zeros((len(self.network), len(lost)))
+        if self._shares is None:
+            np.subtract.at(change, (loss.buses, columns[:, None]), loss.power.real)
+            return change
+        own_island = island[units.buses]
+        imbalance = np.bincount(island, self._shared_out)[own_island]
+        for column, gone in enumerate(lost):
+            outputs, shares = np.zeros(len(units)), self._shares.copy()
+            outputs[gone], shares[gone] = loss.power.real[column] + (shares * imbalance)[gone], 0
+            lacking, left = (np.bincount(own_island, x)[own_island] for x in (outputs, shares))
+            taken = np.divide(shares * lacking, left, np.zeros(len(units)), where=left > 0)
+            change[:, column] = np.bincount(units.buses, taken - outputs, len(self.network))
+        return change
+
     def _without_generators(self, lost: Integers) -> Vector:
-        """Return the angles once the slacks have taken up the lost power, in a column each.
+        """Return the angles once the lost power has been taken up, in a column each.
 
         If no generator is lost, one column stands for all.
         """
         if not lost.size:
             return self.angles[:, None]
-        loss, change = self.elements.units.loss(lost), np.zeros((len(self.network), len(lost)))
-        np.subtract.at(change, (loss.buses, np.arange(len(lost))[:, None]), loss.power.real)
+        change = self.change_in_power(lost)
         change[self.free], change[~self.free] = self.factors.solve(change[self.free]), 0
         return self.angles[:, None] + change
 

@@ -88,8 +88,11 @@ class Ranking:
     def _first_order(self, contingencies: Integers) -> Vector:
         elements = self._dc.elements
         of_branches = -elements.sign * self._dc.flows * (self._transfer_effects - self._slopes)
-        each_unit = elements.units.loss(np.arange(len(elements.units))[:, None])
-        of_units = -each_unit.power.real * self._bus_effects[each_unit.buses]
+        units = np.unique(contingencies[contingencies >= len(elements)]) - len(elements)
+        of_units = np.zeros(len(elements.units))
+        for first in range(0, len(units), BATCH):
+            some = units[first : first + BATCH]
+            of_units[some] = self._bus_effects @ self._dc.change_in_power(some[:, None])
         return np.append(of_branches, of_units)[contingencies].sum(axis=1)
 
     def _closed_form(self) -> Vector:

@@ -25,6 +25,7 @@ from pfbench.contingency.lists import all_outages, by_kind
 from pfbench.contingency.model import BATCH, Model, Update
 from pfbench.contingency.ranking import Ranking
 from pfbench.contingency.results import OutageResults
+from pfbench.contingency.with_terms import AcModelWithTerms
 from pfbench.driver.external import timed
 from pfbench.driver.method import declare
 from pfbench.driver.options import Count, NonNegativeCount
@@ -105,6 +106,13 @@ def build_model(
     update: Update = "fastest",
     series_only: bool = False,
 ) -> Model:
+    if name == "ac" and network.terms is not None:
+        if series_only or update != "fastest":
+            raise InputError(
+                "this case has voltage-dependent loads, remote control, a shared slack or "
+                "asymmetric branches, for which there is no compensation"
+            )
+        return AcModelWithTerms(network, elements, update, v, tolerance)
     if name == "ac":
         return AcModel(network, elements, update, v, tolerance, series_only)
     if series_only:

@@ -12,9 +12,11 @@ from pfbench.driver.settings import Limits, Solver
 from pfbench.driver.solve import solve_network
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.network import Network
-from pfbench.grid.outages import branch_numbers, with_outage
-from pfbench.grid.scaling import with_injections
+from pfbench.grid.outages import branch_numbers
+from pfbench.grid.scenarios import ScenarioRows
 from pfbench.linalg.compiled import CLOCK
+
+_NO_BATCH_MODE = "solved one by one, since each scenario of this case takes rounds"
 
 
 class BatchJob(NamedTuple):
@@ -42,6 +44,12 @@ class Chunk(NamedTuple):
 
     None of them splits the grid.
     """
+    generation: Phasors | None = None
+    """As in `ScenarioRows`. Only a method that goes one by one is given any."""
+
+    @property
+    def scenarios(self) -> ScenarioRows:
+        return ScenarioRows(self.injections, self.outages, self.generation)
 
     def rows(self, chosen: Integers) -> "Chunk":
         starts, outages = (None if a is None else a[chosen] for a in (self.starts, self.outages))
@@ -68,10 +76,14 @@ BatchRun = Callable[[Chunk], BatchAnswer]
 def set_up(job: BatchJob, solver: Solver) -> BatchRun:
     """Build a tool's model and analysis, once for all chunks. What is done here is not timed."""
     method = solver.method
-    if method.batch:
-        return method.batch(job, solver) if solver.links else method.batch(job, **solver.options)
     if method.kind == "study":
         raise CannotRunError(Status.NOT_APPLICABLE, f"{method.name} takes no scenarios")
+    if job.network.terms is not None:
+        note = _NO_BATCH_MODE if solver.has_batch_mode else ""
+        run = one_by_one(job, solver)
+        return lambda chunk: run(chunk)._replace(note=note)
+    if method.batch:
+        return method.batch(job, solver) if solver.links else method.batch(job, **solver.options)
     return _in_one_call(job, solver) if method.takes_rows else one_by_one(job, solver)
 
 
@@ -83,11 +95,9 @@ def one_by_one(job: BatchJob, solver: Solver) -> BatchRun:
         voltages, seconds, self_timed = np.empty_like(chunk.injections), 0.0, False
         iterations, angles = [], []
         deadline = CLOCK.now() + job.limits.timeout
-        for row, injections in enumerate(chunk.injections):
+        for row in range(len(scenarios := chunk.scenarios)):
             workspace.kept.clear()  # another tool's model would hold the last injections
-            network = with_injections(job.network, injections)
-            if chunk.outages is not None:
-                network = with_outage(network, int(chunk.outages[row]))
+            network = scenarios.applied(job.network, row)
             start = job.start if chunk.starts is None else chunk.starts[row]
             end, took = timed(solve_network, network, start, solver, job.limits, None, workspace)
             if end.status in (Status.NOT_APPLICABLE, Status.ERROR, Status.TIMEOUT):

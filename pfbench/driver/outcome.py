@@ -66,10 +66,12 @@ class Outcome:
     """The problem and the answer of each round before the last."""
     released: bool = False
     """True if buses were free to leave their Q limits, so that no earlier round binds the last."""
+    term_rounds: int = 0
+    """The further rounds that the network's terms took."""
 
     @property
     def rounds(self) -> int:
-        return len(self.earlier) + 1
+        return len(self.earlier) + 1 + self.term_rounds
 
     @property
     def found_nothing(self) -> bool:
@@ -100,6 +102,7 @@ class Outcome:
             findings=self.findings.after(earlier.findings),
             seconds=total(earlier.seconds, self.seconds),
             earlier=(*earlier.earlier, (earlier.network, earlier.voltages)),
+            term_rounds=earlier.term_rounds + self.term_rounds,
         )
 
     def ending_as(self, failed: "Outcome") -> "Outcome":

@@ -11,7 +11,8 @@ import numpy as np
 from pfbench.arrays import Integers, Mask, Phasors, Vector
 from pfbench.equations.base import Equations
 from pfbench.equations.power import currents, power_errors
-from pfbench.grid.case import PQ, PV, SLACK
+from pfbench.grid import model_fields
+from pfbench.grid.case import PQ, PV, SLACK, Case
 from pfbench.grid.islands import first_of_type, replacement_slacks
 from pfbench.grid.network import Network
 from pfbench.linalg.compiled import compiled
@@ -50,6 +51,19 @@ class QRule:
         when = "checked every iteration" if self.every_iteration else rounds
         words = f"{when}, slack {'limited' if self.slack else 'free'}"
         return f"{words}, released" if self.release else words
+
+
+def own_q_rule(case: Case) -> QRule | None:
+    """Return the rule by which the file's own tool enforces Q limits, or None if it does not."""
+    if not case.model_field(model_fields.ENFORCE).any():
+        return None
+    return QRule(slack=False, release=bool(case.model_field(model_fields.RELEASE).any()))
+
+
+def unenforced_q_limits(case: Case) -> list[str]:
+    """Return a note for results without Q limits, if `solve` would enforce them."""
+    note = "Q limits are not enforced here, although `solve` and the file's own tool enforce them"
+    return [note] if own_q_rule(case) else []
 
 
 class InfeasibleError(Exception):

@@ -79,7 +79,7 @@ class Rounds:
 
     def _drift(self, outcome: Outcome) -> Vector:
         """Return how far each generator that is at a limit is above its set-point."""
-        return (np.abs(outcome.voltages) - self.original.v_set) * (outcome.network.at_limit != 0)
+        return (np.abs(outcome.voltages) - outcome.network.v_set) * (outcome.network.at_limit != 0)
 
     def search(
         self, failed: Outcome, solve: Round, first: Choice | None, *, thorough: bool = True

@@ -1,11 +1,12 @@
 """One whole solve, from an admittance matrix and a start. This is what the runner times."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 from pfbench.arrays import Phasors
-from pfbench.driver.external import run_external
+from pfbench.driver.external import run_external, timed
 from pfbench.driver.loop import iterate
 from pfbench.driver.outcome import Outcome, Status
 from pfbench.driver.q_limits import QRule, any_beyond_limits
@@ -13,6 +14,7 @@ from pfbench.driver.rounds import Round, Rounds
 from pfbench.driver.settings import Limits, Solver
 from pfbench.driver.stopping import Interrupt
 from pfbench.driver.study import run_study
+from pfbench.driver.term_rounds import TermRounds
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.network import Network
 from pfbench.linalg.compiled import CLOCK
@@ -48,14 +50,15 @@ def solve_network(
     q_rule: QRule | None = None,
     workspace: Workspace | None = None,
 ) -> Outcome:
-    """Solve once, or in rounds until Q limits hold. Iterations and counts add up over rounds.
+    """Solve once, or in rounds for the network's terms and for Q limits, adding up their work.
 
     The solve is cold, ordering and analysis included, unless it is given a used `workspace`.
     """
     deadline = CLOCK.now() + limits.timeout
     workspace = workspace or Workspace(network, solver.linear_solver)
-    workspace.under_q_limits = q_rule is not None
-    if q_rule is None:
+    has_terms = network.terms is not None and solver.method.kind != "study"
+    workspace.in_rounds = q_rule is not None or has_terms
+    if not workspace.in_rounds:
         workspace.reset()
         return one_round(network, start, solver, limits, workspace, deadline)
 
@@ -64,8 +67,23 @@ def solve_network(
             workspace.reset()
             return one_round(network, start, solver, limits, workspace, deadline, interrupt)
 
-        return solve
+        return partial(term_rounds(interrupt).run, limited=True) if has_terms else solve
 
+    def term_rounds(interrupt: Interrupt | None = None) -> TermRounds:
+        def solve(plain: Network, start: Phasors, tolerance: float) -> Outcome:
+            workspace.reset()
+            workspace.kept.clear()  # another tool's model would hold the last round's values
+            given = solver, replace(limits, tolerance=tolerance), workspace, deadline, interrupt
+            outcome, seconds = timed(one_round, plain, start, *given)
+            outcome.seconds = outcome.seconds or seconds
+            return outcome
+
+        return TermRounds(network, solve, limits.tolerance, interrupts=interrupt is not None)
+
+    if q_rule is None:
+        if solver.is_approximate:
+            return term_rounds().approximate(start)
+        return term_rounds().run(network, start)
     if reason := _why_q_limits_cannot_apply(solver, q_rule):
         return Outcome(Status.NOT_APPLICABLE, network, start, None, [], reason)
     early = None
@@ -75,6 +93,8 @@ def solve_network(
     rounds = Rounds(network, workspace.pattern, start, q_rule)
     outcome = rounds.run(round_by(solver), early)
     go_on = solver.methods[-1].after_rounds
+    if go_on and has_terms:  # its searches follow the plain equations
+        return rounds.search(outcome, round_by(solver), None)
     if go_on and rounds.may_have_missed_a_nearer_state(outcome):
         return go_on(EndedRounds(outcome, rounds, workspace, round_by))
     return outcome

@@ -6,6 +6,7 @@ import numpy as np
 
 from pfbench.arrays import Integers, Phasors, Vector
 from pfbench.grid.case import PQ, SLACK
+from pfbench.grid.held_terms import held_at, sharing_errors
 from pfbench.grid.network import Network
 from pfbench.grid.outages import NO_OUTAGE
 from pfbench.grid.scenarios import ScenarioRows
@@ -14,6 +15,11 @@ from pfbench.linalg.compiled import compiled
 
 def largest_mismatch(network: Network, v: Phasors) -> float:
     """Return the largest error in p.u. in a prescribed P, Q or |V|, or inf if one is not finite."""
+    if network.terms is not None:
+        with np.errstate(all="ignore"):
+            held = held_at(network, v)
+            unshared = float(np.abs(sharing_errors(network, held, v)).max(initial=0))
+        return max(largest_mismatch(held, v), unshared)
     ybus, prescribed = network.ybus, (network.injection, network.types, network.v_set)
     return _largest(
         ybus.indptr, ybus.indices, ybus.data, _checked_voltages(network, v), *prescribed
@@ -23,6 +29,9 @@ def largest_mismatch(network: Network, v: Phasors) -> float:
 def largest_mismatches(network: Network, scenarios: ScenarioRows, voltages: Phasors) -> Vector:
     """Return `largest_mismatch` for each row of voltages, in its own scenario."""
     assert scenarios.injections.shape == voltages.shape == (len(voltages), len(network))
+    if network.terms is not None:
+        each = (largest_mismatch(scenarios.applied(network, k), v) for k, v in enumerate(voltages))
+        return np.fromiter(each, float)
     v, s = (np.require(rows, complex, ("C", "W")) for rows in (voltages, scenarios.injections))
     ybus, own = network.ybus, network.branches
     if scenarios.outages is not None:

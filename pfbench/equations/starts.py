@@ -8,6 +8,7 @@ from pfbench.arrays import Phasors
 from pfbench.equations.linear import dc_angles
 from pfbench.errors import InputError
 from pfbench.grid.case import SLACK
+from pfbench.grid.held_terms import dispatched
 from pfbench.grid.islands import first_of_type
 from pfbench.grid.network import Network
 from pfbench.grid.starts import with_slack_angles
@@ -29,7 +30,7 @@ def named_start(network: Network, name: StartName) -> Phasors:
         vm, va = np.ones_like(vm), np.zeros_like(va)
     elif name == "dc":
         try:
-            vm, va = np.ones_like(vm), dc_angles(network)
+            vm, va = np.ones_like(vm), dc_angles(dispatched(network))
         except SingularMatrixError:
             cause = "its reactances cancel, so the DC model is singular and gives no start"
             raise NoStartError(f"{network.case.source}: {cause}") from None

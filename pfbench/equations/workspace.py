@@ -33,7 +33,7 @@ class Workspace:
         self.tally = Tally()
         self.trace: Trace | None = None
         """If this is set to a list, the loop appends every iterate to it."""
-        self.under_q_limits = False
+        self.in_rounds = False
         """True while each solve is one round of several, so its failure does not end the matter."""
         self.kept: dict[str, Any] = {}
         """The place where another tool's adapter keeps its model or analysis between solves."""

@@ -13,7 +13,7 @@ import numpy as np
 
 from pfbench.arrays import Integers, Mask
 from pfbench.errors import InputError
-from pfbench.grid import device_rows
+from pfbench.grid import device_rows, model_fields
 from pfbench.grid.case import PQ, PV, SLACK, Case, Generators
 from pfbench.grid.islands import bridges, first_of_type, label_islands
 from pfbench.grid.network import Network, build_network
@@ -135,6 +135,8 @@ def with_added_generators(case: Case, count: int, p: float, q: float, seed: int)
     other_fields = {k: v for k, v in case.other_fields.items() if not k.startswith("gen")}
     if (devices := device_rows.are_devices(case)).any():
         other_fields[device_rows.FIELD] = np.append(devices, np.zeros(count))
+    if len(weights := case.model_field(model_fields.SLACK_WEIGHTS)):
+        other_fields[model_fields.SLACK_WEIGHTS] = np.pad(weights, ((0, count), (0, 0)))
     return replace(
         case,
         buses=replace(case.buses, type=types),

@@ -10,7 +10,8 @@ from pfbench.errors import InputError
 from pfbench.grid.admittance import InService, admittance_matrix, branch_ports, entries_in
 from pfbench.grid.case import ISOLATED, PQ, PV, SLACK, Case
 from pfbench.grid.device_rows import are_devices
-from pfbench.grid.islands import label_islands, replacement_slacks
+from pfbench.grid.islands import first_of_type, label_islands, replacement_slacks
+from pfbench.grid.terms import Terms, terms_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +44,10 @@ class Network:
     """Remarks on what was ignored or reinterpreted when the network was built from the case."""
     outage: int = 0
     """In a scenario of a batch, the branch that was opened, as its row in the case from 1."""
+    terms: Terms | None = None
+    """What the equations hold beyond the arrays above, in which loads are those at 1 p.u."""
+    goes_on: bool = False
+    """True in a round for those terms that is to go on from the answer of the one before."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -98,6 +103,12 @@ def build_network(case: Case) -> Network:
 
     at = position[gen_row[running]]
 
+    terms = terms_of(case, rows, types, island, np.flatnonzero(running), at)
+    if terms is not None:  # an island that shares its slack has one reference angle
+        shares = (np.bincount(island, terms.slack_share) > 0)[island]
+        is_first = first_of_type(types, island, SLACK)[island] == np.arange(len(rows))
+        types[shares & (types == SLACK) & ~is_first] = PV
+
     def summed(values: Vector) -> Vector:
         return np.bincount(at, values[running], len(rows)) / case.base_mva
 
@@ -130,6 +141,7 @@ def build_network(case: Case) -> Network:
         q_max=summed(gens.qmax),
         at_limit=np.zeros(len(rows), np.int64),
         notes=tuple(notes),
+        terms=terms,
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from pfbench.arrays import Integers, Phasors, Vector
 from pfbench.grid.case import PQ, SLACK
 from pfbench.grid.flows import branch_flows, bus_injections
+from pfbench.grid.held_terms import dispatched, held_at
 from pfbench.grid.network import Network
 from pfbench.grid.susceptance import dc_flows, dc_mismatch
 
@@ -25,7 +26,11 @@ def generator_rows(network: Network, v: Phasors, dc_angles: Vector | None, limit
     stand at the same point of their ranges.
     """
     case, gens = network.case, network.case.generators
-    rows, at = network.generator_rows, network.generator_buses
+    rows, at, terms = network.generator_rows, network.generator_buses, network.terms
+    scheduled, network = (
+        network.generation,
+        held_at(network, v) if dc_angles is None else dispatched(network),
+    )
     if dc_angles is None:
         solved = (bus_injections(network, v) + network.load) * case.base_mva
     else:
@@ -34,6 +39,9 @@ def generator_rows(network: Network, v: Phasors, dc_angles: Vector | None, limit
     # Under Q limits the slack's role may have passed to a PV bus.
     balancing = network.types != PQ if limited else network.types == SLACK
     p, (buses, first) = gens.pg[rows], np.unique(at, return_index=True)
+    if terms is not None:
+        imbalance = np.bincount(network.island, (network.generation - scheduled).real)
+        p += terms.unit_shares * imbalance[network.island[at]] * case.base_mva
     p[first] += np.where(balancing, balance, 0)[buses]
 
     low, high = gens.qmin[rows], gens.qmax[rows]

@@ -15,7 +15,9 @@ LoadingRule = Literal["loads", "loads_and_generation"]
 
 def scale_impedances(case: Case, r: float, x: float) -> Case:
     """Multiply every branch's resistance by `r` and its reactance by `x`."""
-    branches = case.branches
+    branches, more = case.branches, case.branches.asymmetry
+    if more is not None:
+        branches = replace(branches, asymmetry=r * more.real + 1j * x * more.imag)
     return replace(case, branches=replace(branches, r=branches.r * r, x=branches.x * x))
 
 

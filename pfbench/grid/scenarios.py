@@ -1,7 +1,7 @@
 """The scenarios of a batch: changed loads, a changed dispatch, and an open branch."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -29,6 +29,8 @@ class ScenarioRows:
     injections: Phasors
     outages: Integers | None = None
     """Each scenario's open branch as a position in `network.branches`, or `NO_OUTAGE`."""
+    generation: Phasors | None = None
+    """The generators' part of the injections, where it matters: if loads vary with the voltage."""
 
     def __len__(self) -> int:
         return len(self.injections)
@@ -36,14 +38,18 @@ class ScenarioRows:
     def __getitem__(self, rows: Integers) -> "ScenarioRows":
         if len(rows) == len(self):
             return self
-        outages = None if self.outages is None else self.outages[rows]
-        return ScenarioRows(self.injections[rows], outages)
+        outages, generation = (
+            None if column is None else column[rows] for column in (self.outages, self.generation)
+        )
+        return ScenarioRows(self.injections[rows], outages, generation)
 
     def outage(self, row: int) -> int:
         return NO_OUTAGE if self.outages is None else int(self.outages[row])
 
     def applied(self, network: Network, row: int) -> Network:
         """Return the network in one of the scenarios."""
+        if self.generation is not None:
+            network = replace(network, generation=self.generation[row])
         return with_outage(with_injections(network, self.injections[row]), self.outage(row))
 
 
@@ -72,7 +78,10 @@ class ScenarioDraws:
         for factors in self.loads.chunks(size):
             shares = self._dispatch_factors(for_dispatch, len(factors)) if self.dispatch else None
             injections = scenario_injections(network, factors, self.rule, shares)
-            yield ScenarioRows(injections, self._outages(for_outages, first, len(factors)))
+            outages, generation = self._outages(for_outages, first, len(factors)), None
+            if network.terms is not None and network.terms.has_varying_loads:
+                generation = injections + factors * network.load
+            yield ScenarioRows(injections, outages, generation)
             first += len(factors)
 
     def _dispatch_factors(self, random: np.random.RandomState, count: int) -> Vector:

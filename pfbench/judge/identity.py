@@ -8,6 +8,7 @@ from pfbench.equations.polar import PolarEquations
 from pfbench.equations.rectangular import RectangularEquations
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.network import Network
+from pfbench.judge.terms import newton_with_terms
 from pfbench.linalg.matrix import SingularMatrixError
 
 SAME_PU = 1e-6
@@ -26,6 +27,10 @@ def nearby_exact_solution(network: Network, v: Phasors, workspace: Workspace) ->
 
     The polar form is singular where a bus has collapsed to zero, so the other is tried too.
     """
+    if network.terms is not None:
+        with np.errstate(all="ignore"):
+            exact = newton_with_terms(network, v, _MOST_STEPS)[0]
+        return exact if exact is not None and _near(network, v, exact) else None
     for form in PolarEquations, RectangularEquations:
         with np.errstate(all="ignore"):
             exact = _newton(form(network, v, workspace))

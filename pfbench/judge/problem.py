@@ -27,10 +27,12 @@ from pfbench.equations.operating import (
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.case import Case
 from pfbench.grid.flows import rounding_floor
+from pfbench.grid.held_terms import plain_at
 from pfbench.grid.network import Network, build_network
 from pfbench.grid.scaling import LoadingRule, scale_impedances, scale_loading, with_injections
 from pfbench.judge.identity import nearby_exact_solution, same_solution
 from pfbench.judge.limited_loadability import limited_loadability
+from pfbench.judge.terms import exact_rounds, highest_solved_level, operating_solution_with_terms
 from pfbench.methods.newton import NEWTON
 
 _MOST_KEPT = 32
@@ -104,11 +106,14 @@ class Problem:
         """Return the operating solution with the bus types of one Q-limit round."""
         if network is self.network:
             return self._operating
-        key = network.types.tobytes() + network.generation.tobytes()
+        key = b"".join(
+            array.tobytes()
+            for array in (network.types, network.generation, network.load, network.v_set)
+        )
         if key not in self._round_references:
             if len(self._round_references) == _MOST_KEPT:
                 self._round_references.clear()
-            v = operating_solution(network, self.workspace)
+            v = _operating_solution(network, self.workspace)
             self._round_references[key] = (
                 None if v is None else with_original_angles(self.network, v)
             )
@@ -121,13 +126,17 @@ class Problem:
             with_original_angles(self.network, exact), reference
         ):
             return True
+        if network.terms is not None:
+            # Where the rounds found nothing, that is no evidence against this solution.
+            is_open = reference is None or network.at_limit.any()
+            return bool(is_open and self.accepts(plain_at(network, exact), exact))
         if not network.at_limit.any() or is_too_high(network, exact):
             return False
         with np.errstate(all="ignore"):
             return run_to_end(is_reached_while_regulating(network, exact, self.workspace))
 
     def condition_at(self, v: Phasors) -> float | None:
-        return condition_number(self.network, v, self.workspace)
+        return condition_number(plain_at(self.network, v), v, self.workspace)
 
     @cached_property
     def condition(self) -> float | None:
@@ -149,6 +158,8 @@ class Problem:
         It is rounded down to six digits, so that machines agree on it and a solution exists there.
         """
         network, workspace = self._scaled_network(r, x, 1.0, rule), self.workspace
+        if network.terms is not None:
+            return self._highest_solved_level(network, rule, None)
         with np.errstate(all="ignore"):
             if not (start := self._solved_level(network, rule)):
                 return None
@@ -163,7 +174,17 @@ class Problem:
 
     def limited_loadability(self, rule: LoadingRule, r: float, x: float) -> float | None:
         """Return the highest loading level that has a solution within the Q limits."""
-        return limited_loadability(self._scaled_network(r, x, 1.0, rule), rule, self.workspace)
+        if (network := self._scaled_network(r, x, 1.0, rule)).terms is not None:
+            return self._highest_solved_level(network, rule, QRule(slack=False, release=True))
+        return limited_loadability(network, rule, self.workspace)
+
+    def _highest_solved_level(
+        self, network: Network, rule: LoadingRule, q_rule: QRule | None
+    ) -> float | None:
+        def is_solved(level: float) -> bool:
+            return self.varied(scale_loading(network, level, rule)).reference(q_rule) is not None
+
+        return highest_solved_level(is_solved)
 
     def _solved_level(self, network: Network, rule: LoadingRule) -> SolvedLevel | None:
         search = np.angle(network.stored), self.workspace
@@ -180,6 +201,11 @@ class Problem:
 
     def _within_limits(self, rule: QRule) -> Phasors | None:
         network, workspace = self.network, self.workspace
+        if network.terms is not None:
+            solve = partial(exact_rounds(network, workspace).run, limited=True)
+            rounds = Rounds(network, workspace.pattern, np.ones(len(network), complex), rule)
+            end = rounds.search(rounds.run(solve), solve, None)
+            return end.voltages if end.found_a_state else None
         rounds = Rounds(network, workspace.pattern, network.stored, rule)
         end, search = rounds.run(self._exact_round), (network, np.angle(network.stored), workspace)
         if rounds.may_have_missed_a_nearer_state(end) and (
@@ -205,7 +231,12 @@ class Problem:
 
     @cached_property
     def _operating(self) -> Phasors | None:
-        return operating_solution(self.network, self.workspace)
+        return _operating_solution(self.network, self.workspace)
+
+
+def _operating_solution(network: Network, workspace: Workspace) -> Phasors | None:
+    find = operating_solution if network.terms is None else operating_solution_with_terms
+    return find(network, workspace)
 
 
 def _solved_at(network: Network, v: Phasors) -> Outcome:

@@ -56,9 +56,10 @@ class ScenarioJudge:
         count, network = len(scenarios), self._problem.network
         solutions, found = np.empty(scenarios.injections.shape, complex), np.zeros(count, bool)
         left, neighbour = np.arange(count), self._problem.reference()
+        walks = network.terms is None  # the lanes know only the plain equations
         wait, patience = 0, 1
         while len(left):
-            if neighbour is not None and wait <= 0:
+            if walks and neighbour is not None and wait <= 0:
                 before = len(left)
                 for steps in _STEPS:
                     solutions[left], found[left] = self._walk(scenarios[left], neighbour, steps)
@@ -84,7 +85,8 @@ class ScenarioJudge:
         answers = np.require(answers, complex, ("C", "W"))
         distance = _distances(answers, references)
         right = (mismatch <= tolerance) & (distance <= SAME_PU)
-        if len(coarse := np.flatnonzero((mismatch <= tolerance) & (distance > SAME_PU))):
+        coarse = np.flatnonzero((mismatch <= tolerance) & (distance > SAME_PU))
+        if len(coarse) and network.terms is None:
             some, starts = (
                 scenarios[coarse],
                 _at_set_points(answers, coarse, network.types, network.v_set),

@@ -1,5 +1,7 @@
 """The verdict on an answer. docs/judge.md gives the rules."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pfbench.arrays import Phasors
@@ -8,6 +10,7 @@ from pfbench.driver.q_limits import QRule, far_on_the_wrong_side, with_original_
 from pfbench.equations.balance import largest_mismatch, loss_mw
 from pfbench.equations.held_buses import stays_stable
 from pfbench.equations.operating import is_too_high
+from pfbench.grid.held_terms import held_at, plain_at, with_types_of
 from pfbench.grid.network import Network, named_buses
 from pfbench.judge.approximation import errors_of
 from pfbench.judge.identity import nearby_exact_solution, same_solution
@@ -18,11 +21,12 @@ from pfbench.judge.verdict import Verdict
 _DATA_HINT = "; no other was found, so check the case's data"
 
 
-def checked(outcome: Outcome, tolerance: float) -> Verdict:
+def checked(outcome: Outcome, asked: Network, tolerance: float) -> Verdict:
     """Judge an outcome by its mismatch alone, without asking which solution it is.
 
     A method that stops by another rule makes no claim about the mismatch, and is not held to it.
     """
+    outcome = _with_all_terms(outcome, asked)
     mismatch = largest_mismatch(outcome.network, outcome.voltages)
     verdict = Verdict(outcome.status, outcome.detail, mismatch if mismatch < np.inf else None)
     if outcome.status is not Status.CONVERGED:
@@ -37,14 +41,25 @@ def checked(outcome: Outcome, tolerance: float) -> Verdict:
     return verdict
 
 
+def _with_all_terms(outcome: Outcome, asked: Network) -> Outcome:
+    """Return the outcome as an answer to the whole equations, with the bus types of its last round.
+
+    Its earlier rounds answered other equations, and are not judged.
+    """
+    if asked.terms is None:
+        return outcome
+    return replace(outcome, network=with_types_of(asked, outcome.network), earlier=())
+
+
 def verify(outcome: Outcome, problem: Problem, tolerance: float, q_rule: QRule | None) -> Verdict:
     """Judge an outcome in full: by its mismatch, its Q limits and the operating solution."""
-    verdict, v = checked(outcome, tolerance), outcome.voltages
+    verdict, v = checked(outcome, problem.network, tolerance), outcome.voltages
     if outcome.status is Status.APPROXIMATE:
         _measure_approximation(verdict, problem, outcome)
     if verdict.status is not Status.CONVERGED:
         return verdict
 
+    outcome = _with_all_terms(outcome, problem.network)
     verdict.vm_min, mismatch = float(np.abs(v).min()), verdict.mismatch or 0
     reference = problem.reference(q_rule)
     if reference is None and q_rule:
@@ -58,9 +73,11 @@ def verify(outcome: Outcome, problem: Problem, tolerance: float, q_rule: QRule |
         verdict.detail = (
             f"it solved another problem, having changed the type or set-point of {changed}"
         )
-    elif q_rule and (breach := broken_limit(problem.network, v, q_rule, max(tolerance, mismatch))):
+    elif q_rule and (
+        breach := broken_limit(held_at(problem.network, v), v, q_rule, max(tolerance, mismatch))
+    ):
         verdict.status, verdict.detail = Status.WRONG_SOLUTION, breach
-    elif q_rule and len(stuck := far_on_the_wrong_side(outcome.network, v)):
+    elif q_rule and len(stuck := far_on_the_wrong_side(held_at(outcome.network, v), v)):
         verdict.status = Status.WRONG_SOLUTION
         verdict.detail = (
             f"this rule leaves bus {outcome.network.ids[stuck[0]]} at {abs(v[stuck[0]]):.2f} p.u., "
@@ -69,7 +86,8 @@ def verify(outcome: Outcome, problem: Problem, tolerance: float, q_rule: QRule |
     elif exact is None or reference is None or not same_solution(exact, reference):
         verdict.status, verdict.detail = _judge_by_rounds(outcome, problem, q_rule)
     if q_rule and exact is not None:
-        verdict.wrong_side = len(wrong_side(problem.network, exact))
+        held = replace(held_at(outcome.network, exact), types=problem.network.types)
+        verdict.wrong_side = len(wrong_side(held, exact))
     return verdict
 
 
@@ -117,7 +135,9 @@ def _judge_round(problem: Problem, network: Network, v: Phasors) -> tuple[Status
             f"where no grid could run{_DATA_HINT if is_alone else ''}"
         )
     if reference is None:
-        if exact is not None and not stays_stable(network, exact, problem.workspace):
+        if exact is not None and not stays_stable(
+            plain_at(network, exact), exact, problem.workspace
+        ):
             return Status.WRONG_SOLUTION, "it reached a state that its Q limits leave unstable"
         return Status.UNDECIDED, "it met the tolerance, but no operating solution was found"
     if exact is None:

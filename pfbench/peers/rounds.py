@@ -1,4 +1,4 @@
-"""What every adapter does alike from one round of Q limits to the next."""
+"""What every adapter does alike from one round to the next."""
 
 from typing import Literal, TypeVar
 
@@ -12,7 +12,7 @@ def initializer_for(network: Network, chosen: _Initializer) -> _Initializer | Li
 
     A later round goes on from the voltages that it is given, as in the tools' own outer loops.
     """
-    return "given" if network.at_limit.any() else chosen
+    return "given" if network.at_limit.any() or network.goes_on else chosen
 
 
 def key_of(network: Network) -> str:

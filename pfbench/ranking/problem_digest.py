@@ -8,6 +8,7 @@ import numpy as np
 
 from pfbench.bench.cells import Plan
 from pfbench.grid.case import Case
+from pfbench.grid.model_fields import OF_THE_NETWORK
 from pfbench.spec.changes import Change
 from pfbench.spec.description import ProblemDescription, digest
 from pfbench.spec.load import Experiment
@@ -45,7 +46,8 @@ def _rounded_digest(case: Case) -> str:
     """Hash the data in single precision, since a case file may compute their last bits."""
     tables = case.buses, case.generators, case.branches
     columns = [getattr(table, name) for table in tables for name in table.columns()]
-    if (shunts := case.branches.end_shunts) is not None:
-        columns += [shunts.real, shunts.imag]
+    for more in case.branches.end_shunts, case.branches.asymmetry:
+        columns += [] if more is None else [more.real, more.imag]
+    columns += [table for table in map(case.model_field, OF_THE_NETWORK) if table.any()]
     with np.errstate(over="ignore"):
         return digest(case.base_mva, [(each + 0.0).astype("<f4").tobytes() for each in columns])

@@ -1,4 +1,4 @@
-"""The changes that a spec makes to its cases: outages, phase shifts and added generators."""
+"""The changes that a spec makes to its cases: outages, phase shifts, generators and the slack."""
 
 from typing import Annotated, Any, Self
 
@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from pfbench.grid import changes
 from pfbench.grid.case import Case
 from pfbench.grid.network import build_network
+from pfbench.grid.terms import with_shared_slack
 from pfbench.spec.base import Count, Model, Positive, Several, mistake, shown
 from pfbench.spec.conditions import Condition, number
 from pfbench.spec.starts import Seed
@@ -44,6 +45,8 @@ class Change(Condition):
     random_outages: Count | None = None
     shifted_zones: ShiftedZones | None = None
     added_generators: AddedGenerators | None = None
+    shared_slack: bool | None = None
+    """Whether the generators share the imbalance. Without this key, the file decides."""
     seed: Seed | None = None
 
     @classmethod
@@ -95,7 +98,7 @@ class Change(Condition):
             case = changes.with_shifted_zones(case, zones.count, zones.degrees, seed)
         if added := self.added_generators:
             case = changes.with_added_generators(case, added.count, added.p, added.q, seed)
-        return case
+        return with_shared_slack(case, self.shared_slack)
 
     def __str__(self) -> str:
         words = []
@@ -105,5 +108,7 @@ class Change(Condition):
         if self.random_outages:
             words.append(counted(self.random_outages, "random outage"))
         words += [str(entry) for entry in (self.shifted_zones, self.added_generators) if entry]
+        if self.shared_slack is not None:
+            words.append("shared slack" if self.shared_slack else "single slack")
         seed = f" (seed {self.seed or 0})" if self._is_drawn else ""
         return f"{', '.join(words)}{seed}" if words else UNCHANGED

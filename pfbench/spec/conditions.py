@@ -61,6 +61,8 @@ class CaseEntry(Model):
     label: Text | None = None
     optional: bool = False
     """If no file is found, its cells read `no_data` and the spec is still valid."""
+    simplify: bool | None = None
+    base_mva: Positive | None = None
     suite: Text | None = None
 
     @classmethod

@@ -11,10 +11,11 @@ from typing import Any
 from pydantic import ValidationError
 
 from pfbench.arrays import Phasors
+from pfbench.driver.q_limits import unenforced_q_limits
 from pfbench.errors import InputError, note_about, repeating_warnings
 from pfbench.files.locate import NotFoundError
 from pfbench.files.yaml_file import Location, YamlFile, read_yaml
-from pfbench.formats.load import read_case
+from pfbench.formats.load import load_case
 from pfbench.formats.locate import find_case
 from pfbench.formats.profile_file import read_profiles
 from pfbench.formats.start_file import read_start
@@ -158,16 +159,25 @@ def _longest_list(experiment: Experiment) -> Location:
 
 def _read_cases(experiment: Experiment, base: Path) -> Mistakes:
     cases, notes = experiment.cases, experiment.notes
+    read_with: dict[str, tuple[bool, float | None]] = {}
     for index, part in enumerate(experiment.parts):
         for position, entry in enumerate(part.cases):
             location = partial(experiment.spec.location, index, "cases", position)
             try:
+                options = bool(entry.simplify), entry.base_mva
+                if read_with.setdefault(entry.name, options) != options:
+                    yield location(), "this case is also listed with another simplify or base_mva"
                 if entry.name not in cases:
-                    case = read_case(file := find_case(entry.name, base))
+                    file = find_case(entry.name, base)
+                    case = load_case(file, simplify=options[0], base_mva=options[1])
                     experiment.files.extend(file.iterdir() if file.is_dir() else [file])
                     with repeating_warnings(case.notes):
                         notes += [note_about(case.name, note) for note in build_network(case).notes]
                     cases[entry.name] = case
+                if not any(limits.enforce for limits in part.q_limits):
+                    case = cases[entry.name]
+                    said = (note_about(case.name, note) for note in unenforced_q_limits(case))
+                    notes += [note for note in said if note not in notes]
                 branches = cases[entry.name].branches
                 lossless = any(scaling.r == 0 for scaling in part.rx_scalings)
                 if lossless and ((branches.x == 0) & (branches.status != 0)).any():

@@ -27,11 +27,11 @@ _Result = TypeVar("_Result")
 def by_raising_the_load(eq: Equations, own: Vector, state: RobustState) -> Iterator[Vector]:
     """Follow the solution up from no load. If that fails, see how much load can be served.
 
-    Under Q limits, this is only one round, and `after_rounds` finds that share afterwards.
+    One round of several shows nothing of that. Under Q limits, `after_rounds` finds the share.
     """
     slack_angles = np.angle(eq.voltages(own))
     legs = yield from as_iterates(eq, from_no_load(eq.network, slack_angles, eq.workspace))
-    if (v := solution(legs)) is None and not eq.workspace.under_q_limits:
+    if (v := solution(legs)) is None and not eq.workspace.in_rounds:
         v = yield from as_iterates(eq, _from_lighter_loads(eq, legs, slack_angles, state))
     if v is not None:
         state.on_operating_branch, state.shortfall = True, None
