@@ -18,6 +18,7 @@ from pfbench.batch.newton import (
     CONVERGED,
     DIVERGED,
     OUT_OF_ITERATIONS,
+    SKIPPED,
     Ends,
     FirstStep,
     Rules,

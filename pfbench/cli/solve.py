@@ -55,11 +55,10 @@ def solve(
     q_limits: bool | None,
     release: bool,
     free_slack: bool,
-    linear_solver: str | None,
     trace: bool,
     table: str | None,
     style: str,
-    **reading: Any,
+    **options: Any,
 ) -> None:
     """Solve one case. Exits 1 unless it reaches the operating solution.
 
@@ -84,8 +83,7 @@ def solve(
             max_iterations=DEFAULT_MAX_ITERATIONS if max_iterations is None else max_iterations,
             q_limits=rule,
             trace=trace,
-            **reading,
-            **({"linear_solver": linear_solver} if linear_solver else {}),
+            **{name: value for name, value in options.items() if value is not None},
         )
     for note in solution.notes:
         tell(headed(note))

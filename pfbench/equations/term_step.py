@@ -19,7 +19,8 @@ from pfbench.linalg.matrix import SingularMatrixError
 
 def term_step(network: Network, v: Phasors) -> tuple[Vector, Vector]:
     """Return the step from v in the angles and in the magnitudes."""
-    assert (terms := network.terms) is not None
+    terms = network.terms
+    assert terms is not None
     size, vm, held, groups = len(network), np.abs(v), held_at(network, v), regulators(network)
     slacks = np.flatnonzero(sharing_slacks(network))
     has_p, has_q = network.types != SLACK, network.types == PQ

@@ -27,10 +27,8 @@ def generator_rows(network: Network, v: Phasors, dc_angles: Vector | None, limit
     """
     case, gens = network.case, network.case.generators
     rows, at, terms = network.generator_rows, network.generator_buses, network.terms
-    scheduled, network = (
-        network.generation,
-        held_at(network, v) if dc_angles is None else dispatched(network),
-    )
+    scheduled = network.generation
+    network = held_at(network, v) if dc_angles is None else dispatched(network)
     if dc_angles is None:
         solved = (bus_injections(network, v) + network.load) * case.base_mva
     else:

@@ -6,12 +6,12 @@ import numpy as np
 
 from pfbench.arrays import Mask, Phasors, Vector
 from pfbench.driver.outcome import Status
-from pfbench.driver.q_limits import QRule
+from pfbench.driver.q_limits import QRule, own_q_rule
 from pfbench.driver.settings import Limits
 from pfbench.driver.solve import solve_network
 from pfbench.grid.case import PQ, PV
+from pfbench.grid.held_terms import held_at
 from pfbench.grid.network import named_buses
-from pfbench.grid.starts import with_set_points
 from pfbench.grid.stored_state import StoredState
 from pfbench.judge.problem import Problem
 from pfbench.judge.verdict import Verdict
@@ -24,15 +24,20 @@ _HOPELESS = 0.1  # with this imbalance in p.u., no rule for Q limits reproduces 
 _NOT_AN_AC_SOLVE = Status.APPROXIMATE, Status.NOT_APPLICABLE, Status.ERROR
 _SEVERAL_STATES = "more than one state respects the Q limits, and the file stores another"
 _WAYS = {
-    "without --q-limits": None,
+    "with --no-q-limits": None,
     "with --q-limits --release --free-slack": QRule(slack=False, release=True),
     "with --q-limits --free-slack": QRule(slack=False),
 }
 
 
-def _advice(way: str, rule: QRule | None) -> str:
-    """Say how to get from the flags that were given to those of this way."""
-    if rule is None or (wanted := _WAYS[way]) is None:
+def _advice(way: str, rule: QRule | None, own: QRule | None) -> str:
+    """Say how to get from the flags that were given to those of this way.
+
+    `own` is the file's rule, which needs no flags.
+    """
+    if (wanted := _WAYS[way]) == own:
+        return "leave out the flags for Q limits"
+    if rule is None or rule == own or wanted is None:
         return f"solve {way}"
     changes = [
         f"{'add' if is_wanted else 'leave out'} {flag}"
@@ -93,7 +98,10 @@ class StoredStateCheck:
             if rule and _WAYS[way] == QRule(slack=rule.slack, release=rule.release):
                 return [*causes, f"{_SEVERAL_STATES}, which nr reaches from the stored start"]
             causes = causes or ["the file was solved under another rule for Q limits"]
-            return [*causes, f"{_advice(way, rule)} to reproduce it"]
+            return [
+                *causes,
+                f"{_advice(way, rule, own_q_rule(self._network.case))} to reproduce it",
+            ]
         if causes == [stored_at_limit]:
             causes[0] += ", which --q-limits --release --free-slack enforces"
         if off_set_point.any():
@@ -149,7 +157,8 @@ class StoredStateCheck:
         q = state.summed(network.generation.imag * held) + state.surplus.imag
         low, high = (state.summed(np.where(held, x, 0)) for x in (network.q_min, network.q_max))
         over, under = ((gap / state.allowance)[state.node] for gap in (q - high, low - q))
-        off = held & (np.abs(np.abs(network.stored) - network.v_set) > NEAR_PU / 5)
+        v_set = held_at(network, network.stored).v_set
+        off = held & (np.abs(np.abs(network.stored) - v_set) > NEAR_PU / 5)
         at_limit = off & (network.types == PV) & (np.maximum(over, under) > -2)
         return at_limit, held & (np.maximum(over, under) > 2), off & ~at_limit
 
@@ -159,7 +168,7 @@ class StoredStateCheck:
         network, state = self._network, self._state
         if (np.abs(state.imbalance) > state.allowance + _HOPELESS).any():
             return None
-        start, limits = with_set_points(network, network.stored), Limits(1e-6, 20)
+        start, limits = network.stored, Limits(1e-6, 20)
         for way, rule in _WAYS.items():
             outcome = solve_network(network, start, NEWTON, limits, rule)
             if outcome.status is Status.CONVERGED and self._is_near(outcome.voltages):
