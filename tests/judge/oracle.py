@@ -116,7 +116,7 @@ def near_the_limit(known, r, x, with_generation, shares):
     for level in (share * points[-1][0] for share in shares):
         if before := [point for point in points if point[0] <= level]:
             reached, v = follow(path, before[-1][1], before[-1][0], level)[-1]
-            if reached == level:
+            if reached == level and abs(v).max() <= 2:  # no grid could run any higher
                 problems.append(Known(path(level), v))
     return problems
 
