@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pfbench.formats.elements import Bus, Generator
-from pfbench.grid.case import PQ, PV
+from pfbench.grid.case import PQ
 from pfbench.grid.network import Network
 from pfbench.grid.stored_state import StoredState
 
@@ -31,6 +31,8 @@ class Device(Generator):
     """By how many MW its P is open, in either direction."""
     q_play: tuple[float, float] = (0, 0)
     """The least and the greatest change of its Q, in MVAr."""
+    unknown: str = ""
+    """Its name, if its data leave out a part of its power that only a solved state can give."""
 
     @property
     def regulates_voltage(self) -> bool:
@@ -74,6 +76,7 @@ def take_from_solved_state(
             continue
         for device, p_share, q_share in zip(here, _shares(p_room), _shares(q_room), strict=True):
             device.power += complex(p_share * p, q_share * q * q_fits)
+            device.unknown = ""
             _fit_limits(device, buses[device.bus].vm)
         counted["terminals of devices take their injections from the solved state"] += len(here)
 
@@ -118,30 +121,3 @@ def _fit_limits(device: Device, stored_vm: float) -> None:
         device.fix()
     else:
         device.qmax, device.qmin = max(device.qmax, q), min(device.qmin, q)
-
-
-def settle_control(
-    generators: list[Generator], buses: dict[float, Bus], counted: Counter[str]
-) -> None:
-    """Decide what holds the voltage at each bus with a device, and make that bus PV if one does.
-
-    A machine's set-point comes before a device's.
-    """
-    running = defaultdict(list)
-    for generator in generators:
-        if generator.status > 0:
-            running[generator.bus].append(generator)
-    for number in {generator.bus for generator in generators if isinstance(generator, Device)}:
-        bus, devices = buses[number], [g for g in running[number] if isinstance(g, Device)]
-        machines = [g for g in running[number] if not isinstance(g, Device)]
-        regulators = [device for device in devices if device.regulates_voltage]
-        if not (holders := [*(machines[::-1] if bus.type != PQ else []), *regulators]):
-            bus.type = PQ
-            continue
-        overruled = sum(not math.isclose(device.vg, holders[0].vg) for device in regulators)
-        counted["devices take the set-point of another unit at their bus"] += overruled
-        for machine in machines if bus.type == PQ else ():
-            machine.qmax = machine.qmin = machine.power.imag
-        for generator in running[number] if bus.type == PQ else devices:
-            generator.vg, generator.regulates = holders[0].vg, holders[0].regulates
-        bus.type = max(bus.type, PV)

@@ -1,6 +1,6 @@
 """Builds a case an element at a time, for the formats that do not hold MATPOWER's tables."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -8,15 +8,17 @@ from typing import Any
 import numpy as np
 
 from pfbench.errors import InputError
-from pfbench.formats.devices import Device, idle_machines, settle_control, take_from_solved_state
+from pfbench.formats.controls import Plants, remote_control, settle_control
+from pfbench.formats.devices import Device, idle_machines, take_from_solved_state
 from pfbench.formats.elements import Branch, Bus, Generator, Place
 from pfbench.formats.ppc import case_from_ppc
 from pfbench.formats.ties import TIE, give_ties_reactance, share_set_points
-from pfbench.grid import device_rows
-from pfbench.grid.case import ISOLATED, PQ, PV, SLACK, Case
+from pfbench.grid import device_rows, model_fields
+from pfbench.grid.case import ISOLATED, PQ, PV, Case
 from pfbench.grid.network import Network, build_network
-from pfbench.grid.remote import FIELD, holds_a_solution
 from pfbench.grid.shifts import with_shifted_angles
+
+_TRACE = 1e-9  # in MW or MVAr; it stands for a load whose parts cancel at 1 p.u.
 
 
 @dataclass
@@ -33,12 +35,13 @@ class Draft:
     notes: list[str] = field(default_factory=list)
     counted: Counter[str] = field(default_factory=Counter)
     """Notes, each with how many elements it is about."""
-    doubts_machines_at_load_buses: bool = False
-    """True for a format whose readers disagree on whether such a machine injects anything."""
+    left_out: dict[str, list[Place]] = field(default_factory=lambda: defaultdict(list))
+    """The places of each kind of thing that would change the flow, but cannot be modelled."""
+    follows_psse: bool = False
+    """Whether the rules of PSS/E decide what each machine and device does."""
 
     def error(self, place: Place, cause: str) -> InputError:
-        where = f"line {place}" if isinstance(place, int) else place
-        return InputError(f"{self.source}, {where}: {cause}")
+        return InputError(f"{self.source}, {_worded(place)}: {cause}")
 
     def add_bus(self, number: float, bus: Bus) -> None:
         if self.buses.setdefault(number, bus) is not bus:
@@ -62,26 +65,34 @@ class Draft:
         counts, flat = self.counted, len({bus.va for bus in self.buses.values()}) == 1
         ties = give_ties_reactance(self.buses, self.branches, self.jumper)
         counts[f"branches with no impedance get a reactance of {TIE:g} p.u."] += ties
-        if self.doubts_machines_at_load_buses:
+        if self.follows_psse:
             self._settle_machines_at_load_buses(name)
-        if devices := [g for g in self.generators if isinstance(g, Device)]:
-            if network := self._network_with_devices(name):
-                take_from_solved_state(devices, self.buses, network, counts)
-            settle_control(self.generators, self.buses, counts)
-        others = {}
-        if remote := self._remote_generators():
-            others[FIELD] = np.array([[g.bus, g.regulates, g.vg] for g in remote], float)
-            solved = not flat and holds_a_solution(self._built(name, {}))
-            for generator in remote if solved else ():
-                generator.vg = self.buses[generator.bus].vm
-            level = "their stored voltage" if solved else "the set-point, as the file is not solved"
-            counts[f"generators that regulate a remote bus hold their own at {level}"] += len(
-                remote
-            )
+            self._settle_devices(name)
+            settle_control(self._plants(), self.buses, counts)
+        remote = remote_control(self._plants(), self.buses, counts)
         share_set_points(self.buses, self.branches, self.generators, self.jumper, counts)
         counted = (f"{what} ({count} in the file)" for what, count in counts.items() if count)
-        case = replace(self._built(name, others), notes=(*self.notes, *counted))
+        left_out = (
+            f"{_worded(first)}: {what}" + f" (and {len(more)} more)" * bool(more)
+            for what, (first, *more) in self.left_out.items()
+        )
+        case = self._built(name, {model_fields.REMOTE: remote} if remote else {})
+        case = replace(case, notes=(*self.notes, *counted), left_out=(*case.left_out, *left_out))
         return with_shifted_angles(case) if flat and case.branches.shift.any() else case
+
+    def _plants(self) -> Plants:
+        plants = defaultdict(list)
+        for generator in self.generators:
+            if generator.status > 0 and generator.bus in self.buses:
+                plants[generator.bus].append(generator)
+        return plants
+
+    def _settle_devices(self, name: str) -> None:
+        devices = [g for g in self.generators if isinstance(g, Device)]
+        if devices and (network := self._network_with_devices(name)):
+            take_from_solved_state(devices, self.buses, network, self.counted)
+        for what, place in dict.fromkeys((d.unknown, d.place) for d in devices if d.unknown):
+            self.left_out[f"{what}, which no solved state gives"].append(place)
 
     def _network_with_devices(self, name: str) -> Network | None:
         """Return the network so far, on which the stored voltages can be tried, if there is one."""
@@ -111,23 +122,14 @@ class Draft:
                 fate = "are left out, as the solved state shows; some tools count their output"
             self.counted[f"machines in service at a load bus (type 1) {fate}"] += 1
 
-    def _remote_generators(self) -> list[Generator]:
-        """Return the generators that regulate another bus. A swing bus always holds its own."""
-        return [
-            g
-            for g in self.generators
-            if g.status > 0
-            and g.regulates not in (0, g.bus)
-            and g.regulates in self.buses
-            and self.bus(g.bus, g.place).type not in (PQ, SLACK, ISOLATED)
-        ]
-
     def _built(self, name: str, others: dict[str, Any]) -> Case:
+        if shares := [[n, *_load_shares(b)] for n, b in self.buses.items() if _varies(b)]:
+            others = others | {model_fields.LOADS: shares}
         bus = [
             [
                 number,
                 b.type,
-                *_parts(b.load),
+                *_whole_load(b),
                 *_parts(b.shunt),
                 b.area,
                 b.vm,
@@ -174,6 +176,24 @@ class Draft:
             if shunts.any()
             else case
         )
+
+
+def _worded(place: Place) -> str:
+    return f"line {place}" if isinstance(place, int) else place
+
+
+def _varies(bus: Bus) -> bool:
+    return bool(bus.current_load or bus.impedance_load)
+
+
+def _whole_load(bus: Bus) -> list[float]:
+    wholes, *parts = map(_parts, (bus.load, bus.current_load, bus.impedance_load))
+    return [whole or _TRACE * any(varying) for whole, *varying in zip(wholes, *parts, strict=True)]
+
+
+def _load_shares(bus: Bus) -> list[float]:
+    parts = *_parts(bus.current_load), *_parts(bus.impedance_load)
+    return [part and part / whole for part, whole in zip(parts, 2 * _whole_load(bus), strict=True)]
 
 
 def _parts(value: complex) -> tuple[float, float]:

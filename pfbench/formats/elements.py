@@ -17,6 +17,9 @@ class Bus:
     place: Place
     name: str = ""
     load: complex = 0
+    """The whole load at 1 p.u. Of that, the next two are proportional to V and to its square."""
+    current_load: complex = 0
+    impedance_load: complex = 0
     shunt: complex = 0
     vm: float = 1
     va: float = 0
@@ -41,6 +44,8 @@ class Generator:
     status: float = 1
     regulates: float = 0
     """The number of another bus, if `vg` is the set-point of that bus."""
+    share: float = 100
+    """The part that its bus gives of the Q that holds the regulated bus, if several do."""
 
 
 class Branch(NamedTuple):

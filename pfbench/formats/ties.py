@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from pfbench.formats.elements import Branch, Bus, Generator
-from pfbench.grid.case import ISOLATED, PQ, PV, SLACK
+from pfbench.grid.case import ISOLATED, PQ
 
 TIE = 1e-6
 """The reactance in p.u. that replaces a zero impedance. With much less, rounding exceeds 1e-8."""
@@ -30,26 +30,16 @@ def share_set_points(
     jumper: float,
     counted: Counter[str],
 ) -> None:
-    """Give buses that are tied together one set-point: a slack's, or that of the widest range of Q.
-
-    A bus whose generators have no range of Q cannot help to hold it, and becomes a PQ bus.
-    """
+    """Give tied buses one set-point: a slack's, or that of the widest range of Q."""
     held: dict[float, list[Generator]] = defaultdict(list)
     for g in generators:
         if g.status > 0 and g.bus in buses and buses[g.bus].type != PQ:
             held[g.bus].append(g)
     ranges = {bus: sum(g.qmax - g.qmin for g in units) for bus, units in held.items()}
     shared = {bus: units[-1].vg for bus, units in held.items()}
-    can_hold = {bus: buses[bus].type == SLACK or ranges[bus] > 0 for bus in held}
     ties = [branch for branch in branches if abs(branch.z) <= jumper]
     for near, far, ratio, _ in _traverse_ties(buses, ties, ranges):
-        shared[far], can_hold[far] = shared.get(near, 1) * ratio, can_hold.get(near, False)
-        if far in held and can_hold[far] and not ranges[far] > 0 and buses[far].type == PV:
-            buses[far].type = PQ
-            for unit in held[far]:
-                unit.power, unit.regulates = complex(unit.power.real, unit.qmax), 0
-                counted["generators with no range of Q, tied to others, are fixed injections"] += 1
-            continue
+        shared[far] = shared.get(near, 1) * ratio
         for unit in held.get(far, ()):
             moved = not math.isclose(unit.vg, shared[far])
             counted["generators take the set-point of a bus tied to theirs"] += moved

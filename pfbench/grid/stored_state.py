@@ -3,13 +3,16 @@
 import numpy as np
 
 from pfbench.arrays import Integers, Mask, Phasors, Vector
-from pfbench.grid.case import PQ, SLACK
+from pfbench.errors import InputError
+from pfbench.grid.case import PQ, PV, SLACK, Case
 from pfbench.grid.flows import bus_injections
+from pfbench.grid.held_terms import held_at
 from pfbench.grid.islands import label_islands
-from pfbench.grid.network import Network
+from pfbench.grid.network import Network, build_network, named_buses
 
 _STIFF = 0.99e4  # in p.u.; across such an admittance, the stored voltages do not show the flow
 _SOLVERS_TOLERANCE = 2e-3  # in p.u.; PSS/E stops at half of this, on a base of 100 MVA
+_AT_THE_SET_POINT = 2e-4  # in p.u.
 _FEWEST_DECIMALS, _MOST_DECIMALS = 4, 6  # of the magnitudes; with fewer, they are only a start
 
 
@@ -27,14 +30,14 @@ class StoredState:
     """
 
     def __init__(self, network: Network) -> None:
-        branches, buses = network.branches, network.case.buses
+        branches, buses, stored = network.branches, network.case.buses, network.stored
         stiff = np.abs(branches.ports[:, 0, 1]) > _STIFF
         self.node: Integers = np.unique(
             label_islands(len(network), branches.start[stiff], branches.end[stiff]),
             return_inverse=True,
         )[1]
         with np.errstate(all="ignore"):
-            surplus = bus_injections(network, network.stored) - network.injection
+            surplus = bus_injections(network, stored) - held_at(network, stored).injection
         self.surplus: Phasors = self.summed(surplus.real) + 1j * self.summed(surplus.imag)
         self.has_slack: Mask = self.summed(network.types == SLACK) > 0
         self.is_held: Mask = self.summed(network.types != PQ) > 0
@@ -67,6 +70,29 @@ class StoredState:
         if unknown is not None:
             evidence &= ~unknown
         return bool(self._is_precise and evidence.any() and self.unbalanced[evidence].mean() <= 0.5)
+
+
+def stored_beyond_q_limits(case: Case) -> str:
+    """Name the buses that show a case to have been solved without Q limits, if any do.
+
+    Its stored state must balance everywhere, and have no bus that a limit keeps off its set-point.
+    """
+    try:
+        network = build_network(case)
+    except InputError:
+        return ""
+    state, held = StoredState(network), network.types == PV
+    if not state.was_solved() or state.unbalanced.any():
+        return ""
+    q = state.summed(network.generation.imag * held) + state.surplus.imag
+    low, high = (state.summed(np.where(held, x, 0)) for x in (network.q_min, network.q_max))
+    excess = (np.maximum(q - high, low - q) / state.allowance)[state.node]
+    held &= ~state.has_slack[state.node]
+    v_set = held_at(network, network.stored).v_set
+    off_set_point = np.abs(np.abs(network.stored) - v_set) > _AT_THE_SET_POINT
+    beyond = held & (excess > 2) & ~off_set_point
+    limited = held & (np.abs(excess) <= 2) & off_set_point
+    return named_buses(network.ids[beyond]) if beyond.any() and not limited.any() else ""
 
 
 def _decimals(values: Vector) -> int:

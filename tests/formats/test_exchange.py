@@ -47,7 +47,11 @@ REVISION_23 = """0 100.0
 def test_voltages_agree_with_matpowers_converter(path):
     with (SAMPLES / "matpower_converters.csv").open() as file:
         expected = np.array([row[1:] for row in csv.reader(file) if row[0] == path.name], float)
-    solution = pfbench.solve(path, tol=1e-11)
+    ppc = pfbench.load_case(path).to_ppc()
+    for number, *shares in ppc.pop("voltage_dependent_loads", ()):  # as MATPOWER fixes them
+        bus = ppc["bus"][ppc["bus"][:, 0].tolist().index(number)]
+        bus[2:4] *= 1 + (bus[7] ** np.array([1, 2]) - 1) @ np.reshape(shares, (2, 2))
+    solution = pfbench.solve(ppc, tol=1e-11, q_limits=False)
     found = np.column_stack([solution.bus_ids, solution.vm, solution.va_deg])
     np.testing.assert_allclose(found, expected, rtol=0, atol=1e-9)
 
@@ -84,12 +88,10 @@ def test_buses_with_no_impedance_between_them_are_one(write, start):
     np.testing.assert_allclose(found.voltages, expected.voltages, atol=3e-7)
 
 
-def test_an_unsolved_file_with_remote_control_gets_a_warning(write):
-    text = (INPUTS / "remote_control.raw").read_text(encoding="utf-8")
-    assert "warning" not in cli("solve", write("solved.raw", text)).stderr
-    flat = write("flat.raw", re.sub(r"[01]\.\d{7},-?\d\.\d{5},", "1,0,", text))
-    vm = pfbench.solve(flat).vm[2]
-    assert f"bus 3 is at {vm:.4f} p.u., {vm - 1.02:+.4f} from its" in cli("solve", flat).stderr
+def test_a_cdf_generator_regulates_a_remote_bus_and_has_no_q_limits(write):
+    card = next(card for card in CDF.split("\n") if card[24:26] == " 2")
+    remote = f"{card[:84]}1.0100{1:8}{-1:8}{card[106:122]}{2:5}"
+    assert pfbench.solve(write("a.cdf", edited(CDF, card, remote))).vm[1] == pytest.approx(1.01)
 
 
 @pytest.mark.parametrize(
@@ -122,11 +124,9 @@ def test_what_is_ignored_is_noted(write):
     text = edited(
         RAW,
         *("1.02,0,100.0", "1.02,3,100.0", "0.9,33,0,", "0.9,33,1,"),
-        *("0 / END OF GNE", "'G','MODEL',1,2,0,0,0\n0 / END OF GNE"),
         *("0 / END OF ZONE", "1,'Z'\n0 / END OF ZONE"),
     )
     printed = cli("solve", write("a.raw", text)).stderr
-    assert "GNE devices are ignored" in printed
     assert "table that is missing" in printed
     assert "ZONE" not in printed.upper()
 
@@ -142,7 +142,7 @@ def test_what_is_ignored_is_noted(write):
             edited(RAW, "0, 100.00", "1, 100.00", "3,5,'1'", "3,55,'1'"),
             "changes to another",
         ),
-        ("a.raw", edited(RAW, ", 33,", ", 36,"), "revision 36"),
+        ("a.raw", edited(RAW, ", 33,", ", 37,"), "revision 37"),
         ("a.raw", edited(RAW, "0.01,0.08", "0.0x1,0.08"), 'line 22: field 4 "0.0x1" is not'),
         ("a.raw", edited(RAW, "3,5,'1'", "3,55,'1'"), "line 24: branch row 3: bus 55"),
         ("a.cdf", CDF[: CDF.index("   2    4")], "branch data section is not closed"),
@@ -189,6 +189,5 @@ def test_a_flat_file_starts_behind_its_phase_shifts(write):
 
 def test_an_edited_remote_set_point_is_seen_by_the_next_solve(write):
     text = (INPUTS / "remote_control.raw").read_text(encoding="utf-8")
-    assert not any("warning" in note for note in pfbench.solve(write("a.raw", text)).notes)
     raised = write("a.raw", edited(text, "1.02,3,100.0", "1.04,3,100.0"))
-    assert "-0.0200 from its set-point" in pfbench.solve(raised).notes[-1]
+    assert pfbench.solve(raised).vm[2] == pytest.approx(1.04)

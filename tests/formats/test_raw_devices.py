@@ -34,9 +34,8 @@ def with_facts(text, record):
 
 def test_psses_sample_gives_the_solution_that_psse_stored():
     """It has DC lines of all three kinds, two FACTS devices and correction tables."""
-    assert "solve with --q-limits --release --free-slack" in pfbench.solve(PSSE_SAMPLE).notes[-1]
     stored = pfbench.load_case(PSSE_SAMPLE).to_ppc()["bus"]
-    solution = pfbench.solve(PSSE_SAMPLE, q_limits={"release": True, "slack": "free"})
+    solution = pfbench.solve(PSSE_SAMPLE)
     np.testing.assert_allclose(solution.vm, stored[:, 7], atol=5e-4)
     np.testing.assert_allclose(solution.va_deg, stored[:, 8], atol=0.05)
     assert not [note for note in solution.notes if "ignored" in note or "but" in note.split()]
@@ -82,8 +81,8 @@ def test_a_statcom_that_is_stored_at_its_limit_stays_there(write):
     limited = edited(STATCOM, "0.0,0.0,1.0,150.0", f"0.0,0.0,1.05,{needed:.2f}")
     assert pfbench.solve(write("a.raw", limited)).vm[3] == pytest.approx(1, abs=1e-5)
     unsolved = write("b.raw", flat(limited))
-    assert pfbench.solve(unsolved).vm[3] == pytest.approx(1.05)
-    assert pfbench.solve(unsolved, q_limits=True).vm[3] == pytest.approx(1, abs=1e-5)
+    assert pfbench.solve(unsolved, q_limits=False).vm[3] == pytest.approx(1.05)
+    assert pfbench.solve(unsolved).vm[3] == pytest.approx(1, abs=1e-5)
 
 
 def test_a_series_facts_device_is_a_branch_or_its_ordered_flow(write):
@@ -96,11 +95,10 @@ def test_a_series_facts_device_is_a_branch_or_its_ordered_flow(write):
     np.testing.assert_allclose(ordered.voltages, pfbench.solve(write("d.raw", moved)).voltages)
 
 
-def test_a_device_that_cannot_be_read_is_left_out_with_its_line(write):
-    case = pfbench.load_case(write("a.raw", edited(STATCOM, "'STATCOM',4", "'STATCOM',44")))
-    assert case.notes == (
-        "warning: a FACTS device is left out (line 34: bus 44 is not in the bus table)",
-    )
+def test_a_device_that_cannot_be_read_is_refused_with_its_line(write):
+    path = write("a.raw", edited(STATCOM, "'STATCOM',4", "'STATCOM',44"))
+    assert_refused(path, "line 34: a FACTS device that cannot be read (bus 44 is not in the bus")
+    assert len(pfbench.load_case(path, simplify=True).generators) == 2
 
 
 @pytest.mark.parametrize(
@@ -194,12 +192,10 @@ def test_a_converter_does_not_make_up_for_a_load_that_was_edited(write, load):
     assert "does not balance at bus 4" in solution.notes[-1]
 
 
-def test_a_missing_end_of_section_gets_a_warning(write):
-    case = pfbench.load_case(write("a.raw", edited(DC_LINE, "0 / END OF AREA DATA\n", "")))
-    assert case.notes[0].startswith("warning: the records before line 28 were read as area data")
-    faulty = write("b.raw", edited(DC_LINE, "0 / END OF AREA DATA\n", "", "64,27", "64,x"))
-    with pytest.raises(pfbench.InputError, match="\nwarning: the records before line 28"):
-        pfbench.load_case(faulty)
+@pytest.mark.parametrize("load", ["64,27", "64,x"])
+def test_a_missing_end_of_section_is_named_beside_any_other_fault(write, load):
+    path = write("a.raw", edited(DC_LINE, "0 / END OF AREA DATA\n", "", "64,27", load))
+    assert_refused(path, "line 25: two-terminal DC data, by the comment on line 28, where revision")
 
 
 @pytest.mark.parametrize(("mode", "limits"), [(2, [52.5, -52.5]), (3, [-52.5, -52.5])])

@@ -55,16 +55,17 @@ def add_multi_terminal(draft: Draft, lines: list[Line]) -> None:
                     power = sum(orders) if line is balancing else -order
                     current = abs(power / balancing(12)) if balancing(12) else 0
                     play = _MULTI_TERMINAL_LOSSES * sum(map(abs, orders))
-                    _add_commutated(draft, line, power, current, play)
+                    converter = _add_commutated(draft, line, power, current, play)
+                    converter.place = head.number
+                    converter.unknown = "the losses of a multi-terminal DC line"
             elif pole:
                 raise head.error(
                     f"no converter is at bus {controlling:.0f}, to hold the DC voltage"
                 )
-        what = "multi-terminal DC lines are injections, with losses only if the file is solved"
-        draft.counted[what] += 1
+        draft.counted["multi-terminal DC lines are injections at their converters"] += 1
 
 
-def add_voltage_source(draft: Draft, record: RecordLines) -> None:
+def add_voltage_source(draft: Draft, record: RecordLines, revision: int) -> None:
     """Add a link of voltage-source converters, with the losses of its line and its converters."""
     link, *converters = record
     types = [line(1) for line in converters]
@@ -82,7 +83,7 @@ def add_voltage_source(draft: Draft, record: RecordLines) -> None:
         powers = powers if types[0] == _VOLTAGE_CONTROL else powers[::-1]
     for line, power in zip(converters, powers, strict=True):
         if line(1):
-            _add_voltage_source_converter(draft, line, power)
+            _add_voltage_source_converter(draft, line, power, line(14 + (revision > 34), 100))
     draft.counted["VSC DC lines are injections at their ends, less their losses"] += 1
 
 
@@ -100,7 +101,7 @@ def _converter_loss(converter: Line, current: float) -> float:
     return max(converter(5) / 1000 + converter(6) * abs(current), converter(7) / 1000)
 
 
-def _add_voltage_source_converter(draft: Draft, line: Line, power: float) -> None:
+def _add_voltage_source_converter(draft: Draft, line: Line, power: float, share: float) -> None:
     bus = draft.buses[line(0)]
     device = Device(bus=line(0), place=line.number, power=power, vg=bus.vm, qmax=0, qmin=0)
     device.p_play = play = ROUGHLY * abs(power)
@@ -115,7 +116,7 @@ def _add_voltage_source_converter(draft: Draft, line: Line, power: float) -> Non
         rating = min((mva for mva in ratings if mva > abs(power)), default=math.inf)
         most = math.sqrt(rating**2 - power**2)
         device.qmax, device.qmin = min(line(11, 9999), most), max(line(12, -9999), -most)
-        device.vg, device.regulates = line(4, 1), line(13)
+        device.vg, device.regulates, device.share = line(4, 1), line(13), share
     draft.generators.append(device)
 
 
@@ -128,7 +129,7 @@ def _current(link: Line, power: float, voltage: float, resistance: float) -> flo
     return 2 * power / (voltage + math.sqrt(square))
 
 
-def _add_commutated(draft: Draft, line: Line, power: float, current: float, play: float) -> None:
+def _add_commutated(draft: Draft, line: Line, power: float, current: float, play: float) -> Device:
     """Add a converter that draws the Q of its least firing or extinction angle.
 
     Its taps keep it near that angle. A solved state may give it any Q from none to that of its
@@ -149,3 +150,4 @@ def _add_commutated(draft: Draft, line: Line, power: float, current: float, play
     )
     device.fix()
     draft.generators.append(device)
+    return device

@@ -29,6 +29,7 @@ def add_facts_device(draft: Draft, line: Line, revision: int) -> None:
             qmax=most,
             qmin=-most,
             regulates=line(19) if revision > 30 else 0,
+            share=line(14, 100),
         )
         draft.generators.append(shunt)
         draft.counted["shunt FACTS devices are generators of reactive power"] += 1
@@ -41,34 +42,38 @@ def _add_series_element(draft: Draft, line: Line, start: float, end: float, mode
         draft.branches.append(Branch(start, end, line.number, z))
         draft.counted["series FACTS devices that are bypassed or fixed became branches"] += 1
         return 0
-    if mode in _FLOW_CONTROL:
-        arriving = line.pair(4)
-        what = "series FACTS devices are injections of their ordered flow"
-    elif mode in _SERIES_VOLTAGE:
-        arriving = 0
-        what = "series FACTS devices of fixed voltage carry the flow of a solved file, or else none"
-    else:
+    if mode not in (*_FLOW_CONTROL, *_SERIES_VOLTAGE):
         raise line.error(f"a FACTS device's mode must be from 0 to 8, not {mode:g}")
+    arriving = line.pair(4) if mode in _FLOW_CONTROL else 0
+    unknown = "the flow of a FACTS device with a fixed series voltage" * (mode in _SERIES_VOLTAGE)
     leaving = arriving * _voltage(draft.buses[start]) / _voltage(draft.buses[end])
     play = ROUGHLY * abs(arriving) if mode == 1 else math.inf
     for bus, power in (start, -complex(arriving.real, leaving.imag)), (end, arriving):
-        _add_injection(draft, line, bus, power, play, (-play, play))
-    draft.counted[what] += 1
+        _add_injection(draft, line, bus, power, play, (-play, play), unknown)
+    draft.counted["series FACTS devices are injections of their flow"] += 1
     return (arriving - leaving).real
 
 
-def add_induction_machine(draft: Draft, line: Line) -> None:
+def add_induction_machine(draft: Draft, line: Line, revision: int) -> None:
     if line(2, 1) and draft.are_energised(line.number, line(0)):
-        rating = max(abs(power := -line(13)), line(10, draft.base_mva))
-        _add_injection(draft, line, line(0), power, _MOTOR_LOSSES * abs(power), (-rating, 0))
-        what = "induction machines draw their scheduled P, and Q only if the file is solved"
-        draft.counted[what] += 1
+        named = revision > 35
+        rating = max(abs(power := -line(13 + named)), line(10 + named, draft.base_mva))
+        play, unknown = _MOTOR_LOSSES * abs(power), "the Q of an induction machine"
+        _add_injection(draft, line, line(0), power, play, (-rating, 0), unknown)
+        draft.counted["induction machines are injections"] += 1
 
 
 def _add_injection(
-    draft: Draft, line: Line, bus: float, power: complex, p_play: float, q_play: tuple[float, float]
+    draft: Draft,
+    line: Line,
+    bus: float,
+    power: complex,
+    p_play: float,
+    q_play: tuple[float, float],
+    unknown: str,
 ) -> None:
     device = Device(bus=bus, place=line.number, power=power, vg=1, p_play=p_play, q_play=q_play)
+    device.unknown = unknown
     device.fix()
     draft.generators.append(device)
 

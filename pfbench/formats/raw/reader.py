@@ -1,8 +1,9 @@
-"""Builds a case from a RAW file's records. docs/formats.md says how each kind is modelled."""
+"""Builds a case from a RAW file's records. docs/raw.md says how each kind is modelled."""
 
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,35 +15,50 @@ from pfbench.formats.elements import Branch, Bus, Generator
 from pfbench.formats.raw import dc_lines, facts
 from pfbench.formats.raw.corrections import Corrections
 from pfbench.formats.raw.records import Line, RawFile
+from pfbench.formats.raw.substations import rearranged_buses
 from pfbench.formats.raw.transformers import add_transformers
 from pfbench.formats.ties import JUMPER
+from pfbench.grid import model_fields
 from pfbench.grid.case import PQ, SLACK, Case
+from pfbench.grid.stored_state import stored_beyond_q_limits
 
-_IGNORED = {"GNE device": "GNE devices", "substation": "the nodes and switches inside substations"}
 _FIXED = "controlled taps and switched shunts stay at their stored setting"
 _CHANGES = "the file is marked as changes to another case (IC = 1)"
 
 
 def read_raw(path: Path) -> Case:
     file = RawFile(path, read_text(path))
-    draft = Draft(str(path), file.base_mva, JUMPER, notes=file.notes)
+    draft = Draft(str(path), file.base_mva, JUMPER, notes=file.notes, follows_psse=True)
     with repeating_warnings(draft.notes):
         try:
             file.cut()
             _fill(draft, file)
             if file.marked_as_changes and all(bus.type != SLACK for bus in draft.buses.values()):
                 raise InputError(f"{path}: there is no swing bus")
-            return draft.case(path.stem)
+            return _with_q_limits(draft.case(path.stem), file)
         except InputError as error:
             hint = f"; it states no revision, and was read as {file.revision}" * file.guessed
             if file.marked_as_changes:
                 hint += f"; {_CHANGES}, so apply it to that case and save the result"
+            hint += "".join(f"\nline {at}: {what}" for what, (at,) in file.misplaced.items())
             raise InputError(f"{error}{hint}") from None
+
+
+def _with_q_limits(case: Case, file: RawFile) -> Case:
+    """Enforce the Q limits, as PSS/E does unless it is told not to."""
+    if file.ignores_q_limits:
+        cause = "the file says VARLIM=-1"
+    elif buses := stored_beyond_q_limits(case):
+        cause = f"the file was solved without them, and exceeds them at {buses}"
+    else:
+        rule = {name: np.ones((1, 1)) for name in (model_fields.ENFORCE, model_fields.RELEASE)}
+        return replace(case, other_fields={**case.other_fields, **rule})
+    return replace(case, notes=(*case.notes, f"Q limits are off by default, as {cause}"))
 
 
 def _fill(draft: Draft, file: RawFile) -> None:
     revision = file.revision
-    draft.doubts_machines_at_load_buses = True
+    draft.left_out |= file.misplaced
     if file.guessed:
         draft.notes.append(f"no revision is stated; the records have the layout of {revision}")
     if file.marked_as_changes:
@@ -61,14 +77,34 @@ def _fill(draft: Draft, file: RawFile) -> None:
     _adjust_transformers(draft, file, corrections)
     transformers = file.records("transformer")
     draft.counted[_FIXED] += add_transformers(draft, transformers, corrections, revision)
+    rating_sets = {line.name(0): line for line in file.lines("switching device rating set")}
     for line in file.lines("switching device"):
-        _add_switch(draft, line)
+        _add_switch(draft, line, rating_sets)
     _add_devices(draft, file)
-    draft.notes += [f"{what} are ignored" for name, what in _IGNORED.items() if file.records(name)]
+    for what, line in _beyond_the_model(file):
+        draft.left_out[what].append(line.number)
+
+
+def _beyond_the_model(file: RawFile) -> Iterator[tuple[str, Line]]:
+    gne = file.lines("GNE device")
+    for k, line in enumerate(gne):  # a name and a count of buses, and then the status
+        begins = k == 0 or (line.is_quoted(0) and line.text(2).isdigit())
+        if begins and (k + 1 == len(gne) or gne[k + 1].text(0) != "0"):
+            yield "a GNE device", line
+    droops = {line.name(0) for line in file.lines("voltage droop control") if line(1, 1)}
+    for line in file.lines("generator") if droops else ():
+        if line.name(30) in droops and line(15, 1):
+            yield "a machine's voltage droop control", line
+    for line in file.lines("branch") if file.revision > 35 else ():
+        # Only some releases have this flag, which makes the number of fields odd.
+        if len(line.fields) % 2 and len(line.fields) > 25 and line(23, 1) and line(24):
+            yield "the bypass of a branch", line
+    for line in rearranged_buses(file):
+        yield "switches in a substation that split a bus, or join two", line
 
 
 def _add_devices(draft: Draft, file: RawFile) -> None:
-    """Add the devices. Tools write these records in many ways, so a faulty one only gets a note."""
+    """Add the devices. Tools write these records in many ways, so a faulty one can be left out."""
 
     @contextmanager
     def or_left_out(what: str) -> Iterator[None]:
@@ -77,30 +113,30 @@ def _add_devices(draft: Draft, file: RawFile) -> None:
             yield
         except InputError as error:
             del draft.generators[generators:], draft.branches[branches:]
-            cause = str(error).removeprefix(f"{file.path}, ")
-            draft.notes.append(f"warning: {what} is left out ({cause})")
+            place, _, cause = str(error).removeprefix(f"{file.path}, ").partition(": ")
+            draft.left_out[f"{what} that cannot be read ({cause})"].append(place)
 
     for record in file.records("two-terminal DC"):
         with or_left_out("a two-terminal DC line"):
             dc_lines.add_two_terminal(draft, record)
     for record in file.records("VSC DC line"):
         with or_left_out("a VSC DC line"):
-            dc_lines.add_voltage_source(draft, record)
-    with or_left_out("the multi-terminal DC data"):
+            dc_lines.add_voltage_source(draft, record, file.revision)
+    with or_left_out("a multi-terminal DC line"):
         dc_lines.add_multi_terminal(draft, file.lines("multi-terminal DC"))
     for line in file.lines("FACTS device"):
         with or_left_out("a FACTS device"):
             facts.add_facts_device(draft, line, file.revision)
     for line in file.lines("induction machine"):
         with or_left_out("an induction machine"):
-            facts.add_induction_machine(draft, line)
+            facts.add_induction_machine(draft, line, file.revision)
 
 
 def _adjust_transformers(draft: Draft, file: RawFile, corrections: Corrections) -> None:
     """Up to revision 27, a transformer is a branch, and a record of its own names its table."""
 
     def circuit(line: Line) -> tuple[float, float, str]:
-        return abs(line(0)), abs(line(1)), line.text(2).strip("'\" ") or "1"
+        return abs(line(0)), abs(line(1)), line.name(2) or "1"
 
     tables = {circuit(line): line(9) for line in file.lines("transformer adjustment")}
     draft.counted[_FIXED] += len(tables)
@@ -122,7 +158,7 @@ def _add_bus(draft: Draft, line: Line, revision: int) -> None:
     bus = Bus(
         type=abs(line(kind, PQ)),  # −2 marks a generator at a Q limit
         place=line.number,
-        name=line.text(name).strip("'\" ").replace("''", "'"),
+        name=line.name(name).replace("''", "'"),
         load=line.pair(2) if revision < 24 else 0,
         shunt=line.pair(4) if revision < 31 else 0,
         vm=line(vm, 1),
@@ -137,14 +173,13 @@ def _add_bus(draft: Draft, line: Line, revision: int) -> None:
 
 
 def _add_load(draft: Draft, line: Line, revision: int) -> None:
-    """Add a load as constant power at its stored voltage, so that a solved state stays solved."""
     if line(2, 1):
-        bus, current, admittance = draft.bus(line(0), line.number), line.pair(7), line.pair(9)
-        vm = bus.vm if bus.vm > 0 else 1
-        bus.load += line.pair(5) + current * vm + admittance.conjugate() * vm * vm
+        bus = draft.bus(line(0), line.number)
+        current, impedance = line.pair(7), line.pair(9).conjugate()
+        bus.load += line.pair(5) + current + impedance
         bus.load -= line.pair(14) if revision > 33 and line(16) else 0  # distributed generation
-        varies = bool(current or admittance)
-        draft.counted["voltage-dependent loads are fixed at their stored voltage"] += varies
+        bus.current_load += current
+        bus.impedance_load += impedance
 
 
 def _add_fixed_shunt(draft: Draft, line: Line, revision: int) -> None:
@@ -179,11 +214,15 @@ def _add_generator(draft: Draft, line: Line, revision: int) -> None:
             regulates=line(7),
             mbase=line(8 + later),
             status=status,
+            share=line(15 + later, 100),
             pmax=line(16 + later, 9999),
             pmin=line(17 + later, -9999),
         )
-        if revision > 30 and (mode := line(26 + 2 * later)) in (2, 3, 4) and status > 0:
-            _apply_power_factor(draft, generator, line(27 + 2 * later, 1), is_fixed=mode > 2)
+        mode = line(26 + 2 * later) if revision > 30 and status > 0 else 0
+        if mode in (2, 3):
+            _apply_power_factor(draft, generator, line(27 + 2 * later, 1), is_fixed=mode == 3)
+        elif mode == 4:  # an infeed machine
+            generator.qmax = generator.qmin = generator.power.imag
         draft.generators.append(generator)
 
 
@@ -224,8 +263,11 @@ def _add_line(draft: Draft, line: Line, revision: int) -> None:
         draft.branches.append(branch)
 
 
-def _add_switch(draft: Draft, line: Line) -> None:
-    ends, ratings = (abs(line(0)), abs(line(1, None))), [line(k) for k in (4, 5, 6)]
-    if not draft.is_orphan(status := float(line(16, 1) != 0), *ends):
+def _add_switch(draft: Draft, line: Line, rating_sets: dict[str, Line]) -> None:
+    """Add a switching device. From revision 36, the name of a set replaces its twelve ratings."""
+    ends, named = (abs(line(0)), abs(line(1, None))), line.is_quoted(4)
+    rated, first = (rating_sets.get(line.name(4)), 2) if named else (line, 4)
+    ratings = [rated(first + k) if rated else 0 for k in range(3)]
+    if not draft.is_orphan(status := float(line(5 if named else 16, 1) != 0), *ends):
         z = 1j * line(3, 1e-4)
         draft.branches.append(Branch(*ends, line.number, z, ratings=ratings, status=status))

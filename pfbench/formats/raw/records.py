@@ -4,42 +4,50 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice, takewhile
+from itertools import chain, islice, takewhile
 from pathlib import Path
 
 from pfbench.errors import InputError
+from pfbench.formats.elements import Place
 
 # An apostrophe is part of a name if a word goes on after it, or if the next one ends the field.
 _NAME = r"""'(?:[^']++|'(?=[^\s,/\d+.-]|[^',]*+'\s*+(?:,|$)))*'"""
 _FIELD = re.compile(rf"""\s*+(?:({_NAME}|"[^"]*"|[^\s,/]+)\s*+,?|,|(/.*))""")
-_NEWEST = 35
+_NEWEST = 36
 # Each section with the revisions that have it there, and the lines of one record if that is fixed.
 _SECTIONS = (
-    ("bus", 0, 35, 1),
-    ("load", 24, 35, 1),
-    ("fixed shunt", 31, 35, 1),
-    ("generator", 0, 35, 1),
-    ("branch", 0, 35, 1),
-    ("switching device", 34, 35, 1),
+    ("bus", 0, 36, 1),
+    ("load", 24, 36, 1),
+    ("fixed shunt", 31, 36, 1),
+    ("voltage droop control", 36, 36, 1),
+    ("generator", 0, 36, 1),
+    ("switching device rating set", 36, 36, 1),
+    ("branch", 0, 36, 1),
+    ("switching device", 34, 36, 1),
     ("transformer adjustment", 0, 27, 1),
-    ("transformer", 28, 35, 4),
-    ("area", 0, 35, 0),
-    ("two-terminal DC", 0, 35, 3),
-    ("VSC DC line", 29, 35, 3),
+    ("transformer", 28, 36, 4),
+    ("area", 0, 36, 0),
+    ("two-terminal DC", 0, 36, 3),
+    ("VSC DC line", 29, 36, 3),
     ("switched shunt", 0, 30, 1),
-    ("impedance correction", 0, 35, 0),
-    ("multi-terminal DC", 0, 35, 0),
-    ("multi-section line", 0, 35, 0),
-    ("zone", 0, 35, 0),
-    ("inter-area transfer", 0, 35, 0),
-    ("owner", 25, 35, 0),
-    ("FACTS device", 26, 35, 0),
-    ("switched shunt", 31, 35, 1),
-    ("GNE device", 32, 35, 0),
-    ("induction machine", 33, 35, 0),
-    ("substation", 34, 35, 0),
+    ("impedance correction", 0, 36, 0),
+    ("multi-terminal DC", 0, 36, 0),
+    ("multi-section line", 0, 36, 0),
+    ("zone", 0, 36, 0),
+    ("inter-area transfer", 0, 36, 0),
+    ("owner", 0, 36, 0),
+    ("FACTS device", 0, 36, 0),
+    ("switched shunt", 31, 36, 1),
+    ("GNE device", 32, 36, 0),
+    ("induction machine", 33, 36, 0),
+    ("load type", 36, 36, 0),
+    ("interface", 36, 36, 0),
+    ("interface element", 36, 36, 0),
 )
 _NOT_IN_THE_FLOW = {"area", "multi-section line", "zone", "inter-area transfer", "owner"}
+_BUS_RECORD = re.compile(
+    r"\s*\d+([\s,]+[-+.\d]+)*[\s,]+(['\"]).*\2([\s,]+[-+.\dEe]+){2,}[\s,]*(/.*)?"
+)
 
 
 @dataclass(slots=True)
@@ -59,6 +67,9 @@ class Line:
 
     def text(self, index: int) -> str:
         return self.fields[index] if index < len(self.fields) else ""
+
+    def name(self, index: int) -> str:
+        return self.text(index).strip("'\" ")
 
     def __call__(self, index: int, default: float | None = 0.0) -> float:
         """Return the number in a field, counted from 0. If `default` is None, it must be there."""
@@ -95,13 +106,17 @@ class RawFile:
             raise header.error("not a PSS/E RAW file, which starts like `0, 100.0, 33`")
         if not (base_mva := header(1, 100)) > 0:
             raise header.error("the MVA base must be positive")
-        lines = [line for pair in islice(texts, 2, None) if (line := Line.of(path, *pair)).fields]
+        titles = list(islice(texts, 2))
+        buses = [pair for pair in titles if _BUS_RECORD.fullmatch(pair[1])]
+        lines = [line for pair in chain(buses, texts) if (line := Line.of(path, *pair)).fields]
         first_bus = next((k for k, line in enumerate(lines) if re.match("[1-9]", line.text(0))), 0)
         self.path, self.base_mva, self.guessed = path, base_mva, False
         self.marked_as_changes = header.text(0) == "1"
         self.revision = self._revision(header, lines[first_bus:], preamble=first_bus > 0)
-        self.notes: list[str] = []
-        """A warning, if the file's own comments suggest that records are in the wrong section."""
+        self.notes = [f"a title line is missing, so line {k} is read as a bus" for k, _ in buses]
+        self.misplaced: dict[str, list[Place]] = {}
+        """The first records that the file's own comments put in another section, or in none."""
+        self.ignores_q_limits = any("VARLIM=-1" in line.fields for line in lines[:first_bus])
         self._sections: dict[str, list[RecordLines]] = {}
         self._lines = lines[first_bus if self.revision > 33 else 0 :]
 
@@ -131,9 +146,9 @@ class RawFile:
         return 26 if revision == 30 and has_adjustments else revision
 
     def _cut(self, lines: Iterator[Line]) -> None:
-        announced = ""
+        announced = None
         for name, first, last, length in _SECTIONS:
-            skipped = name == "switching device" and "BEGIN TRANSFORMER" in announced
+            skipped = first > 33 and announced not in (None, name)  # not every tool writes these
             if skipped or not first <= self.revision <= last:
                 continue
             complete, records = "switched shunt" in self._sections, list[RecordLines]()
@@ -142,9 +157,9 @@ class RawFile:
                 if line.fields[0] in ("Q", "q"):
                     return
                 if line.fields in (["0"], ["'0'"]) or (line.fields[0] == "0" and length):
-                    announced = line.comment.upper()
+                    announced = _section_after("BEGIN", line)
                     if records:
-                        self._compare_with_comment(name, line)
+                        self._compare_with_comment(name, records[0][0], line)
                     break
                 three_windings = name == "transformer" and line(2) != 0
                 records.append([line, *islice(lines, max(0, length + three_windings - 1))])
@@ -154,21 +169,29 @@ class RawFile:
                 raise InputError(
                     f"{self.path}: the file is cut short: it ends in its {name} data, with no Q"
                 )
+        before_q = takewhile(lambda line: line.fields[0] not in ("Q", "q"), lines)
+        rest = [line for line in before_q if any(map(str.isdigit, line.fields))]  # and no prose
+        if self.revision > 33:
+            self._sections["substation"] = [[line] for line in rest]
+        elif unknown := next((line for line in rest if line.fields[0] != "0"), None):
+            what = f"records after the last section of revision {self.revision}"
+            self.misplaced[what] = [unknown.number]
 
-    def _compare_with_comment(self, section: str, end: Line) -> None:
-        """Warn of the first section that ends in a comment such as END OF ZONE DATA for another."""
-        if self.notes or not (
-            words := re.search(r"END ?OF(.*?)(DATA|BEGIN|$)", end.comment.upper())
-        ):
-            return
-        known = {_letters(name): name for name, *_ in _SECTIONS}
-        named = known.get(_letters(words[1]), section)
-        if named.split()[0] != section.split()[0] and not {named, section} <= _NOT_IN_THE_FLOW:
-            self.notes.append(
-                f"warning: the records before line {end.number} were read as {section} data of "
-                f"revision {self.revision}, but that line's comment ends the {named} data; either "
-                "the line `0` that ends an earlier section is missing, or the revision is wrong"
+    def _compare_with_comment(self, section: str, first: Line, end: Line) -> None:
+        named = _section_after("END ?OF", end) or section
+        differs = named.split()[0] != section.split()[0]
+        if differs and not self.misplaced and not {named, section} <= _NOT_IN_THE_FLOW:
+            what = (
+                f"{named} data, by the comment on line {end.number}, where revision "
+                f"{self.revision} has {section} data; a line `0` is missing, or the revision wrong"
             )
+            self.misplaced[what] = [first.number]
+
+
+def _section_after(word: str, end: Line) -> str | None:
+    """Return the section that a comment such as END OF ZONE DATA, BEGIN OWNER DATA names."""
+    words = re.search(rf"{word}(.*?)(DATA|BEGIN|$)", end.comment.upper())
+    return words and {_letters(name): name for name, *_ in _SECTIONS}.get(_letters(words[1]))
 
 
 def _letters(name: str) -> str:
