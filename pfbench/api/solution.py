@@ -148,7 +148,7 @@ def _far_from_balance(network: Network) -> list[str]:
     gens, at_slack = network.case.generators, ~others[network.generator_buses]
     most = gens.pmax[network.generator_rows[at_slack]].sum() / base
     if surplus > _FAR * load:
-        cause = f"generation exceeds load by {surplus * base:,.0f} MW, which the slack must absorb"
+        cause = f"the slack must absorb a surplus of {surplus * base:,.0f} MW"
     elif -surplus - most > _FAR * load:
         cause = f"the slack must supply {-surplus * base:,.0f} MW, far above its Pmax"
     else:

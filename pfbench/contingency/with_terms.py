@@ -9,11 +9,12 @@ from pfbench.contingency.ac import LARGEST_SHIFT_PU, MOST_NEWTON_ITERATIONS, AcM
 from pfbench.contingency.model import States
 from pfbench.contingency.voltages import Voltages
 from pfbench.equations.operating import keeps_the_unloaded_sign
+from pfbench.equations.term_step import newton_with_terms
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.held_terms import plain_at
 from pfbench.grid.network import Network
 from pfbench.grid.outages import with_outage
-from pfbench.judge.terms import newton_with_terms, operating_solution_with_terms
+from pfbench.judge.terms import operating_solution_with_terms
 
 
 class AcModelWithTerms(AcModel):

@@ -14,18 +14,19 @@ from pfbench.arrays import Phasors, Vector
 from pfbench.driver.outcome import Outcome, Status
 from pfbench.driver.q_limits import MARGIN_MVAR
 from pfbench.equations.balance import largest_mismatch
-from pfbench.equations.term_step import moved, term_step
+from pfbench.equations.term_step import moved, newton_with_terms, term_step
 from pfbench.grid.case import PV, SLACK
 from pfbench.grid.flows import bus_injections, rounding_floor
-from pfbench.grid.held_terms import PlainModel, dispatched, held_at, regulators, with_types_of
+from pfbench.grid.held_terms import held_at, plain_at, plain_guess, regulators, with_types_of
 from pfbench.grid.network import Network
 from pfbench.linalg.matrix import SingularMatrixError
 
 PlainRound = Callable[[Network, Phasors, float], Outcome]
 """A function that solves a network without terms, from a start and to a tolerance."""
 
-_MOST_ROUNDS, _MOST_FAILURES = 40, 3
+_MOST_ROUNDS, _MOST_FAILURES, _MOST_NEWTON_STEPS = 40, 3, 15
 _LONGEST_RISE_PU, _FAR_PU = 0.1, 0.02
+_NEARLY_SOLVED = 1e-3  # a mismatch in p.u.
 _USUAL_LOSSES, _HIGH_LOSSES = 0.02, 0.08  # as shares of the load
 _FAILED = (
     "no solution was found for a round, in which loads, set-points and the dispatch are held "
@@ -42,11 +43,11 @@ class TermRounds:
     ) -> None:
         """If `solve` `interrupts` a round at an iterate beyond a Q limit, the rounds end there."""
         self._original, self._solve, self._tolerance = original, solve, tolerance
-        self._model, self._interrupts = PlainModel(original), interrupts
+        self._interrupts = interrupts
 
     def approximate(self, start: Phasors) -> Outcome:
         """Make the one round of an approximation, at 1 p.u. and without losses."""
-        return self._solve(self._model.of(dispatched(self._original)), start, self._tolerance)
+        return self._solve(plain_guess(self._original), start, self._tolerance)
 
     def run(self, typed: Network, start: Phasors, *, limited: bool = False) -> Outcome:
         """Solve with the bus types of `typed`. The outcome's network has its terms held.
@@ -59,15 +60,16 @@ class TermRounds:
             outcome = self._first_round(network, start)
             if outcome.status is Status.CONVERGED:
                 outcome = self._later_rounds(network, outcome, limited)
-        if outcome.status in (Status.DIVERGED, Status.MAX_ITERATIONS, Status.SINGULAR):
-            outcome.detail = outcome.detail if outcome.detail == _UNSETTLED else _FAILED
+        failed = outcome.status is not Status.CONVERGED and _may_be_the_terms(outcome)
+        if failed and outcome.detail != _UNSETTLED:
+            outcome.detail = _FAILED
         return outcome
 
     def _first_round(self, network: Network, start: Phasors) -> Outcome:
         outcome = None
         for guess in self._guesses(network, start):
             outcome = _joined(outcome, self._solve(guess, start, self._tolerance))
-            if not outcome.found_nothing:
+            if not _may_be_the_terms(outcome):
                 break
         assert outcome
         return outcome
@@ -75,23 +77,26 @@ class TermRounds:
     def _guesses(self, network: Network, start: Phasors) -> Iterator[Network]:
         """Yield the terms at the start if that is nearly a solution, and then those at 1 p.u.
 
-        A dispatch that leaves a likely amount for the losses is tried as it is.
+        A dispatch that leaves a likely amount for the losses is tried as it is. Last come the
+        terms at which Newton's method on the whole equations ends.
         """
         held = held_at(network, start)
         wanted = held.injection.real
         given = (network.types != SLACK) & (wanted != 0)
         errors = np.abs(bus_injections(held, start).real[given] / wanted[given] - 1)
         if given.any() and np.median(errors) < 0.1:
-            yield self._plain(network, start)
+            yield _plain(network, start)
         generation, load = (
             np.bincount(network.island, power.real)[network.island]
             for power in (network.generation - network.bus_shunts, network.load)
         )
         left = generation / load - 1
         likely = np.where((left > 0) & (left < _HIGH_LOSSES), left, _USUAL_LOSSES)
-        yield self._model.of(dispatched(network, likely))
+        yield plain_guess(network, likely)
         if network.terms and network.terms.slack_share.any():
-            yield from (self._model.of(dispatched(network, share)) for share in (0, _HIGH_LOSSES))
+            yield from (plain_guess(network, share) for share in (0, _HIGH_LOSSES))
+        if (v := newton_with_terms(network, start, _MOST_NEWTON_STEPS)[0]) is not None:
+            yield _plain(network, v)
 
     def _later_rounds(self, network: Network, outcome: Outcome, limited: bool) -> Outcome:
         tolerance, before, failures = self._tolerance, np.inf, 0
@@ -103,7 +108,7 @@ class TermRounds:
                 return outcome
             # A method that stops by another rule makes no claim about its own mismatch.
             if error <= self._tolerance + (0 if on_mismatch else 2 * left):
-                return self._held(network, outcome)
+                return _held(network, outcome)
             if before / 2 < error < 10 * len(v) * left:  # what the method leaves is in the way
                 tolerance = max(tolerance / 10, min(tolerance, rounding_floor(network)))
             try:
@@ -111,27 +116,28 @@ class TermRounds:
             except SingularMatrixError:
                 return replace(outcome, status=Status.SINGULAR, detail=_UNSETTLED)
             if limited and _must_go_to_a_limit(network, v, rise):
-                return self._held(network, outcome)
+                return _held(network, outcome)
             before, length = error, min(1.0, _LONGEST_RISE_PU / np.abs(rise).max())
             while True:
-                plain = self._plain(network, moved(v, length * turn, length * rise))
+                plain = _plain(network, moved(v, length * turn, length * rise))
                 outcome = _joined(outcome, self._solve(replace(plain, goes_on=True), v, tolerance))
                 if outcome.found_a_state:
                     break
-                if not outcome.found_nothing or (failures := failures + 1) > _MOST_FAILURES:
+                if not _may_be_the_terms(outcome) or (failures := failures + 1) > _MOST_FAILURES:
                     return _as_failure(outcome)
                 length /= 4
         return replace(outcome, status=Status.MAX_ITERATIONS, detail=_UNSETTLED)
 
-    def _plain(self, network: Network, v: Phasors) -> Network:
-        """Return the plain network of a round that is to end near v."""
-        held, buses = held_at(network, v), regulators(network).buses
-        held.v_set[buses] = np.abs(v[buses])
-        return self._model.of(held, v)
 
-    def _held(self, network: Network, outcome: Outcome) -> Outcome:
-        v = outcome.voltages
-        return replace(outcome, network=self._model.of(held_at(network, v), v))
+def _plain(network: Network, v: Phasors) -> Network:
+    """Return the plain network of a round that is to end near v."""
+    plain, buses = plain_at(network, v), regulators(network).buses
+    plain.v_set[buses] = np.abs(v[buses])
+    return plain
+
+
+def _held(network: Network, outcome: Outcome) -> Outcome:
+    return replace(outcome, network=plain_at(network, outcome.voltages))
 
 
 def _joined(earlier: Outcome | None, outcome: Outcome) -> Outcome:
@@ -139,6 +145,13 @@ def _joined(earlier: Outcome | None, outcome: Outcome) -> Outcome:
     if earlier is None:
         return outcome
     return replace(outcome.after(earlier), earlier=(), term_rounds=earlier.term_rounds + 1)
+
+
+def _may_be_the_terms(outcome: Outcome) -> bool:
+    """Return whether a round failed, and not merely because the method is slow."""
+    if outcome.status is Status.MAX_ITERATIONS and outcome.history:
+        return not outcome.history[-1] < _NEARLY_SOLVED
+    return outcome.found_nothing
 
 
 def _as_failure(outcome: Outcome) -> Outcome:

@@ -16,6 +16,8 @@ from pfbench.grid.held_terms import held_at, regulators, sharing_slacks, varying
 from pfbench.grid.network import Network
 from pfbench.linalg.matrix import SingularMatrixError
 
+_EXACT_PU = 1e-7  # after a step this short, Newton's method has left only rounding error
+
 
 def term_step(network: Network, v: Phasors) -> tuple[Vector, Vector]:
     """Return the step from v in the angles and in the magnitudes."""
@@ -66,6 +68,19 @@ def term_step(network: Network, v: Phasors) -> tuple[Vector, Vector]:
     if not np.isfinite(step).all():
         raise SingularMatrixError
     return step[:size], step[size : 2 * size]
+
+
+def newton_with_terms(network: Network, v: Phasors, most_steps: int) -> tuple[Phasors | None, int]:
+    """Return the exact solution that Newton's method reaches from v, or None, and its steps."""
+    for steps in range(1, most_steps + 1):
+        try:
+            turn, rise = term_step(network, v)
+        except SingularMatrixError:
+            return None, steps
+        v = moved(v, turn, rise)
+        if max(np.abs(turn).max(), np.abs(rise).max()) < _EXACT_PU:
+            return v, steps
+    return None, most_steps
 
 
 def moved(v: Phasors, turn: Vector, rise: Vector) -> Phasors:

@@ -96,43 +96,45 @@ def dispatched(network: Network, losses: float | Vector = 0.0) -> Network:
     return replace(network, terms=None, generation=shared_out(network, lacking))
 
 
-class PlainModel:
-    """Makes the networks that a method is given, which all have one admittance matrix.
-
-    That matrix has each branch's impedance from its from end. It also has the constant-impedance
-    loads and half of the constant-current ones, so that J is right at 1 p.u. Whatever it then draws
-    in error is made up in the loads.
-    """
-
-    def __init__(self, network: Network) -> None:
-        case, own, ybus = network.case, network.branches, network.ybus
-        current, impedance = varying_loads(network)
-        self._drawn = drawn = impedance + current / 2
-        table = replace(case.branches, asymmetry=None)
-        ports = own.ports if case.branches.asymmetry is None else branch_ports(table, own.rows)
-        added = np.zeros_like(ybus.data)
-        np.add.at(added, own.entries, np.append(ports - own.ports, drawn.conj()))
-        self._added = sparse.csr_array((added, ybus.indices, ybus.indptr), shape=ybus.shape)
-        gs, bs = case.buses.gs.copy(), case.buses.bs.copy()
-        gs[network.rows] += case.base_mva * drawn.real
-        bs[network.rows] -= case.base_mva * drawn.imag
-        fields = {k: v for k, v in case.other_fields.items() if k not in model_fields.WIDTHS}
-        buses = replace(case.buses, gs=gs, bs=bs)
-        self._case = replace(case, buses=buses, branches=table, other_fields=fields)
-        self._branches = replace(own, ports=ports)
-        self._ybus = sparse.csr_array((ybus.data + added, ybus.indices, ybus.indptr), ybus.shape)
-
-    def of(self, held: Network, v: Phasors | None = None) -> Network:
-        """Return the plain form of a network whose terms are held at v, or else at 1 p.u."""
-        drawn = self._drawn if v is None else v * np.conj(self._added @ v)
-        return replace(
-            held, case=self._case, branches=self._branches, ybus=self._ybus, load=held.load - drawn
-        )
-
-
 def plain_at(network: Network, v: Phasors) -> Network:
-    """Return the plain network that has the same mismatch and nearly the same J at v."""
-    return network if network.terms is None else PlainModel(network).of(held_at(network, v), v)
+    """Return the network for a method: it has the same mismatch at v, and the same loads near v.
+
+    Its shunts take the constant-impedance loads and half of the constant-current ones, and each
+    branch has the impedance of its from end. What that draws in error is made up in the loads.
+    """
+    if network.terms is None:
+        return network
+    case, own, ybus, held = network.case, network.branches, network.ybus, held_at(network, v)
+    current, impedance = varying_loads(network)
+    shunts = np.conj(impedance + current / (2 * np.abs(v)))
+    table = replace(case.branches, asymmetry=None)
+    ports = own.ports if case.branches.asymmetry is None else branch_ports(table, own.rows)
+    added = np.zeros_like(ybus.data)
+    np.add.at(added, own.entries, np.append(ports - own.ports, shunts))
+    gs, bs = case.buses.gs.copy(), case.buses.bs.copy()
+    gs[network.rows] += case.base_mva * shunts.real
+    bs[network.rows] += case.base_mva * shunts.imag
+    fields = {k: x for k, x in case.other_fields.items() if k not in model_fields.WIDTHS}
+    buses = replace(case.buses, gs=gs, bs=bs)
+
+    def matrix(values: Phasors) -> sparse.csr_array:
+        return sparse.csr_array((values, ybus.indices, ybus.indptr), shape=ybus.shape)
+
+    return replace(
+        held,
+        case=replace(case, buses=buses, branches=table, other_fields=fields),
+        branches=replace(own, ports=ports),
+        ybus=matrix(ybus.data + added),
+        load=held.load - v * np.conj(matrix(added) @ v),
+    )
+
+
+def plain_guess(network: Network, losses: float | Vector = 0.0) -> Network:
+    """Return a network for a method where no voltages are known, as `dispatched` has it."""
+    plain = plain_at(network, np.ones(len(network), complex))
+    load = network.load - np.conj(plain.bus_shunts - network.bus_shunts)
+    generation = dispatched(network, losses).generation
+    return replace(plain, load=load, generation=generation, v_set=network.v_set)
 
 
 def with_types_of(original: Network, solved: Network) -> Network:

@@ -6,9 +6,9 @@ from pfbench.arrays import Phasors
 from pfbench.equations.base import Equations
 from pfbench.equations.polar import PolarEquations
 from pfbench.equations.rectangular import RectangularEquations
+from pfbench.equations.term_step import newton_with_terms
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.network import Network
-from pfbench.judge.terms import newton_with_terms
 from pfbench.linalg.matrix import SingularMatrixError
 
 SAME_PU = 1e-6

@@ -32,7 +32,12 @@ from pfbench.grid.network import Network, build_network
 from pfbench.grid.scaling import LoadingRule, scale_impedances, scale_loading, with_injections
 from pfbench.judge.identity import nearby_exact_solution, same_solution
 from pfbench.judge.limited_loadability import limited_loadability
-from pfbench.judge.terms import exact_rounds, highest_solved_level, operating_solution_with_terms
+from pfbench.judge.terms import (
+    exact_rounds,
+    highest_solved_level,
+    loadability_with_terms,
+    operating_solution_with_terms,
+)
 from pfbench.methods.newton import NEWTON
 
 _MOST_KEPT = 32
@@ -159,7 +164,7 @@ class Problem:
         """
         network, workspace = self._scaled_network(r, x, 1.0, rule), self.workspace
         if network.terms is not None:
-            return self._highest_solved_level(network, rule, None)
+            return loadability_with_terms(network, rule, workspace)
         with np.errstate(all="ignore"):
             if not (start := self._solved_level(network, rule)):
                 return None
@@ -174,15 +179,12 @@ class Problem:
 
     def limited_loadability(self, rule: LoadingRule, r: float, x: float) -> float | None:
         """Return the highest loading level that has a solution within the Q limits."""
-        if (network := self._scaled_network(r, x, 1.0, rule)).terms is not None:
-            return self._highest_solved_level(network, rule, QRule(slack=False, release=True))
-        return limited_loadability(network, rule, self.workspace)
+        if (network := self._scaled_network(r, x, 1.0, rule)).terms is None:
+            return limited_loadability(network, rule, self.workspace)
 
-    def _highest_solved_level(
-        self, network: Network, rule: LoadingRule, q_rule: QRule | None
-    ) -> float | None:
         def is_solved(level: float) -> bool:
-            return self.varied(scale_loading(network, level, rule)).reference(q_rule) is not None
+            problem = self.varied(scale_loading(network, level, rule))
+            return problem.reference(QRule(slack=False, release=True)) is not None
 
         return highest_solved_level(is_solved)
 

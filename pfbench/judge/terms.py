@@ -9,15 +9,17 @@ import numpy as np
 from pfbench.arrays import Phasors
 from pfbench.driver.outcome import Outcome, Status
 from pfbench.driver.term_rounds import TermRounds
-from pfbench.equations.operating import operating_solution, ramp
-from pfbench.equations.term_step import moved, term_step
+from pfbench.equations.continuation import Path
+from pfbench.equations.operating import is_too_high, operating_solution, ramp
+from pfbench.equations.term_step import newton_with_terms
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.flows import rounding_floor
 from pfbench.grid.network import Network
-from pfbench.linalg.matrix import SingularMatrixError
+from pfbench.grid.scaling import LoadingRule, scale_loading
 
 _TOLERANCE = 1e-9
-_EXACT_PU = 1e-7  # after a step this short, Newton's method has left only rounding error
+_LEVELS = 1.0, 0.8, 0.4, 0.1
+_MOST_CORRECTIONS, _SHORT_STEP = 6, 0.05
 _HIGHEST_LEVEL, _LOWEST_LEVEL, _RESOLUTION = 1000, 0.01, 1e-4
 
 
@@ -37,22 +39,56 @@ def _exact_round(workspace: Workspace, plain: Network, start: Phasors, tolerance
 
 
 def operating_solution_with_terms(network: Network, workspace: Workspace) -> Phasors | None:
-    """Return the solution at which those rounds end, or None. They begin from 1 p.u."""
-    end = exact_rounds(network, workspace).run(network, np.ones(len(network), complex))
-    return end.voltages if end.found_a_state else None
+    """Return the solution at which those rounds end, or else follow one up from a lighter load.
+
+    Near the limit, a round may have no solution although the whole equations do.
+    """
+    path = partial(scale_loading, network, rule="loads_and_generation")
+    if not (first := _first_solved(path, workspace)):
+        return None
+    level, v = _followed(path, *first, 1.0)
+    return v if level == 1 else None
 
 
-def newton_with_terms(network: Network, v: Phasors, most_steps: int) -> tuple[Phasors | None, int]:
-    """Return the exact solution that Newton's method reaches from v, or None, and its steps."""
-    for steps in range(1, most_steps + 1):
-        try:
-            turn, rise = term_step(network, v)
-        except SingularMatrixError:
-            return None, steps
-        v = moved(v, turn, rise)
-        if max(np.abs(turn).max(), np.abs(rise).max()) < _EXACT_PU:
-            return v, steps
-    return None, most_steps
+def loadability_with_terms(
+    network: Network, rule: LoadingRule, workspace: Workspace
+) -> float | None:
+    """Return the loading level at which the solution ends, rounded down to three digits."""
+    path = partial(scale_loading, network, rule=rule)
+    if not (first := _first_solved(path, workspace)):
+        return None
+    level = _followed(path, *first, _HIGHEST_LEVEL)[0]
+    return _rounded_down(level) if level < _HIGHEST_LEVEL else None
+
+
+def _first_solved(path: Path, workspace: Workspace) -> tuple[float, Phasors] | None:
+    for level in _LEVELS:
+        network = path(level)
+        end = exact_rounds(network, workspace).run(network, np.ones(len(network), complex))
+        if end.found_a_state:
+            return level, end.voltages
+    return None
+
+
+def _followed(path: Path, level: float, v: Phasors, last: float) -> tuple[float, Phasors]:
+    """Follow a solution towards the `last` level in short steps, and return where that ends."""
+    step = level / 8
+    while level < last and step > _RESOLUTION * level:
+        network = path(following := min(level + step, last))
+        with np.errstate(all="ignore"):
+            found = newton_with_terms(network, v, _MOST_CORRECTIONS)[0]
+        if found is None or not _is_a_short_step(network, v, found):
+            step /= 2
+        else:
+            level, v, step = following, found, 1.5 * step
+    return level, v
+
+
+def _is_a_short_step(network: Network, v: Phasors, to: Phasors) -> bool:
+    ratio, own = to / v, network.branches
+    turns = np.abs(np.angle(ratio[own.start] / ratio[own.end]))
+    change = max(np.abs(np.abs(ratio) - 1).max(), turns.max(initial=0))
+    return bool(change < _SHORT_STEP) and not is_too_high(network, to)
 
 
 def highest_solved_level(is_solved: Callable[[float], bool]) -> float | None:
@@ -69,5 +105,9 @@ def highest_solved_level(is_solved: Callable[[float], bool]) -> float | None:
         if (level := min(2 * solved, (solved + failed) / 2)) > _HIGHEST_LEVEL:
             return None
         solved, failed = (level, failed) if is_solved(level) else (solved, level)
-    unit = 10 ** (2 - math.floor(math.log10(solved)))
-    return float(math.floor(solved * unit) / unit)
+    return _rounded_down(solved)
+
+
+def _rounded_down(level: float) -> float:
+    unit = 10 ** (2 - math.floor(math.log10(level)))
+    return float(math.floor(level * unit) / unit)

@@ -37,7 +37,7 @@ def by_raising_the_load(eq: Equations, own: Vector, state: RobustState) -> Itera
         state.on_operating_branch, state.shortfall = True, None
         yield from newton(eq, eq.unknowns(v), state)
     if state.shortfall:
-        raise CannotRunError(Status.SINGULAR, str(state.shortfall))
+        raise CannotRunError(Status.SINGULAR, state.shortfall.in_words(eq.network))
     raise CannotRunError(Status.MAX_ITERATIONS, "it gave up, having found no solution and no fold")
 
 

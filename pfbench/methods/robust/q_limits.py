@@ -87,9 +87,8 @@ class _Search:
         if not self._outcome.found_nothing:
             return self._outcome
         findings = self._shortfall.added_to(self._outcome.findings)
-        return replace(
-            self._outcome, status=Status.SINGULAR, detail=str(self._shortfall), findings=findings
-        )
+        detail = self._shortfall.in_words(self._network)
+        return replace(self._outcome, status=Status.SINGULAR, detail=detail, findings=findings)
 
     def _lighter_load(self, rule: LoadingRule, reached: float) -> tuple[float, Choice] | None:
         """Find a level under 1 that has a solution within the limits.

@@ -7,12 +7,13 @@ import numpy as np
 
 from pfbench.arrays import Phasors
 from pfbench.equations.counts import Findings
-from pfbench.grid.case import PQ
+from pfbench.grid.case import PQ, SLACK
 from pfbench.grid.network import Network
 from pfbench.grid.scaling import LoadingRule
 
 _RULES: dict[LoadingRule, str] = {"loads_and_generation": "scaled alike", "loads": "held"}
 _WEAKEST = 5
+_FAR_TOO_MUCH = 0.2  # as a share of the load
 
 
 @dataclass
@@ -27,11 +28,15 @@ class Shortfall:
     """True if it is proved that no higher level has a solution under that rule."""
     under_q_limits: bool = False
 
-    def __str__(self) -> str:
+    def in_words(self, network: Network) -> str:
         text = "no solution" if self.is_limit else "no solution was found"
         if self.under_q_limits:
             text += " within the Q limits"
-        if self.served:
+        load = network.load.real.sum()
+        surplus = network.generation.real[network.types != SLACK].sum() - load
+        if surplus > _FAR_TOO_MUCH * abs(load):  # which a share of the load does not convey
+            text += f": generation exceeds load by {surplus * network.case.base_mva:,.0f} MW"
+        elif self.served:
             digits = max(2, 1 - math.floor(math.log10(100 * self.served)))
             percent = math.floor(10 ** (digits + 2) * self.served) / 10**digits
             text += (

@@ -46,7 +46,8 @@ class RobustStopping(Stopping):
         if status is Status.MAX_ITERATIONS and (shortfall := self._state.shortfall):
             raise CannotRunError(
                 Status.SINGULAR,
-                f"{shortfall}; the search used up its {len(history) - 1} iterations",
+                f"{shortfall.in_words(self.eq.network)}; the search used up its "
+                f"{len(history) - 1} iterations",
             )
         return None if status is Status.CONVERGED and len(history) == 1 and len(x) else status
 
