@@ -62,10 +62,11 @@ def term_step(network: Network, v: Phasors) -> tuple[Vector, Vector]:
         vm[groups.regulated] - targets,
     )
     try:
-        step = splu(matrix).solve(-np.concatenate(errors))
+        # A grid's factors are too sparse to gain from supernodes.
+        factors = splu(matrix, diag_pivot_thresh=1e-3, relax=1, panel_size=1)
     except RuntimeError:
         raise SingularMatrixError from None
-    if not np.isfinite(step).all():
+    if not np.isfinite(step := factors.solve(-np.concatenate(errors))).all():
         raise SingularMatrixError
     return step[:size], step[size : 2 * size]
 
