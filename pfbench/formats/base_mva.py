@@ -1,81 +1,60 @@
-"""The MVA base of a case that was typed by hand, which may give it in any words or not at all."""
+"""The MVA base of a case that was typed by hand: a labelled cell or variable, and never prose."""
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import pairwise
 
-USUAL_MVA = 100.0
-ASSUMED = f"no MVA base is given: {USUAL_MVA:g} MVA is assumed"
+from pfbench.formats.csv_table import Sheet, is_number, normalised
 
-_LARGEST_PER_UNIT = 20
-_IN_MVA = {"mva": 1.0, "mw": 1.0, "kva": 1e-3, "kw": 1e-3, "gva": 1e3, "va": 1e-6}
-_NAME = re.compile(
-    r"(?:the)?(?:system|sys|common|apparent|power|s)*(?:base|sb)(?:power|s|value)*(?:in)?"
-)
-_UNIT = re.compile("mva|kva")
+OR_THE_FLAG = "or give --base-mva (`base_mva` on a spec's case, or in Python)"
 
-_NUMBER = r"(?<![\w.])[0-9]++(?:[.,][0-9]++)*+(?:e[-+]?[0-9]++)?"
-_RATING = re.compile(rf"({_NUMBER})[\s-]*+([mkg]va)(?![a-z])")
-_OTHER_BASE = re.compile(
-    r"(?<![a-z])(?:(?:k?v|z|i|y|u|voltage|impedance|current|data) ?base"
-    r"|base ?(?:d|case|line|load|k?v(?!a)|voltage|impedance|current))[a-z]*+"
-)
-_BASE_WORD = re.compile(
-    r"bas(?:e|is)|(?<![a-z])(?:s ?(?:b|n|ref|nom|rated)|b?[mk]va ?b?)(?![a-z])|基准"
-)
-_VALUE = re.compile(
-    rf"[^0-9\n]{{0,40}}?({_NUMBER})[\s-]*+([a-z]*+)([ ]*+[*/^])?|\w*+ *+(?:\([^)\n]{{0,9}}\) *+)?="
-)
+_IN_MVA = {"mva": 1.0, "kva": 1e-3}
+_UNIT = re.compile("|".join(_IN_MVA))
+_LABEL = re.compile(r"(mpc|system|sys|common|apparent|power|s){0,3}base(power|s|value){0,2}(in)?")
 
 
-def may_be_per_unit(powers: Iterable[float]) -> bool:
-    """Return whether powers without a unit or a base are small enough to be meant in p.u."""
-    return 0 < max(map(abs, powers), default=0) < _LARGEST_PER_UNIT
+def unit_of_base(label: str) -> float | None:
+    """Return the factor to MVA if a label means the power base, and otherwise None.
 
-
-def unit_of_base(name: str) -> float | None:
-    """Return the factor to MVA if a name means the power base, and otherwise None.
-
-    The factor is NaN if the name does not tell the unit, as `Sbase` does not.
+    The factor is NaN if the label does not tell the unit, as `Sbase` does not.
     """
-    letters = re.sub(r"[\W_]+", "", name.casefold())
-    if len(letters) > 40 or not _NAME.fullmatch(_UNIT.sub("", letters)):
+    if not _LABEL.fullmatch(_UNIT.sub("", letters := normalised(label))):
         return None
-    units = set(_UNIT.findall(letters))
-    return _IN_MVA[units.pop()] if len(units) == 1 else math.nan
+    return _IN_MVA[units.pop()] if len(units := set(_UNIT.findall(letters))) == 1 else math.nan
 
 
-def may_name_a_base(name: str) -> bool:
-    """Return whether a variable of this name could hold the power base."""
-    return bool(_BASE_WORD.search(_without_other_bases(name)))
+def take_base(sheet: Sheet, base: float | None, settings: set[int]) -> tuple[Sheet, float | None]:
+    """Take out the rows that give the base, and return it in MVA. `base` is any found before.
+
+    The value stands beside its label, or under it. A label among other headings counts only if
+    those are bases too, or on the lines of `settings`, since a machine has a base of its own.
+    """
+    taken: set[int] = set()
+    for (line, fields), (next_line, below) in pairwise([*sheet.rows, (0, [])]):
+        stacked = [pair for pair in zip(fields, below, strict=False) if any(pair)]
+        if not (line in settings or all("base" in label.lower() for label, _ in stacked)):
+            stacked = []
+        for cells in (fields, *stacked):
+            if value := _labelled_base(sheet, line, " ".join(filter(None, cells))):
+                if base not in (None, value):
+                    raise sheet.error(line, f"baseMVA is given twice, as {base:g} and {value:g}")
+                base, taken = value, taken | {line, line if cells is fields else next_line}
+                break
+    return replace(sheet, rows=[row for row in sheet.rows if row[0] not in taken]), base
 
 
-def suggests_another_base(text: str, base: float = USUAL_MVA) -> bool:
-    """Return whether free text, such as a title or a comment, may give another base in MVA."""
-    return any(mva != base for mva in _mentioned(_without_other_bases(text)))
-
-
-def _without_other_bases(text: str) -> str:
-    return _OTHER_BASE.sub("", text.casefold().replace("_", " "))
-
-
-def _mentioned(text: str) -> Iterator[float]:
-    """Yield each power in the text that could be the base, in MVA. One that is unclear is NaN."""
-    for number, unit in _RATING.findall(text):
-        yield _number(number) * _IN_MVA[unit]
-    rest = _RATING.sub("\n", text)
-    if rest != text:  # in "100 MVA base", the base has had its number
-        rest = re.sub(r"\n ?(?:system |common )?base", "\n", rest)
-    for word in _BASE_WORD.finditer(rest):
-        if (value := _VALUE.match(rest, word.end())) and value[2] not in ("kv", "v", "bus", "hz"):
-            unit = "kva" if "kva" in rest[max(0, word.start() - 4) : value.end()] else value[2]
-            yield (
-                _number(value[1]) * _IN_MVA.get(unit, 1) if value[1] and not value[3] else math.nan
-            )
-
-
-def _number(text: str) -> float:
-    try:
-        return math.nan if re.search(r",[0-9]{3}", text) else float(text.replace(",", "."))
-    except ValueError:
-        return math.nan
+def _labelled_base(sheet: Sheet, line: int, text: str) -> float | None:
+    """Read text such as `baseMVA 100` or `Sbase = 500 kVA`, which holds nothing else."""
+    if "base" not in text.lower():
+        return None
+    words = re.sub(r"(?i)[=:;]|(?<=[0-9])(?=[mk]va)", " ", text).split()
+    label = " ".join(word for word in words if not is_number(word))
+    numbers = list(filter(is_number, words))
+    if len(numbers) != 1 or (factor := unit_of_base(label)) is None:
+        return None
+    if math.isnan(factor):
+        raise sheet.error(line, f"{label} has no unit; write baseMVA or base kVA")
+    if not 0 < (value := factor * sheet.number(line, label, numbers[0])) < math.inf:
+        raise sheet.error(line, "baseMVA must be a positive number")
+    return value

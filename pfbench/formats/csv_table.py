@@ -2,17 +2,13 @@
 
 import csv
 import dataclasses
-import io
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
 
-import numpy as np
-
-from pfbench.arrays import Vector
-from pfbench.errors import InputError, unknown
+from pfbench.errors import InputError
 from pfbench.files.text import read_text
 
 Row = tuple[int, list[str]]
@@ -26,6 +22,9 @@ _PHASOR = re.compile(
 )
 GROUPED_DIGITS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
 _COMMENT = re.compile(r"%|#(?![A-Z/0]+[!?]$|N/A$)")  # but not a spreadsheet's #REF!
+REMARKS = "remark remarks note notes comment comments description"
+_SEPARATORS = "\t;|,"  # the comma is last, since it may be a decimal mark
+_RUN = re.compile(r'(?mi)(?:(?:^|[\t;|,]{1,9})[ "]*+[-+]?[0-9][-+.0-9e]*+[ "]*+(?=[\t;|,]|$))++')
 _MINUS_SIGNS = str.maketrans("\u2212\u2013", "--")
 _SYMBOLS = str.maketrans({"%": "percent", "°": "deg", "½": "half"})
 
@@ -68,7 +67,7 @@ class Sheet:
     places: dict[int, str] = dataclasses.field(default_factory=dict)
     """A description of each line, such as its worksheet and row, if its number would mislead."""
     comments: list[Row] = dataclasses.field(default_factory=list)
-    """The rows that are comments, and any other text that stands outside the rows."""
+    """The rows that begin with # or %."""
     merged: dict[int, dict[int, str]] = dataclasses.field(default_factory=dict)
     """For each line, the text that shows in each position that is part of a merged cell."""
     worksheets: dict[int, str] = dataclasses.field(default_factory=dict)
@@ -111,19 +110,6 @@ class Sheet:
     def error(self, line: int, cause: str) -> InputError:
         return InputError(f"{self.path}, {self.place(line)}: {cause}")
 
-    def columns_of(self, header: Row, names: Mapping[str, Sequence[str]]) -> dict[str, int]:
-        """Return each column's position. `names` gives the normalised headings of each column."""
-        meaning = {heading: name for name, headings in names.items() for heading in headings}
-        found: dict[str, int] = {}
-        for position, heading in enumerate(header[1]):
-            if not heading:
-                continue
-            if (name := meaning.get(normalised(heading))) is None:
-                raise self.error(header[0], unknown("column", heading, names))
-            if found.setdefault(name, position) != position:
-                raise self.error(header[0], f"two columns both give {name}")
-        return found
-
     def fields(self, header: Row, row: Row) -> list[str]:
         """Return the row's fields, one for each heading."""
         (line, fields), headings = row, header[1]
@@ -140,17 +126,12 @@ class Sheet:
         return fields + [""] * (len(headings) - len(fields))
 
 
-def read_sheet(path: Path, *, comments: bool = True) -> Sheet:
+def read_sheet(path: Path) -> Sheet:
     text = read_text(path)
-    if declared := re.match(r"sep=(.)\n", text):
-        delimiter, text = declared[1], text[declared.end() - 1 :]
-    else:
-        delimiter = find_delimiter(text)
-    widths: dict[int, int] = {}
-    remarks: list[Row] = []
-    rows = list(split_rows(path, text, delimiter, widths, comments, remarks))
+    sheet = Sheet(path, [], {}, separator_of(text), False)
+    rows = list(split_rows(sheet, text))
     decimal_comma = shows_decimal_comma(field for _, fields in rows for field in fields)
-    return Sheet(path, rows, widths, delimiter, decimal_comma, comments=remarks)
+    return dataclasses.replace(sheet, rows=rows, decimal_comma=decimal_comma)
 
 
 def shows_decimal_comma(fields: Iterable[str]) -> bool:
@@ -160,66 +141,50 @@ def shows_decimal_comma(fields: Iterable[str]) -> bool:
     return any(is_number(part.strip()) for part in parts if "," in part)
 
 
-def read_columns(path: Path, names: Mapping[str, Sequence[str]]) -> dict[str, Vector]:
-    """Read a file of one table that has all these columns. Rows above its header are titles."""
-    sheet = read_sheet(path)
-    key = next(iter(names.values()))
-    for index, header in enumerate(sheet.rows):
-        if len(header[1]) > 1 and any(normalised(field) in key for field in header[1]):
-            body = sheet.rows[index + 1 :]
-            break
-    else:
-        raise InputError(f"{path}: no header row with the columns {', '.join(names)}")
-    places = sheet.columns_of(header, names)
-    if missing := [name for name in names if name not in places]:
-        raise sheet.error(header[0], f"the column {missing[0]!r} is missing")
-    rows = [(row[0], sheet.fields(header, row)) for row in body]
-    return {
-        name: np.array([sheet.number(line, name, fields[place]) for line, fields in rows])
-        for name, place in places.items()
-    }
+def separator_of(text: str, sample: str | None = None) -> str:
+    """Return the separator that Excel's `sep=` line declares, or that `sample` shows.
+
+    By default that is the longest run of numbers, as titles and remarks may hold any mark.
+    """
+    if declared := re.match(r"sep=(.)\n", text):
+        return declared[1]
+    if sample is None:
+        runs = reversed(_RUN.findall(text[:200_000]))
+        sample = max(runs, key=lambda run: len(re.findall("[0-9.]+", run)), default="")
+    sniffer = csv.Sniffer()
+    sniffer.preferred = list(_SEPARATORS)
+    return sniffer.sniff(sample.replace('"', "") + ",", _SEPARATORS).delimiter
 
 
-def find_delimiter(text: str) -> str:
-    """Guess the delimiter. Tabs or semicolons win if common, since commas may be decimal marks."""
-    lines = [line for line in text[:100_000].splitlines() if not is_comment(line)]
-    share = {mark: sum(mark in line.strip() for line in lines) for mark in "\t;|,"}
-    return next((mark for mark in "\t;|" if 2 * share[mark] > share[","]), ",")
+def trimmed(raw: Iterable[str]) -> list[str]:
+    """Return the fields without blanks around them, and without the empty ones at the end."""
+    fields = [field.strip() for field in raw]
+    while fields and not fields[-1]:
+        fields.pop()
+    return fields
 
 
-def split_rows(
-    path: Path,
-    text: str,
-    delimiter: str,
-    widths: dict[int, int],
-    comments: bool,
-    remarks: list[Row] | None = None,
-) -> Iterator[Row]:
-    """Yield the rows that hold something. `widths` is filled, and `remarks` gets the comments."""
-    remarks = [] if remarks is None else remarks
+def split_rows(sheet: Sheet, text: str) -> Iterator[Row]:
+    """Yield the rows that hold something, one at a time. The sheet gets the widths and comments."""
 
     def lines() -> Iterator[str]:
         """Blank the comments first, so that a quote in one opens no field."""
-        for number, written in enumerate(io.StringIO(text), 1):
-            if is_remark := comments and written.startswith(("# ", "%")):
-                remarks.append((number, [field.strip() for field in written.split(delimiter)]))
+        for number, written in enumerate((m[0] for m in re.finditer(".*\n|.+", text)), 1):
+            if is_remark := written.startswith(("# ", "%", "sep=", "```")):
+                sheet.comments.append((number, trimmed(written.split(sheet.delimiter))))
             yield "\n" if is_remark else written
 
-    reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(lines(), delimiter=sheet.delimiter, skipinitialspace=True)
     line = 1
     try:
         for raw in reader:
-            if any("\n" in field and delimiter in field for field in raw):
-                raise InputError(f"{path}, line {line}: a quote is not closed on this line")
-            fields = [field.strip() for field in raw]
-            while fields and not fields[-1]:
-                fields.pop()
-            if fields and comments and is_comment(fields[0]):
-                widths[line] = len(raw)
-                remarks.append((line, fields))
+            if any("\n" in field and sheet.delimiter in field for field in raw):
+                raise sheet.error(line, "a quote is not closed on this line")
+            fields, sheet.widths[line] = trimmed(raw), len(raw)
+            if fields and is_comment(fields[0]):
+                sheet.comments.append((line, fields))
             elif fields:
-                widths[line] = len(raw)
                 yield line, fields
             line = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"{path}, line {line}: not valid CSV: {error}") from None
+        raise sheet.error(line, f"not valid CSV: {error}") from None

@@ -4,23 +4,28 @@ import re
 from pathlib import Path
 
 from pfbench.errors import InputError
-from pfbench.files.text import decoded, read_bytes
+from pfbench.files.text import first_text
 
 CASE_SUFFIXES = (".m", ".mat", ".py", ".csv", ".tsv", ".xlsx", ".raw", ".cdf", ".json")
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 _PYPSA_HEADER = re.compile(r"\b(bus0|v_nom|v_mag_pu_set|pypsa_version)\b|^name$")
 _BY_CONTENT = {
-    "cdf": r"(?i)BUS DATA FOLLOWS",
-    "m": r"(?m)^\s*(function\s+mpc\b|mpc\.\w+\s*=|basemva\s*=.*;|busdata\s*=\s*\[)",
+    "cdf": r"(?i)BUS DATA FOLLOW",
+    "m": r"(?m)^[ \t]*(function\s+mpc\b|mpc\.\w+\s*=|basemva\s*=.*;|busdata\s*=\s*\[)",
     "raw": r"\A(@!.*\n)*\s*0\s*[, ]\s*[0-9]+\.[0-9]*\s*(,\s*[23][0-9]\b|/\s*PSS)",
 }
 _AS_RAW = "save it there as a PSS/E RAW file"
 _POWSYBL = "load it with pypowsybl, and call network.save(name, format='MATPOWER')"
 _OTHERS = {
     ".sav": ("a saved case of PSS/E or PSLF", _AS_RAW),
-    ".rawx": ("PSS/E's RAWX", _AS_RAW),
-    ".epc": ("PSLF's EPC", _AS_RAW),
+    ".rawx": ("PSS/E's RAWX", f"{_AS_RAW}, or {_POWSYBL}"),
+    ".epc": ("PSLF's EPC", f"{_AS_RAW}, or do so in PowerWorld"),
+    ".pwf": (
+        "ANAREDE's PWF",
+        "in Julia, read it with PWF.jl and write it with PowerModels' export_matpower",
+    ),
+    "psat": ("a PSAT case", "in PSAT, psat2ieee(file, folder) writes it in the IEEE CDF format"),
     ".pwb .aux": ("a PowerWorld file", _AS_RAW),
     ".pfd .dgs": ("a PowerFactory file", _AS_RAW),
     ".xml .zip .rdf": ("an XML file or an archive, such as CGMES or IIDM", _POWSYBL),
@@ -34,6 +39,12 @@ _OTHERS = {
     ".dss .glm": ("an unbalanced feeder model", "write its positive sequence as CSV tables"),
     ".xls .ods .xlsb .numbers": ("another kind of spreadsheet", "save it as .xlsx or CSV"),
 }
+_OTHERS_BY_CONTENT = {
+    "psat": r"(?m)^[ \t]*Bus\.con *=",
+    ".rawx": r'"caseid"\s*:\s*\{\s*"fields"',
+    ".epc": r"(?m)^sbase +[0-9.]+\s|^bus data +\[ *[0-9]+\]",
+    ".pwf": r"(?m)^(TITU|DBAR) *$",
+}
 
 
 def table_files(folder: Path) -> list[Path]:
@@ -45,8 +56,7 @@ def table_files(folder: Path) -> list[Path]:
 def is_pypsa(folder: Path) -> bool:
     """Return whether a folder is PyPSA's. A typed case may also have a `buses.csv`."""
     files = (folder / f"{name}.csv" for name in ("buses", "network", "lines", "transformers"))
-    heads = (decoded(read_bytes(file)[:4000]).lstrip() for file in files if file.is_file())
-    headers = (head.partition("\n")[0] for head in heads)
+    headers = (first_text(file).lstrip().partition("\n")[0] for file in files)
     return (folder / "buses.csv").is_file() and any(map(_PYPSA_HEADER.search, headers))
 
 
@@ -62,13 +72,15 @@ def kind_of(path: Path) -> str:
     ):
         return "pypsa"
     # A data set is named after its case, so it is found by its path and never by that name.
-    if suffix in (*CASE_SUFFIXES, ".npz"):
+    if suffix in (*_TABLE_SUFFIXES, ".mat", ".py", ".npz"):
         return suffix[1:]
+    head = first_text(path)
+    kind = next((k for k, pattern in _BY_CONTENT.items() if re.search(pattern, head)), None)
+    shown = [k for k, pattern in _OTHERS_BY_CONTENT.items() if re.search(pattern, head)]
     for suffixes, (name, cure) in _OTHERS.items():
-        if suffix in suffixes.split():
+        if suffix in suffixes.split() or (suffixes in shown and not kind):
             raise InputError(f"{path}: this is {name}, and pfbench does not read it; {cure}")
-    head = decoded(read_bytes(path)[:4000])
-    if kind := next((k for k, pattern in _BY_CONTENT.items() if re.search(pattern, head)), None):
+    if kind := (suffix[1:] if suffix in CASE_SUFFIXES else kind):
         return kind
     raise InputError(
         f"{path}: not a known kind of case file ({', '.join(CASE_SUFFIXES)}, or a folder); "

@@ -1,11 +1,15 @@
 """Loads a case from any source, by choosing the reader for its format."""
 
+import math
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
+from pfbench.errors import InputError
 from pfbench.formats.kinds import kind_of
 from pfbench.formats.locate import find_case
 from pfbench.formats.matpower import read_matpower
@@ -25,7 +29,8 @@ def load_case(source: CaseSource, *, simplify: bool = False, base_mva: float | N
             IEEE CDF, pandapower JSON, CSV or Excel file, to a folder of such tables or of
             PyPSA's files, or to a data set (`.npz`), whose network is read.
         simplify: Whether to leave out, with a note, what pfbench cannot model.
-        base_mva: The MVA base of tables or a textbook script that state none.
+        base_mva: The MVA base of tables or a textbook script that state none. Any other case must
+            have this base.
 
     Returns:
         The `Case`.
@@ -39,7 +44,15 @@ def load_case(source: CaseSource, *, simplify: bool = False, base_mva: float | N
         >>> case.name, case.base_mva
         ('case14', 100.0)
     """
+    is_number = isinstance(base_mva, Real) and not isinstance(base_mva, bool)
+    if base_mva is not None and not (is_number and 0 < base_mva < math.inf):
+        raise InputError(f"the MVA base must be a positive number, not {base_mva!r}")
     case = _read(source, base_mva)
+    if base_mva is not None and not math.isclose(base_mva, case.base_mva):
+        raise InputError(
+            f"{case.source}: its base is {case.base_mva:g} MVA, not {base_mva:g}; "
+            "--base-mva (`base_mva`) is for a case that states none"
+        )
     if not case.left_out:
         return case
     if simplify:
@@ -66,13 +79,13 @@ def _read(source: CaseSource, base_mva: float | None) -> Case:
 
 
 def read_case(path: Path, base_mva: float | None = None) -> Case:
-    """Read a case file of any format, and refuse nothing that is merely `left_out`.
+    """Read a case file, on `base_mva` if it states no base, and refuse nothing that is `left_out`.
 
     Each reader is imported only when it is needed.
     """
     match kind_of(path):
         case "m":
-            return read_matpower(path, read_case)
+            return read_matpower(path, base_mva, partial(read_case, base_mva=base_mva))
         case "mat":
             from pfbench.formats.mat_file import read_mat
 
@@ -102,4 +115,4 @@ def read_case(path: Path, base_mva: float | None = None) -> Case:
             from pfbench.formats.pypsa_folder import read_pypsa
 
             return read_pypsa(path if path.is_dir() else path.parent)
-    return read_tabular(path)
+    return read_tabular(path, base_mva)

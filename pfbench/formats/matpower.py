@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from pfbench.errors import InputError
-from pfbench.files.text import decoded, read_text
+from pfbench.files.text import first_text, read_text
 from pfbench.formats.locate import find_case
 from pfbench.formats.matlab import scanner, syntax
 from pfbench.formats.matlab.interpreter import Interpreter
@@ -27,8 +27,8 @@ MOST_NESTED = 20
 class _Parents:
     """The cases that one file starts from, directly or not. Each is read once."""
 
-    def __init__(self, read_other: Callable[[Path], Case]) -> None:
-        self._read_other, self._open = read_other, list[Path]()
+    def __init__(self, base_mva: float | None, read_other: Callable[[Path], Case]) -> None:
+        self._base_mva, self._read_other, self._open = base_mva, read_other, list[Path]()
         self.read: dict[Path, Case] = {}
         self._fields: dict[Case, dict[str, Any]] = {}
 
@@ -41,7 +41,7 @@ class _Parents:
         if real not in self.read:
             self._open.append(real)
             own = path.suffix.lower() == ".m"
-            self.read[real] = _read(path, self) if own else self._read_other(path)
+            self.read[real] = _read(path, self._base_mva, self) if own else self._read_other(path)
             self._open.pop()
         return self.read[real]
 
@@ -69,16 +69,16 @@ def _is_on_matlab_path(folder: Path, name: str) -> bool:
     return Path(name).name == name and not os.path.isfile(folder / name)  # noqa: PTH113
 
 
-def read_matpower(path: Path, read_other: Callable[[Path], Case]) -> Case:
+def read_matpower(path: Path, base_mva: float | None, read_other: Callable[[Path], Case]) -> Case:
     """Read a `.m` case. `read_other` reads any file of another format that this one loads."""
-    parents = _Parents(read_other)
+    parents = _Parents(base_mva, read_other)
     case = parents.case(path)
     notes = (note for parent in parents.read.values() for note in parent.notes)
     return replace(case, notes=tuple(dict.fromkeys(notes)))
 
 
-def _read(path: Path, parents: _Parents) -> Case:
-    text = scanner.without_block_comments(whole := read_text(path))
+def _read(path: Path, base_mva: float | None, parents: _Parents) -> Case:
+    text = scanner.without_block_comments(read_text(path))
 
     def line_at(offset: int) -> int:
         return text.count("\n", 0, offset) + 1
@@ -115,7 +115,7 @@ def _read(path: Path, parents: _Parents) -> Case:
     notes = [f"{name} is left out (line {line_at(e.at)}: {e})" for name, e in dropped.items()]
     if textbook:
         case = textbook_case(
-            found, path, whole, lambda name, k: line_of((name,), len(found[name]), k)
+            found, path, text, base_mva, lambda name, k: line_of((name,), len(found[name]), k)
         )
     else:
         fields, origins = case_fields(found, str(path), program.outputs)
@@ -133,13 +133,7 @@ def _read(path: Path, parents: _Parents) -> Case:
 
 def first_comment(path: Path) -> str:
     """Return MATLAB's one-line description of a file, without the name that it starts with."""
-    if path.suffix.lower() != ".m":
-        return ""
-    try:
-        with path.open("rb") as file:
-            lines = decoded(file.read(4096)).split("\n")[:10]
-    except OSError:
-        return ""
+    lines = first_text(path, 4096).split("\n")[:10] if path.suffix.lower() == ".m" else []
     text = next((line.strip("% \t") for line in lines if line.startswith("%")), "")
     name, _, rest = text.partition(" ")
     return rest.strip() if name.lower().startswith("case") else text

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from pfbench.errors import InputError
 from pfbench.files.text import MAX_BYTES, read_text
-from pfbench.formats.csv_table import GROUPED_DIGITS, Sheet, is_number
+from pfbench.formats.csv_table import GROUPED_DIGITS, Sheet, is_number, separator_of
 from pfbench.formats.pypsa_attributes import is_harmless, is_read, is_read_in_time
 
 _NAMES = re.compile(r"bus[0-9]*|type|carrier")
@@ -119,11 +119,9 @@ class Folder:
 def read_rows(path: Path, table: str | None = None, limit: int | None = None) -> list[Row]:
     """Read the static `table`, or else a time series, up to `limit` rows."""
     text = read_text(path)
-    # Only the header shows the separator: names, tags and geometries may hold any character.
-    if declared := re.match(r"sep=(.)\n", text):
-        delimiter, text = declared[1], text[declared.end() - 1 :]
-    else:
-        delimiter = first[1] if (first := re.match(r"\n*[^\n,;\t|]*([,;\t|])", text)) else ","
+    # Only the first heading shows the separator: names, tags and geometries may hold any character.
+    delimiter = separator_of(text, "".join(re.findall(r"\A[^,;\t|]*.", text)))
+    text = re.sub(r"\Asep=.\n", "\n", text)
     widths: dict[int, int] = {}
     former = csv.field_size_limit(MAX_BYTES)  # a geometry can exceed the module's own limit
     try:

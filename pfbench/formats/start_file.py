@@ -4,23 +4,23 @@ from pathlib import Path
 
 import numpy as np
 
-from pfbench.arrays import Phasors
-from pfbench.errors import InputError
-from pfbench.formats.csv_table import read_columns
+from pfbench.arrays import Phasors, Vector
+from pfbench.errors import InputError, unknown
+from pfbench.formats.csv_table import REMARKS, normalised, read_sheet
 from pfbench.formats.load import read_case
 from pfbench.grid.network import Network
 from pfbench.grid.starts import with_slack_angles
 
 _COLUMNS = {"id": ("id", "bus", "busi"), "vm": ("vm", "vmpu"), "va_deg": ("vadeg", "va")}
+_TEXTS = ("", "name", "busname", *REMARKS.split())
 
 
 def read_start(path: Path, network: Network) -> Phasors:
     """Read initial voltages. The CSV form is the one that `pfbench solve --format csv` prints."""
     if path.suffix.lower() in (".csv", ".tsv"):
-        columns = read_columns(path, _COLUMNS)
-        ids, vm, va = (columns[name] for name in _COLUMNS)
+        ids, vm, va = _read_columns(path)
     else:
-        buses = read_case(path).buses
+        buses = read_case(path, network.case.base_mva).buses
         ids, vm, va = buses.id.astype(float), buses.vm, buses.va
     known, first, counts = np.unique(ids, return_index=True, return_counts=True)
     for bad, cause in (
@@ -33,3 +33,24 @@ def read_start(path: Path, network: Network) -> Phasors:
             raise InputError(f"{path}: bus {bad[0]:.15g} {cause}")
     rows = first[np.searchsorted(known, network.ids)]
     return with_slack_angles(network, vm[rows], np.deg2rad(va[rows]))
+
+
+def _read_columns(path: Path) -> list[Vector]:
+    sheet = read_sheet(path)
+    meaning = {heading: name for name, headings in _COLUMNS.items() for heading in headings}
+    headers = (
+        r for r in sheet.rows if r[1][1:] and "id" in map(meaning.get, map(normalised, r[1]))
+    )
+    if not (header := next(headers, None)):
+        raise InputError(f"{path}: no header row with the columns {', '.join(_COLUMNS)}")
+    places: dict[str, int] = {}
+    for position, heading in enumerate(header[1]):
+        if (name := meaning.get(normalised(heading))) is None:
+            if normalised(heading) not in _TEXTS:
+                raise sheet.error(header[0], unknown("column", heading, [*_COLUMNS, "remarks"]))
+        elif places.setdefault(name, position) != position:
+            raise sheet.error(header[0], f"two columns both give {name}")
+    if missing := [name for name in _COLUMNS if name not in places]:
+        raise sheet.error(header[0], f"the column {missing[0]!r} is missing")
+    rows = [(row[0], sheet.fields(header, row)) for row in sheet.rows if row[0] > header[0]]
+    return [np.array([sheet.number(k, c, row[places[c]]) for k, row in rows]) for c in _COLUMNS]

@@ -21,6 +21,7 @@ from pfbench.formats.csv_table import (
     is_comment,
     is_number,
     shows_decimal_comma,
+    trimmed,
 )
 
 MAX_UNPACKED = 100_000_000
@@ -28,7 +29,6 @@ _MOST_CELLS = 20_000_000
 _MOST_MERGED_COLUMNS = 100
 _MERGED_RANGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+[0-9]+:[A-Z]+[0-9]+)""")
 _LITERAL_TEXT = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')  # in a number format
-_NOTES_AND_TEXT_BOXES = re.compile(r"xl/(comments|drawings/|threadedComments/).*\.xml")
 
 
 def read_workbook(path: Path) -> Sheet:
@@ -63,25 +63,16 @@ class _Reader:
                 "from_excel, and save it with to_json"
             )
         for values, formulas in zip(*(book.worksheets for book in books), strict=True):
-            self._add(f"the name of sheet {values.title!r}", [values.title], is_remark=True)
             rows = {}
             for number, place, fields in self._rows(values, formulas):
-                rows[number] = self._add(place, fields, is_comment(fields[0])), fields
-                sheet.worksheets[rows[number][0]] = values.title
+                line = len(sheet.places) + 1
+                rows[number] = line, fields
+                sheet.places[line], sheet.worksheets[line] = place, values.title
+                (sheet.comments if is_comment(fields[0]) else sheet.rows).append(rows[number])
             self._note_merged_cells(self._archive.read(values._worksheet_path), rows)
-        for name in filter(_NOTES_AND_TEXT_BOXES.fullmatch, self._archive.namelist()):
-            markup = self._archive.read(name).decode(errors="replace")
-            texts = re.findall(r"<(?:a:)?t(?:ext)?(?: [^<>]*+)?>([^<]++)", markup)
-            self._add("a note or a text box", [" ".join(texts)], is_remark=True)
         widest = max((len(fields) for _, fields in sheet.rows), default=0)
         sheet.widths.update(dict.fromkeys(sheet.places, widest))  # a cell has no separator to miss
         return self._with_one_decimal_mark()
-
-    def _add(self, place: str, fields: list[str], is_remark: bool) -> int:
-        line = len(self._sheet.places) + 1
-        self._sheet.places[line] = place
-        (self._sheet.comments if is_remark else self._sheet.rows).append((line, fields))
-        return line
 
     def _rows(self, values: Any, formulas: Any) -> Iterator[tuple[int, str, list[str]]]:
         """Yield the number, the place and the fields of each row that holds something."""
@@ -98,10 +89,7 @@ class _Reader:
                     )
                 if isinstance(cell.value, float):
                     self._stored_as_numbers.add(str(cell.value))
-            fields = list(map(_text, row))
-            while fields and not fields[-1]:
-                fields.pop()
-            if fields:
+            if fields := trimmed(map(_text, row)):
                 yield number, place, fields
 
     def _note_merged_cells(self, markup: bytes, rows: dict[int, tuple[int, list[str]]]) -> None:
@@ -142,4 +130,4 @@ def _text(cell: Any) -> str:
     if isinstance(cell.value, int | float) and "%" in cell.number_format:
         is_scaled = "%" in _LITERAL_TEXT.sub("", cell.number_format)
         return f"{cell.value * (100 if is_scaled else 1):.15g}%"
-    return "" if cell.value is None else str(cell.value).strip()
+    return "" if cell.value is None else str(cell.value)

@@ -32,7 +32,11 @@ TWINS = {
     ),
     "commented row": edited(FIVE_CSV, "2,4,0", "#1,5,0,0.1,0,\n2,4,0"),
     "dashes": edited(FIVE_CSV, ",\n", ",–\n"),
-    "numbered types": NUMBERED,
+    "MATPOWER's numbers": edited(NUMBERED, "bus,type", "bus_i,type", "Pd (MW)", "Pd MW"),
+    "other marks in titles": f"Saadat; 1999 | p. 4\n{FIVE_CSV}Source:\tTable 2; 3\n",
+    "commas in titles": f"Load data, winter, 2024\n{GERMAN}Smith, 1999, p. 4\n",
+    "prose": f"Per-unit on a fifty MVA system, with a 600 MVA generator\n{FIVE_CSV}# R in ohms\n",
+    "code fence": f"```csv\n{FIVE_CSV}```\n",
     "base in one field": edited(FIVE_CSV, "baseMVA,100", "Base MVA = 100"),
     "whole charging": edited(FIVE_CSV, "B/2", "Total B", ",0.25,\n", ",0.5,\n"),
     "per cent": edited(FIVE_CSV, "R (pu)", "R (%)", "0.04", "4", "0.1,", "10,", "0.08", "8"),
@@ -60,7 +64,7 @@ def test_a_power_without_a_unit_is_noted(write):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (edited(FIVE_CSV, "baseMVA,100", "Sbase,50"), "line 2: Sbase has no unit; give the base"),
+        (edited(FIVE_CSV, "baseMVA,100", "Sbase,50"), "line 2: Sbase has no unit; write baseMVA"),
         (edited(FIVE_CSV, "0.04", "0,04"), "line 14: this row has 7 fields and its header has 6"),
         (edited(FIVE_CSV, "1,PQ,,", "1,PQ,"), "line 6: this row has 5 fields and its header has 6"),
         (edited(FIVE_CSV, "160", '"1,600"'), "line 6: Pd (MW): '1,600' is ambiguous"),
@@ -72,18 +76,15 @@ def test_a_power_without_a_unit_is_noted(write):
         (edited(FIVE_CSV, "Line data", '"Line data'), "line 12: a quote is not closed"),
         (edited(FIVE_CSV, "from,", "form,"), "line 13: a branch table needs the column 'from'"),
         (edited(FIVE_CSV, "X (pu)", "X (ohm)"), "X can be given in pu, percent"),
-        (edited(FIVE_CSV, "Pd (MW)", "P"), "line 5: P may be load or generation; write Pd"),
+        (edited(FIVE_CSV, "Pd (MW)", "P"), "unknown column 'P'; write Pd for load, Pg for"),
+        (
+            edited(FIVE_CSV, "B/2", "½ B").encode("cp1252"),
+            "line 13: the heading '\ufffd B (pu)' is",
+        ),
+        (FIVE_CSV.encode("utf-16-le"), "line 1: a zero byte, so this is not a text file in UTF-8"),
         (edited(FIVE_CSV, "tap", "B"), "line 13: give either b or b/2"),
         (edited(FIVE_CSV, "PV,1.05", "PV,"), "line 9: a slack or PV bus needs its voltage"),
-        (
-            edited(FIVE_CSV, "PQ", "0", "PV", "2", "slack", "1"),
-            "line 5: the bus types are numbered",
-        ),
-        (
-            edited(FIVE_CSV, "PQ", "3", "PV", "3", "slack", "1"),
-            "line 5: the bus types are numbered",
-        ),
-        (edited(NUMBERED, "\n1,1,", "\n1,2,", "\n2,1,", "\n2,2,"), "1 or 3 could be the slack"),
+        (NUMBERED, "line 5: the bus types are numbered"),
         (edited(FIVE_CSV, "3,5,0", "3,6,0"), "line 18: branch row 5: bus 6 is not in the bus"),
         (FIVE_CSV + "bus,Vg\n5,1\n", "pg cannot be in the bus table"),
         (BUSES, "needs either a branch table"),
@@ -140,7 +141,7 @@ def test_an_optional_case_is_found_as_admittance_entries(write):
 
 
 def test_the_examples_in_the_manual_are_the_five_bus_system(write):
-    manual = (ROOT / "docs" / "formats.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "typed-cases.md").read_text(encoding="utf-8")
     tables, entries = re.findall(r"```csv\n(.*?)```", manual, re.DOTALL)
     assert_same_network(write("a.csv", tables))
     ours, theirs = (build_network(pfbench.load_case(c)) for c in (write("y.csv", entries), FIVE))

@@ -13,10 +13,11 @@ import numpy as np
 import openpyxl
 import pytest
 from conftest import INPUTS, cli
-from format_helpers import FIVE_M, SAMPLES, assert_refused, assert_same_network, edited
+from format_helpers import FIVE, FIVE_M, SAMPLES, assert_refused, assert_same_network, edited
 
 import pfbench
 from pfbench.contingency.changes import Elements
+from pfbench.formats.start_file import read_start
 from pfbench.grid.network import build_network
 
 with (INPUTS / "expected.csv").open(encoding="utf-8") as file:
@@ -33,7 +34,7 @@ def test_each_sample_file_gives_the_value_that_another_tool_computed(name, what,
         pytest.importorskip("pandapower")
     if name == "pypsa_standard_type" and not find_spec("pypsa"):
         pytest.skip("needs PyPSA")
-    case = pfbench.load_case(INPUTS / name)
+    case = pfbench.load_case(INPUTS / name, base_mva=100 if "no_base" in name else None)
     if outage := re.match(r"after the outage of branch (\d)", what):
         network = build_network(case)
         case = Elements.of(network).applied(network, np.array([int(outage[1]) - 1])).case
@@ -81,7 +82,9 @@ def test_a_textbook_script_says_how_it_was_read(write):
     case = pfbench.load_case(write("a.m", SCRIPT + "while busdata(1), plot(@x); end"))
     assert "Saadat" in case.notes[0]
     assert case.notes[-1] == "nothing is read from line 18 on"
-    assert_refused(write("b.m", edited(SCRIPT, "3 0 1 0 85", "3 3 1 0 85")), "line 8: in Saadat's")
+    assert_refused(
+        write("b.m", edited(SCRIPT, "3 0 1 0 85", "3 3 1 0 85")), "line 8: this type is not"
+    )
     assert_refused(write("c.m", re.sub(r"(?m)^(  \d \d 1.*) \d+$", r"\1", SCRIPT)), "must hold")
 
 
@@ -106,6 +109,31 @@ From bus,To bus,Impedance (pu),1/2 B,Tap setting
 def test_tables_are_read_as_a_textbook_prints_them(write, text):
     assert_same_network(write("a.csv", text))
     assert_refused(write("b.csv", edited(text, "+j0", "j0")), "line 10: Impedance (pu): ")
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [
+        ("a.m", (SAMPLES / "psat_case.m").read_text(encoding="utf-8"), "a PSAT case.*psat2ieee"),
+        ("a.rawx", "", "RAWX.*pypowsybl"),
+        ("a.json", '{"network": {\n"caseid": {\n"fields": ["ic"]}}}', "RAWX"),
+        ("a.txt", "title\n!\nsolution parameters\nsbase 100.0\n!\n", "EPC.*PowerWorld"),
+        ("a.PWF", "", "PWF.*PWF.jl"),
+        ("a.dat", "TITU\r\nCaso\r\nDBAR\r\n", "ANAREDE's PWF"),
+    ],
+    ids=range(6),
+)
+def test_another_tools_file_is_named_with_a_way_to_convert_it(write, name, text, words):
+    with pytest.raises(pfbench.InputError, match=f"{name}: this is .*{words}"):
+        pfbench.load_case(write(name, text))
+
+
+def test_a_start_file_may_have_remarks(write):
+    rows = "".join(f"{bus},0.9{bus},-{bus},from run 2; 2019\n" for bus in range(1, 6))
+    start = read_start(write("a.csv", "bus,Vm,Va,Remarks\n" + rows), network := build_network(FIVE))
+    assert start[2] == pytest.approx(0.93 * np.exp(1j * np.deg2rad(-3)))
+    with pytest.raises(pfbench.InputError, match="line 1: unknown column 'Vn'"):
+        read_start(write("b.csv", "bus,Vm,Va,Vn\n" + rows), network)
 
 
 def workbook(change=None):

@@ -1,4 +1,4 @@
-"""Tables that leave something to be told from their values: types, signs and spare columns."""
+"""What headings say about types, units and spare columns, and what they leave open."""
 
 import pytest
 from conftest import cli
@@ -16,7 +16,7 @@ bus,type,V,Pd (MW),Qd (MVAr),Pg (MW)
 4,PQ,,40,22,
 5,PV,1.01,0,0,15
 """
-LINES = """from,to,R,X,Total B
+LINES = """from,to,R pu,X pu,Total B
 1,2,0.018,0.07,0.04
 1,3,0.03,0.11,0.05
 2,4,0.022,0.09,0.03
@@ -35,14 +35,11 @@ def with_columns(headings, values):
 
 
 NO_TYPES = edited(CASE, "type,", "", "slack,", "", "PV,", "", "PQ,", "")
-SIGNED = "baseMVA,100\nbus,type,V,P (MW),Q (MVAr)\n1,slack,1.04,0,0\n2,PV,1.02,60,0\n"
-SIGNED += "3,PQ,,-85,-30\n4,PQ,,-40,-22\n5,PV,1.01,15,0\n" + LINES
 ENDS = edited(CASE, "from,to", "Line", "1,2,0", "1-2,0", "1,3,0", "1 – 3,0", "2,4,0", "2 to 4,0")
 ENDS = edited(ENDS, "4,5,0", "(4-5),0")
 SWAPPED, KEY = numbered(3, 1, 2), "1 = PV; 2 = PQ; 3 = slack"
 UNITS = "-,-,pu,MW,MVAr,MW\n1,3"
-REMARKS = edited(CASE, "type", "type,remark", ",slack", ",3,slack", ",PV", ",1,PV", ",PQ", ",2,PQ")
-PHASORS = f"""{BUSES}Bus code p-q,Impedance Zpq,Line charging Ypq/2
+PHASORS = f"""{BUSES}Bus code p-q,Impedance Zpq (pu),Line charging Ypq/2
 1-2,0.018+j0.07,j0.02
 1 to 3,0.03 + 0.11i,0.025
 2-4,0.022+j0.09,0+j0.015
@@ -54,29 +51,20 @@ TWINS = {
         None,
     ),
     "key below name": (edited(SWAPPED, "1,3,1.04", f",({KEY}),,,,\n1,3,1.04"), None),
-    "key in a title": (f"Bus types: {KEY}\n{SWAPPED}", "1 PV, 2 PQ and 3 slack, as the file's"),
-    "key in a comment": (
-        f"{SWAPPED}# Codes: swing=3 P-V=1 load bus=2\n",
-        "as the file's text says",
-    ),
-    "key in remarks": (REMARKS, "as the file's text says"),
-    "a list of buses": ("Types: bus 1 slack; 2 PV; 3 load\n" + numbered(3, 2, 1), None),
-    "key over lines": (f"3 = slack\n1 = PV\n2 = PQ\n{SWAPPED}", "as the file's text says"),
-    "counts of buses": ("Types: 1 slack; 2 PV; 6 PQ\n" + numbered(3, 2, 1), "read as MATPOWER's"),
-    "a key to other buses": (f"Types: {KEY}\n{numbered(3, 2, 1)}", "line 1: this text seems"),
+    "MATPOWER's heading": (edited(numbered(3, 2, 1), "bus,type", "BUS_I,BUS_TYPE"), None),
+    "a title against the key": (f"1 = slack\n{edited(SWAPPED, 'type', f'type ({KEY})')}", None),
     "harmless text": (f"A 3-machine,5-bus grid\n%% bus data\n{CASE}2019-2020,winter peak\n", None),
     "no plain numbers": (PHASORS, None),
     "letters": (numbered("S", "G", "D"), None),
     "key": (edited(numbered(2, 0, 1), "type", "Bus code (PV=0; PQ=1; slack=2)"), None),
     "key, numbers first": (edited(numbered(3, 1, 2), "type", "type [1 PV 2 PQ 3 swing]"), None),
-    **{
-        f"codes {codes}": (numbered(*codes), "read as {} slack, {} PV and {} PQ".format(*codes))
-        for codes in [(1, 2, 3), (1, 2, 0), (2, 1, 0), (0, 1, 2), (0, 2, 1)]
-    },
-    "no types": (NO_TYPES, "bus 1, with a voltage and no Pg, is taken as the slack"),
-    "blank types": (numbered("", "", ""), "no bus types are given"),
-    "loads": (edited(CASE, "Pd", "P", "Qd", "Q"), "P (MW) and Q (MVAr): read as load"),
-    "injections": (SIGNED, "read as net injection"),
+    "the advised key": (edited(numbered(3, 2, 1), "type", "type (1=PQ 2=PV 3=slack)"), None),
+    "key in words": (
+        edited(numbered(0, 1, 2), "type", "type (0 swing; 1 voltage-controlled; 2 P-Q bus)"),
+        None,
+    ),
+    "no units": (edited(CASE, "R pu,X pu", "R,X"), "no unit is given for R, X: read as p.u."),
+    "one word": (with_columns("Checked", "yes"), "is left out, as it has the same word in every"),
     "both ends in a column": (ENDS, None),
     "zeros": (with_columns("G", "0.0"), "column 'G' is left out, as it has only zeros"),
     "limits": (with_columns("I_max", "1.2"), "column 'I_max' is left out, as a power flow"),
@@ -91,32 +79,27 @@ def test_a_layout_equals_its_plain_twin_and_notes_what_was_inferred(write, form)
     assert [note in written for written in case.notes] == ([True] if note else [])
 
 
-ONE_PV = edited(CASE, "5,PV,1.01,0,0,15", "5,PQ,,0,0,", "1.04,0,0,", "1.04,0,0,70")
-LOADS = TWINS["loads"][0]
-LOADED_SLACK = edited(
-    numbered(0, 2, 2),
-    "2,2,1.02,0,0,",
-    "2,1,1,9,3,",
-    "1.01,0,0,15",
-    "1,8,2,15",
-    ",85,30,",
-    ",85,30,5",
-)
+@pytest.mark.parametrize("codes", [(3, 2, 1), (1, 2, 3), (1, 2, 0), (0, 1, 2)])
+@pytest.mark.parametrize("heading", ["type", "Bus code"])
+def test_numbered_types_need_a_key_in_their_heading(write, codes, heading):
+    title = "Types: {} = slack; {} = PV; {} = PQ\n".format(*codes)
+    path = write("a.csv", title + edited(numbered(*codes), "type", heading))
+    assert_refused(path, "line 3: the bus types are numbered")
+    assert_refused(path, f"`{heading} (1=PQ 2=PV 3=slack)`")
 
 
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (numbered(2, 1, 0, ONE_PV), "which number is which type"),
-        (edited(numbered(0, 1, 2), ",60", ",0", ",15", ",0"), "which number is which type"),
-        (edited(numbered(0, 1, 2), "85,30,", "85,30,5"), "which number is which type"),
         (edited(numbered(0, 1, 2), "type", "type (0=slack; 1=PV)"), "line 5: this type is not in"),
         (edited(numbered(0, 1, 2), "type", "type (0/1=slack; 2=PQ)"), "is not clear"),
-        (edited(NO_TYPES, "3,,85", "3,1,85"), "line 2: a bus table needs the column 'type'"),
-        (edited(NO_TYPES, "3,,85,30,", "3,1,85,30,0"), "needs the column 'type'"),
-        (edited(NO_TYPES, "1.04,0,0,", "1.04,0,0,50"), "needs the column 'type'"),
-        (edited(SIGNED, "-85", "85", "-40", "40"), "may be load or generation"),
-        (edited(SIGNED, "-85", "85"), "may be load or generation"),
+        (NO_TYPES, "line 2: a bus table needs the column 'type'"),
+        (edited(CASE, "Pd", "P", "Qd", "Q"), "write Qd for load, Qg for generation or Qinj"),
+        (edited(CASE, "Pd (MW)", "Pd (pu)", "Qd (MVAr)", "Qd"), "line 2: Qd may not be in MW"),
+        (edited(CASE, "(MW)", "(kW)", "X pu", "X"), "line 8: X may not be in p.u."),
+        (edited(CASE, "from,to,R pu,X pu", ",,ohms,ohms,\nfrom,to,R,X"), "column 'ohms R'"),
+        (with_columns("State", "open"), "unknown column 'State'"),
+        (with_columns("Unit", "ohm"), "unknown column 'Unit'"),
         (edited(ENDS, "1-2,0", "1,0"), "line 9: with no columns from and to, Line must give both"),
         (with_columns("G", "0.01"), "put a line's shunt conductance into its buses' Gs"),
         (
@@ -124,27 +107,18 @@ LOADED_SLACK = edited(
             "'tap'?\n  It also has an unknown column 'Length'",
         ),
         (edited(CASE, "Qd (MVAr)", "P load (pu)"), "'Pd (MW)' and 'P load (pu)'; keep one"),
-        (SWAPPED, "but here the generation is at type 1"),
-        ("Types: 1 = PQ; 0 = slack\n" + numbered(0, 1, 2), "line 1: this text seems to give"),
-        (f"Types: {KEY}\n{SWAPPED}Types: 1 = PQ; 2 = PV\n", "line 14: this text seems to give"),
         (edited(numbered(3, 2, 1), "3,1,,85", "3,,,85"), "line 5: this row has no bus type"),
-        (edited(numbered(3, 2, 1), "2,2,1.02", "2,2,"), "the type 2 is read as PV"),
-        (LOADED_SLACK, "which number is which type"),
-        (edited(LOADS, "0,0,60", "60,0,0", "0,0,15", "15,0,"), "may be load or generation"),
-        ("Net injections\n" + LOADS, "line 1: this text may give the signs under P"),
-        ("Loads (negative = generation)\n" + SIGNED, "line 1: this text may give the signs"),
         (edited(PHASORS, "4-5", "05-Apr"), "a spreadsheet turns 2-4 into a date"),
         (edited(PHASORS, "4-5", "Transformers\n4-5"), "line 13: numbers under no header"),
         (edited(ENDS, "Line", "To-From"), "numbers under no header"),
         (edited(numbered(1, 2, 3), "type", "type (1=slack 2=gen 3=non-gen)"), "is not clear"),
-        ("P = Pg - Pd\n" + LOADS, "line 1: this text may give the signs"),
         (
             edited(PHASORS, "4-5,0.01+j0.16", "4-5*,0.01+j0.16 pu"),
             "line 12: with no columns from and to",
         ),
         (edited(ENDS, "1-2,0", '"1,2",0'), "is ambiguous here, since line 9 has '1,2'"),
     ],
-    ids=range(30),
+    ids=range(20),
 )
 def test_a_layout_with_two_readings_is_refused(write, text, words):
     assert_refused(write("a.csv", text), words)
@@ -153,13 +127,10 @@ def test_a_layout_with_two_readings_is_refused(write, text, words):
 @pytest.mark.parametrize(
     ("text", "doubt"),
     [
-        (edited(numbered(3, 2, 1), "85,30,", "85,30,5"), "although the PQ bus 3 generates"),
-        (edited(numbered(3, 2, 1), ",15", ","), "although the PV bus 5 generates no active power"),
-        (edited(numbered(3, 2, 1), ",,85,30", ",1.03,85,"), "PQ bus 3 has a voltage and no Q"),
         (edited(CASE, "4,5,0", "5,5,0"), "line 12: this branch has the same bus at both ends"),
         (edited(CASE, "0.16,0", "0.16,-6.2"), "line 12: this charging is over half of 1/|Z|"),
     ],
-    ids=range(5),
+    ids=range(2),
 )
 def test_values_that_speak_against_the_reading_are_named(write, text, doubt):
     assert [doubt in note for note in pfbench.load_case(write("a.csv", text)).notes] == [True]
@@ -216,7 +187,7 @@ def test_a_column_of_zeros_does_not_hide_another_in_its_place(write):
 
 
 def test_results_and_contingencies_are_left_out_unless_they_are_all_there_is(write):
-    write("grid/buses.csv", BUSES.removeprefix("baseMVA,100\n"))
+    write("grid/buses.csv", BUSES)
     write("grid/results.csv", "bus,V,Pd (MW)\n1,1.04,0\n2,0.97,10\n")
     outage = with_columns("Fmax (MVA)", "50").removeprefix(BUSES)
     write("grid/contingency 1.csv", outage.replace("0.07", "0.14"))

@@ -12,6 +12,7 @@ from conftest import cli
 from format_helpers import FIVE_CSV, SAMPLES, assert_refused, assert_same_network, edited
 
 import pfbench
+from pfbench.grid.network import build_network
 from pfbench.spec.load import load_experiment
 
 BUSES = """Bus,Bus,Voltage,Angle,---Load---,,Generator,,,,Injected
@@ -41,7 +42,7 @@ from,to,R (pu),X (pu)
 2,4,0.001,0.035
 3,4,0.008,0.03
 """
-ASSUMED = "no MVA base is given: 100 MVA is assumed"
+NO_BASE = "no MVA base is given; add a "
 
 
 def workbook(name, *texts, merged=(), typed=float):
@@ -62,11 +63,10 @@ def assert_as_script(write):
     script = pfbench.load_case(write("script.m", "basemva = 100;\n" + SCRIPT))
 
     def check(source):
-        assert_same_network(case := pfbench.load_case(source), script)
+        assert_same_network(case := pfbench.load_case(source, base_mva=100), script)
         assert case.generators.qmin.tolist() == [-np.inf, -10]
         assert case.generators.qmax.tolist() == [np.inf, 40]
         assert case.buses.qd.tolist() == [0, 5, 30, 10]
-        assert ASSUMED in case.notes
 
     return check
 
@@ -108,7 +108,7 @@ def test_a_workbook_may_merge_cells_and_type_decimal_commas(assert_as_script):
     ],
 )
 def test_a_unit_counts_in_whichever_row_it_stands(write, header):
-    case = pfbench.load_case(write("a.csv", f"{BUSES}{header}\n{LINE_ROWS}"))
+    case = pfbench.load_case(write("a.csv", f"{BUSES}{header}\n{LINE_ROWS}"), base_mva=100)
     assert case.branches.x.tolist() == pytest.approx([0.0007, 0.0011, 0.0009, 0.0016])
 
 
@@ -119,8 +119,7 @@ def test_a_unit_counts_in_whichever_row_it_stands(write, header):
             ("nl,nr,p.u.,p.u.", "nl,nr,ohm,ohm"),
             "line 7: the branch table has an unknown column 'R ohm'",
         ),
-        (("nl,nr,p.u.,p.u.", "nl,nr,%,"), "only one of R and X is in %"),
-        (("nl,nr,p.u.,p.u.", "nl,nr,,", "Bus,Bus,R", "In ohms\nBus,Bus,R"), "speaks of ohms"),
+        (("nl,nr,p.u.,p.u.", "nl,nr,%,"), "line 7: X may not be in p.u."),
         (("1/2 B", "B"), "head it `Total B` or `1/2 B`"),
         (("0.97", "2"), "line 12: a line code must be 1 for a line"),
         (("3,0,0,0,85", "3,3,0,0,85"), "line 5: under Saadat's headings, the code is"),
@@ -129,10 +128,15 @@ def test_a_unit_counts_in_whichever_row_it_stands(write, header):
         (("Bus,Bus,Voltage", "Bus,Bus,Volume"), "has an unknown column 'Volume Mag.'"),
         (("p.u.,\n", "p.u.,\n1,2,3,4,5,6\n"), "line 9: this row seems to number the columns"),
     ],
-    ids=range(10),
+    ids=range(9),
 )
 def test_what_is_unclear_is_refused(write, changes, words):
-    assert_refused(write("a.csv", edited(BUSES + LINES, *changes)), words)
+    assert_refused(write("a.csv", edited(BUSES + LINES, *changes) + "baseMVA,100"), words)
+
+
+def test_a_group_name_at_the_right_of_its_columns_is_refused():
+    mirrored = "\n".join(",".join(row.split(",")[::-1]) for row in BUSES.splitlines())
+    assert_refused(workbook("a.xlsx", mirrored, LINES), "column 'Mvar'; this is only a unit")
 
 
 @pytest.mark.parametrize(
@@ -144,55 +148,87 @@ def test_a_base_is_read_in_other_words(write, row):
 
 
 @pytest.mark.parametrize(
-    "row",
+    "row", ["", "Per-unit on a fifty MVA system", "On a 100 MVA base and 230 kV", "# baseMVA,100"]
+)
+def test_a_base_is_never_assumed_or_taken_from_prose(write, row):
+    path = write("a.csv", edited(FIVE_CSV, "baseMVA,100", row))
+    assert_refused(path, NO_BASE + "row like `baseMVA,100`, or give --base-mva")
+    case = pfbench.load_case(path, base_mva=50)
+    assert build_network(case).injection[0] == pytest.approx(-3.2 - 1.6j)
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
     [
-        "All values are on a base of 50",
-        "# per unit on 50 MVA and 230 kV",
-        "Sb,50",
-        "Potencia base,50",
-        "The base is 100 kVA here",
-        "baseMVA,fifty",
-        "baseMVA,100,5",
+        ("baseMVA,100,5", "line 2: numbers under no header"),
+        ("baseMVA,0", "line 2: baseMVA must be a positive number"),
+        ("baseMVA,100\nBase kVA,100", "line 3: baseMVA is given twice, as 100 and 0.1"),
     ],
 )
-def test_100_is_never_assumed_against_the_file(write, row):
-    assert_refused(write("a.csv", edited(FIVE_CSV, "baseMVA,100", row)), "line 2: ")
+def test_an_unclear_base_is_refused(write, row, words):
+    assert_refused(write("a.csv", edited(FIVE_CSV, "baseMVA,100", row)), words)
 
 
-@pytest.mark.parametrize("row", ["", "Base case of 5 buses", "On a 100 MVA base and 230 kV"])
-def test_100_is_assumed_with_a_note(write, row):
-    case = pfbench.load_case(write("a.csv", edited(FIVE_CSV, "baseMVA,100", row)))
-    assert (case.base_mva, case.notes) == (100, (ASSUMED,))
+@pytest.mark.parametrize("source", ["case5_textbook", SAMPLES / "five.csv", SAMPLES / "five.cdf"])
+def test_a_given_base_must_agree_with_the_files_own(source):
+    assert pfbench.load_case(source, base_mva=100).base_mva == 100
+    with pytest.raises(pfbench.InputError, match="its base is 100 MVA, not 50"):
+        pfbench.load_case(source, base_mva=50)
 
 
-def test_with_no_base_the_units_must_be_clear(write):
-    text = "bus,type,V,Pd\n1,slack,1,\n2,PQ,,0.8\nfrom,to,R,X\n1,2,0.1,0.2\n"
-    assert_refused(write("a.csv", text), "line 1: with no base and no unit, Pd could be")
-    assert_refused(write("b.csv", edited(text, "Pd", "Pd (kW)")), "could be in ohms")
-    assert pfbench.load_case(write("c.csv", edited(text, "Pd", "Pd (pu)"))).buses.pd[1] == 80
+@pytest.mark.parametrize("base", [0, -100, np.nan, np.inf, "100", True])
+def test_a_given_base_must_be_a_positive_number(base):
+    with pytest.raises(pfbench.InputError, match="the MVA base must be a positive number"):
+        pfbench.load_case(SAMPLES / "five.csv", base_mva=base)
+
+
+def test_tables_in_per_unit_need_no_base(write):
+    text = "bus,type,V,Pd (pu)\n1,slack,1,\n2,PQ,,0.8\nfrom,to,R pu,X pu\n1,2,0.1,0.2\n"
+    case = pfbench.load_case(path := write("a.csv", text))
+    assert (case.base_mva, case.buses.pd[1]) == (1, 0.8)
+    assert case.notes == ("no MVA base is given, so powers shown as MW and MVAr are in p.u.",)
+    assert_same_network(scaled := pfbench.load_case(path, base_mva=50), case)
+    assert scaled.buses.pd[1] == 40
+    assert_refused(write("b.csv", edited(text, "X pu", "X pu,MVA limit", "0.2", "0.2,9")), NO_BASE)
+    unclear = "baseMVA,100\n" + edited(text, " (pu)", "")
+    assert_refused(write("c.csv", unclear), "line 2: Pd may not be in MW")
 
 
 def test_a_script_may_lack_its_base_or_name_it_otherwise(write, assert_as_script):
-    assert_as_script(write("a.m", f"% The caller sets basemva = 100.\n{SCRIPT}lfybus\nlfnewton"))
-    for line, base in ("base_MVA = 50;", 50), ("Sbase_kVA = 500;", 0.5), ("Sb = 100;", 100):
+    assert_as_script(write("a.m", f"% The caller sets basemva = 50.\n{SCRIPT}lfybus\nlfnewton"))
+    assert_as_script(write("derived.m", "mpc = loadcase('a');"))
+    for line, base in ("base_MVA = 50;", 50), ("Sbase_kVA = 500;", 0.5):
         assert pfbench.load_case(write("b.m", line + SCRIPT)).base_mva == base
 
 
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("Sbase = 50;" + SCRIPT, "Sbase = 50 may be the base"),
-        ("Sbase = input('base');" + SCRIPT, "cannot call 'input'"),
-        ("% on a 50 MVA base\n" + SCRIPT, "line 1: this may give a base other than 100"),
-        (SCRIPT + "lfybus\nbasemva = 50;", "line 12: this may give a base"),
-        (SCRIPT + "lfybus\nbasemva = mine;", "line 12: this may give a base"),
-        (SCRIPT + "busdata(:, 5:8) = busdata(:, 5:8) / 100;", "could be in MW or in p.u."),
-        (SCRIPT + "busdata(:, 5:8) = busdata(:, [7 8 5 6]);", "in another order than Saadat's"),
+        ("Sbase = 50;" + SCRIPT, NO_BASE + "line like `basemva = 100;`"),
+        ("% basemva = 100\n" + SCRIPT, NO_BASE),
+        (SCRIPT + "lfybus\nbasemva = 50;", NO_BASE),
+        ("basemva = -1;" + SCRIPT, "basemva must be one positive number"),
+        ("basemva = 1; base_kVA = 1;" + SCRIPT, "basemva and base_kVA give different bases"),
     ],
-    ids=range(7),
+    ids=range(5),
 )
 def test_a_script_with_an_unclear_base_is_refused(write, text, words):
     assert_refused(write("a.m", text), words)
+
+
+def test_matpowers_matrices_need_no_headings():
+    """The voltage is PYPOWER's. A machine's mBase is often not the system's base."""
+    assert_refused(SAMPLES / "bare_matpower.xlsx", NO_BASE)
+    solution = pfbench.solve(pfbench.load_case(SAMPLES / "bare_matpower.xlsx", base_mva=100))
+    assert solution.vm[4] == pytest.approx(1.0084392, abs=1e-7)
+    book = openpyxl.load_workbook(SAMPLES / "bare_matpower.xlsx")
+    book["Buses"].insert_cols(1)
+    book.create_sheet("Base").append(["Base MVA", 100])
+    book.save("a.xlsx")
+    assert pfbench.solve("a.xlsx").vm[4] == solution.vm[4]
+    book["Branches"].delete_cols(5)
+    book.save("b.xlsx")
+    assert_refused("b.xlsx", "sheet 'Buses', row 1: numbers under no header")
 
 
 def test_a_folder_holds_a_table_in_each_file(write, assert_as_script):
@@ -200,6 +236,7 @@ def test_a_folder_holds_a_table_in_each_file(write, assert_as_script):
     workbook("grid/lines.xlsx", LINES.removesuffix("3,4,0,0.16,0.01,0.97\n"))
     write("grid/transformers.csv", "from,to,X,R,B/2,tap\n3,4,0.16,0,0.01,0.97\n")
     write("grid/~$lines.xlsx", "Excel's lock file")
+    write("grid/base.csv", "Base MVA\n100")
     assert_as_script("grid")
     cli("convert", "grid", "copy.m")
     assert_same_network("copy.m", "grid")
@@ -216,12 +253,11 @@ def test_a_folder_holds_a_table_in_each_file(write, assert_as_script):
         ("old_buses.csv", BUSES, "old_buses.csv, line 1: a second bus table"),
         ("loads.csv", "at,MW\n3,20\n", "loads.csv, line 2: numbers under no header"),
         ("more.csv", "from,to,R,X\n1,9,0,1\n", "more.csv, line 2: branch row 5: bus 9 is not"),
-        ("README.txt", "Data\nSbase = 1 MVA", "README.txt, line 2: this may give a base"),
     ],
-    ids=range(5),
+    ids=range(4),
 )
 def test_no_file_of_a_folder_is_passed_over(write, name, text, words):
-    for file, content in ("buses.csv", BUSES), ("lines.csv", LINES), (name, text):
+    for file, content in ("buses.csv", BUSES + "baseMVA,100"), ("lines.csv", LINES), (name, text):
         write(f"grid/{file}", content)
     assert_refused("grid", words)
 
@@ -234,31 +270,15 @@ def test_a_pypsa_folder_is_known_by_its_content():
 
 def test_a_copy_of_a_sheet_is_not_added_to_the_network():
     outage = LINES.replace("1,3,0.03,0.11,0.025,1\n", "")
-    assert_refused(workbook("a.xlsx", BUSES, LINES, outage), "'Page 2', row 3: another branch")
-
-
-@pytest.mark.parametrize(
-    ("changes", "words"),
-    [
-        (("R (pu)", "R", "baseMVA,100", "baseMVA,100\n# R is in ohms"), "speaks of ohms"),
-        (("baseMVA,100", "baseMVA,100\nLines on a 50 MVA base"), "may give another base"),
-        (
-            ("Pg (MW)", "Qmin (MVAr),Qmax (MVAr)", ",\n", ",,\n", ",500", ",50,-40"),
-            "may be swapped",
-        ),
-    ],
-    ids=range(3),
-)
-def test_a_doubt_about_the_values_gets_a_warning(write, changes, words):
-    notes = pfbench.load_case(write("a.csv", edited(PLAIN_CSV, *changes))).notes
-    assert [note for note in notes if note.startswith("warning") and words in note]
-
-
-def test_small_powers_under_a_title_of_per_unit_get_a_warning(write):
-    text = (
-        "baseMVA,100\nAll in per unit\nbus,type,V,Pd\n1,slack,1,\n2,PQ,,0.8\nfrom,to,R,X\n1,2,0,1"
+    assert_refused(
+        workbook("a.xlsx", BUSES, LINES, outage, "baseMVA,100"), "'Page 2', row 3: another branch"
     )
-    assert "line 2: this text speaks of p.u." in pfbench.load_case(write("a.csv", text)).notes[0]
+
+
+def test_crossed_limits_get_a_warning(write):
+    changes = "Pg (MW)", "Qmin (MVAr),Qmax (MVAr)", ",\n", ",,\n", ",500", ",50,-40"
+    (note,) = pfbench.load_case(write("a.csv", edited(PLAIN_CSV, *changes))).notes
+    assert note == "warning: Qmax is below Qmin at bus 2, so the two columns may be swapped"
 
 
 @pytest.mark.parametrize(
@@ -266,7 +286,7 @@ def test_small_powers_under_a_title_of_per_unit_get_a_warning(write):
     [
         ("baseMVA,100", "Base kV,Base MVA\n230,100"),
         ("bus,type", "#,type"),
-        ("PQ", "3", "PV", "2", "slack", "1"),
+        ("baseMVA,100", "mpc.baseMVA = 100;"),
     ],
     ids=range(3),
 )
@@ -316,7 +336,7 @@ def test_costs_and_settings_are_left_out_but_for_the_base(write):
 )
 def test_a_file_that_may_hold_equipment_is_never_left_out(write, name, text):
     for stem, table in ("buses", BUSES), ("lines", LINES), (name, text):
-        write(f"case/{stem}.csv", table)
+        write(f"case/{stem}.csv", table + "baseMVA,100")
     with pytest.raises(pfbench.InputError, match=f"{name}.csv"):
         pfbench.load_case("case")
 
@@ -327,7 +347,7 @@ def test_a_cell_in_per_cent_is_read_as_it_is_shown(value, form):
     cell = book["Page 1"]["D3"]
     cell.value, cell.number_format = value, form
     book.save("a.xlsx")
-    assert pfbench.load_case("a.xlsx").branches.x[0] == pytest.approx(0.07)
+    assert pfbench.load_case("a.xlsx", base_mva=100).branches.x[0] == pytest.approx(0.07)
 
 
 def test_a_last_row_without_plain_numbers_is_not_dropped_in_silence(write):

@@ -1,10 +1,11 @@
 """Reads a table's header, which may run over several rows: groups, names and units."""
 
-import re
 from dataclasses import dataclass
 
+from pfbench.files.text import UNDECODED
 from pfbench.formats.csv_table import Row, Sheet
 from pfbench.formats.tabular.headings import (
+    COLUMNS,
     REQUIRED,
     Meaning,
     identifies,
@@ -15,14 +16,7 @@ from pfbench.formats.tabular.headings import (
 from pfbench.formats.tabular.unknown_columns import explain_unknown
 
 MOST_HEADER_ROWS = 4
-# Words that would change a column's values if they were in its heading.
-_WARNINGS = {
-    "r x z": re.compile(r"(?<![0-9] )(?<!\w)(ohms?|ω|per ?cent|%)(?![a-z])"),
-    "pd qd pg qg pinj qinj p q": re.compile(r"(?<![0-9] )\bk(w|var)\b"),
-    "va": re.compile(r"\brad(ians)?\b"),
-}
-_COMMENT_MARKS = re.compile(r"^%+|%%+")
-_HALF = re.compile(r"\bhalf|½|\b1/2\b(?!/)|[by]'? ?/ ?2\b")
+_OTHER_UNITS = {"ohm", "ohms", "ω", "percent", "kw", "kvar", "rad", "radians", "siemens", "half"}
 
 
 @dataclass(frozen=True)
@@ -59,15 +53,20 @@ def find_header(sheet: Sheet, rows: list[Row]) -> Header | None:
     )
     headers = list(filter(None, readings))
     whole = (h for h in headers if not any(_changes(other, h) for other in headers))
-    return min(whole, key=_rank, default=None)
+    return min(whole, key=lambda h: (len(h.unknown), -h.height * (not h.unknown)), default=None)
 
 
 def _changes(taller: Header, header: Header) -> bool:
     """Return whether the rows above a header change a column's meaning, and so are no titles."""
     if taller.table != header.table or taller.height <= header.height:
         return False
-    pairs = zip(taller.meanings, header.meanings, strict=False)
-    return any(a and b and (a.column, a.factor) != (b.column, b.factor) for a, b in pairs)
+    for heading, tall, short in zip(taller.row[1], taller.meanings, header.meanings, strict=False):
+        if tall and short and (tall.column, tall.factor) != (short.column, short.factor):
+            return True
+        takes_unit = short and not short.unit and len(COLUMNS[header.table][short.column][1]) > 1
+        if takes_unit and not tall and _OTHER_UNITS.intersection(words_of(heading)):
+            return True
+    return False
 
 
 def missing_column(rows: list[Row]) -> str | None:
@@ -76,13 +75,13 @@ def missing_column(rows: list[Row]) -> str | None:
         found = (meaning_of(table, (field,)) for _, fields in rows[-1:] for field in fields)
         known = {meaning.column for meaning in found if meaning}
         if len(known) > 3 and (missing := [name for name in required[:2] if name not in known]):
-            values = ", which says slack, PV or PQ" if missing[0] == "type" else ""
-            return f"a {table} table needs the column {missing[0]!r}{values}"
+            return _needs(table, missing[0])
     return None
 
 
-def _rank(header: Header) -> tuple[int, int]:
-    return len(header.unknown), header.height if header.unknown else -header.height
+def _needs(table: str, column: str) -> str:
+    values = ", which says slack, PV or PQ" if column == "type" else ""
+    return f"a {table} table needs the column {column!r}{values}"
 
 
 def _stacked(sheet: Sheet, rows: list[Row], table: str) -> Header | None:
@@ -117,15 +116,17 @@ def _distinct(parts: list[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(filter(None, parts)))
 
 
-def columns_of(sheet: Sheet, header: Header, titles: list[Row]) -> dict[str, tuple[int, Meaning]]:
+def columns_of(sheet: Sheet, header: Header) -> dict[str, tuple[int, Meaning]]:
     """Return the position and meaning of each known column, or refuse a header that is unclear."""
     table, (line, headings) = header.table, header.row
+    if garbled := [heading for heading in headings if UNDECODED in heading]:  # ½ B is not B
+        raise sheet.error(line, f"the heading {garbled[0]!r} is not UTF-8; save the file as UTF-8")
     columns: dict[str, tuple[int, Meaning]] = {}
     for position, meaning in enumerate(header.meanings):
         if meaning and columns.setdefault(meaning.column, (position, meaning))[0] != position:
             both = f"{headings[columns[meaning.column][0]]!r} and {headings[position]!r}"
             raise sheet.error(line, f"two columns both give {meaning.column}: {both}; keep one")
-    given = {*columns, "type"}  # `bus_types` deals with a table that has no types
+    given = set(columns)
     if "z" in columns:
         given |= {"r", "x"}
     if "number" in columns and not given & {"from", "to"}:  # it then holds both ends, as in 2-4
@@ -133,32 +134,5 @@ def columns_of(sheet: Sheet, header: Header, titles: list[Row]) -> dict[str, tup
     if missing := [column for column in REQUIRED[table] if column not in given]:
         if header.unknown:
             raise sheet.error(line, explain_unknown(table, list(header.unknown.values())))
-        raise sheet.error(line, f"the {table} table needs the column {missing[0]!r}")
-    bare = {name: header.row[1][k] for name, (k, meaning) in columns.items() if not meaning.unit}
-    _refuse_units_in_titles(sheet, titles, bare)
-    if table == "branch" and "b" in columns:
-        for title, fields in titles:
-            if _HALF.search(" ".join(fields).casefold()):
-                cause = "this speaks of a half, but B is the whole charging; head a half B/2"
-                raise sheet.error(title, cause)
-    in_percent = any(columns[name][1].factor != 1 for name in columns.keys() & {"r", "x"})
-    if header.height > 1 and in_percent and (others := bare.keys() & {"r", "x"}):
-        raise sheet.error(line, f"only one of R and X is in %; give {bare[others.pop()]} its unit")
+        raise sheet.error(line, _needs(table, missing[0]))
     return columns
-
-
-def _refuse_units_in_titles(sheet: Sheet, titles: list[Row], bare: dict[str, str]) -> None:
-    """Refuse a column without a unit under a title such as "Impedances in ohms"."""
-    for line, fields in titles:
-        if doubt := unit_in_doubt(" ".join(fields), bare):
-            raise sheet.error(line, f"this title {doubt}; write each column's unit in its heading")
-
-
-def unit_in_doubt(text: str, bare: dict[str, str]) -> str | None:
-    """Say which unit in the text could be that of a column whose heading, in `bare`, has none."""
-    text = _COMMENT_MARKS.sub("", text)
-    for names, units in _WARNINGS.items():
-        heading = next((bare[name] for name in names.split() if name in bare), None)
-        if heading and (unit := units.search(text.casefold())):
-            return f"speaks of {unit[0]}, but the column {heading!r} has no unit"
-    return None

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from itertools import permutations, product
 
-from pfbench.formats.csv_table import normalised
+from pfbench.formats.csv_table import REMARKS, normalised
 
 Units = dict[str, float | None]
 """The factor from each normalised unit to MATPOWER's. None stands for baseMVA."""
@@ -26,14 +26,13 @@ class Meaning:
 
     column: str
     factor: float | None
-    unit_assumed: bool
-    """True if the column is a power, and its heading gives no unit."""
-    unit: str = field(default="", compare=False)
+    is_power: bool
+    unit: str = field(compare=False)
     """The unit that the heading gives, if any."""
 
 
 _BUS = ("bus busi id busid busno busnumber busnum node nodeno nodenumber", _NONE)
-_REMARK = {"remark": ("remark remarks note notes comment comments description", _NONE)}
+_REMARK = {"remark": (REMARKS, _NONE)}
 _ROW_NUMBER = "index sno slno srno"
 MACHINE = {
     "pg": ("pg pgen pgi pgenerator pgeneration pgenerated pdelivered", _ACTIVE),
@@ -53,8 +52,6 @@ COLUMNS: dict[str, dict[str, tuple[str, Units]]] = {
         "qd": ("qd ql qload qdi qli qdemand qconsumed", _REACTIVE),
         "pinj": ("pinj", _ACTIVE),
         "qinj": ("qinj", _REACTIVE),
-        "p": ("p", _ACTIVE),
-        "q": ("q", _REACTIVE),
         "injected": ("injected qinjected static staticvar staticqcql injectedqcql", _REACTIVE),
         "gs": ("gs", _ACTIVE),
         "bs": ("bs", _REACTIVE),
@@ -80,7 +77,7 @@ COLUMNS: dict[str, dict[str, tuple[str, Units]]] = {
     "gen": {
         "bus": _BUS,
         **MACHINE,
-        "mbase": ("mbase", {"": 1, "mva": 1}),
+        "mbase": ("mbase", _APPARENT),
         "status": ("status", _NONE),
         **_REMARK,
     },
@@ -122,11 +119,7 @@ COLUMNS: dict[str, dict[str, tuple[str, Units]]] = {
             {"": 1, "pu": 1},
         ),
         "shift": ("shift angle phaseshift", _ANGLE),
-        "rate_a": (
-            "ratea rating fmax smax maximumapparentpower mvalimit mvarating mvamax maxmva "
-            "maximummva",
-            _APPARENT,
-        ),
+        "rate_a": ("ratea rating fmax smax maximumapparentpower", _APPARENT),
         "rate_b": ("rateb", _APPARENT),
         "rate_c": ("ratec", _APPARENT),
         "status": ("status", _NONE),
@@ -148,7 +141,12 @@ COLUMNS: dict[str, dict[str, tuple[str, Units]]] = {
     },
 }
 
-POWERS = ("pd", "qd", "pg", "qg", "pinj", "qinj", "p", "q")
+POWERS = ("pd", "qd", "pg", "qg", "pinj", "qinj", "injected")
+MATPOWER = {
+    "bus": "bus_i type Pd Qd Gs Bs area Vm Va baseKV zone Vmax Vmin",
+    "gen": "bus Pg Qg Qmax Qmin Vg mBase status Pmax Pmin",
+    "branch": "fbus tbus r x b rateA rateB rateC ratio angle status angmin angmax",
+}
 _ACTIVE_OR_REACTIVE = {"d": "load demand", "g": "gen generator generation generated"}
 
 _GROUPS = {
@@ -199,15 +197,20 @@ def identifies(table: str, columns: set[str]) -> bool:
 def meanings(table: str) -> dict[str, Meaning]:
     """Return the meaning of each normalised heading. In "Load MW", the unit tells P from Q."""
     by_unit = {
-        heading: Meaning(column, factor, False, unit)
+        heading: Meaning(column, factor, True, unit)
         for letter, words in _ACTIVE_OR_REACTIVE.items()
         for column, units in ((f"p{letter}", _ACTIVE), (f"q{letter}", _REACTIVE))
         for word, (unit, factor) in product(words.split(), units.items())
         for heading in (word + unit, unit + word)
         if column in COLUMNS[table] and unit not in ("", "pu")
     }
+    if table == "branch":
+        ratings = ("mvalimit", "mvarating", "mvamax", "maxmva", "maximummva")
+        by_unit = {
+            r + unit: Meaning("rate_a", 1, True, "mva") for r in ratings for unit in ("", "mva")
+        }
     return by_unit | {
-        spelling + unit: Meaning(column, factor, not unit and None in units.values(), unit)
+        spelling + unit: Meaning(column, factor, None in units.values(), unit)
         for column, (spellings, units) in COLUMNS[table].items()
         for spelling in spellings.split()
         for unit, factor in units.items()

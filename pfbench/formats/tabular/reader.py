@@ -8,35 +8,47 @@ from typing import Any
 
 import numpy as np
 
-from pfbench.arrays import Mask, Vector
+from pfbench.arrays import Vector
 from pfbench.errors import InputError, repeating_warnings
-from pfbench.formats import base_mva, textbook
+from pfbench.formats.base_mva import OR_THE_FLAG
 from pfbench.formats.csv_table import normalised
 from pfbench.formats.ppc import case_from_ppc
 from pfbench.formats.tabular.admittances import equivalent_network
-from pfbench.formats.tabular.bare_powers import name_bare_powers
-from pfbench.formats.tabular.bus_types import bus_types, follows_saadat, type_in_words
-from pfbench.formats.tabular.files import Tables, read_tables
+from pfbench.formats.tabular.bus_types import bus_types, follows_saadat
+from pfbench.formats.tabular.files import read_tables
 from pfbench.formats.tabular.headings import MACHINE, POWERS
 from pfbench.formats.tabular.sections import Section
 from pfbench.grid.case import PV, SLACK, Case
+from pfbench.grid.network import named_buses
 
-_SAADAT = (
-    f"read as Saadat's tables (a numbered code is {textbook.CODES}; a Qmax of 0 is no limit; "
-    "injected Mvar are fixed)"
-)
-
-
-def read_tabular(path: Path) -> Case:
-    """Read a case from a CSV file, a workbook, or a folder of them."""
-    tables = read_tables(path)
-    with repeating_warnings(notes := list(tables.warnings)):
-        return _assembled(path, tables, notes)
+_HOLDING = (PV, SLACK)  # the types that hold their voltage
+_IMPEDANCES = ("r", "x", "z")
+_MOST_PER_UNIT = 20  # a greater power is surely not in p.u.
+_SAADAT = "read as Saadat's tables (a Qmax of 0 is no limit; injected Mvar are fixed)"
 
 
-def _assembled(path: Path, tables: Tables, notes: list[str]) -> Case:
+def read_tabular(path: Path, base_mva: float | None) -> Case:
+    """Read a CSV file, a workbook, or a folder of them, on `base_mva` if they state no base."""
+    notes: list[str] = []
+    tables, stated = read_tables(path, notes)
+    with repeating_warnings(notes):
+        return case_from_tables(path, tables, stated or base_mva, notes)
+
+
+def _only(tables: list[Section], kind: str) -> Section | None:
+    found = [table for table in tables if table.table == kind]
+    for other in found[1:]:
+        cause = f"a second {kind} table must have the first's columns, in the same file"
+        raise other.sheet.error(other.header[0], f"{cause}; join them, or remove one")
+    return found[0] if found else None
+
+
+def case_from_tables(
+    path: Path, tables: list[Section], base: float | None, notes: list[str]
+) -> Case:
     others = "" if path.is_dir() else "; if the tables are in separate files, give their folder"
-    buses, matrix, branches = tables.one("bus"), tables.one("admittance"), tables.all_of("branch")
+    buses, matrix, own = (_only(tables, kind) for kind in ("bus", "admittance", "gen"))
+    branches = [table for table in tables if table.table == "branch"]
     if not buses or not buses.rows:
         raise InputError(f"{path}: no bus table, which has the columns bus and type{others}")
     if bool(branches) == bool(matrix):
@@ -50,11 +62,18 @@ def _assembled(path: Path, tables: Tables, notes: list[str]) -> Case:
             return [section.sheet.places.get(line, line) for line in lines]
         return [f"{section.sheet.path.name}, {section.sheet.place(k)}" for k in lines]
 
-    saadat, own = follows_saadat(buses, tables), tables.one("gen")
-    _refuse_copies(tables.all_of("gen"))
-    notes += _assumptions(tables)
-    types = bus_types(buses, tables, saadat, notes)
-    name_bare_powers(buses, types, tables, notes)
+    saadat = follows_saadat(buses, branches)
+    _refuse_copies([own] if own else [])
+    types = bus_types(buses, saadat)
+    notes += _assumed_units(tables, in_mw=saadat or buses.is_matpowers())
+    notes += [] if buses.is_matpowers() else _charging_notes(branches)
+    if base is None:
+        if any(map(_has_powers_in_mw, tables)):
+            row = f"`baseMVA{'` | `' if buses.sheet.worksheets else buses.sheet.delimiter}100`"
+            raise InputError(f"{path}: no MVA base is given; add a row like {row}, {OR_THE_FLAG}")
+        notes.append("no MVA base is given, so powers shown as MW and MVAr are in p.u.")
+    for table in tables:
+        table.base_mva = base or 1
     bus, where = _bus_matrix(buses, types, saadat), {"bus": places(buses, buses.lines)}
     gen, lines = _gen_matrix(buses, bus, own)
     where["gen"] = places(own or buses, lines)
@@ -72,7 +91,6 @@ def _assembled(path: Path, tables: Tables, notes: list[str]) -> Case:
             )
     else:
         _refuse_copies(branches)
-        notes += _charging_notes(branches)
         matrices = [_branch_matrix(table, saadat) for table in branches]
         notes += chain.from_iterable(map(_unlikely_branches, branches, matrices))
         branch = np.concatenate(matrices)
@@ -84,33 +102,51 @@ def _assembled(path: Path, tables: Tables, notes: list[str]) -> Case:
     case = case_from_ppc(ppc, name, str(path), lambda table, row: where[table][row])
     if saadat:
         case, notes = _as_saadats(case), [_SAADAT, *notes]
-    return replace(case, notes=(*notes, *textbook.crossed_q_limits(case)))
+    if (crossed := case.generators.qmax < case.generators.qmin).any():
+        at = named_buses(case.generators.bus[crossed])
+        notes.append(f"warning: Qmax is below Qmin at {at}, so the two columns may be swapped")
+    return replace(case, notes=tuple(notes))
 
 
 def _as_saadats(case: Case) -> Case:
     """Apply the conventions of Saadat's toolbox for Q limits and for a transformer's charging."""
     generators, branches = case.generators, case.branches
-    limits = map(textbook.q_limits, generators.qmin, generators.qmax)
-    qmin, qmax = np.array(list(limits), float).reshape(-1, 2).T
-    moved = np.array(list(map(textbook.is_transformer, branches.tap)), bool) * branches.b
+    qmin, qmax = np.where(
+        generators.qmax, [generators.qmin, generators.qmax], [[-np.inf], [np.inf]]
+    )
+    moved = np.where(branches.tap, branches.b, 0)
     if moved.any():
         shunts = 0.5j * np.column_stack([moved, moved])
         branches = replace(branches, b=branches.b - moved, end_shunts=shunts)
     return replace(case, generators=replace(generators, qmin=qmin, qmax=qmax), branches=branches)
 
 
-def _assumptions(tables: Tables) -> list[str]:
-    bare = [
-        table.heading(column)
-        for table in tables.sections
-        for column, (_, meaning) in table.columns.items()
-        if meaning.unit_assumed
-    ]
-    note = f"no unit is given for {', '.join(bare)}: read as MW, MVAr or MVA, not as p.u."
-    if not tables.base_assumed:
-        return [note] if bare else []
-    _refuse_unclear_scale(tables)
-    return [base_mva.ASSUMED, note] if bare else [base_mva.ASSUMED]
+def _has_powers_in_mw(table: Section) -> bool:
+    columns = [name for name, (_, m) in table.columns.items() if m.is_power and m.factor]
+    return any(np.nan_to_num(table.numbers(name, 0), posinf=0, neginf=0).any() for name in columns)
+
+
+def _assumed_units(tables: list[Section], in_mw: bool) -> Iterator[str]:
+    """Note the powers and impedances with no unit, and refuse those whose usual one is in doubt.
+
+    `in_mw` is true if the headings are those of a tool whose powers are in MW.
+    """
+    columns = [(t, name, meaning) for t in tables for name, (_, meaning) in t.columns.items()]
+    units = {m.unit for _, name, m in columns if name in POWERS}
+    powers = (abs(t.numbers(name, 0)).max(initial=0) for t, name, _ in columns if name in POWERS)
+    in_mw = in_mw or any(units) or max(powers, default=0) >= _MOST_PER_UNIT
+    in_mw = in_mw and units <= {"", "mw", "mvar"}
+    in_percent = any(m.unit == "percent" for _, name, m in columns if name in _IMPEDANCES)
+    in_pu = not in_percent and "kw" not in units  # a feeder's impedances are mostly in ohms
+    bare = [c for c in columns if not c[2].unit and (c[2].is_power or c[1] in _IMPEDANCES)]
+    for is_power, usual, is_clear in (True, "MW, MVAr or MVA", in_mw), (False, "p.u.", in_pu):
+        own = [(table, name) for table, name, meaning in bare if meaning.is_power == is_power]
+        for table, name in own:
+            if not is_clear and (not is_power or table.numbers(name, 0).any()):
+                cause = f"{table.heading(name)} may not be in {usual}; write each column's unit"
+                raise table.sheet.error(table.header[0], f"{cause}, as in `Pd (MW)` or `X (pu)`")
+        if headings := ", ".join(dict.fromkeys(table.heading(name) for table, name in own)):
+            yield f"no unit is given for {headings}: read as {usual}"
 
 
 def _charging_notes(branches: list[Section]) -> list[str]:
@@ -134,27 +170,6 @@ def _unlikely_branches(table: Section, branch: Vector) -> Iterator[str]:
     for doubt, rows in doubts.items():
         if rows.any():
             yield f"warning: {table.sheet.error(table.lines[int(np.argmax(rows))], doubt)}"
-
-
-def _refuse_unclear_scale(tables: Tables) -> None:
-    """Without a base, refuse powers that may be in p.u., and impedances that may be in ohms."""
-    powers = [(t, name) for t in tables.sections for name in POWERS if name in t.columns]
-    bare = [(table, name) for table in tables.sections for name in table.powers_without_unit()]
-    if base_mva.may_be_per_unit(power for table, name in bare for power in table.numbers(name, 0)):
-        table, name = bare[0]
-        raise table.sheet.error(
-            table.header[0],
-            f"with no base and no unit, {table.heading(name)} could be in MW or in p.u.; "
-            "write the unit in the heading of each power, as in `Pd (pu)`",
-        )
-    if any(table.columns[name][1].unit == "kw" for table, name in powers):
-        for table in tables.all_of("branch"):
-            if not table.columns["z" if "z" in table.columns else "r"][1].unit:
-                raise table.sheet.error(
-                    table.header[0],
-                    "with loads in kW and no base, the impedances could be in ohms; "
-                    "give them in p.u., and add a row like `baseMVA,100`",
-                )
 
 
 def _refuse_copies(tables: list[Section]) -> None:
@@ -184,19 +199,15 @@ def _bus_matrix(buses: Section, types: Vector, saadat: bool) -> Vector:
         buses.refuse_both(net, part)
     load = [
         buses.numbers(f"{power}d", 0)
-        - np.where(_holds_voltage(types), 0, buses.numbers(f"{power}inj", 0))
+        - np.where(np.isin(types, _HOLDING), 0, buses.numbers(f"{power}inj", 0))
         for power in "pq"
     ]
     load[1] -= buses.numbers("injected", 0)
     rest = _columns(buses, gs=0, bs=0, area=1, vm=1, va=0, base_kv=0, zone=1, vmax=np.inf, vmin=0)
     bus = np.column_stack([buses.numbers("bus"), types, *load, *rest])
     if saadat:
-        bus[:, 7] = list(map(textbook.voltage, bus[:, 7]))
+        bus[bus[:, 7] <= 0, 7] = 1
     return bus
-
-
-def _holds_voltage(types: Vector) -> Mask:
-    return (types == PV) | (types == SLACK)
 
 
 def _gen_matrix(buses: Section, bus: Vector, own: Section | None) -> tuple[Vector, list[int]]:
@@ -215,14 +226,12 @@ def _gen_matrix(buses: Section, bus: Vector, own: Section | None) -> tuple[Vecto
             raise buses.sheet.error(buses.header[0], cause)
         columns = [own.numbers("bus"), pg, qg, qmax, qmin, own.numbers("vg"), *rest]
         return np.column_stack(columns), own.lines
-    holds = _holds_voltage(bus[:, 1])
+    holds = np.isin(bus[:, 1], _HOLDING)
     pg = pg + np.where(holds, buses.numbers("pinj", 0), 0)
     qg = qg + np.where(holds, buses.numbers("qinj", 0), 0)
     vg = buses.numbers("vg", np.nan)
     vg = np.where(np.isnan(vg) & ~np.isnan(buses.numbers("vm", np.nan)), bus[:, 7], vg)
-    if (lacking := holds & np.isnan(vg)).any():
-        reading = type_in_words(buses, bus[:, 1], int(np.argmax(lacking)))
-        buses.refuse(lacking, f"a slack or PV bus needs its voltage, under Vm or Vg{reading}")
+    buses.refuse(holds & np.isnan(vg), "a slack or PV bus needs its voltage, under Vm or Vg")
     rows = np.flatnonzero(holds | (pg != 0) | (qg != 0))
     columns = [bus[:, 0], pg, qg, qmax, qmin, np.where(np.isnan(vg), 1, vg), *rest]
     return np.column_stack(columns)[rows], [buses.lines[row] for row in rows]
@@ -249,5 +258,5 @@ def _branch_matrix(table: Section, saadat: bool) -> Vector:
         cause = "a line code must be 1 for a line, or a transformer's tap between 0.5 and 1.5"
         table.refuse((codes != 0) & ~(np.abs(codes - 1) <= 0.5), cause)
     if saadat:
-        branch[:, 8] *= list(map(textbook.is_transformer, branch[:, 8]))
+        branch[(branch[:, 8] < 0) | (branch[:, 8] == 1), 8] = 0  # these are lines
     return branch

@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from pfbench.arrays import Mask, Phasors, Vector
-from pfbench.formats.csv_table import Row, Sheet, is_number, is_phasor
+from pfbench.formats.csv_table import Row, Sheet, is_number, is_phasor, normalised
 from pfbench.formats.tabular.headers import (
     Header,
     columns_of,
@@ -16,7 +16,7 @@ from pfbench.formats.tabular.headers import (
     is_units_row,
     missing_column,
 )
-from pfbench.formats.tabular.headings import POWERS, REQUIRED, Meaning
+from pfbench.formats.tabular.headings import MATPOWER, REQUIRED, Meaning
 from pfbench.formats.tabular.unknown_columns import explain_unknown, why_harmless
 
 _BLANKS = ("", "-", "–", "—")
@@ -39,22 +39,19 @@ class Section:
     columns: dict[str, tuple[int, Meaning]]
     unknown: dict[int, str]
     """The other columns' positions and headings."""
-    base_mva: float
+    base_mva: float = 1.0
     lines: list[int] = field(default_factory=list)
     rows: list[list[str]] = field(default_factory=list)
     starts: list[int] = field(default_factory=list)
     """The first row under the header, and under each repetition of it."""
 
-    @property
-    def layout(self) -> tuple[object, ...]:
-        return self.table, self.columns, self.unknown
-
     def heading(self, column: str) -> str:
         return self.header[1][self.columns[column][0]]
 
-    def powers_without_unit(self) -> list[str]:
-        columns = self.columns.items()
-        return [name for name, (_, meaning) in columns if name in POWERS and meaning.unit_assumed]
+    def is_matpowers(self) -> bool:
+        """Return whether this is headed as MATPOWER's bus table, and so has its types and units."""
+        is_whole = [*map(normalised, self.header[1][1:13])] == MATPOWER["bus"].lower().split()[1:]
+        return is_whole or self.heading("bus").casefold() == "bus_i"
 
     def left_out(self) -> list[str]:
         """Return a note for each unknown column, or refuse those that may matter."""
@@ -67,10 +64,6 @@ class Section:
         return [
             f"the {self.table} table's column {h!r} is left out, as {why}" for h, why in reasons
         ]
-
-    def remarks(self) -> list[Row]:
-        texts = self.texts("remark") if "remark" in self.columns else []
-        return [(line, [text]) for line, text in zip(self.lines, texts, strict=False)]
 
     def add(self, header: Row, row: Row) -> None:
         """Add a row that stands under `header`, which is this table's or a repetition of it."""
@@ -156,39 +149,40 @@ class Section:
             raise self.sheet.error(self.header[0], f"give either {first} or {second}, not both")
 
 
-def read_sections(sheet: Sheet, base_mva: float) -> tuple[list[Section], list[Row]]:
-    """Return the tables, and the rows that are titles. A table may repeat its header."""
+def read_sections(sheet: Sheet) -> tuple[list[Section], set[int]]:
+    """Return the tables, and the lines that they take up. A table may repeat its header."""
     sections: list[Section] = []
-    titles: list[Row] = []
+    read: set[int] = set()
 
-    def begin(header: Header, above: list[Row]) -> tuple[Section, Row]:
-        columns = columns_of(sheet, header, above)
+    def begin(header: Header) -> tuple[Section, Row]:
+        columns = columns_of(sheet, header)
         layout = header.table, columns, header.unknown
-        if not (section := next((s for s in sections if s.layout == layout), None)):
-            section = Section(sheet, header.table, header.row, columns, header.unknown, base_mva)
+        same = (s for s in sections if (s.table, s.columns, s.unknown) == layout)
+        if not (section := next(same, None)):
+            section = Section(sheet, header.table, header.row, columns, header.unknown)
             sections.append(section)
         section.starts.append(len(section.rows))
         lines = range(header.row[0], header.last_line + 1)
+        read.update(lines)
         return section, (max(lines, key=lambda k: sheet.widths.get(k, 0)), header.row[1])
 
     def pass_over(rows: list[Row]) -> None:
         """Take rows of words as titles, or as the headers of tables that have no rows."""
         for row in rows:
             if row[1][1:] and (header := find_header(sheet, [row])) and not header.unknown:
-                begin(header, [])
-            else:
-                titles.append(row)
+                begin(header)
 
     words: list[Row] = []
     current: tuple[Section, Row] | None = None
-    for row in sorted([*sheet.rows, *_commented_units(sheet), *_commented_headers(sheet)]):
+    rows = [*sheet.rows, *_commented_units(sheet), *_commented_headers(sheet)]
+    for row in sorted(rows, key=lambda row: row[0]):
         header = find_header(sheet, words) if words and _is_data(row[1], inside=True) else None
         if not _is_data(row[1], inside=bool(header or (current and not words))):
             words.append(row)
             continue
         if header:
-            pass_over(above := words[: -header.height])
-            current = begin(header, above)
+            pass_over(words[: -header.height])
+            current = begin(header)
         elif words or not current:
             if needs := missing_column(words):
                 raise sheet.error(words[-1][0], needs)
@@ -197,17 +191,13 @@ def read_sections(sheet: Sheet, base_mva: float) -> tuple[list[Section], list[Ro
         words = []
         current[0].add(current[1], row)
     pass_over(words)
-    return sections, titles
+    return sections, read.union(*(section.lines for section in sections))
 
 
 def _commented_units(sheet: Sheet) -> list[Row]:
     """Return the rows of units that passed for comments, because they begin with # or %."""
     rows = [(line, ["", *fields[1:]]) for line, fields in sheet.comments if len(fields[0]) < 5]
-    rows = [row for row in rows if is_units_row(row[1])]
-    for _, fields in rows:
-        while not fields[-1]:
-            fields.pop()
-    return rows
+    return [row for row in rows if is_units_row(row[1])]
 
 
 def _commented_headers(sheet: Sheet) -> Iterator[Row]:

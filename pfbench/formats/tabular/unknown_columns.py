@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from pfbench.errors import nearest
-from pfbench.formats import base_mva
+from pfbench.formats.base_mva import unit_of_base
 from pfbench.formats.csv_table import normalised
 from pfbench.formats.tabular.headings import COLUMNS, is_unit, meanings, words_of
 
@@ -12,6 +12,7 @@ _MOST_EXPLAINED = 8
 _REMOVE = "rename it, or remove it if the power flow does not need it"
 _POWERS = {"p": "P", "active": "P", "real": "P", "q": "Q", "reactive": "Q"}
 _NOTHING = re.compile(r"[-–—+]?(0*[.,]?0*j?|j0)")
+_OFF = ("off", "open", "out", "no", "false")
 _NO_BEARING = {
     "bus": re.compile(r"lat(itude)?|lon(g|gitude)?|[xy]coord(inate)?"),
     "gen": re.compile(r"(h|inertia)(s|sec)?|x[dq]?(pu)?|.*cost.*"),
@@ -21,8 +22,10 @@ _NO_BEARING = {
 
 def why_harmless(table: str, heading: str, texts: Sequence[str]) -> str | None:
     """Say why a column can be left out. None means that it may matter, as a misspelt load does."""
-    if all(map(_NOTHING.fullmatch, texts)):
+    if all(map(_NOTHING.fullmatch, texts)) and not is_unit(heading):  # a unit has lost its name
         return "it has only zeros or blanks"
+    if len(set(texts)) == 1 < len(texts) and texts[0].isalpha() and not is_unit(texts[0]):
+        return None if texts[0].lower() in _OFF else "it has the same word in every row"
     if table in _NO_BEARING and _NO_BEARING[table].fullmatch("".join(words_of(heading))):
         return "a power flow does not use it"
     return None
@@ -48,7 +51,7 @@ def _help(table: str, heading: str) -> str:
         return "this is only a unit, so add the column's name, as in `Pd (MW)` or `X (pu)`"
     if table == "bus" and re.match("k?vbase|basek?v", letters):
         return "write baseKV"
-    if "base" in letters and base_mva.may_name_a_base(heading):
+    if unit_of_base(heading):
         return "give the base in a row of its own, like `baseMVA,100`"
     if (meaning := meanings(table).get(name)) and len(rest) == 1 and is_unit(rest[0]):
         if units := ", ".join(unit for unit in COLUMNS[table][meaning.column][1] if unit):
