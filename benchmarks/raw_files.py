@@ -7,11 +7,11 @@ import argparse
 import hashlib
 from collections import Counter
 from collections.abc import Iterator
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-import pypowsybl
-from pypowsybl import loadflow
 from tabulate import tabulate
 
 import pfbench
@@ -42,6 +42,8 @@ def stored_state(path: Path) -> str:
 
 def open_load_flow_reproduces(path: Path) -> bool:
     """A second opinion, so that a file is not set aside only because pfbench misreads it."""
+    pypowsybl: Any = import_module("pypowsybl")
+    loadflow = pypowsybl.loadflow
     for limits in True, False:
         parameters = loadflow.Parameters(distributed_slack=False, use_reactive_limits=limits)
         try:

@@ -9,14 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pfbench.formats.elements import Bus, Generator
+from pfbench.formats.elements import Generator
 from pfbench.grid.case import PQ
 from pfbench.grid.network import Network
 from pfbench.grid.stored_state import StoredState
 
 ROUGHLY = 0.02
 """The share of an order by which a solved state may differ from it, as its losses are estimated."""
-_AT_THE_SET_POINT, _AT_A_LIMIT = 2e-4, 0.02  # in p.u., and as a share of the range of Q
+_AT_A_LIMIT = 0.02  # as a share of the range of Q
 
 
 @dataclass(kw_only=True)
@@ -43,9 +43,7 @@ class Device(Generator):
         self.regulates = 0
 
 
-def take_from_solved_state(
-    devices: list[Device], buses: dict[float, Bus], network: Network, counted: Counter[str]
-) -> None:
+def take_from_solved_state(devices: list[Device], network: Network, counted: Counter[str]) -> None:
     """Give the devices the injections that balance the stored voltages, if those are a solution.
 
     In `network`, the devices are generators with the injections that they were ordered.
@@ -77,7 +75,11 @@ def take_from_solved_state(
         for device, p_share, q_share in zip(here, _shares(p_room), _shares(q_room), strict=True):
             device.power += complex(p_share * p, q_share * q * q_fits)
             device.unknown = ""
-            _fit_limits(device, buses[device.bus].vm)
+            if device.regulates_voltage:  # its limits are estimates
+                device.qmax = max(device.qmax, device.power.imag)
+                device.qmin = min(device.qmin, device.power.imag)
+            else:
+                device.fix()
         counted["terminals of devices take their injections from the solved state"] += len(here)
 
 
@@ -107,17 +109,3 @@ def _shares(weights: list[float]) -> list[float]:
         weights = [weight == math.inf for weight in weights]
     total = sum(weights)
     return [weight / total if total else 1 / len(weights) for weight in weights]
-
-
-def _fit_limits(device: Device, stored_vm: float) -> None:
-    """Fix a device that the solved state has at a limit, and widen the limits of any other."""
-    q, margin = device.power.imag, _AT_A_LIMIT * (device.qmax - device.qmin)
-    rise = 0 if device.regulates not in (0, device.bus) else device.vg - stored_vm
-    if (
-        not device.regulates_voltage
-        or (rise > _AT_THE_SET_POINT and q > device.qmax - margin)
-        or (rise < -_AT_THE_SET_POINT and q < device.qmin + margin)
-    ):
-        device.fix()
-    else:
-        device.qmax, device.qmin = max(device.qmax, q), min(device.qmin, q)

@@ -90,7 +90,7 @@ class Draft:
     def _settle_devices(self, name: str) -> None:
         devices = [g for g in self.generators if isinstance(g, Device)]
         if devices and (network := self._network_with_devices(name)):
-            take_from_solved_state(devices, self.buses, network, self.counted)
+            take_from_solved_state(devices, network, self.counted)
         for what, place in dict.fromkeys((d.unknown, d.place) for d in devices if d.unknown):
             self.left_out[f"{what}, which no solved state gives"].append(place)
 

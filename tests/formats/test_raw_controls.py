@@ -108,6 +108,12 @@ def test_q_limits_bind_unless_the_file_shows_that_its_tool_ignored_them(write):
     assert pfbench.solve(write("d.raw", told)).vm[2] == pytest.approx(1.04)
 
 
+@pytest.mark.parametrize(("threshold", "x"), [("0.0001", 1e-6), ("0.0", 1e-4)])
+def test_a_line_up_to_the_files_threshold_has_no_impedance(write, threshold, x):
+    text = edited(LATEST, "THRSHZ=0.0001", f"THRSHZ={threshold}", "0.02,0.11", "0,0.0001")
+    assert pfbench.load_case(write("a.raw", text)).branches.x[-1] == x
+
+
 def test_a_missing_title_line_is_named():
     notes = pfbench.load_case(SAMPLES / "short_title.raw").notes
     assert notes == ("a title line is missing, so line 3 is read as a bus",)

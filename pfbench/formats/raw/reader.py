@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pfbench.errors import InputError, repeating_warnings
+from pfbench.errors import InputError
 from pfbench.files.text import read_text
 from pfbench.formats.draft import Draft
 from pfbench.formats.elements import Branch, Bus, Generator
@@ -29,24 +29,23 @@ _CHANGES = "the file is marked as changes to another case (IC = 1)"
 def read_raw(path: Path) -> Case:
     file = RawFile(path, read_text(path))
     draft = Draft(str(path), file.base_mva, JUMPER, notes=file.notes, follows_psse=True)
-    with repeating_warnings(draft.notes):
-        try:
-            file.cut()
-            _fill(draft, file)
-            if file.marked_as_changes and all(bus.type != SLACK for bus in draft.buses.values()):
-                raise InputError(f"{path}: there is no swing bus")
-            return _with_q_limits(draft.case(path.stem), file)
-        except InputError as error:
-            hint = f"; it states no revision, and was read as {file.revision}" * file.guessed
-            if file.marked_as_changes:
-                hint += f"; {_CHANGES}, so apply it to that case and save the result"
-            hint += "".join(f"\nline {at}: {what}" for what, (at,) in file.misplaced.items())
-            raise InputError(f"{error}{hint}") from None
+    try:
+        file.cut()
+        _fill(draft, file)
+        if file.marked_as_changes and all(bus.type != SLACK for bus in draft.buses.values()):
+            raise InputError(f"{path}: there is no swing bus")
+        return _with_q_limits(draft.case(path.stem), file)
+    except InputError as error:
+        hint = f"; it states no revision, and was read as {file.revision}" * file.guessed
+        if file.marked_as_changes:
+            hint += f"; {_CHANGES}, so apply it to that case and save the result"
+        hint += "".join(f"\nline {at}: {what}" for what, (at,) in file.misplaced.items())
+        raise InputError(f"{error}{hint}") from None
 
 
 def _with_q_limits(case: Case, file: RawFile) -> Case:
     """Enforce the Q limits, as PSS/E does unless it is told not to."""
-    if file.ignores_q_limits:
+    if "VARLIM" in file.settings and file.settings["VARLIM"](0) < 0:
         cause = "the file says VARLIM=-1"
     elif buses := stored_beyond_q_limits(case):
         cause = f"the file was solved without them, and exceeds them at {buses}"
@@ -80,6 +79,10 @@ def _fill(draft: Draft, file: RawFile) -> None:
     rating_sets = {line.name(0): line for line in file.lines("switching device rating set")}
     for line in file.lines("switching device"):
         _add_switch(draft, line, rating_sets)
+    threshold = file.settings["THRSHZ"](0) if "THRSHZ" in file.settings else JUMPER
+    for k, branch in enumerate(draft.branches):
+        if not branch.tap and not branch.z.real and abs(branch.z) <= threshold:
+            draft.branches[k] = branch._replace(z=0)  # PSS/E's zero impedance line
     _add_devices(draft, file)
     for what, line in _beyond_the_model(file):
         draft.left_out[what].append(line.number)

@@ -116,7 +116,12 @@ class RawFile:
         self.notes = [f"a title line is missing, so line {k} is read as a bus" for k, _ in buses]
         self.misplaced: dict[str, list[Place]] = {}
         """The first records that the file's own comments put in another section, or in none."""
-        self.ignores_q_limits = any("VARLIM=-1" in line.fields for line in lines[:first_bus])
+        self.settings = {
+            name.upper(): Line(path, line.number, [value])
+            for line in lines[:first_bus]
+            for name, _, value in (field.partition("=") for field in line.fields)
+        }
+        """The system-wide data, such as THRSHZ=0.0001."""
         self._sections: dict[str, list[RecordLines]] = {}
         self._lines = lines[first_bus if self.revision > 33 else 0 :]
 
