@@ -11,6 +11,7 @@ import numpy as np
 from pfbench.errors import InputError
 from pfbench.files.text import UNDECODED
 from pfbench.formats.ppc import REQUIRED, TABLES
+from pfbench.grid import model_fields
 from pfbench.grid.case import Case
 
 _IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,62}")
@@ -25,9 +26,17 @@ _BUS_COLUMNS = {
     "dcline": slice(2),
     "areas": slice(1, 2),
 }
+_ASYMMETRY = "impedances that differ by direction", "those seen from the from end hold"
+# The fields that MATPOWER would ignore: what each holds, and what the plain case has instead.
+_BEYOND_MATPOWER = {
+    model_fields.LOADS: ("voltage-dependent loads", "they are fixed at the stored voltages"),
+    model_fields.REMOTE: ("remote voltage control", "generators hold their own bus"),
+    model_fields.SHARED_SLACK: ("a shared slack", "the slack bus alone balances the power"),
+    **dict.fromkeys(("branch_r_asym", "branch_x_asym"), _ASYMMETRY),
+}
 
 
-def write_matpower(case: Case, path: Path) -> list[str]:
+def write_matpower(case: Case, path: Path, simplify: bool = False) -> list[str]:
     """Write a new file, and return a note for each thing that it could not hold as it was."""
     if path.suffix != ".m":
         raise InputError(f"{path}: the target's name must end in .m")
@@ -37,7 +46,9 @@ def write_matpower(case: Case, path: Path) -> list[str]:
             "letters, digits and underscores, and no keyword"
         )
     ppc = case.to_ppc()
-    notes = _renumber_bus_zero(ppc)
+    notes = [*_make_plain(ppc, case, simplify), *_renumber_bus_zero(ppc)]
+    if case.model_field(model_fields.ENFORCE).any():
+        notes.append("MATPOWER enforces the Q limits only with its own option pf.enforce_q_lims")
     if case.branches.end_shunts is not None:
         notes.append("shunts at branch ends became bus shunts: no losses, and no part of an outage")
     fields = {key: ppc[key] for key in ("version", *REQUIRED)} | ppc
@@ -61,6 +72,21 @@ def write_matpower(case: Case, path: Path) -> list[str]:
         path.unlink()  # half a file could pass for a whole case
         raise
     return notes
+
+
+def _make_plain(ppc: dict[str, Any], case: Case, simplify: bool) -> list[str]:
+    """Remove the terms that MATPOWER would not solve, if that is allowed, and return the notes."""
+    found = dict(words for key, words in _BEYOND_MATPOWER.items() if np.any(ppc.pop(key, 0)))
+    if found and not simplify:
+        raise InputError(
+            f"{case.source}: MATPOWER cannot model {', or '.join(found)}; to write the case "
+            "without, give --simplify"
+        )
+    loads, vm = case.model_field(model_fields.LOADS), np.where(case.buses.vm > 0, case.buses.vm, 1)
+    rows = case.buses.rows_of(loads[:, 0].astype(np.int64))
+    v = vm[rows, None]
+    ppc["bus"][rows, 2:4] *= 1 + loads[:, 1:3] * (v - 1) + loads[:, 3:] * (v * v - 1)
+    return [f"left out: {what}; {instead}" for what, instead in found.items()]
 
 
 def _renumber_bus_zero(ppc: dict[str, Any]) -> list[str]:

@@ -11,15 +11,16 @@ from numpy.typing import NDArray
 from pfbench.errors import InputError
 from pfbench.files.text import MAX_BYTES
 from pfbench.formats.ppc import TABLES, case_from_ppc
-from pfbench.grid import device_rows
+from pfbench.grid import device_rows, model_fields
 from pfbench.grid.case import Case
 
 _ARRAYS = ("base_mva", *TABLES, "end_shunts", device_rows.FIELD)
+_OPTIONAL = (*model_fields.WIDTHS, "branch_r_asym", "branch_x_asym")
 
 
 def case_arrays(case: Case) -> dict[str, NDArray[Any]]:
     """Return all that a power flow reads of a case. `read_npz` gives it back to the last bit."""
-    shunts = case.branches.end_shunts
+    shunts, fields = case.branches.end_shunts, case.to_ppc()
     return {
         "base_mva": np.array(case.base_mva),
         "bus": case.buses.to_matrix(),
@@ -27,6 +28,7 @@ def case_arrays(case: Case) -> dict[str, NDArray[Any]]:
         "branch": case.branches.to_matrix(),
         "end_shunts": np.zeros((len(case.branches), 2), complex) if shunts is None else shunts,
         device_rows.FIELD: device_rows.are_devices(case),
+        **{name: fields[name] for name in _OPTIONAL if name in fields},
     }
 
 
@@ -34,7 +36,8 @@ def read_npz(path: Path) -> Case:
     """Read the network of a data set, and none of its scenarios."""
     try:
         with ZipFile(path) as archive:
-            arrays = {name: _array(archive, name) for name in _ARRAYS}
+            given = [name for name in _OPTIONAL if f"{name}.npy" in archive.namelist()]
+            arrays = {name: _array(archive, name) for name in (*_ARRAYS, *given)}
         shunts = arrays.pop("end_shunts").astype(complex)
     except Exception as error:  # a damaged archive raises errors of many kinds
         raise InputError(f"{path}: cannot be read as a data set of pfbench: {error}") from None

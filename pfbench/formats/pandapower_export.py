@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from pfbench.arrays import Vector
-from pfbench.formats.pandapower_options import model_options
-from pfbench.formats.ppc import EXTRA_BRANCH_COLUMNS
+from pfbench.formats.extensions import PANDAPOWER_COLUMNS
+from pfbench.formats.pandapower_options import NO_LIMIT, model_options
 from pfbench.grid import device_rows
 
 # The column of the generator table for each of pandapower's limits.
@@ -18,7 +18,6 @@ def exported(net: Any, saved: Mapping[str, Any], notes: list[str]) -> dict[str, 
     """Convert `net` as `runpp` does, since the public `to_ppc` takes too few of its options."""
     from pandapower.auxiliary import _add_dcline_gens, _add_ppc_options
     from pandapower.pd2ppc import _pd2ppc
-    from pandapower.pypower import idx_brch
 
     options, clips = model_options(saved, notes), bool(saved.get("enforce_q_lims"))
     _note_departures(net, saved, notes)
@@ -30,12 +29,10 @@ def exported(net: Any, saved: Mapping[str, Any], notes: list[str]) -> dict[str, 
     fixed = {"mode": "pf", "init_vm_pu": "flat", "init_va_degree": "flat", "recycle": None}
     _add_ppc_options(net, check_connectivity=True, enforce_q_lims=clips, **fixed, **options)
     ppc = _pd2ppc(net)[1]
-    ppc["gen"] = _with_true_limits(np.real(ppc["gen"]), net, ppc["internal"]["gen_is"])
+    ppc["gen"][:, :10] = _with_true_limits(ppc["gen"], net, ppc["internal"]["gen_is"])
     if len(net.gen) > machines:
         ppc[device_rows.FIELD] = _dc_terminals(net, machines, ppc["internal"]["gen_is"])
-    for key in EXTRA_BRANCH_COLUMNS:
-        ppc[key] = ppc["branch"][:, getattr(idx_brch, key.upper().replace("BRANCH", "BR"))]
-    return ppc
+    return ppc | {key: ppc["branch"][:, column] for key, column in PANDAPOWER_COLUMNS.items()}
 
 
 def _dc_terminals(net: Any, machines: int, kept: Any) -> Vector:
@@ -48,9 +45,6 @@ def _dc_terminals(net: Any, machines: int, kept: Any) -> Vector:
 
 def _note_departures(net: Any, saved: Mapping[str, Any], notes: list[str]) -> None:
     """Note the elements that pfbench does not treat as `runpp` does."""
-    shares = net.load[net.load.in_service].filter(regex="^const_[zi]")
-    if saved.get("voltage_depend_loads", True) and shares.to_numpy().any():
-        notes.append("voltage-dependent loads are taken as constant power")
     if count := net.dcline.in_service.sum():
         notes.append(
             f"each DC line is two generators, whose balance is no loss ({count} in the file)"
@@ -92,6 +86,6 @@ def _with_true_limits(gen: Vector, net: Any, kept: Any) -> Vector:
     grids = _limits(net.ext_grid[net._is_elements["ext_grid"]], *_LIMITS)
     grids = grids[kept[: len(grids)]]
     limits[: len(grids)] = grids
-    stated = np.abs(limits) < net._options["q_lim_default"]
+    stated = np.abs(limits) < NO_LIMIT
     gen[:, list(_LIMITS.values())] = np.where(stated, limits, [np.inf, -np.inf] * 2)
     return np.where(np.isnan(gen), 0, gen)

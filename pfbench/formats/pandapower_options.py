@@ -1,12 +1,14 @@
 """The options of `runpp` that a pandapower network has saved as `user_pf_options`.
 
-Those that shape the network are honoured. Those that steer the solver belong to pfbench's own
+Those that change its answer are honoured. Those that only steer its solver belong to pfbench's own
 flags, so each gets a note.
 """
 
 import math
 from collections.abc import Callable, Mapping
 from typing import Any
+
+NO_LIMIT = 1e9
 
 
 def _is_number(value: Any) -> bool:
@@ -27,17 +29,18 @@ _MODEL: dict[str, tuple[Any, Callable[[Any], bool]]] = {
     "consider_line_temperature": (False, _is_flag),
     "enforce_p_lims": (False, _is_flag),
     "delta": (0, _is_number),
+    "q_lim_default": (NO_LIMIT, _is_number),
 }
 _SOLVER_DEFAULTS = {
-    **dict.fromkeys(("enforce_q_lims", "distributed_slack", "tdpf", "run_control"), False),
     **dict.fromkeys(("init", "init_vm_pu", "init_va_degree", "max_iteration"), "auto"),
-    **{"algorithm": "nr", "tolerance_mva": 1e-8, "ac": True, "mode": "pf", "init_results": False},
+    **{"algorithm": "nr", "tolerance_mva": 1e-8, "init_results": False, "run_control": False},
 }
-_HARMLESS = {
+# Options that have no bearing on the answer, or that the export reads.
+_UNNOTED = {
     *("numba", "lightsim2grid", "use_umfpack", "permc_spec", "recycle", "v_debug"),
     *("trafo_loading", "only_v_results", "check_connectivity", "copy_constraints_to_ppc"),
-    *("tdpf_delay_s", "tdpf_update_r_theta"),  # `tdpf` itself gets the note
-    "voltage_depend_loads",  # the loads get the note
+    *("tdpf", "tdpf_delay_s", "tdpf_update_r_theta", "ac", "mode"),
+    *("voltage_depend_loads", "enforce_q_lims", "distributed_slack"),
 }
 _STARTS = {"flat": "flat-zero", "dc": "dc", "results": "FILE"}
 _METHODS = {"iwamoto_nr": "iwamoto"} | {
@@ -60,11 +63,24 @@ def model_options(saved: Mapping[str, Any], notes: list[str]) -> dict[str, Any]:
     for name, value in saved.items():
         if name in _MODEL and _MODEL[name][1](value):
             options[name] = value
-        elif name not in _HARMLESS and value not in (None, _SOLVER_DEFAULTS.get(name)):
+        elif name not in _UNNOTED and value not in (None, _SOLVER_DEFAULTS.get(name)):
             notes.append(f"the saved option {name}={value!r} is left out; {_advice(name, value)}")
     if used := [f"{name}={value!r}" for name, value in options.items() if value != _MODEL[name][0]]:
         notes.append(f"the network is built with its saved {', '.join(used)}")
     return options
+
+
+def unmodelled_options(saved: Mapping[str, Any], net: Any) -> list[str]:
+    """Name the saved options with which `runpp` solves other equations than pfbench can."""
+    heated = "tdpf" in net.line and (net.line.tdpf.eq(True) & net.line.in_service).any()
+    limited = net.gen[net.gen.in_service].filter(regex="^m.._q_mvar$").notna().any(axis=1).sum()
+    acting = {
+        "ac": (not saved.get("ac", True), "a DC power flow"),
+        "mode": (saved.get("mode", "pf") != "pf", "another kind of study"),
+        "tdpf": (saved.get("tdpf") and heated, "resistances that follow the current"),
+        "enforce_q_lims": (saved.get("enforce_q_lims") == 2 and limited > 1, "one limit a round"),
+    }
+    return [f"user_pf_options: {k}={saved[k]!r}, {what}" for k, (on, what) in acting.items() if on]
 
 
 def _plain(value: Any) -> Any:
@@ -76,25 +92,15 @@ def _plain(value: Any) -> Any:
 
 def _advice(name: str, value: Any) -> str:
     """Say which flags come nearest to an option, or why none does."""
-    match name:
-        case "enforce_q_lims":
-            return "the nearest flags are --q-limits --free-slack, without --release"
-        case "init" | "init_vm_pu" | "init_va_degree":
-            return f"the nearest flag is --start {_STARTS.get(value, 'FILE')}"
-        case "init_results":
-            return "the nearest flag is --start FILE"
-        case "tolerance_mva":  # despite its name, runpp compares it with the mismatch in p.u.
-            return f"the nearest flag is --tol {value}"
-        case "max_iteration":
-            return f"the nearest flag is --max-iterations {value}"
-        case "algorithm":
-            return f"the nearest flag is --method {_METHODS.get(value, 'NAME')}"
-        case "ac":
-            return "the nearest flag is --method dc"
-        case "distributed_slack":
-            return "the slack bus alone balances the power, and no flag changes that"
-        case "tdpf":
-            return "no resistance follows its line's current, and no flag changes that"
+    start = f"--start {_STARTS.get(value, 'FILE')}"
+    nearest = {
+        **dict.fromkeys(("init", "init_vm_pu", "init_va_degree", "init_results"), start),
+        "tolerance_mva": f"--tol {value}",  # despite its name, runpp compares it with p.u.
+        "max_iteration": f"--max-iterations {value}",
+        "algorithm": f"--method {_METHODS.get(value, 'NAME')}",
+    }
     if name in _MODEL:
         return f"that value cannot be used, so {_MODEL[name][0]!r} holds"
-    return "pfbench has no flag for it"
+    if name == "run_control":
+        return "runpp too runs controllers only if its call says so"
+    return f"the nearest flag is {nearest[name]}" if name in nearest else "it has no flag"

@@ -9,6 +9,7 @@ import numpy as np
 
 from pfbench.arrays import Mask, Vector
 from pfbench.errors import InputError
+from pfbench.formats import extensions
 from pfbench.formats.field_limits import FieldLimitError, FieldLimits
 from pfbench.grid import model_fields
 from pfbench.grid.case import ISOLATED, Branches, Buses, Case, Generators, Table
@@ -22,24 +23,8 @@ TABLES: dict[str, type[Table]] = {"bus": Buses, "gen": Generators, "branch": Bra
 REQUIRED = ("baseMVA", *TABLES)
 _MAY_BE_INFINITE = {"qmax", "qmin", "pmax", "pmin", "vmax", "vmin", "rate_a", "rate_b", "rate_c"}
 _UNUSED = {"area", "zone", "mbase"}
-# Equipment that extensions of the format add. (MATPOWER's own `dcline` is the network's to report.)
-_IGNORED = {
-    **dict.fromkeys(("dcbranch", "branchdc", "branch_dc"), "DC lines"),
-    "bus3p": "three-phase buses",
-    "svc": "static var compensators",
-    "tcsc": "controlled series capacitors",
-    "ssc": "static synchronous compensators",
-    "vsc": "voltage-source converters",
-}
-# pandapower's columns beside the branch table.
-EXTRA_BRANCH_COLUMNS = (
-    "branch_g",
-    "branch_g_asym",
-    "branch_b_asym",
-    "branch_r_asym",
-    "branch_x_asym",
-)
-READ = (*REQUIRED, "version", *EXTRA_BRANCH_COLUMNS, *model_fields.WIDTHS)
+READ = (*REQUIRED, "version", *extensions.PANDAPOWER_COLUMNS, *extensions.FIELDS)
+READ += tuple(model_fields.WIDTHS)
 """The fields that a power flow depends on."""
 
 
@@ -62,20 +47,15 @@ def case_from_ppc(
     if check.version(ppc.get("version", 2)) == 1:
         gen, branch = _as_version_2(gen, branch)
     others = {key: _copied(ppc[key]) for key in ppc if key not in ("version", *REQUIRED)}
-    for key in others.keys() & {"dcline", *_IGNORED}:
+    for key in others.keys() & {"dcline", *extensions.FIELDS}:
         others[key] = check.numbers(key, others[key])
+    bus, branch = extensions.from_pandapower(bus, gen, branch, others)
+    branch, left_out = extensions.without_fubm(branch)
+    left_out += extensions.without_equipment(others)
+    switches, storage = (check.elements(key, others, bus[:, 0]) for key in extensions.POWER_MODELS)
     for key in others.keys() & model_fields.WIDTHS.keys():
         others[key] = check.model_field(key, others[key], bus[:, 0], len(gen))
-    notes = [
-        f"{what} are ignored ({len(others[key])} in the file)"
-        for key, what in _IGNORED.items()
-        if key in others and others[key].size
-    ]
-    if (
-        "internal" in others and bus.shape[1] == 18 and bus[:, [13, 14, 16, 17]].any()
-    ):  # pandapower's
-        notes.append("voltage-dependent loads are taken as constant power")
-    beside = [check.column(key, others, len(branch)) for key in EXTRA_BRANCH_COLUMNS]
+    beside = [check.column(key, others, len(branch)) for key in extensions.PANDAPOWER_COLUMNS]
     case = Case(
         name=name,
         base_mva=base_mva.item(),
@@ -84,10 +64,11 @@ def case_from_ppc(
         branches=_with_columns(Branches.from_matrix(branch), beside),
         source=source,
         other_fields=others,
-        notes=tuple(notes),
+        left_out=tuple(left_out),
     )
     check.consistency(case)
-    return case
+    case = extensions.with_storage(case, storage) if len(storage) else case
+    return extensions.with_switches(case, switches) if len(switches) else case
 
 
 def _check_limits(ppc: Mapping[str, Any], source: str, line_of_field: LineOfField) -> None:
@@ -164,6 +145,18 @@ class _Checker:
         if len(values) != count or not np.isfinite(values).all():
             raise InputError(f"{self._source}: {key!r} must hold a number for each branch")
         return values
+
+    def elements(self, key: str, fields: dict[str, Any], buses: Vector) -> Vector:
+        """Remove one of PowerModels' tables from `fields`, and return it, or no rows."""
+        width, ends = extensions.POWER_MODELS[key]
+        if key not in fields or fields[key].shape[1:] != (width,):
+            return np.empty((0, width))
+        table: Vector = fields.pop(key)
+        bad = np.isnan(table).sum(axis=1) + np.isinf(table[:, :3]).sum(axis=1) > 0
+        self._refuse(key, bad, "a value is not a finite number")
+        for ids in table[:, :ends].T:
+            self._refuse(key, ~np.isin(ids, buses), "bus {:.15g} is not in the bus table", ids)
+        return table
 
     def model_field(self, key: str, value: Any, buses: Vector, generators: int) -> Vector:
         width, table = model_fields.WIDTHS[key], self.numbers(key, value)

@@ -15,17 +15,17 @@ from pfbench.grid.case import ISOLATED, PQ, PV, SLACK, Case
 from pfbench.grid.islands import label_islands
 
 _BASE_MVA = 100.0
+_OVERLOOKED = "an inactive component, which PyPSA 1.4's pf lets act"
+# The attributes through which such a component acts. A generator acts through its bus's type.
+_ACT_REGARDLESS = {"shunt_impedances": ("g", "b"), "links": ("p_set",), "processes": ("p_set",)}
 
 
 def read_pypsa(folder: Path) -> Case:
     return _Reader(folder).case()
 
 
-def _acts_though_inactive(row: Row, table: str) -> bool:
-    """Return whether `pf` overlooks that a component is inactive."""
-    if table == "generators":
-        return row.text("control") in ("PV", "Slack")
-    return table == "shunt_impedances" or (table in ("links", "processes") and row("p_set") != 0)
+def _is_active(row: Row) -> bool:
+    return row.text("active").lower() not in ("false", "0", "0.0")
 
 
 class _Reader:
@@ -72,14 +72,11 @@ class _Reader:
 
     def _rows(self, table: str) -> list[Row]:
         """Return a table's active rows."""
-        active = []
-        for row in self._folder.rows(table):
-            if row.text("active").lower() not in ("false", "0", "0.0"):
-                active.append(row)
-            elif _acts_though_inactive(row, table):
-                note = f"inactive {table} are left out, though PyPSA 1.4's pf lets them act"
-                self._draft.counted[note] += 1
-        return active
+        rows = self._folder.rows(table)
+        for row in rows:
+            if not _is_active(row) and any(map(row, _ACT_REGARDLESS.get(table, ()))):
+                self._draft.left_out[_OVERLOOKED].append(row.place)
+        return list(filter(_is_active, rows))
 
     def _typed_rows(self, table: str, types: str) -> list[Row]:
         rows = self._rows(table)
@@ -131,21 +128,31 @@ class _Reader:
         shift = row("phase_shift")
         self._draft.branches.append(branch._replace(z=z, tap=tap, shift=shift, end_shunts=shunts))
 
+    def _bus_types(self, generators: list[Row], islands: dict[float, int]) -> dict[float, int]:
+        """Return the types but PQ. An island's slack is its first marked so, or else its first."""
+        types, supplied = dict[float, int](), set()
+        for row in sorted(generators, key=lambda row: row.text("control") != "Slack"):
+            number = self._number(row, "bus")
+            if islands[number] not in supplied and number not in self._not_ac:
+                types[number] = SLACK
+                supplied.add(islands[number])
+            elif row.text("control") in ("PV", "Slack"):
+                types.setdefault(number, PV)
+        return types
+
     def _add_generators(self) -> None:
-        """Add the generators. An island's slack is the first marked as one, or else its first."""
         draft, position = self._draft, {number: k for k, number in enumerate(self._draft.buses)}
         ends = np.array([[position[b.from_bus], position[b.to_bus]] for b in draft.branches], int)
         islands = dict(
             zip(position, label_islands(len(position), *ends.reshape(-1, 2).T), strict=True)
         )
-        rows, supplied = self._rows("generators"), set()
-        for row in sorted(rows, key=lambda row: row.text("control") != "Slack"):
-            number, bus = self._number(row, "bus"), self._bus(row)
-            if islands[number] not in supplied and number not in self._not_ac:
-                bus.type = SLACK
-                supplied.add(islands[number])
-            elif bus.type == PQ and row.text("control") in ("PV", "Slack"):
-                bus.type = PV
+        rows = list(filter(_is_active, every := self._folder.rows("generators")))
+        types, in_pf = self._bus_types(rows, islands), self._bus_types(every, islands)
+        supplied = {islands[number] for number in types if types[number] == SLACK}
+        for row in every:
+            self._bus(row).type = types.get(number := self._number(row, "bus"), PQ)
+            if not _is_active(row) and types.get(number) != in_pf.get(number):
+                draft.left_out[_OVERLOOKED].append(row.place)
         for row in rows:
             power, bus = row("sign", 1) * complex(row("p_set"), row("q_set")), self._bus(row)
             number = self._number(row, "bus")

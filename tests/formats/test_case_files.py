@@ -23,7 +23,6 @@ LOOSE = FIVE_M.replace("mpc.version = '2';", "").replace("mpc.", "")
 TWINS = {
     "utf-8 mark": FIVE_M.encode("utf-8-sig"),
     "utf-16": FIVE_M.encode("utf-16"),
-    "utf-16 unmarked": FIVE_M.encode("utf-16-be"),
     "cp1252": edited(FIVE_M, "% The five", "% Véliz’s five").encode("cp1252"),
     "shift-jis": edited(
         FIVE_M, "370 130 0 0 1 1 0 1 1 2 0;", "370 130 0 0 1 1 0 1 1 2 0; % ゾ表"

@@ -13,6 +13,7 @@ from pypower.api import ppoption, runpf
 
 import pfbench
 from pfbench.formats.matpower_writer import write_matpower
+from pfbench.formats.npz_file import case_arrays
 
 
 def written_and_read(case):
@@ -55,6 +56,52 @@ def test_a_converted_csv_case_runs_in_pypower():
     with np.errstate(all="ignore"):
         solved, _ = runpf(pfbench.load_case("out/five.m").to_ppc(), ppoption(VERBOSE=0, OUT_ALL=0))
     np.testing.assert_allclose(solved["bus"][:, 7], pfbench.solve(FIVE).vm, atol=1e-8)
+
+
+RULE = {"enforce_q_limits": 1, "release_q_limits": 1}
+TERMS = {
+    "voltage_dependent_loads": ([[2, 0.2, 0.1, 0.5, 0.7]], "voltage-dependent loads"),
+    "remote_control": ([[4, 2, 1.05, 1]], "remote voltage control"),
+    "shared_slack": (1, "a shared slack"),
+    "branch_x_asym": ([0.01, 0, 0, 0, 0], "impedances that differ by direction"),
+}
+
+
+@pytest.mark.parametrize("field", TERMS)
+def test_what_matpower_would_not_solve_is_written_only_if_simplified(field):
+    value, name = TERMS[field]
+    np.savez("a.npz", **case_arrays(pfbench.load_case(FIVE.to_ppc() | {field: value})))
+    refused = cli("convert", "a.npz", "a.m")
+    assert (refused.exit_code, Path("a.m").exists()) == (2, False)
+    assert f"MATPOWER cannot model {name};" in " ".join(refused.stderr.split())
+    assert f"left out: {name}" in cli("convert", "a.npz", "a.m", "--simplify").stderr
+    assert field not in pfbench.load_case("a.m").to_ppc()
+
+
+def test_a_solved_state_stays_solved_when_its_loads_are_fixed():
+    ppc = FIVE.to_ppc() | {"voltage_dependent_loads": [[1, 0.2, 0.1, 0.5, 0.7], [2, 1, 0, 0, 1]]}
+    solution = pfbench.solve(ppc)
+    ppc["bus"][:, 7], ppc["bus"][:, 8] = solution.vm, solution.va_deg
+    write_matpower(pfbench.load_case(ppc), Path("a.m"), simplify=True)
+    with np.errstate(all="ignore"):
+        solved, _ = runpf(pfbench.load_case("a.m").to_ppc(), ppoption(VERBOSE=0, OUT_ALL=0))
+    np.testing.assert_allclose(solved["bus"][:, 7], solution.vm, atol=1e-7)
+    assert abs(solution.vm - pfbench.solve(FIVE).vm).max() > 1e-3
+
+
+def test_the_rule_for_q_limits_is_written_with_a_note():
+    copy, (note,) = written_and_read(pfbench.load_case(FIVE.to_ppc() | RULE))
+    assert "pf.enforce_q_lims" in note
+    assert [copy.to_ppc()[name].item() for name in RULE] == [1, 1]
+
+
+def test_a_data_set_gives_back_every_field_of_the_model():
+    fields = {name: value for name, (value, _) in TERMS.items()} | {"slack_weights": [1, 3]} | RULE
+    np.savez("a.npz", **case_arrays(case := pfbench.load_case(FIVE.to_ppc() | fields)))
+    copy = pfbench.load_case("a.npz")
+    assert copy.digest() == case.digest()
+    for name in fields:
+        np.testing.assert_array_equal(copy.to_ppc()[name], case.to_ppc()[name])
 
 
 def test_a_field_that_cannot_be_written_gets_a_note():

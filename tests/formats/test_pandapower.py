@@ -41,7 +41,7 @@ def saved(net):
     return Path("net.json")
 
 
-def assert_solves_as_runpp(net, source, q_limits=False):
+def assert_solves_as_runpp(net, source, q_limits=None):
     """Compare the voltages, and return the case."""
     case = pfbench.load_case(source)
     pandapower.runpp(net, numba=False, lightsim2grid=False, enforce_q_lims=bool(q_limits))
@@ -81,7 +81,7 @@ def test_capability_curves_give_the_q_limits(net):
     create_q_capability_characteristics_object(net)
     assert "kept even under --q-limits" in pfbench.load_case(net).notes[0]
     pandapower.set_user_pf_options(net, enforce_q_lims=True)
-    case = assert_solves_as_runpp(net, saved(net), q_limits=True)
+    case = assert_solves_as_runpp(net, saved(net))
     assert (case.generators.qmin[1], case.generators.qmax[1]) == (-2, 3)
 
 
@@ -104,10 +104,9 @@ def test_saved_options_that_shape_the_network_are_honoured(net):
 
 def test_other_saved_options_are_named_with_the_nearest_flags(net):
     options = {
-        "enforce_q_lims": (True, "--q-limits --free-slack, without --release"),
         "init": ("dc", "--start dc"),
         "tolerance_mva": (1e-5, "--tol 1e-05"),
-        "distributed_slack": (True, "the slack bus alone"),
+        "run_control": (True, "only if its call says so"),
         "trafo_model": ("gamma", "so 't' holds"),
         "a_later_option": (3, "no flag"),
     }
@@ -158,9 +157,111 @@ def test_a_file_from_before_version_1_6_gets_its_cure(write):
     assert_refused(write("a.json", json.dumps({"bus": {}, "ext_grid": {}})), "save it again")
 
 
-def test_a_file_saved_with_a_distributed_slack_says_so():
-    notes = " ".join(pfbench.load_case(INPUTS / "pp_saved_options.json").notes)
-    assert "distributed_slack=True is left out" in notes
+def test_a_file_saved_with_a_distributed_slack_has_its_own_answer():
+    path = INPUTS / "pp_saved_options.json"
+    assert pfbench.solve(path).va_deg[-1] == pytest.approx(-1.1760231, abs=1e-6)  # from runpp 3.5.6
+
+
+def varying_loads(net):
+    """Unequal loads and a static generator share a bus, and a switch joins it to another."""
+    pandapower.create_switches(net, [3, 6, 7], pandapower.create_buses(net, 3, 20), "b")
+    pandapower.create_loads(net, [3, 8, 8], [1, 2, 5], 1, in_service=[True, True, False])
+    pandapower.create_sgen(net, 3, 4, 1)
+    net.load["const_z_p_percent"] = [60.0, 0, 30, 10, 40, 100]
+    net.load["const_i_p_percent"] = [20.0, 0, 50, 0, 15, 0]
+    net.load["const_z_q_percent"] = [0.0, 0, 70, 30, 80, 100]
+    net.load["const_i_q_percent"] = [90.0, 0, 10, 5, 0, 0]
+
+
+def asymmetry(net):
+    pandapower.create_impedance(net, 0, 2, 0.02, 0.1, 100, rtf_pu=0.04, xtf_pu=0.13, bt_pu=0.02)
+
+
+def shared_slack(net):
+    pandapower.create_gen(net, 4, 3, 1.0, slack_weight=2)
+    pandapower.create_ext_grid(net, 2, 1.01, 3, slack_weight=0.5, max_q_mvar=0, min_q_mvar=0)
+    far = pandapower.create_bus(net, 110)
+    pandapower.create_line(net, 2, far, 20, "243-AL1/39-ST1A 110.0")
+    for bus, weight in (far, 0.7), (1, 0.2):
+        pandapower.create_xward(net, bus, 1, 1, 0, 0, 0, 80, 1.0, slack_weight=weight)
+    pandapower.set_user_pf_options(net, distributed_slack=True)
+
+
+def q_limits(net):
+    pandapower.create_gen(net, 4, 2, 1.0, min_q_mvar=-1, max_q_mvar=1)
+    net.gen["min_q_mvar"], net.gen["max_q_mvar"] = -1.0, 1.0
+    net.ext_grid["max_q_mvar"] = 0.0
+    pandapower.set_user_pf_options(net, enforce_q_lims=True)
+
+
+FEATURES = [varying_loads, asymmetry, shared_slack, q_limits]
+
+
+@pytest.mark.parametrize("features", [*zip(FEATURES), FEATURES], ids=[*"1234", "all"])
+def test_each_feature_gives_runpps_answer_with_no_flags(net, features):
+    for add in features:
+        add(net)
+    case = assert_solves_as_runpp(net, saved(net) if len(features) > 1 else net)
+    assert pfbench.load_case(case.to_ppc()).other_fields.keys() == case.other_fields.keys()
+
+
+@pytest.mark.parametrize("options", [{"voltage_depend_loads": False}, {"algorithm": "fdbx"}])
+def test_saved_options_can_fix_the_loads(net, options):
+    varying_loads(net)
+    pandapower.set_user_pf_options(net, calculate_voltage_angles=False, **options)
+    assert_solves_as_runpp(net, net)
+
+
+def test_the_authors_weights_serve_when_sharing_is_asked_for(net):
+    assert "slack_weights" not in pfbench.load_case(net).other_fields
+    pandapower.create_gen(net, 4, 3, 1.0, slack_weight=2)
+    case = assert_solves_as_runpp(net, net)
+    pandapower.runpp(net, numba=False, lightsim2grid=False, distributed_slack=True)
+    found = pfbench.solve(case, shared_slack=True).va_deg[:6]
+    np.testing.assert_allclose(found, net.res_bus.va_degree, atol=1e-6)
+
+
+def test_a_limit_that_binds_beside_a_varying_load_is_refused(net):
+    q_limits(net)
+    net.load["const_z_p_percent"] = 100.0
+    with pytest.raises(pfbench.InputError, match="bus 4: a generator that runpp mixes up"):
+        pfbench.load_case(net)
+    net.gen["min_q_mvar"], net.gen["max_q_mvar"] = -90.0, 90.0
+    assert_solves_as_runpp(net, net)
+
+
+def test_only_what_changes_runpps_answer_is_refused(net):
+    from pandapower.control import ContinuousTapControl
+
+    ContinuousTapControl(net, 0, 1.05)
+    pandapower.create_bus_dc(net, 100)
+    for bus in 3, 4, 5:
+        pandapower.create_svc(net, bus, 1, -10, 1.0, 145, in_service=False)
+    pandapower.set_user_pf_options(net, run_control=True)
+    assert_solves_as_runpp(net, net)
+    net.svc.loc[1:, "in_service"], net.line["tdpf"] = True, True
+    pandapower.set_user_pf_options(net, tdpf=True, ac=False)
+    notes = pfbench.load_case(net, simplify=True).notes
+    assert [note for note in notes if note.startswith("left out")] == [
+        "left out: svc 1: a static var compensator (and 1 more)",
+        "left out: user_pf_options: ac=False, a DC power flow",
+        "left out: user_pf_options: tdpf=True, resistances that follow the current",
+    ]
+
+
+def test_its_exports_keep_varying_loads_and_asymmetry(net):
+    from pandapower.converter.matpower import to_mpc
+
+    pandapower.create_line(net, 0, 2, 9, "243-AL1/39-ST1A 110.0", in_service=False)
+    net.load["const_z_p_percent"], net.load["const_i_q_percent"] = 70.0, 40.0
+    asymmetry(net)
+    pandapower.create_gen(net, 4, 3, 1.0, slack_weight=2)
+    pandapower.runpp(net, numba=False)
+    solved = copy.deepcopy(net._ppc)
+    to_mpc(net, "net.mat", voltage_depend_loads=True)
+    for source in "net.mat", solved, pfbench.load_case(solved).to_ppc():
+        np.testing.assert_allclose(pfbench.solve(source).vm[:6], net.res_bus.vm_pu, atol=1e-7)
+    assert pfbench.load_case("net.mat").to_ppc()["slack_weights"].tolist() == [[1], [2]]
 
 
 @pytest.mark.parametrize(

@@ -113,7 +113,7 @@ def test_only_the_header_shows_the_separator(folder, tables):
 def test_what_is_not_known_to_be_harmless_is_noted(folder):
     path = folder(
         generators="name,bus,control,p_nom_opt,marginal_cost,droop,blank\ng,1,Slack,9,3,0.05,\n",
-        shunt_impedances="name,bus,b,active\ns,2,0.001,False\n",
+        shunt_impedances="name,bus,b,active\ns,2,0,False\n",
         converters="name,bus\nc,2\n",
         investment_periods="period,objective,years\n",
         carriers="name,anything\nAC,1\n",
@@ -123,8 +123,31 @@ def test_what_is_not_known_to_be_harmless_is_noted(folder):
     assert [note.partition(": ")[2] or note[:25] for note in pfbench.load_case(path).notes] == [
         "converters.csv, lines-x.csv",
         "droop in generators.csv",
-        "inactive shunt_impedances",
     ]
+
+
+GENERATORS = "name,bus,control,active\n"
+
+
+@pytest.mark.parametrize(
+    ("table", "text"),
+    [
+        ("shunt_impedances", "name,bus,b,active\ns,2,0.001,False\n"),
+        ("links", "name,bus0,bus1,p_set,active\nk,1,3,3,False\n"),
+        ("generators", GENERATORS + "h,3,PV,False\ng,1,Slack,True\n"),
+        ("generators", GENERATORS + "h,3,PQ,False\ng,1,PQ,True\n"),  # the first is the slack
+    ],
+    ids=range(4),
+)
+def test_an_inactive_component_that_acts_in_pf_is_refused(folder, table, text):
+    with pytest.raises(pfbench.InputError, match=f"{table}.csv, line 2: an inactive component"):
+        pfbench.load_case(path := folder(**{table: text}))
+    assert_solves_as(pfbench.load_case(path, simplify=True), "plain")
+
+
+def test_an_inactive_generator_that_changes_no_bus_type_is_left_out(folder):
+    text = GENERATORS + "g,1,Slack,True\nh,3,PQ,False\ni,1,PV,False\n"
+    assert_solves_as(folder(generators=text), "plain")
 
 
 def test_an_optimised_dispatch_that_is_no_set_point_is_noted(folder):
