@@ -5,14 +5,14 @@ The judge, `robust` and contingency analysis all take their definition from here
 
 import numpy as np
 
-from pfbench.arrays import Phasors, Vector
+from pfbench.arrays import Mask, Phasors, Vector
 from pfbench.equations.continuation import Continuation, Steps, run_to_end, towards
 from pfbench.equations.linear import unloaded_voltages
 from pfbench.equations.modes import has_lost_stability
 from pfbench.equations.polar import PolarEquations
 from pfbench.equations.weak_spots import WeakSpot, weak_spot
 from pfbench.equations.workspace import Workspace
-from pfbench.grid.case import SLACK
+from pfbench.grid.case import PQ, SLACK
 from pfbench.grid.network import Network
 from pfbench.linalg.matrix import SingularMatrixError
 
@@ -27,6 +27,7 @@ _MOST_COLLAPSES = 2
 # impedances that raise a few buses. Q limits often allow a far higher state beside a normal one.
 _HIGHEST, _HIGHEST_AT_Q_LIMITS = 2.0, 1.5
 _HIGHEST_SET_POINT = 1.2  # a case whose slack is held higher is not in p.u. of its rated voltages
+_ODD_TAP = 0.2
 
 Legs = list[Continuation]
 """The continuations of one search, in order. It has succeeded if `solution` finds voltages."""
@@ -50,7 +51,19 @@ def highest_allowed(network: Network) -> float:
 
 
 def is_too_high(network: Network, v: Phasors) -> bool:
-    return bool(np.abs(v).max() > highest_allowed(network))
+    high = np.abs(v) > highest_allowed(network)
+    return bool(high.any() and (high & ~_open_windings(network)).any())
+
+
+def _open_windings(network: Network) -> Mask:
+    """Mark the dead ends with no power behind an odd tap, whose voltage in p.u. means nothing."""
+    own, size = network.branches, len(network)
+    ends = np.append(own.start, own.end)
+    is_odd = np.abs(network.case.branches.ratio[own.rows] - 1) > _ODD_TAP
+    alone = (np.bincount(ends, minlength=size) == 1) & (
+        np.bincount(ends, np.tile(is_odd, 2), size) > 0
+    )
+    return alone & (network.types == PQ) & (network.injection == 0)
 
 
 def solution(legs: Legs) -> Phasors | None:

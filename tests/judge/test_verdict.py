@@ -109,3 +109,11 @@ def test_a_run_of_the_first_release_keeps_its_verdicts_and_their_footnotes():
     stored = (DATA / "release1" / "run" / "tables.md").read_text(encoding="utf-8")
     assert tables.startswith(stored.partition("| LM       |          0 |")[0])  # it ran none
     assert all(words in tables for words in ("over 0.1 p.u.", "no exact solution was found"))
+
+
+def test_an_open_winding_with_an_odd_tap_may_be_at_any_voltage():
+    ppc = pfbench.load_case("case39").to_ppc()
+    ppc["bus"] = np.vstack([ppc["bus"], [40, 1, 0, 0, 0, 0, 1, 1.8, 0, 13, 1, 2, 0]])
+    ppc["branch"] = np.vstack([ppc["branch"], [30, 40, 0, 0.1, *[0] * 4, 0.575, 0, 1, -360, 360]])
+    solution = pfbench.solve(ppc, q_limits=True)
+    assert (solution.status, solution.vm[-1]) == ("converged", pytest.approx(1.0499 / 0.575))
