@@ -6,6 +6,7 @@ import warnings
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -86,9 +87,14 @@ def _unmodelled_elements(given: Mapping[str, Any]) -> list[str]:
     return found
 
 
+@cache
+def _empty_network(pandapower: Any) -> Any:
+    return pandapower.create_empty_network()  # which is far slower than a copy
+
+
 def _cleaned(pandapower: Any, given: Mapping[str, Any]) -> tuple[Any, Integers, list[str]]:
     """Return a copy with small indices and only what pfbench models, its bus numbers, and notes."""
-    net, idle = pandapower.create_empty_network(), Counter[str]()
+    net, idle = copy.deepcopy(_empty_network(pandapower)), Counter[str]()
     columns = {k: found for k, found in bus_columns(net).items() if k not in _UNMODELLED | _IDLE}
     for key, value in given.items():
         if key in _IDLE and isinstance(value, pd.DataFrame):
