@@ -1,6 +1,5 @@
 """The note on an answer that is far from the solved state in its file."""
 
-import re
 
 import numpy as np
 import pytest
@@ -25,15 +24,14 @@ def note(*arguments, **options):
 
 
 def test_the_note_names_the_flags_that_reproduce_the_file():
-    printed = cli("solve", INPUTS / "solved_at_q_limit.raw").stderr
+    printed = cli("solve", INPUTS / "solved_at_q_limit.raw", "--no-q-limits").stderr
     assert "up to 0.0508 p.u. (at bus 2)" in printed
-    assert "at a Q limit, at bus 2; solve with --q-limits --release --free-slack to" in printed
-    flags = re.findall(r"--[a-z-]+", printed)
-    assert cli("solve", INPUTS / "solved_at_q_limit.raw", *flags).stderr == ""
+    assert "at a Q limit, at bus 2; leave out the flags for Q limits to" in printed
+    assert cli("solve", INPUTS / "solved_at_q_limit.raw").stderr == ""
 
 
 def test_a_file_solved_without_limits_or_without_release_is_told_apart():
-    assert note(saved("case118"), q_limits=RELEASE).endswith("without --q-limits to reproduce it")
+    assert note(saved("case118"), q_limits=RELEASE).endswith("for Q limits to reproduce it")
     one_way = saved("case2383wp", q_limits={"slack": "free"})
     assert note(one_way).endswith("solve with --q-limits --free-slack to reproduce it")
 

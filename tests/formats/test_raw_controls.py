@@ -108,9 +108,14 @@ def test_q_limits_bind_unless_the_file_shows_that_its_tool_ignored_them(write):
     assert pfbench.solve(write("d.raw", told)).vm[2] == pytest.approx(1.04)
 
 
-@pytest.mark.parametrize(("threshold", "x"), [("0.0001", 1e-6), ("0.0", 1e-4)])
-def test_a_line_up_to_the_files_threshold_has_no_impedance(write, threshold, x):
+@pytest.mark.parametrize(
+    ("threshold", "angle", "x"), [("0.0001", 0, 1e-6), ("0.0", 0, 1e-4), ("0.0001", -1, 1e-4)]
+)
+def test_a_jumper_that_the_stored_state_merges_has_no_impedance(write, threshold, angle, x):
     text = edited(LATEST, "THRSHZ=0.0001", f"THRSHZ={threshold}", "0.02,0.11", "0,0.0001")
+    for bus, stored in (4, -3), (5, -3 + angle):
+        head = f"'N{bus}',138.0,1,1,1,1,1.00000,"
+        text = edited(text, f"{head}0.0000", f"{head}{stored}")
     assert pfbench.load_case(write("a.raw", text)).branches.x[-1] == x
 
 

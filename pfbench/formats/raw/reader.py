@@ -79,10 +79,7 @@ def _fill(draft: Draft, file: RawFile) -> None:
     rating_sets = {line.name(0): line for line in file.lines("switching device rating set")}
     for line in file.lines("switching device"):
         _add_switch(draft, line, rating_sets)
-    threshold = file.settings["THRSHZ"](0) if "THRSHZ" in file.settings else JUMPER
-    for k, branch in enumerate(draft.branches):
-        if not branch.tap and not branch.z.real and abs(branch.z) <= threshold:
-            draft.branches[k] = branch._replace(z=0)  # PSS/E's zero impedance line
+    _merge_jumpers(draft, file.settings["THRSHZ"](0) if "THRSHZ" in file.settings else JUMPER)
     _add_devices(draft, file)
     for what, line in _beyond_the_model(file):
         draft.left_out[what].append(line.number)
@@ -104,6 +101,16 @@ def _beyond_the_model(file: RawFile) -> Iterator[tuple[str, Line]]:
             yield "the bypass of a branch", line
     for line in rearranged_buses(file):
         yield "switches in a substation that split a bus, or join two", line
+
+
+def _merge_jumpers(draft: Draft, threshold: float) -> None:
+    """Take a jumper's reactance as zero if the stored state does, as PSS/E's but not all do."""
+    states = {number: (bus.vm, bus.va) for number, bus in draft.buses.items()}
+    if len({angle for _, angle in states.values()}) > 1:
+        for k, branch in enumerate(draft.branches):
+            is_jumper = not branch.tap and not branch.z.real and abs(branch.z) <= threshold
+            if is_jumper and states.get(branch.from_bus) == states.get(branch.to_bus):
+                draft.branches[k] = branch._replace(z=0)
 
 
 def _add_devices(draft: Draft, file: RawFile) -> None:
