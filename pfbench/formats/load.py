@@ -16,11 +16,18 @@ from pfbench.formats.matpower import read_matpower
 from pfbench.formats.ppc import case_from_ppc
 from pfbench.formats.tabular.reader import read_tabular
 from pfbench.grid.case import Case
+from pfbench.grid.terms import with_shared_slack
 
 CaseSource = Case | str | os.PathLike[str] | Mapping[str, Any]
 
 
-def load_case(source: CaseSource, *, simplify: bool = False, base_mva: float | None = None) -> Case:
+def load_case(
+    source: CaseSource,
+    *,
+    shared_slack: bool | None = None,
+    simplify: bool = False,
+    base_mva: float | None = None,
+) -> Case:
     """Read a case.
 
     Args:
@@ -28,9 +35,9 @@ def load_case(source: CaseSource, *, simplify: bool = False, base_mva: float | N
             a `Case`. A path may lead to a MATPOWER (`.m`, `.mat`), PYPOWER (`.py`), PSS/E RAW,
             IEEE CDF, pandapower JSON, CSV or Excel file, to a folder of such tables or of
             PyPSA's files, or to a data set (`.npz`), whose network is read.
+        shared_slack: Whether the generators share the imbalance. By default, the file decides.
         simplify: Whether to leave out, with a note, what pfbench cannot model.
-        base_mva: The MVA base of tables or a textbook script that state none. Any other case must
-            have this base.
+        base_mva: The MVA base of tables or a textbook script that state none.
 
     Returns:
         The `Case`.
@@ -53,17 +60,16 @@ def load_case(source: CaseSource, *, simplify: bool = False, base_mva: float | N
             f"{case.source}: its base is {case.base_mva:g} MVA, not {base_mva:g}; "
             "--base-mva (`base_mva`) is for a case that states none"
         )
-    if not case.left_out:
-        return case
-    if simplify:
-        notes = (f"left out: {what}" for what in case.left_out)
-        return replace(case, notes=(*case.notes, *notes), left_out=())
-    listed = "".join(f"\n  {what}" for what in case.left_out)
-    raise InputError(
-        f"{case.source}: pfbench cannot model this, and it would change the flow:{listed}\n"
-        "To leave it out, give --simplify (`simplify: true` on a spec's case, `simplify=True` in "
-        "Python)."
-    )
+    if case.left_out and not simplify:
+        listed = "".join(f"\n  {what}" for what in case.left_out)
+        raise InputError(
+            f"{case.source}: pfbench cannot model this, and it would change the flow:{listed}\n"
+            "To leave it out, give --simplify (`simplify: true` on a spec's case, `simplify=True` "
+            "in Python)."
+        )
+    if notes := [f"left out: {what}" for what in case.left_out]:
+        case = replace(case, notes=(*case.notes, *notes), left_out=())
+    return with_shared_slack(case, shared_slack)
 
 
 def _read(source: CaseSource, base_mva: float | None) -> Case:

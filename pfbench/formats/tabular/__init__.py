@@ -1,4 +1,1 @@
-"""A case as tables that were typed by hand: a CSV file, a workbook, or a folder of them.
-
-Only headings and labelled cells say what the numbers mean. Titles and footnotes are skipped.
-"""
+"""Tables typed by hand, in which only headings and labelled cells say what the numbers mean."""
