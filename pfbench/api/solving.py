@@ -32,7 +32,6 @@ from pfbench.formats.load import CaseSource, load_case
 from pfbench.grid.case import Case
 from pfbench.grid.scenarios import ScenarioRows
 from pfbench.grid.starts import with_set_points
-from pfbench.grid.terms import with_shared_slack
 from pfbench.judge.problem import Problem
 from pfbench.judge.scenarios import ScenarioJudge
 from pfbench.judge.stored_state_note import StoredStateCheck
@@ -94,7 +93,7 @@ def solve(
         ('converged', 4, 13.39)
     """
     solver, limits = arguments.solver_for(method, options), arguments.limits(tol, max_iterations)
-    loaded = with_shared_slack(load_case(case, simplify=simplify, base_mva=base_mva), shared_slack)
+    loaded = load_case(case, shared_slack=shared_slack, simplify=simplify, base_mva=base_mva)
     rule = arguments.q_rule(q_limits, loaded, solver)
     with repeating_warnings(loaded.notes):
         problem, check = _problem_of(loaded)

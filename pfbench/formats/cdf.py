@@ -79,7 +79,8 @@ def _section(path: Path, cards: list[Card], name: str) -> tuple[list[Card], list
     The number of items that the heading states is often wrong, so it is not used.
     """
     heading = f"{name.upper()} DATA FOLLOWS"
-    first = next((k for k, card in cards if card.upper().lstrip().startswith(heading)), None)
+    words = heading.removesuffix("S")  # which PSAT leaves off
+    first = next((k for k, card in cards if card.upper().lstrip().startswith(words)), None)
     if first is None:
         raise InputError(f"{path}: no line says {heading}")
     last = next((k for k, card in cards[first:] if card.lstrip().startswith("-9")), None)

@@ -74,7 +74,12 @@ def read_matpower(path: Path, base_mva: float | None, read_other: Callable[[Path
     parents = _Parents(base_mva, read_other)
     case = parents.case(path)
     notes = (note for parent in parents.read.values() for note in parent.notes)
-    return replace(case, notes=tuple(dict.fromkeys(notes)))
+    left_out = (
+        what if each is case else f"{Path(each.source).name}, {what}"
+        for each in parents.read.values()
+        for what in each.left_out
+    )
+    return replace(case, notes=tuple(dict.fromkeys(notes)), left_out=tuple(left_out))
 
 
 def _read(path: Path, base_mva: float | None, parents: _Parents) -> Case:

@@ -1,6 +1,5 @@
 """The note on an answer that is far from the solved state in its file."""
 
-
 import numpy as np
 import pytest
 from conftest import INPUTS, cli, plain_ppc, small_case

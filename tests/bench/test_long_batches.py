@@ -13,7 +13,6 @@ from pfbench.bench.measure import Watch, measure
 from pfbench.bench.preparer import Preparer
 from pfbench.driver.batch_mode import BatchAnswer
 from pfbench.errors import InputError
-from pfbench.formats import profile_file
 from pfbench.formats.profile_file import read_profiles
 from pfbench.grid.scaling import LoadNoise, LoadProfiles
 from pfbench.judge.scenarios import ScenarioJudge
@@ -169,8 +168,7 @@ def test_files_and_noise_have_the_same_limit(write, monkeypatch, scenarios):
         load.load_experiment(write("a.yaml", f"cases: case9\nmethods: nr\nscenarios: {scenarios}"))
 
 
-def test_a_wide_file_takes_little_more_memory_than_its_text_and_numbers(write, monkeypatch):
-    monkeypatch.setattr(profile_file, "_BLOCK_CHARACTERS", 10_000)
+def test_a_wide_file_takes_little_more_memory_than_its_text_and_numbers(write):
     network = network_of("case300")
     lines = [network.ids, *np.random.default_rng(0).uniform(0.5, 1, (1000, 300)).round(4)]
     path = write("wide.csv", "\n".join(",".join(map(str, line)) for line in lines))
@@ -180,8 +178,7 @@ def test_a_wide_file_takes_little_more_memory_than_its_text_and_numbers(write, m
     assert np.array_equal(*read_profiles(path, network).chunks(1000), lines[1:])
 
 
-def test_a_file_is_read_alike_in_blocks(write, monkeypatch):
-    monkeypatch.setattr(profile_file, "_BLOCK_CHARACTERS", 8)
+def test_a_file_with_quotes_and_decimal_commas(write):
     network = network_of("case9")
     text = 'sep=;\n# by hand\n\nname;5\n1;2\n"on a long\nday";1,250\n3;0,5\n'
     (factors,) = read_profiles(write("a.csv", text), network).chunks(3)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from conftest import FIVE_BUS, INPUTS
+from format_helpers import SAMPLES
 
 import pfbench
 
@@ -63,3 +64,10 @@ def test_a_circular_missing_or_inconsistent_parent_case_is_refused(write, files,
         write(f"{name}.m", text)
     with pytest.raises(pfbench.InputError, match=words):
         pfbench.load_case("a.m")
+
+
+def test_a_case_is_refused_for_what_its_parent_leaves_out(write):
+    write("parent.m", (SAMPLES / "fubm_columns.m").read_bytes())
+    path = write("child.m", "function mpc = child\nmpc = loadcase('parent');\n")
+    with pytest.raises(pfbench.InputError, match=r"parent\.m, branch row \d: FUBM's column VT_SET"):
+        pfbench.load_case(path)
