@@ -47,6 +47,7 @@ CHOICES = {
         *("none", {"open": 2}, {"random_outages": 1}, {"random_outages": 1, "seed": 1}),
         *({"shifted_zones": {"count": 1, "degrees": degrees}} for degrees in (30, 60)),
         *({"added_generators": {"count": 1, "p": 0.1, "q": q}} for q in (0.1, 0.2)),
+        {"shared_slack": True},
     ],
     "rx_scalings": [{"r": 1}, {"r": 2}, {"x": 0.5}, {"r": 2, "x": 0.5}],
     "loading_levels": [

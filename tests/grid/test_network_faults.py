@@ -97,7 +97,6 @@ def test_q_limits_are_summed_at_a_shared_bus():
     assert_solves_like(with_bus_2_shared(3, [2, 3]), held_at_the_sum, q_limits=True)
 
 
-@pytest.mark.parametrize("field", ["dcline", "dcbranch"])
-def test_dc_lines_are_said_to_be_ignored(field):
-    ppc = changed() | {field: [4, 7, 1, 50, 49]}
+def test_matpowers_dc_lines_are_said_to_be_ignored():
+    ppc = changed() | {"dcline": [4, 7, 1, 50, 49]}
     assert_solves_like(ppc, CASE9, "DC lines are ignored (1 in the file)")
