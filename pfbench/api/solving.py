@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from pfbench.api import arguments
@@ -228,6 +228,7 @@ class Grid:
         injections: ArrayLike,
         *,
         outages: ArrayLike | None = None,
+        generation: ArrayLike | None = None,
         start: Start = "stored",
         tol: float = DEFAULT_TOLERANCE,
         max_iterations: int = DEFAULT_MAX_ITERATIONS,
@@ -242,6 +243,8 @@ class Grid:
                 vector for all scenarios.
             outages: The branch that is open in each scenario, as its row in the case file counted
                 from 1, or 0 for none. A scenario whose outage splits the grid fails as `islanding`.
+            generation: The generators' part of `injections`, in the same shape. It matters only
+                where loads vary with the voltage. Without it, every change is one of load.
             start: One start for all scenarios, as for `pfbench.solve`, or a row of complex
                 voltages for each. A named start, even `dc`, is that of the case's own injections.
             tol: The largest mismatch that counts as converged, in p.u.
@@ -276,36 +279,41 @@ class Grid:
                 f"outages: expected a number for each of the {len(rows)} scenarios, "
                 f"got {len(opened)}"
             )
+        made = None
+        if generation is not None:
+            made = arguments.rows_of_buses("generation", generation, network, len(rows))
         if not (isinstance(threads, int | np.integer) and threads > 0):
             raise InputError(f"threads: expected a whole number from 1, not {threads!r}")
         if isinstance(start, str | os.PathLike) or arguments.numbers("start", start).ndim < 2:
             shared = with_set_points(network, self._start(start, self._problem))
-            found = self._lanes.solve(rows, shared, limits, threads, opened)
+            found = self._lanes.solve(rows, shared, limits, threads, opened, made)
         else:
             own = arguments.rows_of_buses("start", start, network, len(rows))
 
             def starts(some: slice) -> Phasors:
                 return with_set_points(network, arguments.voltages(network, own[some], some.start))
 
-            found = self._lanes.solve(rows, starts, limits, threads, opened)
+            found = self._lanes.solve(rows, starts, limits, threads, opened, made)
         if judge:
-            self._judge_many(rows, opened, found, limits.tolerance)
+            self._judge_many(ScenarioRows(rows, opened, made), found, limits.tolerance)
         if unenforced := unenforced_q_limits(network.case):
             return replace(found, notes=(*found.notes, *unenforced))
         return found
 
-    def _judge_many(
-        self, injections: NDArray[Any], outages: Integers | None, found: Solutions, tolerance: float
-    ) -> None:
+    def _judge_many(self, scenarios: ScenarioRows, found: Solutions, tolerance: float) -> None:
         """Move each converged scenario that is not at its operating solution to the failures."""
-        claimed, size = np.flatnonzero(found.converged), injections.shape[1]
+        claimed, size = np.flatnonzero(found.converged), scenarios.injections.shape[1]
         step = WIDTH * max(1, _JUDGED_VALUES // size // WIDTH)
         for first in range(0, len(claimed), step):
             rows = claimed[first : first + step]
             # If these rows are consecutive, a slice takes them without a copy.
             taken = slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] < len(rows) else rows
+            outages, generation = (
+                None if each is None else each[taken]
+                for each in (scenarios.outages, scenarios.generation)
+            )
             given = ScenarioRows(
-                np.asarray(injections[taken], complex), None if outages is None else outages[taken]
+                np.asarray(scenarios.injections[taken], complex), outages, generation
             )
             references = self._judge.references(given)
             verdicts = self._judge.verdicts(given, found.voltages[taken], references, tolerance)

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -108,8 +108,9 @@ class SideBySide:
         limits: Limits,
         threads: int = 1,
         outages: Integers | None = None,
+        generation: Phasors | None = None,
     ) -> Solutions:
-        """Solve each row of `injections`, as `nr` would."""
+        """Solve each row of `injections`, as `nr` would. `generation` is as in `ScenarioRows`."""
         network, splits = self._network, None if outages is None else self._splits[outages]
         # The lanes know only the plain equations, so a network with terms goes row by row.
         skipped = splits if network.terms is None else np.ones(len(injections), bool)
@@ -133,7 +134,8 @@ class SideBySide:
                 _refuse(found, row, ISLANDING, cause)
                 continue
             start = starts(slice(row, row + 1))[0] if callable(starts) else starts
-            self._redo(found, row, with_outage(network, outage), injections[row], start, limits)
+            own = network if generation is None else replace(network, generation=generation[row])
+            self._redo(found, row, with_outage(own, outage), injections[row], start, limits)
         return found
 
     def attempt(

@@ -101,6 +101,6 @@ def solve(
             Status.NOT_APPLICABLE,
             Status.ERROR,
         ):
-            advice = "it finds the operating solution, or says how much load can be served"
+            advice = "it searches further for the operating solution, and says what stops it"
             tell(f"Try --method robust: {advice}.")
         raise click.exceptions.Exit(1)

@@ -25,6 +25,7 @@ PlainRound = Callable[[Network, Phasors, float], Outcome]
 """A function that solves a network without terms, from a start and to a tolerance."""
 
 _MOST_ROUNDS, _MOST_FAILURES, _MOST_NEWTON_STEPS = 40, 3, 15
+_MOST_PUSHES = 4
 _LONGEST_RISE_PU, _FAR_PU = 0.1, 0.02
 _NEARLY_SOLVED = 1e-3  # a mismatch in p.u.
 _USUAL_LOSSES, _HIGH_LOSSES = 0.02, 0.08  # as shares of the load
@@ -52,14 +53,17 @@ class TermRounds:
     def run(self, typed: Network, start: Phasors, *, limited: bool = False) -> Outcome:
         """Solve with the bus types of `typed`. The outcome's network has its terms held.
 
-        If `limited`, the rounds end early once a regulator must go to a Q limit, since there may be
-        no solution in which it does not.
+        A set-point may be out of reach without Q limits. If the solve is `limited`, the outcome is
+        then the first state with that regulator beyond a limit, so that it can be held there.
         """
         network = with_types_of(self._original, typed)
         with np.errstate(all="ignore"):
             outcome = self._first_round(network, start)
             if outcome.status is Status.CONVERGED:
-                outcome = self._later_rounds(network, outcome, limited)
+                beyond: list[Outcome] = []
+                outcome = self._later_rounds(network, outcome, beyond if limited else None)
+                if beyond and outcome.found_nothing:
+                    outcome = outcome.ending_as(_held(network, beyond[0]))
         failed = outcome.status is not Status.CONVERGED and _may_be_the_terms(outcome)
         if failed and outcome.detail != _UNSETTLED:
             outcome.detail = _FAILED
@@ -98,7 +102,10 @@ class TermRounds:
         if (v := newton_with_terms(network, start, _MOST_NEWTON_STEPS)[0]) is not None:
             yield _plain(network, v)
 
-    def _later_rounds(self, network: Network, outcome: Outcome, limited: bool) -> Outcome:
+    def _later_rounds(
+        self, network: Network, outcome: Outcome, beyond: list[Outcome] | None
+    ) -> Outcome:
+        """Go on from a first round. `beyond` gets each that pushes a regulator past a limit."""
         tolerance, before, failures = self._tolerance, np.inf, 0
         for _ in range(_MOST_ROUNDS):
             v = outcome.voltages
@@ -115,8 +122,10 @@ class TermRounds:
                 turn, rise = term_step(network, v)
             except SingularMatrixError:
                 return replace(outcome, status=Status.SINGULAR, detail=_UNSETTLED)
-            if limited and _must_go_to_a_limit(network, v, rise):
-                return _held(network, outcome)
+            if beyond is not None and _is_pushed_past_a_limit(network, v, rise):
+                beyond.append(outcome)
+                if len(beyond) > _MOST_PUSHES:
+                    break
             before, length = error, min(1.0, _LONGEST_RISE_PU / np.abs(rise).max())
             while True:
                 plain = _plain(network, moved(v, length * turn, length * rise))
@@ -161,7 +170,7 @@ def _as_failure(outcome: Outcome) -> Outcome:
     return outcome
 
 
-def _must_go_to_a_limit(network: Network, v: Phasors, rise: Vector) -> bool:
+def _is_pushed_past_a_limit(network: Network, v: Phasors, rise: Vector) -> bool:
     """Return whether a regulator is beyond a Q limit, and is asked to go much further."""
     buses = regulators(network).buses
     buses = buses[network.types[buses] == PV]

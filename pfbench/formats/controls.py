@@ -41,9 +41,13 @@ def remote_control(
     """
     groups = defaultdict(list)
     for number, (*_, unit) in plants.items():
-        if buses[number].type == PV:
-            named = unit.regulates in buses and buses[unit.regulates].type in (PQ, PV)
+        is_pv = buses[number].type == PV
+        named = is_pv and unit.regulates in buses and buses[unit.regulates].type in (PQ, PV)
+        if is_pv:
             groups[unit.regulates if named else number].append(unit)
+        if buses[number].type in (PV, SLACK) and not named and unit.regulates not in (0, number):
+            cause = "being at a swing bus or naming none of type 1 or 2"
+            counted[f"plants hold their own bus, {cause}"] += 1
     rows = []
     for regulated, units in groups.items():
         if any(unit.bus != regulated for unit in units):

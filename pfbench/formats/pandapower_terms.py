@@ -90,7 +90,9 @@ def _at_odds(ppc: dict[str, Any], net: Any, saved: Mapping[str, Any]) -> Integer
     at, has_limits = gen[:, 0].astype(int), np.isfinite(gen[:, 3:5]).any(axis=1)
     has_limits[ppc["internal"]["ref_gens"]] = False
     shares = ppc["bus"][np.ix_(at, list(_SHARES.values()))]
-    varies, takes_part = shares.any(axis=1), shared & (gen[:, _WEIGHT] > 0) & shares[:, :2].any(1)
+    moves = gen[:, _WEIGHT] > 0
+    moves[ppc["internal"]["ref_gens"]] = True  # its output is found anew, whatever its weight
+    varies, takes_part = shares.any(axis=1), shared & moves & shares[:, :2].any(axis=1)
     if not (has_limits.any() and (varies & has_limits | takes_part).any()):
         return at[:0]
     twin = copy.deepcopy(net)

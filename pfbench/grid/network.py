@@ -103,7 +103,7 @@ def build_network(case: Case) -> Network:
 
     at = position[gen_row[running]]
 
-    terms = terms_of(case, rows, types, island, np.flatnonzero(running), at)
+    terms = terms_of(case, rows, types, island, np.flatnonzero(running), notes)
     if terms is not None:  # an island that shares its slack has one reference angle
         shares = (np.bincount(island, terms.slack_share) > 0)[island]
         is_first = first_of_type(types, island, SLACK)[island] == np.arange(len(rows))

@@ -59,11 +59,11 @@ def with_shared_slack(case: Case, shared: bool | None) -> Case:
 
 
 def terms_of(
-    case: Case, rows: Integers, types: Integers, island: Integers, units: Integers, at: Integers
+    case: Case, rows: Integers, types: Integers, island: Integers, units: Integers, notes: list[str]
 ) -> Terms | None:
     """Return the terms of the network that has these `rows` of the bus table, or None.
 
-    `units` are the rows of its generators in service, and `at` their buses.
+    `units` are the rows of its generators in service.
     """
     loads, remote = (case.model_field(name) for name in (model_fields.LOADS, model_fields.REMOTE))
     if not (len(loads) or len(remote) or shares_the_slack(case)) and (
@@ -74,9 +74,10 @@ def terms_of(
     position = np.full(len(case.buses), -1)
     position[rows] = np.arange(size)
 
-    def buses(ids: Vector) -> Integers:
+    def buses(ids: Vector | Integers) -> Integers:
         return position[case.buses.rows_of(ids.astype(np.int64))]
 
+    at, own, far = buses(gens.bus[units]), buses(remote[:, 0]), buses(remote[:, 1])
     shares = np.zeros((size + 1, 4))  # the last row takes those of buses that are left out
     shares[buses(loads[:, 0])] = loads[:, 1:]
     weights = _slack_weights(case, units) if shares_the_slack(case) else np.zeros(len(units))
@@ -86,7 +87,7 @@ def terms_of(
     terms = Terms(
         shares[:-1, 0] + 1j * shares[:-1, 1],
         shares[:-1, 2] + 1j * shares[:-1, 3],
-        *_remote_control(buses(remote[:, 0]), buses(remote[:, 1]), remote[:, 2:], types, island),
+        *_remote_control(own, far, remote[:, 2:], types, island, notes),
         fixed_q=np.bincount(at, fixed, size),
         slack_share=np.bincount(at, unit_shares, size),
         unit_shares=unit_shares,
@@ -110,7 +111,12 @@ def _slack_weights(case: Case, units: Integers) -> Vector:
 
 
 def _remote_control(
-    own: Integers, far: Integers, settings: Vector, types: Integers, island: Integers
+    own: Integers,
+    far: Integers,
+    settings: Vector,
+    types: Integers,
+    island: Integers,
+    notes: list[str],
 ) -> tuple[Integers, Vector, Vector]:
     """Return `regulated`, `target` and `q_share`. A bus that is left out is given as −1.
 
@@ -119,6 +125,7 @@ def _remote_control(
     """
     acts = (own >= 0) & (far >= 0) & (island[own] == island[far])
     acts &= (types[own] != PQ) & (types[far] != SLACK)
+    idle = np.count_nonzero(~acts)
     acts &= np.isin(far, far[acts & (own != far)])
     own, far, (set_points, shares) = own[acts], far[acts], settings[acts].T
     regulated, target, q_share = np.full(len(types), NOT_REMOTE), *np.zeros((2, len(types)))
@@ -126,5 +133,12 @@ def _remote_control(
     local = types[buses] != PQ
     regulated[buses[local]], target[buses[local]] = buses[local], set_points[first[local]]
     q_share[buses[local]] = (np.bincount(group, shares) / np.bincount(group))[local]
+    overruled = np.count_nonzero(set_points != set_points[first[group]])
+    overruled += np.count_nonzero(~np.isin(buses[local], own))
+    for count, what in (
+        (idle, "remote controls have no generator, or no bus that they can hold"),
+        (overruled, "generators take the set-point of the first remote control of their bus"),
+    ):
+        notes += [f"{what} ({count} in the file)"] * bool(count)
     regulated[own], target[own], q_share[own] = far, set_points[first[group]], shares
     return regulated, target, q_share.clip(min=_LEAST_SHARE)

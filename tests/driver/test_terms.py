@@ -133,6 +133,24 @@ def test_a_regulator_at_its_limit_leaves_the_rest_to_the_others():
     assert (limited.vm[8], limited.generators[4]["q_mvar"]) == pytest.approx((1.07, q[1] - 2))
 
 
+@pytest.mark.parametrize("rule", [True, {"release": True, "slack": "free"}])
+def test_limits_that_only_the_first_round_exceeds_do_not_bind(rule):
+    ppc = pfbench.load_case("case14").to_ppc()
+    ppc["gen"][:, 3:5], ppc["gen"][1:3, 5] = (999, -999), 1.0
+    ppc["remote_control"] = [[2, 4, 1.03, 1], [3, 4, 1.03, 1]]
+    free = pfbench.solve(ppc)
+    ppc["gen"][:, 3:5] = [[unit["q_mvar"] + 2, unit["q_mvar"] - 2] for unit in free.generators]
+    limited = pfbench.solve(ppc, q_limits=rule)
+    assert (limited.status, limited.voltages) == ("converged", pytest.approx(free.voltages))
+
+
+def test_remote_controls_that_are_idle_or_overruled_get_a_note():
+    rows = [[2, 4, 1.02, 1], [3, 4, 1.0, 1], [5, 4, 1.0, 1]]
+    solution = pfbench.solve(pfbench.load_case("case14").to_ppc() | {"remote_control": rows})
+    assert solution.vm[3] == pytest.approx(1.02)
+    assert [note.split()[0] for note in solution.notes[:2]] == ["remote", "generators"]
+
+
 def test_a_set_point_out_of_reach_puts_its_regulator_at_a_limit():
     ppc = pfbench.load_case("case14").to_ppc()
     ppc["gen"][:4, 3:5] = 999, -999
@@ -201,6 +219,11 @@ def test_a_scenarios_dispatch_does_not_vary_with_the_voltage():
     ppc["bus"][:, 2:4] *= next(noise.chunks(1)).T
     ppc["gen"][:, 1] *= ppc["bus"][:, 2].sum() / total
     assert found == pytest.approx(pfbench.solve(ppc).voltages, abs=1e-8)
+    rows = next(draws.chunks(1))
+    again = pfbench.prepare(problem.network.case).solve_many(
+        rows.injections, generation=rows.generation
+    )
+    assert (again.failures, again.voltages[0]) == ({}, pytest.approx(found, abs=1e-8))
 
 
 def test_a_spec_shares_the_slack_and_says_so(run_spec):

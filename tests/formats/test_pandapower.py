@@ -230,6 +230,15 @@ def test_a_limit_that_binds_beside_a_varying_load_is_refused(net):
     assert_solves_as_runpp(net, net)
 
 
+def test_so_is_one_elsewhere_if_the_slack_has_a_varying_load_and_no_weight(net):
+    q_limits(net)
+    pandapower.create_load(net, net.ext_grid.bus[0], 2, const_z_p_percent=100)
+    net.ext_grid["slack_weight"], net.gen["slack_weight"] = 0.0, 1.0
+    pandapower.set_user_pf_options(net, distributed_slack=True)
+    with pytest.raises(pfbench.InputError, match="a generator that runpp mixes up"):
+        pfbench.load_case(net)
+
+
 def test_only_what_changes_runpps_answer_is_refused(net):
     from pandapower.control import ContinuousTapControl
 
