@@ -76,7 +76,7 @@ def solve(
             enforces none. By default, they are enforced if the file's own tool would do so.
         shared_slack: Whether the generators share the imbalance, as for `load_case`.
         simplify: Whether to leave out what pfbench cannot model, as for `load_case`.
-        base_mva: The MVA base of a file that states none.
+        base_mva: The MVA base of tables or a textbook script that state none.
         trace: Whether to record every iteration in `Solution.trace`.
         **options: The method's options and settings as in a spec, such as `reuse=2` or
             `linear_solver="superlu"`.

@@ -11,7 +11,7 @@ from pfbench.cli.output import headed, tell
 @click.argument("source")
 @click.argument("target", type=click.Path(path_type=Path))
 @click.option("--simplify", is_flag=True, help="Leave out what pfbench or MATPOWER cannot model.")
-@click.option("--base-mva", type=float, help="The MVA base of a file that states none.")
+@click.option("--base-mva", type=float, help="The MVA base of tables that state none.")
 def convert(source: str, target: Path, simplify: bool, base_mva: float | None) -> None:
     """Write a case as a MATPOWER .m file.
 

@@ -21,7 +21,7 @@ def format_option(*choices: str) -> Any:
 def case_options(command: Any) -> Any:
     """The options of a command that reads one case. They are the keywords of `load_case`."""
     for option in (
-        click.option("--base-mva", type=float, help="The MVA base of a file that states none."),
+        click.option("--base-mva", type=float, help="The MVA base of tables that state none."),
         click.option("--simplify", is_flag=True, help="Leave out what pfbench cannot model."),
         click.option(
             "--shared-slack/--no-shared-slack",

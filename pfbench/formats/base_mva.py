@@ -35,11 +35,12 @@ def take_base(sheet: Sheet, base: float | None, settings: set[int]) -> tuple[She
         stacked = [pair for pair in zip(fields, below, strict=False) if any(pair)]
         if not (line in settings or all("base" in label.lower() for label, _ in stacked)):
             stacked = []
-        for cells in (fields, *stacked):
+        apart = [[field] for field in fields] if all("base" in f.lower() for f in fields) else []
+        for cells in (fields, *apart, *stacked):
             if value := _labelled_base(sheet, line, " ".join(filter(None, cells))):
                 if base not in (None, value):
                     raise sheet.error(line, f"baseMVA is given twice, as {base:g} and {value:g}")
-                base, taken = value, taken | {line, line if cells is fields else next_line}
+                base, taken = value, taken | {line, next_line if cells in stacked else line}
                 break
     return replace(sheet, rows=[row for row in sheet.rows if row[0] not in taken]), base
 

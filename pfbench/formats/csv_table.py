@@ -9,7 +9,7 @@ from itertools import zip_longest
 from pathlib import Path
 
 from pfbench.errors import InputError
-from pfbench.files.text import read_text
+from pfbench.files.text import UNDECODED, read_text
 
 Row = tuple[int, list[str]]
 """A line number and its fields."""
@@ -42,6 +42,12 @@ def is_comment(field: str) -> bool:
 def is_number(field: str) -> bool:
     """Return whether a field is a number, with a point or a comma as its decimal mark."""
     return bool(_NUMBER.fullmatch(field.lower().translate(_MINUS_SIGNS).replace(",", ".")))
+
+
+def is_footnote(fields: list[str], width: int) -> bool:
+    """Return whether a row is prose, such as `Source: Wang, 2008`, in a table of this width."""
+    is_prose = re.fullmatch(r"[^\W\d]\D*[ :].*", fields[0]) is not None
+    return is_prose and (len(fields) == 1 or len(fields) < min(width, 3))
 
 
 def is_phasor(field: str) -> bool:
@@ -91,6 +97,8 @@ class Sheet:
                 f"{column}: {field!r} is ambiguous here{next(commas, '')}; use one decimal mark "
                 "throughout the file, and no thousands separator",
             )
+        if UNDECODED in text:
+            raise self.error(line, f"{column}: {field!r} is not UTF-8; save the file as UTF-8")
         if not _NUMBER.fullmatch(text):
             raise self.error(
                 line, f"{column}: {f'{field!r} is not a number' if field else 'empty'}"
@@ -109,6 +117,14 @@ class Sheet:
 
     def error(self, line: int, cause: str) -> InputError:
         return InputError(f"{self.path}, {self.place(line)}: {cause}")
+
+    def refuse_commented_names(self, first: int, last: float, width: int) -> None:
+        """Refuse a whole row between these lines that begins with #, where rows have names."""
+        for line, fields in self.comments:
+            is_whole = self.widths.get(line) == width and any(map(is_number, fields[1:]))
+            if first < line <= last and is_whole and re.match(r"#[^\s#]", fields[0]):
+                cause = f"{fields[0]!r} may be a name or begin a comment; remove the # or the row"
+                raise self.error(line, cause)
 
     def fields(self, header: Row, row: Row) -> list[str]:
         """Return the row's fields, one for each heading."""

@@ -1,9 +1,11 @@
 """Load profiles from a CSV file: a row for each scenario, and a column of factors for each bus."""
 
+import math
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, takewhile
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +17,7 @@ from pfbench.formats.csv_table import (
     REMARKS,
     Row,
     Sheet,
+    is_footnote,
     is_number,
     separator_of,
     shows_decimal_comma,
@@ -49,9 +52,16 @@ def read_profiles(path: Path, network: Network) -> LoadProfiles:
     text = read_text(path)
     sheet = Sheet(path, [], {}, separator_of(text), decimal_comma=False)
     header, above = _header(sheet, list(islice(split_rows(sheet, text), _MOST_TITLES)), network)
+    if sheet.delimiter == "," and sheet.widths[header[0]] == 1:  # any comma is a decimal one
+        sheet = replace(sheet, delimiter=";")
+
+    def rows() -> Iterator[Row]:
+        below = (row for row in split_rows(sheet, text) if row[0] > above)
+        return takewhile(lambda row: not is_footnote(row[1], len(header[1])), below)
+
     labels, decimal_comma = {}, False
     at = next((k for k, heading in enumerate(header[1]) if _is_label_heading(heading)), 0)
-    for line, fields in (row for row in split_rows(sheet, text) if row[0] > above):
+    for line, fields in rows():
         if cause := _why_no_scenario(fields, header):
             raise sheet.error(line, cause)
         labels[line] = "".join(fields[at : at + 1])
@@ -59,13 +69,22 @@ def read_profiles(path: Path, network: Network) -> LoadProfiles:
     if not labels:
         raise InputError(f"{path}: {_EXPECTED}")
     _refuse_summaries(sheet, labels)
+    after = [row for row in split_rows(sheet, text) if row[0] > max(labels)]
+    if not all(is_footnote(fields, len(header[1])) for _, fields in after):
+        raise sheet.error(after[0][0], "this row is text, but more rows follow it; remove it")
     has_labels = at == 0 and not all(map(is_number, labels.values()))
     positions = _positions_of_buses(sheet, header, network, has_labels)
+    if 0 not in positions.values():
+        sheet.refuse_commented_names(above, math.inf, sheet.widths[header[0]])
+    if not positions.keys() & {"all", *network.ids[network.load != 0].tolist()}:
+        cause = (
+            "none of these buses has a load; if this row holds factors, add a header, like `all`"
+        )
+        raise sheet.error(header[0], cause)
     # The last column stays at 1, for buses that have no column when none is headed `all`.
     table, wanted = np.ones((len(labels), len(positions) + 1)), list(positions.values())
     sheet = replace(sheet, decimal_comma=decimal_comma)
-    rows = (row for row in split_rows(sheet, text) if row[0] > above)
-    for factors, row in zip(table, rows, strict=True):
+    for factors, row in zip(table, rows(), strict=True):
         factors[:-1] = _numbers(sheet, header, row, wanted)
         if not np.isfinite(factors).all():
             raise sheet.error(row[0], "a factor is infinite")
@@ -118,7 +137,7 @@ def _header(sheet: Sheet, rows: list[Row], network: Network) -> tuple[Row, int]:
         numbers = [heading for heading in headings if is_number(heading)]
         if any(len(title) >= len(headings) for _, title in rows[:index]):
             index, (line, headings) = 0, rows[0]
-        elif set(map(_bus, numbers)) <= {0, 1} and not all(map(str.isdecimal, numbers)):
+        elif set(map(_bus, numbers)) <= {0, 1} and numbers:
             cause = f"{numbers[-1]!r} may be a factor or a bus; add a header, or write `bus 1`"
             raise sheet.error(line, cause)
     below, fields = [*rows, (line, [""])][index + 1]

@@ -6,12 +6,13 @@ import numpy as np
 
 from pfbench.arrays import Phasors, Vector
 from pfbench.errors import InputError, unknown
-from pfbench.formats.csv_table import REMARKS, normalised, read_sheet
+from pfbench.formats.csv_table import REMARKS, is_footnote, normalised, read_sheet
 from pfbench.formats.load import read_case
 from pfbench.grid.network import Network
 from pfbench.grid.starts import with_slack_angles
 
 _COLUMNS = {"id": ("id", "bus", "busi"), "vm": ("vm", "vmpu"), "va_deg": ("vadeg", "va")}
+_UNITS = {"", "pu", "deg", "degrees"}
 _TEXTS = ("", "name", "busname", *REMARKS.split())
 
 
@@ -52,5 +53,11 @@ def _read_columns(path: Path) -> list[Vector]:
             raise sheet.error(header[0], f"two columns both give {name}")
     if missing := [name for name in _COLUMNS if name not in places]:
         raise sheet.error(header[0], f"the column {missing[0]!r} is missing")
-    rows = [(row[0], sheet.fields(header, row)) for row in sheet.rows if row[0] > header[0]]
+    rows = [
+        (line, sheet.fields(header, (line, fields)))
+        for line, fields in sheet.rows
+        if line > header[0]
+        and not is_footnote(fields, len(header[1]))
+        and not set(map(normalised, fields)) <= _UNITS
+    ]
     return [np.array([sheet.number(k, c, row[places[c]]) for k, row in rows]) for c in _COLUMNS]

@@ -17,6 +17,7 @@ from pfbench.formats.profile_file import read_profiles
         "Factors of the loads in MW\n5,7\n0.5,2\n",
         "hour,5,7\nh,pu,(p.u.)\n1,0.5,2\n",
         "5.0,7.0\n0.5,2\n",
+        "t,5,7\n1,0.5,2\n\nSource: Wang, 2008\n",
         "Load data, winter, 2024\n\nt;5;7\n1;0,5;2\n",
         "7,5,time,Remarks\n2,0.5,noon,cold; 2019\n",
         "time,5,7\n,-,-\nnoon,0.5,2\n",
@@ -52,6 +53,10 @@ def test_titles_and_whole_decimals_are_read(write, text):
         ("Load,1,2\nBus 5,1.1,0.9\n", "line 2: the row 'Bus 5' is a bus"),
         ("Feeder,5\nhour,7\n1,1.2\n", "line 2: this row looks like a header"),
         ("5,7\n1,1\n5,7\n1,1\n", "line 3: this row looks like a header"),
+        ("1\n1.2\n0.8\n", "line 1: '1' may be a factor or a bus"),
+        ("hour,1,2,3\nall,1.0,1.2,0.8\n", "line 1: none of these buses has a load"),
+        ("t,5\n1 low,0.5\n#2 peak,1.2\n", "line 3: '#2 peak' may be a name"),
+        ("5\n0.5\nin winter\n0.7\n", "line 3: this row is text, but more rows follow"),
         ("t,5,5.0\n1,1,1\n", "two columns are headed '5.0'"),
     ],
 )
@@ -64,3 +69,8 @@ def test_a_named_scenario_may_happen_to_be_the_sum_of_the_others(write):
     profiles = read_profiles(write("a.csv", "t,5\nlow,0.4\nmid,0.6\nhigh,1\n"), network_of("case9"))
     (factors,) = profiles.chunks(3)
     assert factors[:, 4].tolist() == [0.4, 0.6, 1]
+
+
+def test_one_column_may_have_decimal_commas_and_a_footnote(write):
+    path = write("a.csv", "all\n1,0\n0,8\nSource: the operator\n")
+    assert read_profiles(path, network_of("case9")).table[:, 0].tolist() == [1, 0.8]

@@ -195,3 +195,46 @@ def test_results_and_contingencies_are_left_out_unless_they_are_all_there_is(wri
     write("grid/lines.csv", LINES)
     assert_same_network(case := pfbench.load_case("grid"), write("b.csv", CASE))
     assert sum("csv is left out" in note for note in case.notes) == 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{BUSES}\nLine data, 2008\n{LINES}Source: Wang, 2008\n",
+        edited(CASE, "baseMVA,100", "Base MVA = 100, Base kV = 230"),
+        with_columns("ckt,kind,status", "1,line,closed"),
+        with_columns("online", "TRUE") + "1,5,0,0.1,0,0\n",
+    ],
+    ids=range(4),
+)
+def test_everyday_additions_change_nothing(write, text):
+    assert_same_network(write("a.csv", text), write("clean.csv", CASE))
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (f"{BUSES}name,from,to,R pu,X pu\nA,1,2,0,1\n#2,1,3,0,1\n", "line 10: '#2' may be a name"),
+        (f"{BUSES},,Impedance on 200 MVA\n{LINES}", "unknown column 'Impedance on 200 MVA R pu'"),
+        (with_columns("tap side", "to"), "unknown column 'tap side'"),
+        ("bus;type;V;Pd (kW)\n1;slack;1;0\n2;PQ;;1.200\n", "'1.200' may have a thousands"),
+    ],
+    ids=range(4),
+)
+def test_what_may_mean_something_else_is_refused(write, text, words):
+    assert_refused(write("a.csv", text), words)
+
+
+def test_a_note_names_the_files_whose_tables_are_joined(write):
+    write("case/main.csv", CASE)
+    folder = write("case/old.csv", "from,to,R pu,X pu\n1,5,0,0.1\n").parent
+    joined = "the branch tables of 'main.csv' and 'old.csv' are joined"
+    assert joined in pfbench.load_case(folder).notes
+
+
+def test_a_start_may_have_units_and_a_footnote(write):
+    rows = "".join(f"{bus},1,0\n" for bus in range(1, 10))
+    start = write("start.csv", f"id,vm,va_deg\n,pu,deg\n{rows}Angles in degrees\n")
+    assert (
+        pfbench.solve("case9", start=start).history == pfbench.solve("case9", start="flat").history
+    )

@@ -4,8 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from pfbench.formats.base_mva import take_base
-from pfbench.formats.csv_table import Sheet, read_sheet
+from pfbench.formats.csv_table import GROUPED_DIGITS, Sheet, is_number, read_sheet
 from pfbench.formats.kinds import table_files
+from pfbench.formats.tabular.headings import REQUIRED
 from pfbench.formats.tabular.pages import extra_pages, unread_values, with_matpowers_headers
 from pfbench.formats.tabular.sections import Section, read_sections
 
@@ -31,12 +32,29 @@ def read_tables(path: Path, notes: list[str]) -> tuple[list[Section], float | No
         notes += [note for section in found for note in section.left_out()]
         notes += unread_values(sheet, read)
         sections += found
+    for table in REQUIRED:
+        own = (section for section in sections if section.table == table)
+        pages = {s.sheet.worksheets.get(k, s.sheet.path.name): None for s in own for k in s.lines}
+        if len(pages) > 1:
+            notes.append(f"the {table} tables of {' and '.join(map(repr, pages))} are joined")
     return sections, base
+
+
+def _with_plain_points(sheet: Sheet) -> Sheet:
+    """Refuse `1.200` between semicolons, unless another number shows what its point means."""
+    if sheet.delimiter != ";" or sheet.decimal_comma:
+        return sheet
+    dotted = [(k, f) for k, fields in sheet.rows for f in fields if "." in f and is_number(f)]
+    grouped = (GROUPED_DIGITS.fullmatch(field.replace(".", ",")) for _, field in dotted)
+    if dotted and all(grouped):
+        cause = "may have a thousands separator; write it without, or with fewer decimals"
+        raise sheet.error(dotted[0][0], f"{dotted[0][1]!r} {cause}")
+    return sheet
 
 
 def _sheet(file: Path) -> Sheet:
     if file.suffix.lower() != ".xlsx":
-        return read_sheet(file)
+        return _with_plain_points(read_sheet(file))
     from pfbench.formats.workbook import read_workbook
 
     return read_workbook(file)

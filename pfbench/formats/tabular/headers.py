@@ -1,5 +1,6 @@
 """Reads a table's header, which may run over several rows: groups, names and units."""
 
+import re
 from dataclasses import dataclass
 
 from pfbench.files.text import UNDECODED
@@ -17,6 +18,7 @@ from pfbench.formats.tabular.unknown_columns import explain_unknown
 
 MOST_HEADER_ROWS = 4
 _OTHER_UNITS = {"ohm", "ohms", "ω", "percent", "kw", "kvar", "rad", "radians", "siemens", "half"}
+_OTHER_BASE = re.compile(r"(?i)(impedance|resistance|reactance)s?\b.*(mva|(per |/)(km|mi))")
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,8 @@ def _changes(taller: Header, header: Header) -> bool:
             return True
         takes_unit = short and not short.unit and len(COLUMNS[header.table][short.column][1]) > 1
         if takes_unit and not tall and _OTHER_UNITS.intersection(words_of(heading)):
+            return True
+        if short and not tall and short.column in ("r", "x", "z") and _OTHER_BASE.match(heading):
             return True
     return False
 

@@ -33,6 +33,7 @@ class Meaning:
 
 _BUS = ("bus busi id busid busno busnumber busnum node nodeno nodenumber", _NONE)
 _REMARK = {"remark": (REMARKS, _NONE)}
+_STATUS = ("status online inservice enabled closed connected", _NONE)
 _ROW_NUMBER = "index sno slno srno"
 MACHINE = {
     "pg": ("pg pgen pgi pgenerator pgeneration pgenerated pdelivered", _ACTIVE),
@@ -78,7 +79,7 @@ COLUMNS: dict[str, dict[str, tuple[str, Units]]] = {
         "bus": _BUS,
         **MACHINE,
         "mbase": ("mbase", _APPARENT),
-        "status": ("status", _NONE),
+        "status": _STATUS,
         **_REMARK,
     },
     "branch": {
@@ -122,7 +123,7 @@ COLUMNS: dict[str, dict[str, tuple[str, Units]]] = {
         "rate_a": ("ratea rating fmax smax maximumapparentpower", _APPARENT),
         "rate_b": ("rateb", _APPARENT),
         "rate_c": ("ratec", _APPARENT),
-        "status": ("status", _NONE),
+        "status": _STATUS,
         "angmin": ("angmin", _ANGLE),
         "angmax": ("angmax", _ANGLE),
         "number": (  # in a table without from and to, it holds both buses, as in 2-4

@@ -13,7 +13,7 @@ from pfbench.formats.tabular.headings import MATPOWER
 from pfbench.formats.tabular.sections import count_values
 
 _NOT_A_NETWORK = re.compile(
-    r".*(cost|emission|price|result).*|outputs?(data)?|contingenc.*"
+    r".*(cost|emission|price|result).*|outputs?(data)?|contingenc.*|outages?|solutions?"
     r"|(solver|general|(load|power)flow)?(settings?|options|config)"
     r"|overview|summary|info|notes|readme|sources|references|(field)?guide"
 )

@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from pfbench.arrays import Mask, Phasors, Vector
-from pfbench.formats.csv_table import Row, Sheet, is_number, is_phasor, normalised
+from pfbench.formats.csv_table import Row, Sheet, is_footnote, is_number, is_phasor, normalised
 from pfbench.formats.tabular.headers import (
     Header,
     columns_of,
@@ -22,6 +22,8 @@ from pfbench.formats.tabular.unknown_columns import explain_unknown, why_harmles
 _BLANKS = ("", "-", "–", "—")
 # The columns in which a cell that is merged over several rows clearly holds for each of them.
 _SHARED = ("from", "to", "type", "name", "area", "zone", "base_kv", "remark", "number")
+_STATES = dict.fromkeys(("true", "yes", "on", "in", "closed", "inservice"), 1.0)
+_STATES |= dict.fromkeys(("false", "no", "off", "out", "open", "outofservice"), 0.0)
 _BOTH_ENDS = re.compile(r"\(?([0-9]+) *(?:[-–—]+|to) *([0-9]+)\)?")
 _DATE = re.compile(
     r"(?i)[0-9]{4}-[0-9-]+( .*)?|[0-9]+/[0-9]+/[0-9]+|[0-9]+[- ][a-z]{3}|[a-z]{3}[- ][0-9]+"
@@ -134,6 +136,8 @@ class Section:
         """Read one number. It may repeat its heading's %, and a reactance may have its j."""
         if self.columns[column][1].unit == "percent":
             text = text.removesuffix("%").rstrip()
+        if column == "status" and normalised(text) in _STATES:
+            return _STATES[normalised(text)]
         if column in ("x", "b", "b/2") and "j" in text.lower():
             if (value := self.sheet.phasor(line, heading, text)).real:
                 raise self.sheet.error(line, f"{heading}: {text!r} has a real part")
@@ -177,7 +181,8 @@ def read_sections(sheet: Sheet) -> tuple[list[Section], set[int]]:
     rows = [*sheet.rows, *_commented_units(sheet), *_commented_headers(sheet)]
     for row in sorted(rows, key=lambda row: row[0]):
         header = find_header(sheet, words) if words and _is_data(row[1], inside=True) else None
-        if not _is_data(row[1], inside=bool(header or (current and not words))):
+        inside = bool(header or (current and not words))
+        if not _is_data(row[1], inside) or (row[1][0] and is_footnote(row[1], 3) and not header):
             words.append(row)
             continue
         if header:
@@ -191,6 +196,10 @@ def read_sections(sheet: Sheet) -> tuple[list[Section], set[int]]:
         words = []
         current[0].add(current[1], row)
     pass_over(words)
+    for section in sections:
+        if any(section.columns.get(name, (1,))[0] == 0 for name in ("name", "number", "remark")):
+            line, last = section.header[0], max(section.lines, default=0) + 1
+            sheet.refuse_commented_names(line, last, sheet.widths.get(line, 0))
     return sections, read.union(*(section.lines for section in sections))
 
 

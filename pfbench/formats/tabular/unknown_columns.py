@@ -13,10 +13,11 @@ _REMOVE = "rename it, or remove it if the power flow does not need it"
 _POWERS = {"p": "P", "active": "P", "real": "P", "q": "Q", "reactive": "Q"}
 _NOTHING = re.compile(r"[-–—+]?(0*[.,]?0*j?|j0)")
 _OFF = ("off", "open", "out", "no", "false")
+_SETTINGS = {"model", "mode", "side", "control", "connection", "group"}
 _NO_BEARING = {
     "bus": re.compile(r"lat(itude)?|lon(g|gitude)?|[xy]coord(inate)?"),
     "gen": re.compile(r"(h|inertia)(s|sec)?|x[dq]?(pu)?|.*cost.*"),
-    "branch": re.compile(r"(i|p|pf)(min|max)(a|ka|mw|pu)?|ampacity(a|ka)?"),
+    "branch": re.compile(r"(i|p|pf)(min|max)(a|ka|mw|pu)?|ampacity(a|ka)?|(ckt|circuit)(id)?"),
 }
 
 
@@ -25,7 +26,10 @@ def why_harmless(table: str, heading: str, texts: Sequence[str]) -> str | None:
     if all(map(_NOTHING.fullmatch, texts)) and not is_unit(heading):  # a unit has lost its name
         return "it has only zeros or blanks"
     if len(set(texts)) == 1 < len(texts) and texts[0].isalpha() and not is_unit(texts[0]):
-        return None if texts[0].lower() in _OFF else "it has the same word in every row"
+        acts = texts[0].lower() in _OFF or _SETTINGS.intersection(words_of(heading))
+        return None if acts else "it has the same word in every row"
+    if table == "branch" and {text.lower() for text in texts} <= {"line", "cable", "transformer"}:
+        return "a power flow does not use it"
     if table in _NO_BEARING and _NO_BEARING[table].fullmatch("".join(words_of(heading))):
         return "a power flow does not use it"
     return None
