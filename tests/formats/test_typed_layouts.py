@@ -203,7 +203,7 @@ def test_results_and_contingencies_are_left_out_unless_they_are_all_there_is(wri
         f"{BUSES}\nLine data, 2008\n{LINES}Source: Wang, 2008\n",
         edited(CASE, "baseMVA,100", "Base MVA = 100, Base kV = 230"),
         with_columns("ckt,kind,status", "1,line,closed"),
-        with_columns("online", "TRUE") + "1,5,0,0.1,0,0\n",
+        with_columns("online", "TRUE") + "\n1,5,0,0.1,0,0\n",
     ],
     ids=range(4),
 )
