@@ -164,7 +164,7 @@ def solution_of(
     vm, notes = np.abs(outcome.voltages), list(network.notes)
     if verdict.loss_mw is not None and limited:
         notes += _moved_slacks(network, outcome.network)
-    elif outcome.found_nothing:
+    elif verdict.loss_mw is None and outcome.found_nothing:
         notes += _far_from_balance(network)
     findings = {
         "voltage_error": verdict.magnitude_error,

@@ -55,9 +55,9 @@ class QRule:
 
 def own_q_rule(case: Case) -> QRule | None:
     """Return the rule by which the file's own tool enforces Q limits, or None if it does not."""
-    if not case.model_field(model_fields.ENFORCE).any():
+    if not case.has_set(model_fields.ENFORCE):
         return None
-    return QRule(slack=False, release=bool(case.model_field(model_fields.RELEASE).any()))
+    return QRule(slack=False, release=case.has_set(model_fields.RELEASE))
 
 
 def unenforced_q_limits(case: Case) -> list[str]:

@@ -11,8 +11,8 @@ CASE_SUFFIXES = (".m", ".mat", ".py", ".csv", ".tsv", ".xlsx", ".raw", ".cdf", "
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 _PYPSA_HEADER = re.compile(r"\b(bus0|v_nom|v_mag_pu_set|pypsa_version)\b|^name$")
 _BY_CONTENT = {
-    "cdf": r"(?i)BUS DATA FOLLOW",
     "m": r"(?m)^[ \t]*(function\s+mpc\b|mpc\.\w+\s*=|basemva\s*=.*;|busdata\s*=\s*\[)",
+    "cdf": r"(?i)BUS DATA FOLLOW",
     "raw": r"\A(@!.*\n)*\s*0\s*[, ]\s*[0-9]+\.[0-9]*\s*(,\s*[23][0-9]\b|/\s*PSS)",
 }
 _AS_RAW = "save it there as a PSS/E RAW file"
@@ -76,9 +76,9 @@ def kind_of(path: Path) -> str:
         return suffix[1:]
     head = first_text(path)
     kind = next((k for k, pattern in _BY_CONTENT.items() if re.search(pattern, head)), None)
-    shown = [k for k, pattern in _OTHERS_BY_CONTENT.items() if re.search(pattern, head)]
+    shown = [k for k, words in _OTHERS_BY_CONTENT.items() if not kind and re.search(words, head)]
     for suffixes, (name, cure) in _OTHERS.items():
-        if suffix in suffixes.split() or (suffixes in shown and not kind):
+        if suffix in suffixes.split() or suffixes in shown:
             raise InputError(f"{path}: this is {name}, and pfbench does not read it; {cure}")
     if kind := (suffix[1:] if suffix in CASE_SUFFIXES else kind):
         return kind

@@ -47,7 +47,7 @@ def write_matpower(case: Case, path: Path, simplify: bool = False) -> list[str]:
         )
     ppc = case.to_ppc()
     notes = [*_make_plain(ppc, case, simplify), *_renumber_bus_zero(ppc)]
-    if case.model_field(model_fields.ENFORCE).any():
+    if case.has_set(model_fields.ENFORCE):
         notes.append("MATPOWER enforces the Q limits only with its own option pf.enforce_q_lims")
     if case.branches.end_shunts is not None:
         notes.append("shunts at branch ends became bus shunts: no losses, and no part of an outage")

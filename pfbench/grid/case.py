@@ -149,6 +149,10 @@ class Case:
         table: Vector | None = self.other_fields.get(name)
         return model_fields.empty(name) if table is None else table
 
+    def has_set(self, name: str) -> bool:
+        """Return whether the case has one of `model_fields`, and that is not all zero."""
+        return name in self.other_fields and bool(self.other_fields[name].any())
+
     def to_ppc(self) -> dict[str, Any]:
         """Return the case in the form that PYPOWER uses.
 
@@ -191,8 +195,8 @@ class Case:
         if self.branches.asymmetry is not None:
             sha.update(b"asymmetry" + self.branches.asymmetry.astype("<c16").tobytes())
         for name in model_fields.OF_THE_NETWORK:
-            if (rows := self.model_field(name)).any():
-                sha.update(name.encode() + rows.astype("<f8").tobytes())
+            if self.has_set(name):
+                sha.update(name.encode() + self.model_field(name).astype("<f8").tobytes())
         return sha.hexdigest()[:16]
 
     def _bus_matrix(self) -> Vector:

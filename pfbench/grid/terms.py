@@ -43,7 +43,7 @@ class Terms:
 
 
 def shares_the_slack(case: Case) -> bool:
-    return bool(case.model_field(model_fields.SHARED_SLACK).any())
+    return case.has_set(model_fields.SHARED_SLACK)
 
 
 def with_shared_slack(case: Case, shared: bool | None) -> Case:

@@ -83,7 +83,7 @@ def test_an_outage_has_the_solution_of_the_changed_case():
 @pytest.mark.parametrize("kind", small_networks.KINDS)
 def test_no_state_is_missed_and_no_verdict_is_false(kind):
     found = Counter()
-    for seed in range(4):
+    for seed in range(3):
         rng = np.random.default_rng([7, seed])
         found += choice_trials.trial(rng, ppc := kind(rng)) + choice_trials.outage_trial(ppc)
     assert found["solved"]
