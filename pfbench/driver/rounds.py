@@ -53,7 +53,9 @@ class Rounds:
         if rule.release:
             tried = {outcome.network.at_limit.tobytes()}
             outcome = self._convert_and_release(outcome, solve, tried)
-            outcome = self._from_each(self._all_at_one_limit(), outcome, solve, tried)
+            # Early rounds have not shown that a network with terms needs any bus at a limit.
+            free = [Choice(self.original.at_limit, self.start)] if self.original.terms else []
+            outcome = self._from_each(chain(free, self._all_at_one_limit()), outcome, solve, tried)
         return self._at_the_original_angles(outcome)
 
     def may_have_missed_a_nearer_state(self, ended: Outcome) -> bool:

@@ -67,7 +67,7 @@ def solve_network(
             workspace.reset()
             return one_round(network, start, solver, limits, workspace, deadline, interrupt)
 
-        return partial(term_rounds(interrupt).run, limited=True) if has_terms else solve
+        return term_rounds(interrupt).limited if has_terms else solve
 
     def term_rounds(interrupt: Interrupt | None = None) -> TermRounds:
         def solve(plain: Network, start: Phasors, tolerance: float) -> Outcome:
@@ -90,6 +90,8 @@ def solve_network(
     if q_rule.every_iteration:
         interrupt = partial(any_beyond_limits, q_rule.until_settled)
         early = round_by(solver, interrupt)
+    elif has_terms and q_rule.release:
+        early = term_rounds().early
     rounds = Rounds(network, workspace.pattern, start, q_rule)
     outcome = rounds.run(round_by(solver), early)
     go_on = solver.methods[-1].after_rounds

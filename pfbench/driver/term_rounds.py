@@ -5,6 +5,7 @@ the whole equations, so a few rounds suffice. That step is no method's work or t
 gains from it: a round starts from the method's own last answer.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -50,24 +51,35 @@ class TermRounds:
         """Make the one round of an approximation, at 1 p.u. and without losses."""
         return self._solve(plain_guess(self._original), start, self._tolerance)
 
-    def run(self, typed: Network, start: Phasors, *, limited: bool = False) -> Outcome:
+    def run(self, typed: Network, start: Phasors, most_pushes: float = math.inf) -> Outcome:
         """Solve with the bus types of `typed`. The outcome's network has its terms held.
 
-        A set-point may be out of reach without Q limits. If the solve is `limited`, the outcome is
-        then the first state with that regulator beyond a limit, so that it can be held there.
+        A set-point may be out of reach without Q limits. So under them, the rounds may push a
+        regulator further past a limit only `most_pushes` times. If they fail or need more, the
+        outcome is the state before the first push, where the limit can then be enforced.
         """
-        network = with_types_of(self._original, typed)
+        network, pushed = with_types_of(self._original, typed), list[Outcome]()
         with np.errstate(all="ignore"):
             outcome = self._first_round(network, start)
             if outcome.status is Status.CONVERGED:
-                beyond: list[Outcome] = []
-                outcome = self._later_rounds(network, outcome, beyond if limited else None)
-                if beyond and outcome.found_nothing:
-                    outcome = outcome.ending_as(_held(network, beyond[0]))
+                outcome = self._later_rounds(network, outcome, pushed, most_pushes)
+        if pushed and outcome.found_nothing:
+            return outcome.ending_as(_held(network, pushed[0]))
         failed = outcome.status is not Status.CONVERGED and _may_be_the_terms(outcome)
         if failed and outcome.detail != _UNSETTLED:
             outcome.detail = _FAILED
         return outcome
+
+    def limited(self, typed: Network, start: Phasors) -> Outcome:
+        """A round of Q limits that settles the terms if it can."""
+        return self.run(typed, start, _MOST_PUSHES)
+
+    def early(self, typed: Network, start: Phasors) -> Outcome:
+        """A round of Q limits that ends at the first push, for a rule that can free the bus again.
+
+        A far state without limits would put buses at limits from which it is hard to come back.
+        """
+        return self.run(typed, start, 0)
 
     def _first_round(self, network: Network, start: Phasors) -> Outcome:
         outcome = None
@@ -103,9 +115,8 @@ class TermRounds:
             yield _plain(network, v)
 
     def _later_rounds(
-        self, network: Network, outcome: Outcome, beyond: list[Outcome] | None
+        self, network: Network, outcome: Outcome, pushed: list[Outcome], most_pushes: float
     ) -> Outcome:
-        """Go on from a first round. `beyond` gets each that pushes a regulator past a limit."""
         tolerance, before, failures = self._tolerance, np.inf, 0
         for _ in range(_MOST_ROUNDS):
             v = outcome.voltages
@@ -122,9 +133,9 @@ class TermRounds:
                 turn, rise = term_step(network, v)
             except SingularMatrixError:
                 return replace(outcome, status=Status.SINGULAR, detail=_UNSETTLED)
-            if beyond is not None and _is_pushed_past_a_limit(network, v, rise):
-                beyond.append(outcome)
-                if len(beyond) > _MOST_PUSHES:
+            if most_pushes < math.inf and _is_pushed_past_a_limit(network, v, rise):
+                pushed.append(outcome)
+                if len(pushed) > most_pushes:
                     break
             before, length = error, min(1.0, _LONGEST_RISE_PU / np.abs(rise).max())
             while True:

@@ -204,9 +204,10 @@ class Problem:
     def _within_limits(self, rule: QRule) -> Phasors | None:
         network, workspace = self.network, self.workspace
         if network.terms is not None:
-            solve = partial(exact_rounds(network, workspace).run, limited=True)
+            exact = exact_rounds(network, workspace)
             rounds = Rounds(network, workspace.pattern, np.ones(len(network), complex), rule)
-            end = rounds.search(rounds.run(solve), solve, None)
+            end = rounds.run(exact.limited, exact.early if rule.release else None)
+            end = rounds.search(end, exact.limited, None)
             return end.voltages if end.found_a_state else None
         rounds = Rounds(network, workspace.pattern, network.stored, rule)
         end, search = rounds.run(self._exact_round), (network, np.angle(network.stored), workspace)
