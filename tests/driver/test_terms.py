@@ -144,6 +144,19 @@ def test_limits_that_only_the_first_round_exceeds_do_not_bind(rule):
     assert (limited.status, limited.voltages) == ("converged", pytest.approx(free.voltages))
 
 
+def test_a_far_state_without_limits_does_not_decide_which_buses_are_held():
+    rows = [[9, 11, 0.94, 1], [12, 17, 0.98, 1], [3, 15, 0.99, 1], [6, 4, 0.94, 1], [8, 7, 1.02, 1]]
+    ppc = pfbench.load_case("case57").to_ppc() | {"remote_control": rows}
+    solution = pfbench.solve(ppc, q_limits={"release": True, "slack": "free"})
+    assert solution.converged
+    assert solution.vm.min() > 0.9
+    for own, far, set_point, _ in rows:
+        unit = next(unit for unit in solution.generators if unit["bus"] == own)
+        high, low = ppc["gen"][unit["generator"] - 1, 3:5]
+        if abs(error := solution.vm[far - 1] - set_point) > 1e-7:
+            assert unit["q_mvar"] == pytest.approx(low if error > 0 else high)
+
+
 def test_remote_controls_that_are_idle_or_overruled_get_a_note():
     rows = [[2, 4, 1.02, 1], [3, 4, 1.0, 1], [5, 4, 1.0, 1]]
     solution = pfbench.solve(pfbench.load_case("case14").to_ppc() | {"remote_control": rows})
