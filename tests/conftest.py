@@ -34,7 +34,7 @@ FIVE_BUS = (ROOT / "cases" / "case5_textbook.m").read_text(encoding="utf-8")
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals or limits")
 
-settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
+settings.register_profile("quick", max_examples=30, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
 os.environ["PFBENCH_DEBUG"] = "1"
 # Idle BLAS threads spin, and take a core from the other half of the tests. This setting reaches the

@@ -12,9 +12,7 @@ from typing import Any
 from pfbench.errors import InputError
 from pfbench.formats.kinds import kind_of
 from pfbench.formats.locate import find_case
-from pfbench.formats.matpower import read_matpower
 from pfbench.formats.ppc import case_from_ppc
-from pfbench.formats.tabular.reader import read_tabular
 from pfbench.grid.case import Case
 from pfbench.grid.terms import with_shared_slack
 
@@ -91,6 +89,8 @@ def read_case(path: Path, base_mva: float | None = None) -> Case:
     """
     match kind_of(path):
         case "m":
+            from pfbench.formats.matpower import read_matpower
+
             return read_matpower(path, base_mva, partial(read_case, base_mva=base_mva))
         case "mat":
             from pfbench.formats.mat_file import read_mat
@@ -121,4 +121,6 @@ def read_case(path: Path, base_mva: float | None = None) -> Case:
             from pfbench.formats.pypsa_folder import read_pypsa
 
             return read_pypsa(path if path.is_dir() else path.parent)
+    from pfbench.formats.tabular.reader import read_tabular
+
     return read_tabular(path, base_mva)

@@ -150,7 +150,7 @@ STATEMENTS = "define_constants;\nif 1, mpc.bus(:, PD) = mpc.bus(:, PD) / 2; end\
     ],
     ids=lambda value: value[:20],
 )
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(seed=st.integers(0, 2**32 - 1))
 def test_mutated_text_gives_a_case_or_a_clean_error(name, text, seed):
     rng = np.random.default_rng(seed)

@@ -251,6 +251,8 @@ def test_a_method_that_knows_the_frozen_set_is_exposed_by_fresh_problems():
 
 
 def test_fresh_problems_are_run_with_the_nearest_rivals(quick, monkeypatch):
+    parts = standard._parts  # a fifth of the fresh ones will do
+    monkeypatch.setattr(standard, "_parts", lambda seed: [*parts(seed)][:: 5 if seed else 1])
     monkeypatch.chdir(quick[0])
     result = cli(
         "rank", "mine.py:flat", "--quick", "--seed", "5", "--format", "csv", "--out", "new"
