@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice, takewhile
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -56,12 +56,14 @@ def read_profiles(path: Path, network: Network) -> LoadProfiles:
         sheet = replace(sheet, delimiter=";")
 
     def rows() -> Iterator[Row]:
-        below = (row for row in split_rows(sheet, text) if row[0] > above)
-        return takewhile(lambda row: not is_footnote(row[1], len(header[1])), below)
+        return (row for row in split_rows(sheet, text) if row[0] > above)
 
-    labels, decimal_comma = {}, False
+    labels, after, decimal_comma = {}, list[Row](), False
     at = next((k for k, heading in enumerate(header[1]) if _is_label_heading(heading)), 0)
     for line, fields in rows():
+        if after or is_footnote(fields, len(header[1])):  # the first footnote ends the table
+            after.append((line, fields))
+            continue
         if cause := _why_no_scenario(fields, header):
             raise sheet.error(line, cause)
         labels[line] = "".join(fields[at : at + 1])
@@ -69,7 +71,6 @@ def read_profiles(path: Path, network: Network) -> LoadProfiles:
     if not labels:
         raise InputError(f"{path}: {_EXPECTED}")
     _refuse_summaries(sheet, labels)
-    after = [row for row in split_rows(sheet, text) if row[0] > max(labels)]
     if not all(is_footnote(fields, len(header[1])) for _, fields in after):
         raise sheet.error(after[0][0], "this row is text, but more rows follow it; remove it")
     has_labels = at == 0 and not all(map(is_number, labels.values()))
@@ -84,7 +85,7 @@ def read_profiles(path: Path, network: Network) -> LoadProfiles:
     # The last column stays at 1, for buses that have no column when none is headed `all`.
     table, wanted = np.ones((len(labels), len(positions) + 1)), list(positions.values())
     sheet = replace(sheet, decimal_comma=decimal_comma)
-    for factors, row in zip(table, rows(), strict=True):
+    for factors, row in zip(table, islice(rows(), len(table)), strict=True):
         factors[:-1] = _numbers(sheet, header, row, wanted)
         if not np.isfinite(factors).all():
             raise sheet.error(row[0], "a factor is infinite")
