@@ -139,12 +139,11 @@ def _moved_slacks(asked: Network, solved: Network) -> list[str]:
 
 def _far_from_balance(network: Network) -> list[str]:
     """Return a note if one slack bus must make up far more than any losses, which may be why."""
-    generation, load = network.generation.real, network.load.real.sum()
-    others = network.types != SLACK
+    load, others = network.load.real.sum(), network.types != SLACK
     can_share = (network.has_machine & others).any() and not shares_the_slack(network.case)
     if not (can_share and load > 0):
         return []
-    surplus, base = generation[others].sum() - load, network.case.base_mva
+    surplus, base = network.surplus, network.case.base_mva
     gens, at_slack = network.case.generators, ~others[network.generator_buses]
     most = gens.pmax[network.generator_rows[at_slack]].sum() / base
     if surplus > _FAR * load:

@@ -45,11 +45,7 @@ class Elements:
         added = np.array([[*line, 0, 0, 0, 0, 1] for line in new]).reshape(
             -1, len(Branches.columns())
         )
-        table = Branches.from_matrix(np.vstack([existing.to_matrix()[:, : added.shape[1]], added]))
-        if existing.end_shunts is not None:
-            table = replace(table, end_shunts=np.pad(existing.end_shunts, ((0, len(new)), (0, 0))))
-        if existing.asymmetry is not None:
-            table = replace(table, asymmetry=np.pad(existing.asymmetry, (0, len(new))))
+        table = existing.with_rows(added)
         rows = np.append(own.rows, len(existing) + np.arange(len(new)))
         ids = np.column_stack([table.from_bus[rows], table.to_bus[rows]])
         ends = np.searchsorted(network.rows, network.case.buses.rows_of(ids))

@@ -24,8 +24,9 @@ from pfbench.linalg.solvers import Factors
 class DcModel(Model):
     def __init__(self, network: Network, elements: Elements, update: Update) -> None:
         self._shares = None if network.terms is None else network.terms.unit_shares
-        self._shared_out = (dispatched(network).generation - network.generation).real
-        super().__init__(network := dispatched(network), elements, update)
+        scheduled, network = network.generation, dispatched(network)
+        self._shared_out = (network.generation - scheduled).real
+        super().__init__(network, elements, update)
         self.free = network.types != SLACK
         self.series = susceptance.dc_susceptance(elements.table, elements.rows)
         self._shift = np.deg2rad(elements.table.shift[elements.rows])

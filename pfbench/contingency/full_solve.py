@@ -1,7 +1,7 @@
 """One AC contingency at a time, solved and checked by the judge's own tests."""
 
 from dataclasses import replace
-from functools import cached_property, reduce
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -16,7 +16,7 @@ from pfbench.equations.workspace import Workspace
 from pfbench.grid.admittance import admittance_matrix
 from pfbench.grid.flows import bus_injections
 from pfbench.grid.network import Network
-from pfbench.grid.outages import beside_a_capacitor, with_outage
+from pfbench.grid.outages import beside_a_capacitor, with_outages
 from pfbench.linalg.matrix import SingularMatrixError
 
 
@@ -47,8 +47,7 @@ class FullSolver:
         `stepped` says that Newton's method has tried that step already, for an outage of branches.
         """
         if stepped:
-            changed = reduce(with_outage, sorted(switched.tolist(), reverse=True), self._network)
-            return operating_solution(changed, self._workspace)
+            return operating_solution(with_outages(self._network, switched), self._workspace)
         path, workspace = self._path(switched, lost)
         near, last = Continuation(path, self._v, workspace), path(1)
         if (

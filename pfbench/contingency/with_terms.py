@@ -13,7 +13,7 @@ from pfbench.equations.term_step import newton_with_terms
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.held_terms import plain_at
 from pfbench.grid.network import Network
-from pfbench.grid.outages import with_outage
+from pfbench.grid.outages import with_outages
 from pfbench.judge.terms import operating_solution_with_terms
 
 
@@ -48,9 +48,7 @@ class AcModelWithTerms(AcModel):
     def _changed(self, switched: Integers, lost: Integers) -> tuple[Network, Workspace]:
         network, elements = self.network, self.elements
         if not len(lost) and (elements.sign[switched] < 0).all():
-            for position in sorted(switched.tolist(), reverse=True):
-                network = with_outage(network, position)
-            return network, self.workspace
+            return with_outages(network, switched), self.workspace
         if len(lost):
             case, status = network.case, network.case.generators.status.copy()
             status[elements.units.rows[lost]] = 0

@@ -53,7 +53,7 @@ class Rounds:
         if rule.release:
             tried = {outcome.network.at_limit.tobytes()}
             outcome = self._convert_and_release(outcome, solve, tried)
-            # Early rounds have not shown that a network with terms needs any bus at a limit.
+            # Early rounds for terms stop short of a solution, so try with every bus free too.
             free = [Choice(self.original.at_limit, self.start)] if self.original.terms else []
             outcome = self._from_each(chain(free, self._all_at_one_limit()), outcome, solve, tried)
         return self._at_the_original_angles(outcome)

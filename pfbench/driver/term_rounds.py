@@ -18,7 +18,13 @@ from pfbench.equations.balance import largest_mismatch
 from pfbench.equations.term_step import moved, newton_with_terms, term_step
 from pfbench.grid.case import PV, SLACK
 from pfbench.grid.flows import bus_injections, rounding_floor
-from pfbench.grid.held_terms import held_at, plain_at, plain_guess, regulators, with_types_of
+from pfbench.grid.held_terms import (
+    plain_at,
+    plain_guess,
+    regulators,
+    with_terms_held,
+    with_types_of,
+)
 from pfbench.grid.network import Network
 from pfbench.linalg.matrix import SingularMatrixError
 
@@ -26,8 +32,10 @@ PlainRound = Callable[[Network, Phasors, float], Outcome]
 """A function that solves a network without terms, from a start and to a tolerance."""
 
 _MOST_ROUNDS, _MOST_FAILURES, _MOST_NEWTON_STEPS = 40, 3, 15
-_MOST_PUSHES = 4
-_LONGEST_RISE_PU, _FAR_PU = 0.1, 0.02
+_LONGEST_RISE_PU = 0.1  # of any voltage magnitude, from one round to the next
+# A push is a step that moves a regulator this much further in a direction in which it is already
+# beyond a Q limit.
+_PUSH_PU, _MOST_PUSHES = 0.02, 4
 _NEARLY_SOLVED = 1e-3  # a mismatch in p.u.
 _USUAL_LOSSES, _HIGH_LOSSES = 0.02, 0.08  # as shares of the load
 _FAILED = (
@@ -96,7 +104,7 @@ class TermRounds:
         A dispatch that leaves a likely amount for the losses is tried as it is. Last come the
         terms at which Newton's method on the whole equations ends.
         """
-        held = held_at(network, start)
+        held = with_terms_held(network, start)
         wanted = held.injection.real
         given = (network.types != SLACK) & (wanted != 0)
         errors = np.abs(bus_injections(held, start).real[given] / wanted[given] - 1)
@@ -127,7 +135,9 @@ class TermRounds:
             # A method that stops by another rule makes no claim about its own mismatch.
             if error <= self._tolerance + (0 if on_mismatch else 2 * left):
                 return _held(network, outcome)
-            if before / 2 < error < 10 * len(v) * left:  # what the method leaves is in the way
+            if (
+                before / 2 < error < 10 * len(v) * left
+            ):  # the method's own mismatch stalls the rounds
                 tolerance = max(tolerance / 10, min(tolerance, rounding_floor(network)))
             try:
                 turn, rise = term_step(network, v)
@@ -185,7 +195,7 @@ def _is_pushed_past_a_limit(network: Network, v: Phasors, rise: Vector) -> bool:
     """Return whether a regulator is beyond a Q limit, and is asked to go much further."""
     buses = regulators(network).buses
     buses = buses[network.types[buses] == PV]
-    q = (bus_injections(network, v) + held_at(network, v).load).imag[buses]
+    q = (bus_injections(network, v) + with_terms_held(network, v).load).imag[buses]
     beyond = q - np.maximum(np.minimum(q, network.q_max[buses]), network.q_min[buses])
     side = np.sign(beyond) * (np.abs(beyond) > 2 * MARGIN_MVAR / network.case.base_mva)
-    return bool((side * rise[buses] > _FAR_PU).any())
+    return bool((side * rise[buses] > _PUSH_PU).any())

@@ -6,7 +6,7 @@ import numpy as np
 
 from pfbench.arrays import Integers, Phasors, Vector
 from pfbench.grid.case import PQ, SLACK
-from pfbench.grid.held_terms import held_at, sharing_errors
+from pfbench.grid.held_terms import sharing_errors, with_terms_held
 from pfbench.grid.network import Network
 from pfbench.grid.outages import NO_OUTAGE
 from pfbench.grid.scenarios import ScenarioRows
@@ -17,7 +17,7 @@ def largest_mismatch(network: Network, v: Phasors) -> float:
     """Return the largest error in p.u. in a prescribed P, Q or |V|, or inf if one is not finite."""
     if network.terms is not None:
         with np.errstate(all="ignore"):
-            held = held_at(network, v)
+            held = with_terms_held(network, v)
             unshared = float(np.abs(sharing_errors(network, held, v)).max(initial=0))
         return max(largest_mismatch(held, v), unshared)
     ybus, prescribed = network.ybus, (network.injection, network.types, network.v_set)

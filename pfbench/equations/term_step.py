@@ -12,7 +12,7 @@ from scipy.sparse.linalg import splu
 from pfbench.arrays import Integers, Phasors, Vector
 from pfbench.grid.case import PQ, SLACK
 from pfbench.grid.flows import bus_injections
-from pfbench.grid.held_terms import held_at, regulators, sharing_slacks, varying_loads
+from pfbench.grid.held_terms import regulators, sharing_slacks, varying_loads, with_terms_held
 from pfbench.grid.network import Network
 from pfbench.linalg.matrix import SingularMatrixError
 
@@ -23,7 +23,12 @@ def term_step(network: Network, v: Phasors) -> tuple[Vector, Vector]:
     """Return the step from v in the angles and in the magnitudes."""
     terms = network.terms
     assert terms is not None
-    size, vm, held, groups = len(network), np.abs(v), held_at(network, v), regulators(network)
+    size, vm, held, groups = (
+        len(network),
+        np.abs(v),
+        with_terms_held(network, v),
+        regulators(network),
+    )
     slacks = np.flatnonzero(sharing_slacks(network))
     has_p, has_q = network.types != SLACK, network.types == PQ
     has_p[slacks] = has_q[groups.buses] = True

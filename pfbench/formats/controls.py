@@ -35,9 +35,10 @@ def settle_control(plants: Plants, buses: dict[float, Bus], counted: Counter[str
 def remote_control(
     plants: Plants, buses: dict[float, Bus], counted: Counter[str]
 ) -> list[list[float]]:
-    """Return the rows of that field, and make each stored voltage its generators' first guess.
+    """Return the rows of `model_fields.REMOTE`.
 
-    A plant that names no bus of type 1 or 2 holds its own.
+    A plant that names no bus of type 1 or 2 holds its own. One that holds another bus gets its own
+    bus's stored voltage as `vg`, which is then only a first guess.
     """
     groups = defaultdict(list)
     for number, (*_, unit) in plants.items():

@@ -12,7 +12,7 @@ import numpy as np
 from pfbench.arrays import Integers, Vector
 from pfbench.formats.ties import TIE
 from pfbench.grid import model_fields
-from pfbench.grid.case import ISOLATED, PQ, SLACK, Branches, Case
+from pfbench.grid.case import ISOLATED, PQ, SLACK, Case
 from pfbench.grid.islands import label_islands
 
 Fields = dict[str, Any]
@@ -122,12 +122,7 @@ def with_switches(case: Case, switches: Vector) -> Case:
     ties = np.zeros((len(switches), len(old.columns()) + old.extra.shape[1]))
     ties[:, [0, 1, 5]], ties[:, 3], ties[:, 10] = switches[:, [0, 1, 5]], TIE, closed
     ties[:, 11:12], ties[:, 12:13] = -360, 360
-    beside: dict[str, Any] = {
-        name: np.concatenate([values, np.zeros((len(ties), *values.shape[1:]))])
-        for name in ("end_shunts", "asymmetry")
-        if (values := getattr(old, name)) is not None
-    }
-    branches = replace(Branches.from_matrix(np.vstack([old.to_matrix(), ties])), **beside)
+    branches = old.with_rows(ties)
 
     ends = buses.rows_of(switches[closed, :2].astype(np.int64))
     node = label_islands(len(buses), *ends[(buses.type[ends] != ISOLATED).all(axis=1)].T)

@@ -19,7 +19,10 @@ _FIXING_LOADS = ("gs", "fdbx", "fdxb", "helm")  # the algorithms that ignore tho
 
 
 def add_terms(ppc: dict[str, Any], net: Any, own: Integers, saved: Mapping[str, Any]) -> list[str]:
-    """Add them to the exported `ppc`, and name what is left out. `own` are the bus numbers."""
+    """Add load shares, slack weights and the rule for Q limits to `ppc`. Name what is left out.
+
+    `own` are the buses' numbers in the file.
+    """
     shared, left_out = bool(saved.get("distributed_slack")), []
     if saved.get("voltage_depend_loads", True) and saved.get("algorithm") not in _FIXING_LOADS:
         _add_load_shares(ppc["bus"], net, np.sort(own))

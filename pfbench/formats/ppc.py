@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pfbench.arrays import Mask, Vector
+from pfbench.arrays import Integers, Mask, Vector
 from pfbench.errors import InputError
 from pfbench.formats import extensions
 from pfbench.formats.field_limits import FieldLimitError, FieldLimits
@@ -124,6 +124,13 @@ def _copied(value: Any) -> Any:
     return list(value) if only_names else copy.deepcopy(value)
 
 
+def _repeated(ids: Vector | Integers) -> Mask:
+    """Mark each number that has occurred before."""
+    repeated = np.ones(len(ids), bool)
+    repeated[np.unique(ids, return_index=True)[1]] = False
+    return repeated
+
+
 class _Checker:
     def __init__(self, source: str, line_of: LineOf) -> None:
         self._source, self._line_of = source, line_of
@@ -167,9 +174,7 @@ class _Checker:
         if width > 1:
             for ids in table[:, : 1 + (key == model_fields.REMOTE)].T:
                 self._refuse_field(key, ~np.isin(ids, buses), "names a bus that does not exist")
-            repeated = np.ones(len(table), bool)
-            repeated[np.unique(table[:, 0], return_index=True)[1]] = False
-            self._refuse_field(key, repeated, "repeats the bus of an earlier row")
+            self._refuse_field(key, _repeated(table[:, 0]), "repeats the bus of an earlier row")
         if key == model_fields.REMOTE:
             bad = (table[:, 2] <= 0) | (table[:, 3] < 0)
             self._refuse_field(key, bad, "needs a positive set-point, and a share from 0")
@@ -217,9 +222,7 @@ class _Checker:
         bad = (buses.type < 1) | (buses.type > ISOLATED)
         types = "1 (PQ), 2 (PV), 3 (slack) or 4 (isolated)"
         self._refuse("bus", bad, f"the type must be {types}, not {{}}", buses.type)
-        repeated = np.ones(len(buses), bool)
-        repeated[np.unique(buses.id, return_index=True)[1]] = False
-        self._refuse("bus", repeated, "bus number {} is used twice", buses.id)
+        self._refuse("bus", _repeated(buses.id), "bus number {} is used twice", buses.id)
         for key, ids in (
             ("gen", gens.bus),
             ("branch", branches.from_bus),

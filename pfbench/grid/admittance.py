@@ -43,12 +43,11 @@ def two_ports(
 
 def branch_ports(branches: Branches, rows: Integers) -> Phasors:
     series = 1 / (branches.r[rows] + 1j * branches.x[rows])
-    ports = two_ports(series, branches.b[rows], branches.ratio[rows], branches.shift[rows])
+    others = branches.b[rows], branches.ratio[rows], branches.shift[rows]
+    ports = two_ports(series, *others)
     if branches.asymmetry is not None:
         back = 1 / (branches.r[rows] + 1j * branches.x[rows] + branches.asymmetry[rows])
-        ports[:, 1] = two_ports(back, branches.b[rows], branches.ratio[rows], branches.shift[rows])[
-            :, 1
-        ]
+        ports[:, 1] = two_ports(back, *others)[:, 1]
     if branches.end_shunts is not None:
         ports[:, [0, 1], [0, 1]] += branches.end_shunts[rows]
     return ports

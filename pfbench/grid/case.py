@@ -3,7 +3,7 @@
 import copy
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
@@ -113,6 +113,16 @@ class Branches(Table):
     def ratio(self) -> Vector:
         """The tap ratio of each branch. It is 1 where the table has the 0 that marks a line."""
         return np.where(self.tap == 0, 1.0, self.tap)
+
+    def with_rows(self, added: Vector) -> "Branches":
+        """Return the table with these rows at its end, and only as many columns as they have."""
+        matrix = np.vstack([self.to_matrix()[:, : added.shape[1]], added])
+        beside: dict[str, Any] = {
+            name: np.concatenate([values, np.zeros((len(added), *values.shape[1:]))])
+            for name in ("end_shunts", "asymmetry")
+            if (values := getattr(self, name)) is not None
+        }
+        return replace(Branches.from_matrix(matrix), **beside)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

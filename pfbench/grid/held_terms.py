@@ -1,7 +1,7 @@
 """A network's terms, held at the values that they have at some voltages.
 
-The result has no terms. Voltages solve the network if they solve what is held at themselves, and
-leave no `sharing_errors`.
+The result is an ordinary network. Voltages v solve a network with terms if they solve
+`with_terms_held(network, v)`, and its `sharing_errors` at v are zero.
 """
 
 from dataclasses import replace
@@ -54,7 +54,7 @@ def varying_loads(network: Network) -> tuple[Phasors, Phasors]:
     return current, impedance
 
 
-def held_at(network: Network, v: Phasors) -> Network:
+def with_terms_held(network: Network, v: Phasors) -> Network:
     """Return the network with the loads, dispatch and set-points that its terms give at v.
 
     A bus that regulates another gets its own voltage as a set-point, plus the other's error. At a
@@ -104,7 +104,12 @@ def plain_at(network: Network, v: Phasors) -> Network:
     """
     if network.terms is None:
         return network
-    case, own, ybus, held = network.case, network.branches, network.ybus, held_at(network, v)
+    case, own, ybus, held = (
+        network.case,
+        network.branches,
+        network.ybus,
+        with_terms_held(network, v),
+    )
     current, impedance = varying_loads(network)
     shunts = np.conj(impedance + current / (2 * np.abs(v)))
     table = replace(case.branches, asymmetry=None)

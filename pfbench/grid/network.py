@@ -61,6 +61,11 @@ class Network:
         return self.generation - self.load
 
     @property
+    def surplus(self) -> float:
+        """By how much the P that is generated away from the slacks exceeds the load, in p.u."""
+        return float(self.generation.real[self.types != SLACK].sum() - self.load.real.sum())
+
+    @property
     def bus_shunts(self) -> Phasors:
         """Each bus's own admittance to ground in p.u., without those at the ends of branches."""
         buses = self.case.buses

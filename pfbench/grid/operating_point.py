@@ -8,7 +8,7 @@ import numpy as np
 from pfbench.arrays import Integers, Phasors, Vector
 from pfbench.grid.case import PQ, SLACK
 from pfbench.grid.flows import branch_flows, bus_injections
-from pfbench.grid.held_terms import dispatched, held_at
+from pfbench.grid.held_terms import dispatched, with_terms_held
 from pfbench.grid.network import Network
 from pfbench.grid.susceptance import dc_flows, dc_mismatch
 
@@ -28,7 +28,7 @@ def generator_rows(network: Network, v: Phasors, dc_angles: Vector | None, limit
     case, gens = network.case, network.case.generators
     rows, at, terms = network.generator_rows, network.generator_buses, network.terms
     scheduled = network.generation
-    network = held_at(network, v) if dc_angles is None else dispatched(network)
+    network = with_terms_held(network, v) if dc_angles is None else dispatched(network)
     if dc_angles is None:
         solved = (bus_injections(network, v) + network.load) * case.base_mva
     else:

@@ -1,6 +1,7 @@
 """A network with one branch open, on the same sparsity pattern, so that its analysis is reused."""
 
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 from scipy import sparse
@@ -33,6 +34,11 @@ def branch_numbers(network: Network, outages: Integers | None, count: int) -> In
     if outages is None:
         return np.zeros(count, np.int64)
     return np.append(network.branches.rows + 1, 0)[outages]
+
+
+def with_outages(network: Network, positions: Integers) -> Network:
+    """Open several branches. The last goes first, so that the others keep their positions."""
+    return reduce(with_outage, sorted(positions.tolist(), reverse=True), network)
 
 
 def with_outage(network: Network, position: int) -> Network:

@@ -1,5 +1,6 @@
 """Stressed copies of a case or network."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -27,6 +28,12 @@ def scale_loading(network: Network, level: float, rule: LoadingRule) -> Network:
     if rule == "loads_and_generation":
         generation = level * generation.real + 1j * generation.imag
     return replace(network, load=level * network.load, generation=generation)
+
+
+def rounded_down(level: float, digits: int) -> float:
+    """Round a loading limit down, so that machines agree on it and a solution exists there."""
+    unit = 10 ** (digits - 1 - math.floor(math.log10(level)))
+    return float(math.floor(level * unit) / unit)
 
 
 def with_injections(network: Network, injections: Phasors) -> Network:

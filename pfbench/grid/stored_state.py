@@ -6,7 +6,7 @@ from pfbench.arrays import Integers, Mask, Phasors, Vector
 from pfbench.errors import InputError
 from pfbench.grid.case import PQ, PV, SLACK, Case
 from pfbench.grid.flows import bus_injections
-from pfbench.grid.held_terms import held_at
+from pfbench.grid.held_terms import with_terms_held
 from pfbench.grid.islands import label_islands
 from pfbench.grid.network import Network, build_network, named_buses
 
@@ -37,7 +37,8 @@ class StoredState:
             return_inverse=True,
         )[1]
         with np.errstate(all="ignore"):
-            surplus = bus_injections(network, stored) - held_at(network, stored).injection
+            self._held = with_terms_held(network, stored)
+            surplus = bus_injections(network, stored) - self._held.injection
         self.surplus: Phasors = self.summed(surplus.real) + 1j * self.summed(surplus.imag)
         self.has_slack: Mask = self.summed(network.types == SLACK) > 0
         self.is_held: Mask = self.summed(network.types != PQ) > 0
@@ -60,6 +61,23 @@ class StoredState:
     @property
     def unbalanced(self) -> Mask:
         return ~(np.abs(self.imbalance) <= self.allowance)
+
+    @property
+    def off_set_point(self) -> Mask:
+        """Mark the buses whose stored voltage is not their set-point, whatever their type."""
+        return np.abs(np.abs(self._held.stored) - self._held.v_set) > _AT_THE_SET_POINT
+
+    def beyond_q_limits(self, regulating: Mask) -> Vector:
+        """Return how far each bus's node is beyond the Q limits of its `regulating` buses.
+
+        The unit is the node's `allowance`, and the figure is negative within the limits.
+        """
+        network = self._held
+        q = self.summed(network.generation.imag * regulating) + self.surplus.imag
+        low, high = (
+            self.summed(np.where(regulating, x, 0)) for x in (network.q_min, network.q_max)
+        )
+        return (np.maximum(q - high, low - q) / self.allowance)[self.node]
 
     def was_solved(self, unknown: Mask | None = None) -> bool:
         """Return whether at least half of the nodes balance, leaving out those `unknown`.
@@ -84,12 +102,8 @@ def stored_beyond_q_limits(case: Case) -> str:
     state, held = StoredState(network), network.types == PV
     if not state.was_solved() or state.unbalanced.any():
         return ""
-    q = state.summed(network.generation.imag * held) + state.surplus.imag
-    low, high = (state.summed(np.where(held, x, 0)) for x in (network.q_min, network.q_max))
-    excess = (np.maximum(q - high, low - q) / state.allowance)[state.node]
+    excess, off_set_point = state.beyond_q_limits(held), state.off_set_point
     held &= ~state.has_slack[state.node]
-    v_set = held_at(network, network.stored).v_set
-    off_set_point = np.abs(np.abs(network.stored) - v_set) > _AT_THE_SET_POINT
     beyond = held & (excess > 2) & ~off_set_point
     limited = held & (np.abs(excess) <= 2) & off_set_point
     return named_buses(network.ids[beyond]) if beyond.any() and not limited.any() else ""

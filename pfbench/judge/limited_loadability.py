@@ -1,7 +1,5 @@
 """The highest loading level that has a solution within the generators' Q limits."""
 
-import math
-
 import numpy as np
 
 from pfbench.driver.limited_continuation import LimitedContinuation, within_limits
@@ -9,7 +7,7 @@ from pfbench.driver.rounds import Choice
 from pfbench.equations.continuation import run_to_end
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.network import Network
-from pfbench.grid.scaling import LoadingRule, scale_loading
+from pfbench.grid.scaling import LoadingRule, rounded_down, scale_loading
 
 _FIRST_LEVELS = 1.0, 0.5, 0.2, 0.05, 0.01
 _HIGHEST_LEVEL = 1e6
@@ -30,8 +28,7 @@ def limited_loadability(network: Network, rule: LoadingRule, workspace: Workspac
             walk = _walk_to_twice(scale_loading(network, 2 * level, rule), rule, state, workspace)
             level, state = 2 * level * walk.t, walk.choice
             if not walk.arrived:
-                unit = 10 ** (2 - math.floor(math.log10(level)))
-                return math.floor(level * unit) / unit
+                return rounded_down(level, 3)
     return None
 
 

@@ -1,6 +1,5 @@
 """A case under one scaling and loading, with the reference solution that answers are held to."""
 
-import math
 from functools import cached_property, partial
 
 import numpy as np
@@ -29,7 +28,13 @@ from pfbench.grid.case import Case
 from pfbench.grid.flows import rounding_floor
 from pfbench.grid.held_terms import plain_at
 from pfbench.grid.network import Network, build_network
-from pfbench.grid.scaling import LoadingRule, scale_impedances, scale_loading, with_injections
+from pfbench.grid.scaling import (
+    LoadingRule,
+    rounded_down,
+    scale_impedances,
+    scale_loading,
+    with_injections,
+)
 from pfbench.judge.identity import nearby_exact_solution, same_solution
 from pfbench.judge.limited_loadability import limited_loadability
 from pfbench.judge.terms import (
@@ -171,11 +176,7 @@ class Problem:
             path, (level, v) = partial(scale_loading, network, rule=rule), start
             continuation = Continuation(path, v, workspace, level, _HIGHEST_LEVEL, step=level / 4)
             continuation.run()
-        if not continuation.folded:
-            return None
-        limit = continuation.t
-        unit = 10 ** (5 - math.floor(math.log10(limit)))
-        return math.floor(limit * unit) / unit
+        return rounded_down(continuation.t, 6) if continuation.folded else None
 
     def limited_loadability(self, rule: LoadingRule, r: float, x: float) -> float | None:
         """Return the highest loading level that has a solution within the Q limits."""

@@ -10,7 +10,6 @@ from pfbench.driver.q_limits import QRule, own_q_rule
 from pfbench.driver.settings import Limits
 from pfbench.driver.solve import solve_network
 from pfbench.grid.case import PQ, PV
-from pfbench.grid.held_terms import held_at
 from pfbench.grid.network import named_buses
 from pfbench.grid.stored_state import StoredState
 from pfbench.judge.problem import Problem
@@ -154,13 +153,9 @@ class StoredStateCheck:
         """Mark the buses stored at a Q limit, beyond one, and off their set-point otherwise."""
         network, state = self._network, self._state
         held = network.types != PQ
-        q = state.summed(network.generation.imag * held) + state.surplus.imag
-        low, high = (state.summed(np.where(held, x, 0)) for x in (network.q_min, network.q_max))
-        over, under = ((gap / state.allowance)[state.node] for gap in (q - high, low - q))
-        v_set = held_at(network, network.stored).v_set
-        off = held & (np.abs(np.abs(network.stored) - v_set) > NEAR_PU / 5)
-        at_limit = off & (network.types == PV) & (np.maximum(over, under) > -2)
-        return at_limit, held & (np.maximum(over, under) > 2), off & ~at_limit
+        excess, off = state.beyond_q_limits(held), held & state.off_set_point
+        at_limit = off & (network.types == PV) & (excess > -2)
+        return at_limit, held & (excess > 2), off & ~at_limit
 
     @cached_property
     def _way_to_reproduce(self) -> tuple[str, bool] | None:

@@ -15,7 +15,7 @@ from pfbench.equations.term_step import newton_with_terms
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.flows import rounding_floor
 from pfbench.grid.network import Network
-from pfbench.grid.scaling import LoadingRule, scale_loading
+from pfbench.grid.scaling import LoadingRule, rounded_down, scale_loading
 
 _TOLERANCE = 1e-9
 _LEVELS = 1.0, 0.8, 0.4, 0.1
@@ -58,7 +58,7 @@ def loadability_with_terms(
     if not (first := _first_solved(path, workspace)):
         return None
     level = _followed(path, *first, _HIGHEST_LEVEL)[0]
-    return _rounded_down(level) if level < _HIGHEST_LEVEL else None
+    return rounded_down(level, 3) if level < _HIGHEST_LEVEL else None
 
 
 def _first_solved(path: Path, workspace: Workspace) -> tuple[float, Phasors] | None:
@@ -105,9 +105,4 @@ def highest_solved_level(is_solved: Callable[[float], bool]) -> float | None:
         if (level := min(2 * solved, (solved + failed) / 2)) > _HIGHEST_LEVEL:
             return None
         solved, failed = (level, failed) if is_solved(level) else (solved, level)
-    return _rounded_down(solved)
-
-
-def _rounded_down(level: float) -> float:
-    unit = 10 ** (2 - math.floor(math.log10(level)))
-    return float(math.floor(level * unit) / unit)
+    return rounded_down(solved, 3)

@@ -10,7 +10,7 @@ from pfbench.driver.q_limits import QRule, far_on_the_wrong_side, with_original_
 from pfbench.equations.balance import largest_mismatch, loss_mw
 from pfbench.equations.held_buses import stays_stable
 from pfbench.equations.operating import is_too_high
-from pfbench.grid.held_terms import held_at, plain_at, with_types_of
+from pfbench.grid.held_terms import plain_at, with_terms_held, with_types_of
 from pfbench.grid.network import Network, named_buses
 from pfbench.judge.approximation import errors_of
 from pfbench.judge.identity import nearby_exact_solution, same_solution
@@ -74,10 +74,12 @@ def verify(outcome: Outcome, problem: Problem, tolerance: float, q_rule: QRule |
             f"it solved another problem, having changed the type or set-point of {changed}"
         )
     elif q_rule and (
-        breach := broken_limit(held_at(problem.network, v), v, q_rule, max(tolerance, mismatch))
+        breach := broken_limit(
+            with_terms_held(problem.network, v), v, q_rule, max(tolerance, mismatch)
+        )
     ):
         verdict.status, verdict.detail = Status.WRONG_SOLUTION, breach
-    elif q_rule and len(stuck := far_on_the_wrong_side(held_at(outcome.network, v), v)):
+    elif q_rule and len(stuck := far_on_the_wrong_side(with_terms_held(outcome.network, v), v)):
         verdict.status = Status.WRONG_SOLUTION
         verdict.detail = (
             f"this rule leaves bus {outcome.network.ids[stuck[0]]} at {abs(v[stuck[0]]):.2f} p.u., "
@@ -86,7 +88,7 @@ def verify(outcome: Outcome, problem: Problem, tolerance: float, q_rule: QRule |
     elif exact is None or reference is None or not same_solution(exact, reference):
         verdict.status, verdict.detail = _judge_by_rounds(outcome, problem, q_rule)
     if q_rule and exact is not None:
-        held = replace(held_at(outcome.network, exact), types=problem.network.types)
+        held = replace(with_terms_held(outcome.network, exact), types=problem.network.types)
         verdict.wrong_side = len(wrong_side(held, exact))
     return verdict
 

@@ -104,7 +104,10 @@ def _beyond_the_model(file: RawFile) -> Iterator[tuple[str, Line]]:
 
 
 def _merge_jumpers(draft: Draft, threshold: float) -> None:
-    """Take a jumper's reactance as zero if the stored state does, as PSS/E's but not all do."""
+    """Give a jumper no reactance if the file stores one voltage at both its ends.
+
+    PSS/E merges such buses, but some other tools that write RAW files keep the reactance.
+    """
     states = {number: (bus.vm, bus.va) for number, bus in draft.buses.items()}
     if len({angle for _, angle in states.values()}) > 1:
         for k, branch in enumerate(draft.branches):

@@ -40,7 +40,7 @@ def read_tables(path: Path, notes: list[str]) -> tuple[list[Section], float | No
     return sections, base
 
 
-def _with_plain_points(sheet: Sheet) -> Sheet:
+def _with_no_thousands_points(sheet: Sheet) -> Sheet:
     """Refuse `1.200` between semicolons, unless another number shows what its point means."""
     if sheet.delimiter != ";" or sheet.decimal_comma:
         return sheet
@@ -54,7 +54,7 @@ def _with_plain_points(sheet: Sheet) -> Sheet:
 
 def _sheet(file: Path) -> Sheet:
     if file.suffix.lower() != ".xlsx":
-        return _with_plain_points(read_sheet(file))
+        return _with_no_thousands_points(read_sheet(file))
     from pfbench.formats.workbook import read_workbook
 
     return read_workbook(file)

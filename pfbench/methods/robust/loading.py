@@ -27,7 +27,8 @@ _Result = TypeVar("_Result")
 def by_raising_the_load(eq: Equations, own: Vector, state: RobustState) -> Iterator[Vector]:
     """Follow the solution up from no load. If that fails, see how much load can be served.
 
-    One round of several shows nothing of that. Under Q limits, `after_rounds` finds the share.
+    No share is sought if this solve is one round of several, since its failure proves nothing.
+    Under Q limits, `after_rounds` finds the share afterwards.
     """
     slack_angles = np.angle(eq.voltages(own))
     legs = yield from as_iterates(eq, from_no_load(eq.network, slack_angles, eq.workspace))

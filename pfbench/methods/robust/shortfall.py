@@ -7,7 +7,7 @@ import numpy as np
 
 from pfbench.arrays import Phasors
 from pfbench.equations.counts import Findings
-from pfbench.grid.case import PQ, SLACK
+from pfbench.grid.case import PQ
 from pfbench.grid.network import Network
 from pfbench.grid.scaling import LoadingRule
 
@@ -32,9 +32,8 @@ class Shortfall:
         text = "no solution" if self.is_limit else "no solution was found"
         if self.under_q_limits:
             text += " within the Q limits"
-        load = network.load.real.sum()
-        surplus = network.generation.real[network.types != SLACK].sum() - load
-        if surplus > _FAR_TOO_MUCH * abs(load):  # which a share of the load does not convey
+        # A share of the load would hide that the cause is too much generation.
+        if (surplus := network.surplus) > _FAR_TOO_MUCH * abs(network.load.real.sum()):
             text += f": generation exceeds load by {surplus * network.case.base_mva:,.0f} MW"
         elif self.served:
             digits = max(2, 1 - math.floor(math.log10(100 * self.served)))
