@@ -85,6 +85,8 @@ FigureKind = Literal[
     "sweep",
     "attraction",
 ]
+Average = Literal["median", "mean"]
+TimeUnit = Literal["s", "ms", "us", "µs"]
 FileName = Annotated[Text, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$")]
 
 
@@ -111,6 +113,12 @@ class TableEntry(Model):
     title: Text | None = None
     note: Text | None = None
     show: Several[Quantity] = Field(default=["time_iterations"])
+    average: Average | None = None
+    """What stands for a cell's repeats, and for the draws of a start; by default the median."""
+    unit: TimeUnit | None = None
+    """That of the times; by default ms."""
+    noise: bool | None = None
+    """False turns off the marks on noisy times."""
     base: Text | None = None
     """The method that a speed-up or a summary is relative to; by default the first."""
     bold: bool = False
@@ -145,6 +153,9 @@ class FigureEntry(Model):
     where: Where = Where()
     width: Literal["column", "page"] | None = None
     show: Quantity | None = None
+    average: Average | None = None
+    unit: TimeUnit | None = None
+    """By default, these two are as in the first table that gives them."""
     against: Text | None = None
     """A sweep's axis: an option, `r_scale`, `x_scale`, `rx`, `tolerance`, `loading` or `sigma`."""
 
