@@ -80,12 +80,11 @@ tables:
     experiment: ill_conditioned
     quantity: time_iterations
     base: RK4
-    where: {loading: 1}
     note: >
       The 11-bus system has no solution at its full load, so its column is run at 99.3 %, which is
-      fitted. `pfbench run ill_conditioned` shows both.
+      fitted. `pfbench run ill_conditioned_more` shows both.
     columns:
-      11-bus: {case: case11_ill, loading: 0.993}
+      11-bus: {case: case11_ill}
       13-bus: {case: case13_ill}
       20-bus: {case: case20_ill}
       43-bus: {case: case43_ill}
@@ -246,11 +245,10 @@ conclusions:
       - &own
         when: on its ill-conditioned systems
         experiments: ill_conditioned
-        where: {part: [eleven_bus, others], loading: [1, 0.993]}
         quantity: solved_alone
         of: {method: [rk4b, scheme1, scheme2]}
         to: {method: nr}
-      - &wider {<<: *own, when: on MATPOWER's cases, experiments: standard_cases, where: {}}
+      - &wider {<<: *own, when: on MATPOWER's cases, experiments: standard_cases}
   - claim: RK4B and the schemes keep the robustness of RK4.
     section: 4.2
     tests:

@@ -8,7 +8,7 @@ from pfbench.reproduce.paper_format import Evidence
 from pfbench.reproduce.papers import COUNTS, Paper, PublishedCell
 from pfbench.reproduce.printed import FAILURE_WORDS
 from pfbench.reproduce.same_runs import grouped, same_iterates, setting_out
-from pfbench.reproduce.verdicts import AGREEING, DIFFERS, NO_DATA, Score
+from pfbench.reproduce.verdicts import AGREEING, DIFFERS, NO_DATA, Doubt, Score
 from pfbench.runs.record import Record
 
 _WEAKEST_FIRST: list[Evidence] = ["given", "incidental", "fitted", "selected", "predicted"]
@@ -28,8 +28,9 @@ def weigh(paper: Paper, scores: list[Score]) -> None:
     measured = (score for score in scores if _runs(score) and score.verdict != NO_DATA)
     for group in grouped(measured, _what_is_read, _of_the_same_runs):
         # A repeat that differs is still counted where the first value agrees, so that no difference
-        # is hidden.
+        # is hidden. Likewise, the agreement that is counted is the one most in doubt.
         agreeing = [score for score in group if score.verdict in AGREEING]
+        agreeing.sort(key=lambda score: [*Doubt, None].index(score.doubt))
         for alike in agreeing, [score for score in group if score.verdict == DIFFERS]:
             for score in alike[1:]:
                 score.repeat_of = alike[0].cell.place

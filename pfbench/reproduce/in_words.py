@@ -5,11 +5,16 @@ from collections.abc import Iterable, Iterator
 
 from pfbench.driver.outcome import Status
 from pfbench.reproduce.papers import Paper
-from pfbench.reproduce.verdicts import AGREEING, CLOSE, DIFFERS, EXACT, NO_DATA, Score
+from pfbench.reproduce.verdicts import AGREEING, CLOSE, DIFFERS, EXACT, NO_DATA, Doubt, Score
 from pfbench.wording import counted, for_count, listed
 
 # The least share of the testable values that must match or be close, for each answer.
 _ANSWERS = {"reproduced": 1.0, "mostly reproduced": 0.75, "partly reproduced": 0.25}
+_DOUBTFUL = {
+    Doubt.WRONG: "wrong solutions",
+    Doubt.UNDECIDED: "undecided solutions",
+    Doubt.STOPPED_EARLY: "runs that stop early",
+}
 ANSWER_RULE = (
     '"Reproduced" means that every value that we could test matches or is close. "Mostly" means at '
     'least three quarters of them, and "partly" at least a quarter. A count is close if it is off '
@@ -36,13 +41,24 @@ def time_ratios(scores: Iterable[Score]) -> Counter[str]:
     return Counter(score.verdict for score in times if score.verdict in (CLOSE, DIFFERS))
 
 
+def agreements(scores: Iterable[Score]) -> list[Score]:
+    return [score for score in counted_once(scores) if score.verdict in AGREEING]
+
+
 def answer(scores: list[Score]) -> str:
-    count = Counter(score.verdict for score in counted_once(scores))
-    agreeing = count[EXACT] + count[CLOSE]
-    if not (tested := agreeing + count[DIFFERS]):
+    """The verdict on some tables. It is never plain while an agreement rests on a doubtful run."""
+    agreeing = agreements(scores)
+    differing = sum(score.verdict == DIFFERS for score in counted_once(scores))
+    if not (tested := len(agreeing) + differing):
         return NOT_TESTED
-    reached = (word for word, least in _ANSWERS.items() if agreeing >= least * tested)
-    return next(reached, "not reproduced")
+    reached = (word for word, least in _ANSWERS.items() if len(agreeing) >= least * tested)
+    if not (word := next(reached, None)):
+        return "not reproduced"
+    doubts = {score.doubt for score in agreeing}
+    if doubts == {Doubt.WRONG}:
+        return f"{word.replace('reproduced', 'matched')}, but only by wrong solutions"
+    gravest = next((doubt for doubt in Doubt if doubt in doubts), None)
+    return f"{word}, but with {_DOUBTFUL[gravest]}" if gravest else word
 
 
 def tally(scores: list[Score], whose: str = "its") -> str:
@@ -99,17 +115,19 @@ def sentences(*texts: str) -> str:
 
 
 def run_against_paper(paper: Paper, scores: list[Score]) -> str:
-    """One paragraph on the published tables that a single run stands for."""
+    """One sentence on the published tables that a single run stands for."""
     scores = without_times(scores)
-    one = len({score.cell.table.number for score in scores}) == 1
-    return sentences(
-        f"{tables_named(scores)} of {paper.key}, {paper.written.name}, {'is' if one else 'are'}",
-        f"{answer(scores)}.",
-        tally(scores, "its" if one else "their"),
-        worth(scores),
-        "Run times are not counted.",
-        f"To see what differs and why, run: pfbench reproduce {paper.key}",
-    )
+    numbers = {score.cell.table.number for score in scores}
+    tables = tables_named(scores) if len(numbers) <= 2 else "The tables"
+    verb = "is" if len(numbers) == 1 else "are"
+    return f"{tables} {verb} {answer(scores)}{_share(scores)}; see `pfbench reproduce {paper.key}`."
+
+
+def _share(scores: list[Score]) -> str:
+    """Words such as: (17 of 24 values agree)."""
+    agreeing = agreements(scores)
+    tested = sum(score.verdict != NO_DATA for score in counted_once(scores))
+    return f" ({len(agreeing)} of {counted(tested, 'value')} agree)" if tested else ""
 
 
 def matching_tables(scores: list[Score]) -> Iterator[str]:

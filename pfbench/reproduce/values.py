@@ -1,11 +1,12 @@
 """Compares one published value, other than a time, with ours."""
 
 import math
+from collections.abc import Iterable
 from fractions import Fraction
 
 from pfbench.driver.outcome import Status
 from pfbench.errors import unknown
-from pfbench.report.marks import FAILURES, mark_of
+from pfbench.report.marks import FAILURES, LOOSE, UNDECIDED, mark_of
 from pfbench.report.quantities import OF_THE_PROBLEM, QUANTITIES
 from pfbench.report.statistics import wilson_interval
 from pfbench.reproduce.papers import COUNTS, Paper, PublishedCell
@@ -18,7 +19,7 @@ from pfbench.reproduce.printed import (
     mantissa_in,
     number_in,
 )
-from pfbench.reproduce.verdicts import CLOSE, CRASHED, DIFFERS, EXACT, NO_DATA, Score
+from pfbench.reproduce.verdicts import CLOSE, CRASHED, DIFFERS, EXACT, NO_DATA, Doubt, Score
 from pfbench.runs.record import Record
 from pfbench.wording import counted
 
@@ -44,6 +45,17 @@ def why_crashed(record: Record) -> str | None:
     return f"{record.solver.method_label} ended in an error: {record.verdict.detail.rstrip('.')}."
 
 
+def doubt_about(records: Iterable[Record]) -> Doubt | None:
+    """The gravest doubt about the answers of some runs. A run that failed has given none."""
+    answered = [record for record in records if record.met_tolerance]
+    if any(record.status is Status.WRONG_SOLUTION for record in answered):
+        return Doubt.WRONG
+    marks = set(map(mark_of, answered))
+    if UNDECIDED in marks:
+        return Doubt.UNDECIDED
+    return Doubt.STOPPED_EARLY if LOOSE in marks else None
+
+
 def score_value(paper: Paper, cell: PublishedCell, records: list[Record]) -> Score:
     """Score a value against the records that it stands for."""
     if reason := next(filter(None, (why_untested(r, cell.quantity) for r in records)), None):
@@ -53,6 +65,7 @@ def score_value(paper: Paper, cell: PublishedCell, records: list[Record]) -> Sco
         score = Score(cell=cell, verdict=DIFFERS, ours=CRASHED, cause=crash)
     elif cell.table.symbols:
         score = _formula(cell, records)
+        score.doubt = doubt_about(records)
     elif cell.quantity == "success":
         score = _success(cell, records)
         score.runs = records
@@ -60,6 +73,9 @@ def score_value(paper: Paper, cell: PublishedCell, records: list[Record]) -> Sco
         (record,) = records
         score = _of_one_run(paper, cell, record)
         score.record = record
+        if record.met_tolerance and cell.quantity not in OF_THE_PROBLEM and score.ours:
+            score.mark = mark_of(record)
+            score.doubt = None if cell.printed.endswith(WRONG_MARK) else doubt_about(records)
     if cell.printed == ILLEGIBLE:
         score.verdict, score.cause = NO_DATA, "The published value is illegible."
     score.theirs = cell.printed if score.ours else ""
@@ -91,7 +107,6 @@ def _of_one_run(paper: Paper, cell: PublishedCell, record: Record) -> Score:
     if ours is not None and cell.quantity == "iterations":
         ours += paper.written.counts_more.get(cell.method, 0)
     score = _number(cell, ours)
-    score.mark = mark_of(record)
     # A paper's run has succeeded if it met the tolerance, at whichever solution. Only a paper that
     # marks its wrong solutions says which one that was.
     wrong = record.status is Status.WRONG_SOLUTION

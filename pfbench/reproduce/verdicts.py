@@ -1,6 +1,7 @@
 """What is said of one published value."""
 
 from dataclasses import dataclass, field
+from enum import StrEnum
 
 from pfbench.reproduce.paper_format import Evidence
 from pfbench.reproduce.papers import Cell
@@ -10,6 +11,14 @@ EXACT, CLOSE, DIFFERS, NO_DATA, BASE = "exact", "close", "differs", "no data", "
 CRASHED = "error"
 """What stands for our value if the method ended in an error."""
 AGREEING = (EXACT, CLOSE)
+
+
+class Doubt(StrEnum):
+    """Why a run that met its test is not known to have solved the problem, the gravest first."""
+
+    WRONG = "wrong"
+    UNDECIDED = "undecided"
+    STOPPED_EARLY = "stopped early"
 
 
 @dataclass(kw_only=True)
@@ -22,6 +31,8 @@ class Score:
     theirs: str = ""
     """The published value. It is empty where we measured nothing to show it beside."""
     mark: str = ""
+    doubt: Doubt | None = None
+    """What is amiss with the runs behind our value, unless the paper says the same of its own."""
     by_solver: dict[str, str] = field(default_factory=dict)
     """Our ratio of times on each linear solver."""
     cause: str | None = None
@@ -38,6 +49,11 @@ class Score:
     @property
     def is_time(self) -> bool:
         return self.cell.quantity == "time"
+
+    @property
+    def agrees_wrongly(self) -> bool:
+        """Whether it agrees, but comes from a run that ends at a wrong solution."""
+        return self.verdict in AGREEING and self.doubt is Doubt.WRONG
 
     @property
     def unexplained(self) -> bool:
