@@ -1,22 +1,25 @@
 """The iteration loop that all generator methods share. It knows no particular method."""
 
-from functools import partial
+import copy
+from collections.abc import Iterator
 
 import numpy as np
 
-from pfbench.arrays import Phasors
+from pfbench.arrays import Phasors, Vector
 from pfbench.driver.hosting import Hosting
-from pfbench.driver.method import Coordinates
+from pfbench.driver.method import Coordinates, Method
 from pfbench.driver.outcome import Outcome, Status, ending
 from pfbench.driver.outside_work import WATCHING, OutsideWork
-from pfbench.driver.plugin_mistakes import as_iterate
+from pfbench.driver.plugin_mistakes import as_iterate, as_iterates
 from pfbench.driver.settings import Limits, Solver
-from pfbench.driver.stopping import Interrupt
+from pfbench.driver.stopping import Interrupt, LastAngles, LastIterate, OnceAccepted, Stopping
 from pfbench.equations.base import Equations
 from pfbench.equations.goal import GOALS
 from pfbench.equations.polar import PolarEquations
 from pfbench.equations.rectangular import RectangularEquations
+from pfbench.equations.reporting import GaveUpError, Report
 from pfbench.equations.workspace import Workspace
+from pfbench.grid.case import bare_copy
 from pfbench.grid.network import Network
 from pfbench.linalg.matrix import SingularMatrixError
 
@@ -24,6 +27,7 @@ EQUATIONS: dict[Coordinates, type[Equations]] = {
     "polar": PolarEquations,
     "rectangular": RectangularEquations,
 }
+_BUS_ARRAYS = "types", "v_set", "load", "generation", "q_min", "q_max", "island", "at_limit"
 
 
 def iterate(
@@ -39,18 +43,20 @@ def iterate(
 
     An iteration is one update of x.
     """
-    goal = GOALS[solver.stop](limits.tolerance)
-    eq = EQUATIONS[solver.coordinates](network, start, workspace, goal.met_midway)
-    stopping = solver.method.stopping(eq, goal, limits.max_iterations, deadline, interrupt)
-    x, history, detail = eq.start, [eq.largest_mismatch(eq.start)], ""
+    method, goal = solver.method, GOALS[solver.method.stop or solver.stop](limits.tolerance)
     outside = OutsideWork(workspace) if solver.from_outside and WATCHING.get() else None
+    given = network.without_answer if outside is None else _own_copy(network.without_answer)
+    report = Report(limits.tolerance, goal.met_midway)
+    eq = EQUATIONS[solver.coordinates](given, start, workspace, report)
+    stopping = _rules_of(method)(eq, goal, limits.max_iterations, deadline, interrupt)
+    x, history, detail = eq.start, [eq.largest_mismatch(eq.start)], ""
+
+    def begin() -> Iterator[Vector]:
+        return as_iterates(method.function(eq, eq.start.copy(), **solver.options))
+
     try:
-        with np.errstate(all="ignore"), Hosting(solver.method.imports):
-            if outside is None:
-                iterates = stopping.begin(solver.method.function, x, solver.options)
-            else:
-                begin = partial(stopping.begin, solver.method.function, x, solver.options)
-                iterates = outside.iterates(begin)
+        with np.errstate(all="ignore"), Hosting(method.imports):
+            iterates = begin() if outside is None else outside.iterates(begin)
             tracing = workspace.trace is not None
             eq.note("start", x)
             while (status := stopping.status(x, history)) is None:
@@ -59,13 +65,24 @@ def iterate(
                 x = following
                 if tracing:
                     eq.note("iterate", x)
+        if report.no_solution and status is Status.MAX_ITERATIONS:
+            status = Status.SINGULAR
+            detail = f"{report.no_solution}; the search used up its {len(history) - 1} iterations"
     except (Exception, SystemExit) as fault:  # a broken method is a result
         if isinstance(fault, StopIteration) and fault.value is None:
             status, detail = stopping.at_its_end(history)
+            if report.no_solution:
+                status, detail = Status.SINGULAR, report.no_solution
         else:
-            status, detail = _ending_of_generator(fault, solver.method.name)
+            status, detail = _ending_of_generator(fault, method.name)
+    if outside is not None and (changed := _first_changed(given, network)):
+        status = Status.ERROR
+        detail = f"{method.name}: it changed eq.network.{changed}; change a copy of it instead"
     v, angles = stopping.answer(x, status)
-    counts, findings = workspace.counts(), stopping.findings()
+    counts, findings = workspace.counts(), report.findings
+    findings.own_test = None if goal.on_mismatch else goal.last
+    if status is Status.CONVERGED:
+        findings.served = findings.served_is_limit = None
     if solver.from_outside:
         if len(history) > 1:
             counts = counts.with_zeros_unknown()
@@ -73,7 +90,28 @@ def iterate(
         if outside is not None:
             counts = outside.without_incomplete(counts, eq.declared)
     iterations = len(history) - 1
-    return Outcome(status, eq.network, v, iterations, history, detail, counts, findings, angles)
+    if eq.network is not given:  # by `eq.alter`
+        network = bare_copy(eq.network, case=network.case, stored=network.stored)
+    return Outcome(status, network, v, iterations, history, detail, counts, findings, angles)
+
+
+def _rules_of(method: Method) -> type[Stopping]:
+    if method.approximate:
+        return LastAngles if method.angles_only else LastIterate
+    return OnceAccepted if method.checks_answer else Stopping
+
+
+def _own_copy(network: Network) -> Network:
+    """Return a network that a method can write to without harm to the judge or to other methods."""
+    ybus = copy.copy(network.ybus)
+    ybus.data = ybus.data.copy()
+    return bare_copy(network, ybus=ybus, **{k: getattr(network, k).copy() for k in _BUS_ARRAYS})
+
+
+def _first_changed(own: Network, original: Network) -> str:
+    pairs = {name: (getattr(own, name), getattr(original, name)) for name in _BUS_ARRAYS}
+    pairs["ybus"] = own.ybus.data, original.ybus.data
+    return next((name for name, (a, b) in pairs.items() if a.tobytes() != b.tobytes()), "")
 
 
 def _ending_of_generator(fault: BaseException, method: str) -> tuple[Status, str]:
@@ -84,6 +122,8 @@ def _ending_of_generator(fault: BaseException, method: str) -> tuple[Status, str
                 Status.MAX_ITERATIONS,
                 f"{method} returned a value, which is not read; `yield` it",
             )
+        case GaveUpError():
+            return Status.MAX_ITERATIONS, str(fault)
         case SingularMatrixError():
             return Status.SINGULAR, ""
         case FloatingPointError() | OverflowError():

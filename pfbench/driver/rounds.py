@@ -95,20 +95,25 @@ class Rounds:
             choices = chain(choices, self._all_at_one_limit(), self._many_choices())
         return self._at_the_original_angles(self._from_each(choices, failed, solve, set()))
 
+    def from_a_choice(self, ended: Outcome, solve: Round, choice: Choice) -> Outcome:
+        """Begin again with these bus types, which are free to change, and add the earlier work."""
+        return self._at_the_original_angles(self._from(choice, ended, solve, set()))
+
+    def _from(self, choice: Choice, ended: Outcome, solve: Round, tried: set[bytes]) -> Outcome:
+        tried.add(choice.at_limit.tobytes())
+        outcome = solve(q_limits.held_at(self.original, choice.at_limit), choice.start).after(ended)
+        return self._convert_and_release(outcome, solve, tried, _MOST_FAILURES_FROM_A_GUESS)
+
     def _from_each(
         self, choices: Iterable[Choice], failed: Outcome, solve: Round, tried: set[bytes]
     ) -> Outcome:
         """Begin again from each choice until one leads to a solution, or else fail as `failed`."""
         outcome = failed
-        for at_limit, start in choices:
+        for choice in choices:
             if not outcome.found_nothing:
                 break
-            if at_limit.tobytes() not in tried:
-                tried.add(at_limit.tobytes())
-                outcome = solve(q_limits.held_at(self.original, at_limit), start).after(outcome)
-                outcome = self._convert_and_release(
-                    outcome, solve, tried, _MOST_FAILURES_FROM_A_GUESS
-                )
+            if choice.at_limit.tobytes() not in tried:
+                outcome = self._from(choice, outcome, solve, tried)
         return outcome.ending_as(failed) if outcome.found_nothing else outcome
 
     def _all_at_one_limit(self) -> Iterator[Choice]:

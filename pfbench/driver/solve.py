@@ -1,14 +1,15 @@
 """One whole solve, from an admittance matrix and a start. This is what the runner times."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 from pfbench.arrays import Phasors
+from pfbench.driver.ended_rounds import EndedRounds
 from pfbench.driver.external import run_external, timed
+from pfbench.driver.hosting import Hosting
 from pfbench.driver.loop import iterate
-from pfbench.driver.outcome import Outcome, Status
+from pfbench.driver.outcome import Outcome, Status, ending
 from pfbench.driver.q_limits import QRule, any_beyond_limits
 from pfbench.driver.rounds import Round, Rounds
 from pfbench.driver.settings import Limits, Solver
@@ -32,16 +33,6 @@ class ChainJob(NamedTuple):
     interrupt: Interrupt | None
 
 
-class EndedRounds(NamedTuple):
-    """What a method needs to go on, after rounds of Q limits that found a far state or none."""
-
-    outcome: Outcome
-    rounds: Rounds
-    workspace: Workspace
-    round_by: Callable[[Solver], Round]
-    """Makes a further round of this solve, with its limits, counts and deadline."""
-
-
 def solve_network(
     network: Network,
     start: Phasors,
@@ -62,10 +53,12 @@ def solve_network(
         workspace.reset()
         return one_round(network, start, solver, limits, workspace, deadline)
 
-    def round_by(solver: Solver, interrupt: Interrupt | None = None) -> Round:
+    def round_by(solver: Solver, times: int = 1, interrupt: Interrupt | None = None) -> Round:
+        own = Limits(limits.tolerance, times * limits.max_iterations, limits.timeout)
+
         def solve(network: Network, start: Phasors) -> Outcome:
             workspace.reset()
-            return one_round(network, start, solver, limits, workspace, deadline, interrupt)
+            return one_round(network, start, solver, own, workspace, deadline, interrupt)
 
         return term_rounds(interrupt).limited if has_terms else solve
 
@@ -89,17 +82,21 @@ def solve_network(
     early = None
     if q_rule.every_iteration:
         interrupt = partial(any_beyond_limits, q_rule.until_settled)
-        early = round_by(solver, interrupt)
+        early = round_by(solver, interrupt=interrupt)
     elif has_terms and q_rule.release:
         early = term_rounds().early
     rounds = Rounds(network, workspace.pattern, start, q_rule)
     outcome = rounds.run(round_by(solver), early)
-    go_on = solver.methods[-1].after_rounds
-    if go_on and has_terms:  # its searches follow the plain equations
-        return rounds.search(outcome, round_by(solver), None)
-    if go_on and rounds.may_have_missed_a_nearer_state(outcome):
-        return go_on(EndedRounds(outcome, rounds, workspace, round_by))
-    return outcome
+    if (last := solver.methods[-1]).after_rounds is None:
+        return outcome
+    ended = EndedRounds(outcome, rounds, workspace, solver, round_by)
+    try:
+        with Hosting(last.imports):
+            last.after_rounds(ended)
+    except (Exception, SystemExit) as fault:  # a broken method is a result
+        status, detail = ending(fault, last.name)
+        return replace(ended._outcome, status=status, detail=detail)
+    return ended._outcome
 
 
 def one_round(

@@ -1,14 +1,15 @@
 """When a run of iterates is over, and what its answer is."""
 
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+import math
+from collections.abc import Callable
+
+import numpy as np
 
 from pfbench.arrays import Phasors, Vector
 from pfbench.driver.outcome import Status
-from pfbench.driver.plugin_mistakes import as_iterates
 from pfbench.equations.base import Equations
-from pfbench.equations.counts import Findings
 from pfbench.equations.goal import Goal
+from pfbench.grid.case import SLACK
 from pfbench.linalg.compiled import CLOCK
 
 # A run has diverged once its mismatch is this many times the larger of its first and 1 p.u.
@@ -19,11 +20,10 @@ Interrupt = Callable[[Equations, Vector], bool]
 
 
 class Stopping:
-    """The rules that end a run, for every method that does not declare a subclass.
+    """The usual rules that end a run. One instance serves one run of one method.
 
-    One instance serves one run of one method, and holds all the state that decides how that run
-    ends. The method cannot reach it through `eq`, so it can change neither its own rules nor those
-    of a method that runs after it.
+    The method cannot reach it through `eq`, so it can change neither its own rules nor those of a
+    method that runs after it.
     """
 
     divergence_factor = DIVERGENCE_FACTOR
@@ -38,12 +38,6 @@ class Stopping:
     ) -> None:
         self.eq, self.goal = eq, goal
         self._most, self._deadline, self._interrupt = max_iterations, deadline, interrupt
-
-    def begin(
-        self, function: Callable[..., Any], x: Vector, options: Mapping[str, Any]
-    ) -> Iterator[Vector]:
-        """Start the method from a copy of x. A subclass may give it a further argument."""
-        return as_iterates(function(self.eq, x.copy(), **options))
 
     def status(self, x: Vector, history: list[float]) -> Status | None:
         """Return how the run ends at x, or None if it goes on. `history` has ‖g‖∞ up to x."""
@@ -62,10 +56,6 @@ class Stopping:
         """Return whether the latest iterate, which meets the goal, may end the run."""
         return True
 
-    def findings(self) -> Findings:
-        """Return what the run has to report besides its answer and its counts."""
-        return Findings(None if self.goal.on_mismatch else self.goal.last)
-
     def answer(self, x: Vector, status: Status) -> tuple[Phasors, Vector | None]:
         """Return the voltages, and for the DC model also its angles, which are not wrapped."""
         return self.eq.voltages(x), None
@@ -73,6 +63,22 @@ class Stopping:
     def at_its_end(self, history: list[float]) -> tuple[Status, str]:
         """Return the status and the detail of a run whose method has no more iterates."""
         return Status.MAX_ITERATIONS, "the method gave up"
+
+
+class OnceAccepted(Stopping):
+    """The rules of a method that checks its own answers.
+
+    It is given a start that is already a solution like any other, and may go on from any mismatch.
+    """
+
+    divergence_factor = math.inf
+
+    def status(self, x: Vector, history: list[float]) -> Status | None:
+        status = super().status(x, history)
+        return None if status is Status.CONVERGED and len(history) == 1 and len(x) else status
+
+    def accepts(self, history: list[float]) -> bool:
+        return self.eq.accepted or len(history) == 1
 
 
 class LastIterate(Stopping):
@@ -86,3 +92,18 @@ class LastIterate(Stopping):
         if len(history) == 1:
             return Status.ERROR, "it yielded no iterate, so it has no answer"
         return Status.APPROXIMATE, ""
+
+
+class LastAngles(LastIterate):
+    """The rules of an approximation like the DC model, which takes every magnitude as 1."""
+
+    divergence_factor = math.inf
+
+    def answer(self, x: Vector, status: Status) -> tuple[Phasors, Vector | None]:
+        if status is not Status.APPROXIMATE:
+            return super().answer(x, status)
+        v, free = self.eq.voltages(x), self.eq.network.types != SLACK
+        angles = np.angle(v)
+        if self.eq.coordinates == "polar":
+            angles[free] = x[: np.count_nonzero(free)]
+        return v / np.abs(v), angles

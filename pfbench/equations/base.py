@@ -1,7 +1,7 @@
 """The object through which a method sees its problem."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
@@ -13,17 +13,26 @@ from pfbench.arrays import Indices, Integers, Mask, Phasors, Vector
 from pfbench.equations.branch_data import Assembler, BranchData
 from pfbench.equations.counts import declare_work
 from pfbench.equations.jacobian import Jacobian
-from pfbench.equations.variation import checked_injections, on_the_pattern
+from pfbench.equations.reporting import Report, Reporting
+from pfbench.equations.variation import (
+    bus_matrix,
+    checked_injections,
+    checked_like,
+    on_the_pattern,
+    with_other_buses,
+)
 from pfbench.equations.workspace import TraceKind, Workspace
+from pfbench.errors import NotApplicableError, PluginMistakeError
 from pfbench.grid.case import PQ, PV, SLACK
 from pfbench.grid.network import Network
+from pfbench.linalg.broyden import BroydenInverse
 from pfbench.linalg.foreign import ForeignFactors
-from pfbench.linalg.matrix import BlockMatrix, as_vector, restricted
+from pfbench.linalg.matrix import BlockMatrix, as_vector
 from pfbench.linalg.normal import normal_matrix
 from pfbench.linalg.solvers import Factors, SignedFactors
 
 
-class Equations(ABC):
+class Equations(Reporting, ABC):
     """The power-flow equations g(x) = 0, which a method receives as its argument `eq`.
 
     g is the computed less the prescribed value, in p.u., for one choice of bus types. In polar
@@ -48,6 +57,13 @@ class Equations(ABC):
         branches: The branches in service, with the read-only arrays `from_bus`, `to_bus` (indices
             of buses), `r`, `x`, `charging`, `tap`, `shift` (in degrees) and `end_shunts`.
         shunts: The complex admittance from each bus to ground in p.u., as a read-only array.
+        tolerance: The tolerance that the loop holds this run to.
+        accepted: A method with `checks_answer` sets this once its iterates may end the run.
+        in_rounds: True if this solve is one round of several, whose failure proves nothing.
+        network: The problem's own arrays, not copies, without the file's stored voltages.
+        pattern: The entries of `ybus`, as the arrays `indptr`, `indices`, `rows` and `diagonal`.
+        slots: For each unknown, twice its bus's index, plus 1 for a magnitude or an imaginary part.
+        workspace: The sparsity analysis and the counts, which `for_network` passes on.
     """
 
     coordinates: ClassVar[str]
@@ -65,10 +81,9 @@ class Equations(ABC):
         network: Network,
         start: Phasors,
         workspace: Workspace,
-        half_step_test: Callable[["Equations", Vector], bool] | None = None,
+        report: Report | None = None,
     ) -> None:
-        """Only `settles_at` uses `half_step_test`. The driver decides when a run is over."""
-        self._half_step_test = half_step_test
+        self._report = report or Report()
         self.declared: dict[str, int] = {}
         """The sums of what the method has passed to `count`, by the names of its arguments."""
         self.network, self.workspace, self.pattern = network, workspace, workspace.pattern
@@ -114,6 +129,11 @@ class Equations(ABC):
     def shunts(self) -> Phasors:
         """The problem's admittance from each bus to ground. Varied equations give the same."""
         return self._assembler.shunts
+
+    @property
+    def in_rounds(self) -> bool:
+        """True if this solve is one round of several, so its failure does not end the matter."""
+        return self.workspace.in_rounds
 
     @cached_property
     def _assembler(self) -> Assembler:
@@ -197,12 +217,41 @@ class Equations(ABC):
         other = object.__new__(type(self))  # `_set_up` would only find the same unknowns again
         other._original, other.declared = self._original or self, self.declared
         other.network, other._injection = replace(network, **changes), injection
-        other.workspace, other.pattern = self.workspace, self.pattern
+        other.workspace, other.pattern, other._report = self.workspace, self.pattern, self._report
         other.slots, other.start, other._g = self.slots, self.start, np.empty(len(self.slots))
         other._point, other._largest, other._counted = None, 0.0, False
         for name in self._working_arrays:
             setattr(other, name, getattr(self, name).copy())
         self.workspace.instrument(other)
+        return other
+
+    def for_network(self, network: Network, v: Phasors) -> Self:
+        """Return the equations of a copy of `eq.network` that may have other types or set-points.
+
+        As with `varied`, they share the sparsity analysis, and add their work to the counts.
+
+        Args:
+            network: That copy, as made by `dataclasses.replace`. Its `ybus` keeps its entries.
+            v: Complex voltages, of which the slacks' angles are held.
+
+        Returns:
+            New `Equations`, which have unknowns of their own.
+
+        Raises:
+            TypeError: An array of the network, or `v`, has another shape or type than the original.
+
+        Example:
+            >>> from dataclasses import replace
+            >>> types = eq.network.types.copy()
+            >>> types[eq.pv] = 1  # PQ
+            >>> loose = eq.for_network(replace(eq.network, types=types), eq.voltages(x))
+            >>> len(x), len(loose.unknowns(eq.voltages(x)))
+            (14, 16)
+        """
+        v = checked_like(network, self.network, v)
+        other = type(self)(network, v, self.workspace)
+        other._original, other.declared = self._original or self, self.declared
+        other._report = self._report
         return other
 
     def unknowns(self, v: Phasors) -> Vector:
@@ -227,15 +276,36 @@ class Equations(ABC):
             raise ValueError(f"expected {len(self.network)} voltages, got shape {v.shape}")
         return self._unknowns_of(v)
 
-    def alter(self, network: Network) -> None:
-        """Continue with another network that has the same unknowns.
+    def alter(
+        self, *, v_set: Vector | None = None, fixed_q: Mapping[int, float] | None = None
+    ) -> None:
+        """Go on with another problem, as some published programs do to treat Q limits.
 
-        The judge will see the change.
+        The iterates are then tested on that problem, and the judge calls its solution wrong.
+
+        Args:
+            v_set: The set-point of each bus, in p.u.
+            fixed_q: By index, PV buses that become PQ, with their net Q in p.u. Only rectangular
+                equations take this, since their unknowns stay the same.
+
+        Raises:
+            TypeError: An argument does not fit the network or the coordinates.
+            NotApplicableError: The solve is one round of several.
+
+        Example:
+            >>> eq.alter(v_set=eq.network.v_set + 0.01)
+            >>> round(float(abs(eq.voltages(x))[0]), 2)
+            1.05
         """
-        v = self._voltages()
+        if self.in_rounds:
+            raise NotApplicableError("it changes the problem, so it cannot run in rounds")
+        if fixed_q and self.coordinates == "polar":
+            raise PluginMistakeError("eq.alter takes fixed_q only in rectangular coordinates")
+        v, network = self._voltages(), with_other_buses(self.network, v_set, fixed_q or {})
         self.network, self._injection, self._point = network, network.injection, None
         self._set_up(v)
-        vars(self).pop("_assembler", None)
+        for copy in "sbus", "pv", "pq":
+            vars(self).pop(copy, None)
 
     def mismatch(self, x: Vector) -> Vector:
         """Evaluate the mismatch g(x): the computed less the prescribed values, in p.u.
@@ -254,7 +324,18 @@ class Equations(ABC):
         return self._g.copy()
 
     def largest_mismatch(self, x: Vector) -> float:
-        """Return ‖g(x)‖∞, or inf if any entry is not finite."""
+        """Evaluate the mismatch, and give only its size.
+
+        Args:
+            x: The unknowns.
+
+        Returns:
+            ‖g(x)‖∞, or inf if any entry is not finite.
+
+        Example:
+            >>> round(eq.largest_mismatch(x), 2)
+            1.63
+        """
         if (point := x.tobytes()) != self._point:
             self._move_to(x, point)
         if not self._counted:
@@ -330,7 +411,7 @@ class Equations(ABC):
         workspace = self.workspace
         return workspace.factorize(normal_matrix(jacobian, damping, workspace.normal_pattern))
 
-    def factorize_matrix(self, matrix: Any) -> Factors:
+    def factorize_matrix(self, matrix: Any) -> Any:
         """Factorise a matrix of the method's own.
 
         A matrix with the pattern of J or of `ybus` reuses the network's sparsity analysis. Any
@@ -357,9 +438,46 @@ class Equations(ABC):
         factors = self.workspace.factorize(self.workspace.placer.blocks(matrix, self.slots))
         return ForeignFactors(factors, matrix.dtype.kind == "c")
 
-    def factorize_buses(self, values: Vector, kept: Mask) -> Factors:
-        """Factorise the `kept` buses' part of a real matrix with the pattern of `network.ybus`."""
-        return self.workspace.factorize(restricted(self.pattern, values, kept))
+    def factorize_buses(self, values: Any, kept: Mask | None = None) -> Factors:
+        """Factorise a matrix that has the pattern of `ybus`, without the cost of building it.
+
+        Args:
+            values: For each stored entry of `ybus`, a real number, a complex one, or a row of four
+                real numbers for the 2x2 block [[a, b], [c, d]].
+            kept: True for each bus whose rows and columns are kept. By default all are.
+
+        Returns:
+            The factors, with a method `solve(b)`. For complex numbers and blocks, b and the result
+            are real, with two entries in turn for each bus.
+
+        Raises:
+            TypeError: An argument has the wrong shape.
+            ArithmeticError: The matrix is singular or not finite, as for `factorize`.
+
+        Example:
+            >>> b, loads = -eq.ybus.imag, eq.network.types == 1
+            >>> rise = eq.factorize_buses(b.data, loads).solve(np.ones(6))
+            >>> np.allclose(b[eq.pq][:, eq.pq] @ rise, 1)
+            True
+        """
+        return self.workspace.factorize(bus_matrix(self.pattern, values, kept))
+
+    def broyden_inverse(self, x: Vector) -> BroydenInverse:
+        """Factorise J(x), as the first value of Broyden's approximation A of its inverse.
+
+        Args:
+            x: The unknowns.
+
+        Returns:
+            An object whose `update_and_apply(y, g)` updates A by the step from its last point to y,
+            where the mismatch is g, and gives A·g. `measure: stability` reads the last one made.
+
+        Example:
+            >>> inverse = eq.broyden_inverse(x)
+            >>> np.allclose(inverse.update_and_apply(x, eq.mismatch(x)), -eq.newton_step(x))
+            True
+        """
+        return self.workspace.broyden_inverse(self.factorize(x))
 
     def newton_step(self, x: Vector) -> Vector:
         """Compute the Newton step, at the cost of one factorisation and one solve.
@@ -441,11 +559,23 @@ class Equations(ABC):
         )
 
     def settles_at(self, x: Vector) -> bool:
-        """Return whether the goal is met at the half step x, so the iteration may end early."""
+        """Apply the loop's convergence test within an iteration, as a decoupled method does.
+
+        Args:
+            x: The unknowns after a half step, which a trace records.
+
+        Returns:
+            True if the test is met, so the method may yield x at once.
+
+        Example:
+            >>> eq.settles_at(x)
+            False
+        """
         if self._original is not None:
             return self._original.settles_at(x)
         self.note("half", x)
-        return self._half_step_test is not None and self._half_step_test(self, x)
+        test = self._report.half_step_test
+        return test is not None and test(self, x)
 
     def note(self, kind: TraceKind, x: Vector) -> None:
         """Add the voltages at x to the trace, if one is being recorded."""

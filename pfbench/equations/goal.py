@@ -8,7 +8,7 @@ import numpy as np
 from pfbench.arrays import Vector
 from pfbench.equations.base import Equations
 
-StopRule = Literal["mismatch", "scaled_mismatch", "step"]
+StopRule = Literal["mismatch", "scaled_mismatch", "step", "magnitude_step"]
 
 
 class Goal:
@@ -56,8 +56,16 @@ class StepSize(Goal):
         return False
 
 
+class MagnitudeStep(StepSize):
+    """Compares the largest change of |V| in a whole iteration with the tolerance."""
+
+    def measure(self, eq: Equations, x: Vector) -> float:
+        return super().measure(eq, np.abs(eq.voltages(x)))
+
+
 GOALS: dict[StopRule, type[Goal]] = {
     "mismatch": Goal,
     "scaled_mismatch": ScaledMismatch,
     "step": StepSize,
+    "magnitude_step": MagnitudeStep,
 }

@@ -1,15 +1,19 @@
-"""Checks the admittances and injections that a method gives, and fits them to its network."""
+"""Checks the matrices and the bus data that a method gives, and fits them to its network."""
 
 import copy
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from pfbench.arrays import Indices, Integers, Phasors
+from pfbench.arrays import Indices, Integers, Mask, Phasors, Vector
 from pfbench.errors import PluginMistakeError
+from pfbench.grid.case import PQ, PV
+from pfbench.grid.network import Network
 from pfbench.linalg.compiled import compiled
-from pfbench.linalg.matrix import Pattern
+from pfbench.linalg.matrix import BlockMatrix, Pattern, restricted, restricted_complex
 
 _COMPLEX = np.dtype(complex)
 
@@ -29,13 +33,7 @@ def checked_numbers(given: Any, dtype: np.dtype[Any], what: str) -> Any:
 
 def checked_injections(given: Any, buses: int) -> Phasors:
     """Return a complex copy of the injections that a method gave."""
-    injections = checked_numbers(given, _COMPLEX, "eq.varied's sbus")
-    if injections.shape != (buses,):
-        raise PluginMistakeError(
-            f"eq.varied's sbus must have an entry for each of the {buses} buses, as eq.sbus does, "
-            f"not the shape {injections.shape}"
-        )
-    return injections
+    return _for_each_bus(given, _COMPLEX, buses, "eq.varied's sbus")
 
 
 def on_the_pattern(given: Any, ybus: sparse.csr_array, pattern: Pattern) -> sparse.csr_array:
@@ -61,6 +59,69 @@ def on_the_pattern(given: Any, ybus: sparse.csr_array, pattern: Pattern) -> spar
     placed = copy.copy(ybus)  # this skips the checks of SciPy's constructor
     placed.data = values
     return placed
+
+
+def bus_matrix(pattern: Pattern, given: Any, kept: Mask | None) -> BlockMatrix:
+    """Return the `kept` buses' part of the matrix that has these numbers or blocks as entries."""
+    values, size, entries = np.asarray(given), len(pattern), len(pattern.indices)
+    is_complex = values.dtype.kind == "c"
+    if values.shape != (entries,) and (is_complex or values.shape != (entries, 4)):
+        raise PluginMistakeError(
+            f"eq.factorize_buses takes a number, or four real ones, for each of the {entries} "
+            f"entries of eq.ybus, not the shape {values.shape}"
+        )
+    values = np.ascontiguousarray(values, complex if is_complex else float)
+    kept = np.ones(size, bool) if kept is None else np.ascontiguousarray(kept)
+    if kept.shape != (size,) or kept.dtype != bool:
+        raise PluginMistakeError(f"eq.factorize_buses takes True or False for each of {size} buses")
+    if values.ndim == 1:
+        return (restricted_complex if is_complex else restricted)(pattern, values, kept)
+    if kept.all():
+        return BlockMatrix(pattern, values, np.arange(2 * size, dtype=np.uint32))
+    values = values * (kept[pattern.rows] & kept[pattern.indices])[:, None]
+    values[pattern.diagonal[~kept]] = 1, 0, 0, 1
+    return BlockMatrix(pattern, values, np.repeat(kept, 2).nonzero()[0].astype(np.uint32))
+
+
+def checked_like(network: Network, original: Network, v: Phasors) -> Phasors:
+    """Check that compiled code can take this network for the original. Return v, checked."""
+    if not isinstance(network, Network):
+        raise PluginMistakeError("eq.for_network takes a changed copy of eq.network")
+    for name in "types", "v_set", "load", "generation", "ybus":
+        given, usual = getattr(network, name), getattr(original, name)
+        if not (
+            isinstance(given, type(usual))
+            and (given.shape, given.size, given.dtype) == (usual.shape, usual.size, usual.dtype)
+        ):
+            raise PluginMistakeError(
+                f"eq.for_network needs the network's {name} to keep its shape, type and entries"
+            )
+    return _for_each_bus(v, _COMPLEX, len(original), "eq.for_network's v")
+
+
+def with_other_buses(
+    network: Network, v_set: Vector | None, fixed_q: Mapping[int, float]
+) -> Network:
+    """Return the network with these set-points, and with these PV buses held at a net Q."""
+    if v_set is not None:
+        v_set = _for_each_bus(v_set, np.dtype(float), len(network), "eq.alter's v_set")
+        network = replace(network, v_set=v_set)
+    types, generation = network.types.copy(), network.generation.copy()
+    for bus, q in fixed_q.items():
+        if not 0 <= bus < len(network) or types[bus] != PV:
+            raise PluginMistakeError(f"eq.alter's fixed_q has the index {bus}, which is no PV bus")
+        types[bus], generation.imag[bus] = PQ, q + network.load[bus].imag
+    return replace(network, types=types, generation=generation)
+
+
+def _for_each_bus(given: Any, dtype: np.dtype[Any], buses: int, what: str) -> Any:
+    values = checked_numbers(given, dtype, what)
+    if values.shape != (buses,):
+        raise PluginMistakeError(
+            f"{what} must have an entry for each of the {buses} buses, as eq.sbus does, "
+            f"not the shape {values.shape}"
+        )
+    return values
 
 
 def _same(first: Integers, second: Integers) -> bool:

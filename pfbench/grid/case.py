@@ -5,7 +5,7 @@ import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
 
@@ -13,6 +13,15 @@ from pfbench.arrays import Integers, Phasors, Vector
 from pfbench.grid import model_fields
 
 PQ, PV, SLACK, ISOLATED = 1, 2, 3, 4
+_Frozen = TypeVar("_Frozen")
+
+
+def bare_copy(original: _Frozen, **changes: Any) -> _Frozen:
+    """Do what `dataclasses.replace` does, but with no checks, as it is called in timed solves."""
+    twin = object.__new__(type(original))
+    vars(twin).update(vars(original), **changes)
+    vars(twin).pop("without_answer", None)
+    return twin
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +56,10 @@ class Table:
 
     def to_matrix(self) -> Vector:
         return np.column_stack([*(getattr(self, name) for name in self.columns()), self.extra])
+
+
+def _no_columns(table: Table) -> Vector:
+    return np.empty((len(table), 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,6 +166,20 @@ class Case:
 
     def __repr__(self) -> str:
         return f"<Case {self.name}: {len(self.buses)} buses, {len(self.branches)} branches>"
+
+    @cached_property
+    def without_answer(self) -> "Case":
+        """The case without its stored voltages, or the columns and fields that may hold results."""
+        flat = np.broadcast_to([[1.0], [0.0]], (2, len(self.buses)))
+        return bare_copy(
+            self,
+            buses=bare_copy(self.buses, vm=flat[0], va=flat[1], extra=_no_columns(self.buses)),
+            generators=bare_copy(self.generators, extra=_no_columns(self.generators)),
+            branches=bare_copy(
+                self.branches, ratio=self.branches.ratio, extra=_no_columns(self.branches)
+            ),
+            other_fields={},
+        )
 
     def model_field(self, name: str) -> Vector:
         """Return one of `model_fields`, as a table that has no rows if the case lacks it."""

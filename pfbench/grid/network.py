@@ -1,6 +1,7 @@
 """The problem that a method solves: the in-service part of a case, in per unit."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -8,7 +9,7 @@ from scipy import sparse
 from pfbench.arrays import Integers, Mask, Phasors, Vector
 from pfbench.errors import InputError
 from pfbench.grid.admittance import InService, admittance_matrix, branch_ports, entries_in
-from pfbench.grid.case import ISOLATED, PQ, PV, SLACK, Case
+from pfbench.grid.case import ISOLATED, PQ, PV, SLACK, Case, bare_copy
 from pfbench.grid.device_rows import are_devices
 from pfbench.grid.islands import first_of_type, label_islands, replacement_slacks
 from pfbench.grid.terms import Terms, terms_of
@@ -55,6 +56,12 @@ class Network:
     @property
     def ids(self) -> Integers:
         return self.case.buses.id[self.rows]
+
+    @cached_property
+    def without_answer(self) -> "Network":
+        """The network as a method gets it. Of the stored voltages, only the slacks' are left."""
+        stored = np.where(self.types == SLACK, self.stored, 1)
+        return bare_copy(self, case=self.case.without_answer, stored=stored)
 
     @property
     def injection(self) -> Phasors:

@@ -24,7 +24,6 @@ from pfbench.driver.options import Count
 from pfbench.driver.outcome import Outcome, Status
 from pfbench.driver.settings import Limits, Solver
 from pfbench.driver.solve import ChainJob, one_round
-from pfbench.driver.stopping import Stopping
 from pfbench.equations.counts import total
 from pfbench.grid.case import PQ, SLACK
 from pfbench.grid.network import Network
@@ -151,8 +150,8 @@ def _second_would_agree(job: ChainJob, before: Outcome) -> bool:
     return (
         before.status is Status.CONVERGED
         and then.method.kind == "iterates"
-        and then.method.stopping is Stopping
-        and first.stop == then.stop
+        and not (then.method.checks_answer or then.method.approximate or then.method.stop)
+        and (first.method.stop or first.stop) == then.stop
         and (before.findings.own_test is None) == (then.stop == "mismatch")
         and before.network is job.network
     )

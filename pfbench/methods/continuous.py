@@ -57,7 +57,7 @@ class Integrator:
 
 def broyden_slope(eq: Equations, x: Vector) -> Slope:
     """Return the slope −A·g. A starts as J(x)⁻¹ and is updated at every evaluation (Eqs. 16-22)."""
-    inverse = eq.workspace.broyden_inverse(eq.factorize(x))
+    inverse = eq.broyden_inverse(x)
     return lambda point: -inverse.update_and_apply(point, eq.mismatch(point))
 
 

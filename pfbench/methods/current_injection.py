@@ -17,7 +17,7 @@ from pfbench.equations.power import currents
 from pfbench.grid.case import PQ, PV, SLACK
 from pfbench.linalg.blocks import block, load, plus_scaled, store
 from pfbench.linalg.compiled import compiled, inlined, vectorised
-from pfbench.linalg.matrix import BlockMatrix, reciprocal
+from pfbench.linalg.matrix import reciprocal
 from pfbench.linalg.solvers import Factors
 
 
@@ -50,10 +50,9 @@ def factorize_currents(eq: Equations, y: Phasors, s: Phasors, v: Phasors) -> Fac
     The factors take the real and the imaginary part of each bus's current, and give its (a, b), or
     (dQ, b) at a PV bus. A slack's rows and columns are those of the identity.
     """
-    pattern, values = eq.pattern, eq.workspace.arrays.take((len(y), 4))
+    pattern, values = eq.pattern, np.empty((len(y), 4))
     _fill(pattern.rows, pattern.indices, pattern.diagonal, y, eq.network.types, s, v, values)
-    slots = np.arange(2 * len(v), dtype=np.uint32)
-    return eq.workspace.factorize(BlockMatrix(pattern, values, slots))
+    return eq.factorize_buses(values)
 
 
 @inlined

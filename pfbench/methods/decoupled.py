@@ -9,10 +9,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pfbench.arrays import Phasors, Vector
-from pfbench.driver.method import declare, method
-from pfbench.driver.outcome import Status
-from pfbench.driver.stopping import Stopping
+from pfbench.arrays import Vector
+from pfbench.driver.method import method
 from pfbench.equations.base import Equations
 from pfbench.grid import susceptance
 from pfbench.grid.case import PQ, SLACK
@@ -49,22 +47,7 @@ def sweeps(eq: Equations, x: Vector, xb: bool, taps: bool = False) -> Iterator[V
         yield x
 
 
-class OneLinearSolve(Stopping):
-    """The first iterate is the answer, whatever its AC mismatch, with every magnitude 1."""
-
-    def status(self, x: Vector, history: list[float]) -> Status | None:
-        return Status.APPROXIMATE if len(history) > 1 else None
-
-    def answer(self, x: Vector, status: Status) -> tuple[Phasors, Vector | None]:
-        if status is not Status.APPROXIMATE:
-            return super().answer(x, status)
-        v, free = self.eq.voltages(x), self.eq.network.types != SLACK
-        angles = np.angle(v)
-        angles[free] = x[: np.count_nonzero(free)]
-        return v / np.abs(v), angles
-
-
-@declare("dc", "DC", stopping=OneLinearSolve, takes_q_limits=False, approximate=True)
+@method("dc", label="DC", coordinates=("polar",), approximate="angles")
 def dc(eq: Equations, x: Vector) -> Iterator[Vector]:
     """The DC approximation: lossless, with every magnitude 1. It is not an AC solution."""
     network = eq.network

@@ -12,7 +12,7 @@ from pfbench.grid.starts import with_set_points
 
 @method("nr", label="NR", order=2)
 def nr(eq: Equations, x: Vector, *, reuse: Count = 1) -> Iterator[Vector]:
-    """Newton-Raphson: the standard, and the fastest from a good start.
+    """Newton-Raphson: the standard, and the yardstick for time and work.
 
     Each factorisation serves `reuse` iterations.
     """

@@ -10,7 +10,7 @@ from pfbench.equations.base import Equations
 from pfbench.equations.power import currents
 from pfbench.grid.case import PQ, SLACK
 from pfbench.linalg.compiled import compiled
-from pfbench.linalg.matrix import reciprocal, restricted_complex
+from pfbench.linalg.matrix import reciprocal
 from pfbench.methods.current_injection import injected
 
 
@@ -24,7 +24,7 @@ def zbus(eq: Equations, x: Vector) -> Iterator[Vector]:
         eq.voltages(x),
     )
     injections, fixed, rhs = injection_function(eq), np.empty(len(v), complex), np.empty(len(x))
-    factors = eq.workspace.factorize(restricted_complex(pattern, y, free))
+    factors = eq.factorize_buses(y, free)
     currents(pattern.rows, pattern.indices, y, np.where(free, 0, v), fixed)
     while True:
         _right_side(eq.slots, injections(v), v, fixed, rhs)

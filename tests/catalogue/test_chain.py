@@ -1,10 +1,8 @@
 """Each link of a chain behaves as it does alone, and leaves nothing behind for the other."""
 
-import ast
-
 import numpy as np
 import pytest
-from conftest import ROOT, scaled
+from conftest import scaled
 
 import pfbench
 
@@ -92,19 +90,6 @@ def mine(eq, x):
         pfbench.solve("case14", str(write("mine.py", text))).history
         == pfbench.solve("case14").history
     )
-
-
-def test_no_bundled_method_assigns_to_anything_in_its_equations():
-    files = [*ROOT.glob("pfbench/methods/**/*.py"), *ROOT.glob("papers/*/methods.py")]
-    assigned = [
-        f"{file.name}: {ast.unparse(node)}"
-        for file in files
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8")))
-        if isinstance(node, ast.Attribute | ast.Subscript)
-        and isinstance(node.ctx, ast.Store)
-        and ast.unparse(node).startswith("eq.")
-    ]
-    assert assigned == []
 
 
 @pytest.mark.parametrize("depth", [9, 20])

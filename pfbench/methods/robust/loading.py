@@ -8,7 +8,6 @@ from typing import TypeVar
 import numpy as np
 
 from pfbench.arrays import Phasors, Vector
-from pfbench.driver.outcome import CannotRunError, Status
 from pfbench.equations.base import Equations
 from pfbench.equations.continuation import Continuation, Steps
 from pfbench.equations.insolvability import has_no_solution
@@ -17,29 +16,29 @@ from pfbench.equations.operating import Legs, from_no_load, solution
 from pfbench.grid.scaling import scale_loading
 from pfbench.methods.robust.shortfall import Shortfall, weakest_buses
 from pfbench.methods.robust.stages import newton
-from pfbench.methods.robust.state import RobustState
 
 _RESOLUTION = 1e-6  # of the served share, relative to the solved level that the search starts from
 _LIMIT_WITHIN = 1e-4  # a share is the limit if this much more is proved to have no solution
 _Result = TypeVar("_Result")
 
 
-def by_raising_the_load(eq: Equations, own: Vector, state: RobustState) -> Iterator[Vector]:
+def by_raising_the_load(eq: Equations, own: Vector) -> Iterator[Vector]:
     """Follow the solution up from no load. If that fails, see how much load can be served.
 
     No share is sought if this solve is one round of several, since its failure proves nothing.
-    Under Q limits, `after_rounds` finds the share afterwards.
+    Under Q limits, `search_q_limits` finds the share afterwards.
     """
     slack_angles = np.angle(eq.voltages(own))
     legs = yield from as_iterates(eq, from_no_load(eq.network, slack_angles, eq.workspace))
-    if (v := solution(legs)) is None and not eq.workspace.in_rounds:
-        v = yield from as_iterates(eq, _from_lighter_loads(eq, legs, slack_angles, state))
+    v, shortfall = solution(legs), None
+    if v is None and not eq.in_rounds:
+        v, shortfall = yield from as_iterates(eq, _from_lighter_loads(eq, legs, slack_angles))
     if v is not None:
-        state.on_operating_branch, state.shortfall = True, None
-        yield from newton(eq, eq.unknowns(v), state)
-    if state.shortfall:
-        raise CannotRunError(Status.SINGULAR, state.shortfall.in_words(eq.network))
-    raise CannotRunError(Status.MAX_ITERATIONS, "it gave up, having found no solution and no fold")
+        eq.accepted = True
+        eq.report(no_solution="")
+        yield from newton(eq, eq.unknowns(v))
+    if not shortfall:
+        eq.give_up("it gave up, having found no solution and no fold")
 
 
 def as_iterates(eq: Equations, steps: Steps[_Result]) -> Steps[_Result]:
@@ -53,14 +52,14 @@ def as_iterates(eq: Equations, steps: Steps[_Result]) -> Steps[_Result]:
 
 
 def _from_lighter_loads(
-    eq: Equations, failed: Legs, slack_angles: Vector, state: RobustState
-) -> Steps[Phasors | None]:
-    """Raise the load under each loading rule, and return the solution if it reaches level 1."""
-    network, workspace = eq.network, eq.workspace
+    eq: Equations, failed: Legs, slack_angles: Vector
+) -> Steps[tuple[Phasors | None, Shortfall | None]]:
+    """Raise the load under each loading rule. Return the solution at level 1, or what is known."""
+    network, workspace, known = eq.network, eq.workspace, None
     if failed and (first := failed[0]).folded:
-        state.shortfall = Shortfall(weakest_buses(network, first.previous, first.v))
+        known = Shortfall(weakest_buses(network, first.previous, first.v)).reported_to(eq)
     for search, rule in product((solved_level, solved_middle_level), distinct_rules(network)):
-        to_beat = (state.shortfall and state.shortfall.served) or 0
+        to_beat = reached = (known and known.served) or 0
         if to_beat and search is solved_middle_level:
             break
         if not (start := (yield from search(network, rule, failed, slack_angles, workspace))):
@@ -68,14 +67,14 @@ def _from_lighter_loads(
         path, resolution = partial(scale_loading, network, rule=rule), _RESOLUTION * start.level
         walk = Continuation(path, start.v, workspace, start.level, resolution=resolution)
         for v in walk:
-            if walk.t > to_beat:  # in case the iterations run out
-                state.shortfall = Shortfall("", walk.t, rule)
+            if 1 > walk.t > reached:  # in case the iterations run out
+                Shortfall("", reached := walk.t, rule).reported_to(eq)
             yield v
         if walk.arrived:
-            return walk.v
+            return walk.v, None
         if walk.t > to_beat:
             beyond = path(min(1.0, walk.t * (1 + _LIMIT_WITHIN)))
             is_limit = has_no_solution([beyond, network], walk.v, walk.previous, workspace)
             weakest = weakest_buses(network, walk.previous, walk.v)
-            state.shortfall = Shortfall(weakest, walk.t, rule, is_limit)
-    return None
+            known = Shortfall(weakest, walk.t, rule, is_limit).reported_to(eq)
+    return None, known

@@ -1,13 +1,14 @@
-"""How `robust` goes on when the rounds of Q limits end at a far state or at none."""
+"""A wider search, for when the rounds of Q limits end at a far state or at none."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from pfbench.arrays import Vector
+from pfbench.driver.ended_rounds import EndedRounds
 from pfbench.driver.limited_continuation import LimitedContinuation, within_limits
 from pfbench.driver.method import Method
 from pfbench.driver.nearest_state import nearest_state
@@ -15,11 +16,8 @@ from pfbench.driver.outcome import Outcome, Status
 from pfbench.driver.q_limits import QRule, excess
 from pfbench.driver.rounds import Choice, Round, Rounds
 from pfbench.driver.settings import Solver
-from pfbench.driver.solve import EndedRounds
-from pfbench.driver.stopping import Stopping
 from pfbench.equations.base import Equations
 from pfbench.equations.continuation import Path, Steps
-from pfbench.equations.goal import Goal
 from pfbench.equations.loadability import distinct_rules, solved_level
 from pfbench.equations.operating import from_no_load, is_too_high, solution
 from pfbench.grid.network import Network
@@ -27,53 +25,64 @@ from pfbench.grid.scaling import LoadingRule, scale_loading
 from pfbench.methods.robust.loading import as_iterates, by_raising_the_load
 from pfbench.methods.robust.shortfall import Shortfall, weakest_buses
 from pfbench.methods.robust.stages import newton
-from pfbench.methods.robust.state import RobustState, RobustStopping
 
 _RESOLUTION = 3e-4  # of the served share
 _LEVELS = 0.9, 0.7, 0.4, 0.1, 0.01, 1e-4
 # A large grid has a solution only in a narrow band of loads, since the slack makes up the balance.
 # Under Q limits, that band ends a little below a level that is solved without them.
 _JUST_BELOW = 0.96, 0.92, 0.85
-_ROUNDS_IN_A_WALK = 10
+_ROUNDS_IN_A_WALK = 10  # it passes through many bus types, so it has the iterations of many rounds
 _MOST_JUMPS = 4
 _Result = TypeVar("_Result")
 
 
-class _WalkStopping(RobustStopping):
-    """A walk passes through many choices of bus types, so it has the iterations of many rounds."""
+def search_q_limits(ended: EndedRounds) -> None:
+    """Search for a state within the Q limits, and otherwise for the load that can be served.
 
-    def __init__(self, eq: Equations, goal: Goal, max_iterations: int, *others: Any) -> None:
-        super().__init__(eq, goal, _ROUNDS_IN_A_WALK * max_iterations, *others)
+    This is the `after_rounds` of `robust`, and any method may use it. It acts if the rounds found
+    no state or, under `release`, one far from the set-points. It follows solutions by Newton's
+    method, so a method that uses it is then measured together with that search.
+
+    Args:
+        ended: How the rounds have ended. The search replaces that with its own result.
+
+    Example:
+        >>> @pfbench.method("mine", after_rounds=pfbench.search_q_limits)
+        ... def mine(eq, x):
+        ...     while True:
+        ...         yield (x := x + eq.newton_step(x))
+    """
+    rounds = ended._rounds
+    if rounds.original.terms is not None:  # the walks follow the plain equations
+        ended._outcome = rounds.search(ended._outcome, ended._round_by(ended._solver, 1), None)
+    elif rounds.may_have_missed_a_nearer_state(ended._outcome):
+        ended._outcome = _Search(ended).run()
 
 
-def after_rounds(ended: EndedRounds) -> Outcome:
-    """Search for a state within the limits, and otherwise for the load that can be served."""
-    return _Search(ended).run()
-
-
-def _accept(eq: Equations, x: Vector, state: RobustState, /) -> Iterator[Vector]:
+def _accept(eq: Equations, x: Vector) -> Iterator[Vector]:
     """Bring a start that is known to be the operating state within the tolerance."""
-    state.on_operating_branch = True
-    yield from newton(eq, x, state)
+    eq.accepted = True
+    yield from newton(eq, x)
 
 
-def _solve_a_round(eq: Equations, x: Vector, state: RobustState, /) -> Iterator[Vector]:
-    yield from newton(eq, x, state)
-    yield from by_raising_the_load(eq, x, state)
+def _solve_a_round(eq: Equations, x: Vector) -> Iterator[Vector]:
+    yield from newton(eq, x)
+    yield from by_raising_the_load(eq, x)
 
 
 class _Search:
     """The search of one solve. `_outcome` gathers the work of all its rounds and walks."""
 
     def __init__(self, ended: EndedRounds) -> None:
-        self._outcome, self._rounds, self._workspace, self._round_by = ended
+        self._outcome, self._rounds = ended._outcome, ended._rounds
+        self._workspace, self._round_by = ended._workspace, ended._round_by
         self._network, self._angles = self._rounds.original, np.angle(self._rounds.start)
-        self._exact_round = self._round(by_raising_the_load, RobustStopping)
+        self._exact_round = self._round(by_raising_the_load)
         self._shortfall = Shortfall("", under_q_limits=True)
 
     def run(self) -> Outcome:
         if state := self._counted(nearest_state(self._network, self._angles, self._workspace)):
-            accept, solve = (self._round(s, RobustStopping) for s in (_accept, _solve_a_round))
+            accept, solve = self._round(_accept), self._round(_solve_a_round)
             self._outcome = self._rounds.from_a_state(self._outcome, state, accept, solve)
         if not self._outcome.found_nothing:
             return self._outcome
@@ -180,15 +189,17 @@ class _Search:
         """Run a walk as a round of the solve. Return its result, or None if it was cut short."""
         results: list[_Result] = []
 
-        def walk(eq: Equations, x: Vector, state: RobustState, /) -> Iterator[Vector]:
+        def walk(eq: Equations, x: Vector) -> Iterator[Vector]:
             results.append((yield from as_iterates(eq, steps)))
 
         if (before := self._outcome).found_nothing or before.found_a_state:
-            outcome = self._round(walk, _WalkStopping)(self._network, self._rounds.start)
+            outcome = self._round(walk, _ROUNDS_IN_A_WALK)(self._network, self._rounds.start)
             self._outcome = outcome.after(before)
             if before.found_a_state:  # even a timeout takes nothing away from that
                 self._outcome = replace(self._outcome.ending_as(before), released=True)
         return results[0] if results else None
 
-    def _round(self, stage: Callable[..., Iterator[Vector]], stopping: type[Stopping]) -> Round:
-        return self._round_by(Solver(Method("robust", "Robust", stage, stopping=stopping), "polar"))
+    def _round(self, stage: Callable[..., Iterator[Vector]], rounds: int = 1) -> Round:
+        """Return a round in which this stage runs, with the iterations of so many rounds."""
+        method = Method("robust", "Robust", stage, checks_answer=True)
+        return self._round_by(Solver(method, "polar"), rounds)

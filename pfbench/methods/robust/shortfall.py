@@ -2,10 +2,12 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
 from pfbench.arrays import Phasors
+from pfbench.equations.base import Equations
 from pfbench.equations.counts import Findings
 from pfbench.grid.case import PQ
 from pfbench.grid.network import Network
@@ -45,6 +47,11 @@ class Shortfall:
         elif self.weakest:
             text += ": the way from no load ends at a fold"
         return f"{text}; the weakest buses there are {self.weakest}" if self.weakest else text
+
+    def reported_to(self, eq: Equations) -> Self:
+        why = self.in_words(eq.network)
+        eq.report(no_solution=why, served=self.served, served_is_limit=self.is_limit)
+        return self
 
     def added_to(self, findings: Findings) -> Findings:
         is_limit = self.is_limit if self.served else None

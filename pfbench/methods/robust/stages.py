@@ -8,7 +8,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from pfbench.arrays import Vector
-from pfbench.driver.outcome import CannotRunError, Status
 from pfbench.equations.base import Equations
 from pfbench.equations.polar import step_size
 from pfbench.grid.case import PQ, SLACK
@@ -18,7 +17,6 @@ from pfbench.grid.susceptance import series_only
 from pfbench.linalg.matrix import SingularMatrixError
 from pfbench.linalg.solvers import SignedFactors
 from pfbench.methods.robust.operating_check import is_operating
-from pfbench.methods.robust.state import RobustState
 
 # The largest steps that the linearisation is trusted for: radians across a branch, and a share of
 # a magnitude. Newton is abandoned at twice these.
@@ -30,7 +28,7 @@ _SHORT_STEP = (
 RELEASE = 10.0  # how much the anchor weakens after each step that needed no shortening
 
 
-def newton(eq: Equations, x: Vector, state: RobustState, anchor: float = 0.0) -> Iterator[Vector]:
+def newton(eq: Equations, x: Vector, anchor: float = 0.0) -> Iterator[Vector]:
     """Take steps d = −(J + μI)⁻¹ g, starting with μ = `anchor` and ending with μ = 0.
 
     μ ties every bus to where it stands, as a spring would. The buses then share an imbalance,
@@ -41,7 +39,7 @@ def newton(eq: Equations, x: Vector, state: RobustState, anchor: float = 0.0) ->
     for _ in range(MOST_STEPS):
         g, jacobian = eq.mismatch(x), eq.jacobian(x)
         try:
-            factors = eq.workspace.factorize(jacobian.shifted(anchor) if anchor else jacobian)
+            factors = eq.factorize_matrix(jacobian.shifted(anchor) if anchor else jacobian)
         except (SingularMatrixError, FloatingPointError):
             return
         step = factors.solve(g)
@@ -51,22 +49,22 @@ def newton(eq: Equations, x: Vector, state: RobustState, anchor: float = 0.0) ->
             return
         if size < 1e-9 and not size < before / 2 and not anchor:
             floor = f"rounding keeps the mismatch near {eq.largest_mismatch(x):.0e}"
-            raise CannotRunError(Status.MAX_ITERATIONS, f"{floor}; ask for a coarser tolerance")
+            eq.give_up(f"{floor}; ask for a coarser tolerance")
         x, before = x - (step / size if full and size > 1 else step), size
-        if solved := eq.largest_mismatch(x) <= state.tolerance and not state.on_operating_branch:
-            state.on_operating_branch = _passes_operating_test(
+        if solved := eq.largest_mismatch(x) <= eq.tolerance and not eq.accepted:
+            eq.accepted = _passes_operating_test(
                 eq, x, None if anchor or size > _SHORT_STEP else factors
             )
         yield x
-        if solved and not state.on_operating_branch:
+        if solved and not eq.accepted:
             return
         if full and size < 1:
             anchor = anchor / RELEASE if anchor > 1e-6 * full else 0.0
 
 
-def anchored(eq: Equations, x: Vector, state: RobustState) -> Iterator[Vector]:
+def anchored(eq: Equations, x: Vector) -> Iterator[Vector]:
     """Smooth x, and run Newton's method from there with the diagonal shift μ."""
-    yield from newton(eq, smoothed(eq, x), state, anchor_for(eq))
+    yield from newton(eq, smoothed(eq, x), anchor_for(eq))
 
 
 def _passes_operating_test(eq: Equations, x: Vector, factors: SignedFactors | None) -> bool:
