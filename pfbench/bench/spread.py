@@ -39,6 +39,12 @@ def median_interval(samples: Sequence[float]) -> tuple[float, float]:
     return ordered[dropped], ordered[-1 - dropped]
 
 
+def mean_reach(samples: Sequence[float]) -> float:
+    """How far the mean's 95 % interval reaches on each side, by Student's t."""
+    count = len(samples)
+    return student_quantile(count - 1) * statistics.stdev(samples) / math.sqrt(count)
+
+
 def is_noisy(samples: Sequence[float]) -> bool:
     if not samples:
         return False
@@ -62,10 +68,16 @@ class Estimate(NamedTuple):
         low, high = median_interval(samples)
         if len(samples) < _FEWEST_FOR_ORDER:
             logs = list(map(math.log, samples))
-            reach = student_quantile(len(logs) - 1) * statistics.stdev(logs) / math.sqrt(len(logs))
-            centre = statistics.fmean(logs)
+            centre, reach = statistics.fmean(logs), mean_reach(logs)
             low, high = min(low, math.exp(centre - reach)), max(high, math.exp(centre + reach))
         return cls(value, math.log(value / low), math.log(high / value))
+
+    @classmethod
+    def mean_of(cls, samples: Sequence[float], value: float | None = None) -> "Estimate":
+        """The mean, with Student's interval on a logarithmic scale, where it stays positive."""
+        value = value or statistics.fmean(samples)
+        reach = mean_reach(samples) / value if len(samples) > 1 else math.nan
+        return cls(value, reach, reach)
 
     @classmethod
     def geometric_mean(cls, terms: Sequence["Estimate"]) -> "Estimate":

@@ -2,9 +2,9 @@
 
 import re
 
-from pfbench.bench.spread import Estimate
 from pfbench.driver.outcome import Status
-from pfbench.report.quantities import significant
+from pfbench.report.averaging import USUAL, Averaging
+from pfbench.report.quantities import in_two_digits, significant
 from pfbench.runs.record import SOLVED, Record
 from pfbench.wording import counted
 
@@ -31,25 +31,26 @@ def batch_heading(record: Record) -> str:
     return heading
 
 
-def cell_details(record: Record) -> tuple[str, ...]:
+def cell_details(record: Record, averaging: Averaging = USUAL) -> tuple[str, ...]:
     verdict, work, cost = record.verdict, record.work, record.cost
     cause = f": {verdict.detail}" if verdict.detail else ""
     lines = [record.description.heading(), f"It {STATUS_WORDS[record.status]}{cause}."]
     counts = (work.iterations, "iteration"), (work.factorizations, "factorisation")
     if known := [counted(count, noun) for count, noun in counts if count is not None]:
         lines.append(", ".join(known))
-    if cost.time_s:
-        time = f"Median time {significant(1000 * cost.time_s)} ms"
+    if estimate := averaging.time_of(record):
+        scale, unit = averaging.per_second, averaging.unit
+        time = f"{averaging.average.title()} time {significant(scale * estimate.value)} {unit}"
         time += f" of {counted(cost.repeats, 'repeat')}"
-        if interval := Estimate.median_of(cost.samples, cost.time_s).interval:
-            time += f" (95 % interval {'–'.join(significant(1000 * end) for end in interval)} ms)"
+        if ends := estimate.interval:
+            time += f" (95 % interval {'–'.join(significant(scale * end) for end in ends)} {unit})"
         lines.append(time)
     if record.provenance.scaled_by:
         lines.append(f"Timed on another machine, and scaled through {record.provenance.scaled_by}.")
     if record.provenance.conflict:
         lines.append(f"Conflict: {record.provenance.conflict}.")
     if verdict.mismatch is not None:
-        lines.append(f"Largest mismatch {verdict.mismatch:.1e} p.u.")
+        lines.append(f"Largest mismatch {in_two_digits(verdict.mismatch)} p.u.")
     if verdict.vm_min is not None:
         lines.append(f"Lowest voltage {verdict.vm_min:.4f} p.u.")
     return tuple(lines)

@@ -2,9 +2,7 @@
 
 from collections.abc import Mapping
 
-from pfbench.spec.description import Dimension
-
-HEADINGS: dict[Dimension, str] = {
+HEADINGS = {
     "case": "System",
     "method": "Method",
     "change": "Change",

@@ -7,19 +7,15 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Self
 
-import numpy as np
-
-from pfbench.bench.spread import Estimate, is_noisy, median_interval
+from pfbench.bench.spread import Estimate
 from pfbench.driver.outcome import Status
+from pfbench.report.averaging import USUAL, Averaging
 from pfbench.report.details import STATUS_WORDS, batch_heading, cell_details
 from pfbench.report.marks import APPROXIMATE, FAILURES, FOOTNOTES, NOISY, RESTARTED, footnotes_of
 from pfbench.report.quantities import (
-    OF_THE_ANSWER,
     OF_THE_PROBLEM,
-    SPEEDUP,
-    SUCCESS,
     UNKNOWN,
-    Quantity,
+    quantity_of,
     with_interval,
 )
 from pfbench.report.statistics import percentages, wilson_interval
@@ -41,13 +37,16 @@ def _served(record: Record) -> float | None:
 class Entry(ABC):
     """Gathers the records of one place in a table: one, or all the draws of a perturbed start."""
 
-    def __init__(self, quantity: Quantity) -> None:
-        self._quantity = quantity
-        self._values = [(figure, array("d")) for figure in quantity.figures]
+    def __init__(self, name: str, averaging: Averaging, marks_noise: bool) -> None:
+        self._quantity, self._averaging = quantity_of(name, averaging), averaging
+        self._marks_noise = marks_noise
+        self._values = [(figure, array("d")) for figure in self._quantity.figures]
         self._statuses: Counter[Status] = Counter()
         self.marks: dict[str, str] = {}
         self.reasons: dict[str, str] = {}
         """For each word that stands in place of a figure, the first cause met."""
+        self.why_unknown: dict[str, None] = {}
+        """The causes of any count that is unknown."""
         self.repeats: set[int] = set()
         self.drawn = self.parallel = self.batched = False
         self.random = False
@@ -57,7 +56,7 @@ class Entry(ABC):
         self._details: tuple[str, ...] = ()
 
     def add(self, record: Record) -> None:
-        self._details = self._details or cell_details(record)
+        self._details = self._details or cell_details(record, self._averaging)
         self._statuses[record.status] += 1
         self.random = bool(record.problem.sampled and record.problem.start.perturbed)
         self.parallel |= record.provenance.parallel
@@ -68,10 +67,7 @@ class Entry(ABC):
         self.batched = bool(record.problem.scenarios)
         if _served(record):
             sign, found = _SHORTFALLS[bool(record.findings.served_is_limit)]
-            self.reasons[sign] = (
-                f"{found} this share of the cell's load can be served, with generation held or "
-                "scaled alike, whichever serves more"
-            )
+            self.reasons[sign] = f"{found} this share of the load can be served"
         self._gather(record)
 
     def __str__(self) -> str:
@@ -97,7 +93,7 @@ class Entry(ABC):
 
     def _value(self) -> float | None:
         values = self._values[0][1] if self._values else ()
-        return float(np.median(values)) if values else self.merit
+        return self._averaging.over(values) if values else self.merit
 
     @property
     def merit(self) -> float | None:
@@ -126,10 +122,13 @@ class Entry(ABC):
         for figure, values in self._values:
             if (value := figure.read(record)) is not None:
                 values.append(value)
+            elif figure.count and figure is self._values[0][0]:
+                why = record.work.reason_unknown(figure.count)
+                self.why_unknown[why] = None
 
-    def _medians(self) -> str:
+    def _figures(self) -> str:
         first, *rest = (
-            figure.shown(float(np.median(values))) if values else figure.absent
+            figure.shown(self._averaging.over(values)) if values else figure.absent
             for figure, values in self._values
         )
         return first + "".join(f" ({text})" for text in rest if text != UNKNOWN)
@@ -145,7 +144,7 @@ class _OfTheProblem(Entry):
         self._keep_figures(record)
 
     def _text(self) -> str:
-        return self._medians()
+        return self._figures()
 
 
 class _OfTheMethod(Entry):
@@ -206,12 +205,14 @@ class _OfTheAnswer(_OfTheMethod):
         if record.status in SOLVED or (record.met_tolerance and not self.drawn):
             self.repeats.add(record.cost.repeats)
             self.marks |= footnotes_of(record)
-            if record.findings.restarts and not self.drawn:
+            # How a wrong answer was reached, or how well it was timed, is of no interest.
+            is_remarked = record.status in SOLVED and not self.drawn
+            if is_remarked and record.findings.restarts:
                 self.marks[RESTARTED] = FOOTNOTES[RESTARTED]
             if samples := self._quantity.samples:
                 self._samples = samples(record)
                 self.self_timed |= {record.solver.method_label} if record.cost.self_timed else set()
-                if not self.drawn and is_noisy(samples(record)):
+                if is_remarked and self._marks_noise and self._averaging.is_noisy(self._samples):
                     self.marks[NOISY] = FOOTNOTES[NOISY]
             self._keep_figures(record)
 
@@ -221,7 +222,7 @@ class _OfTheAnswer(_OfTheMethod):
         figure, values = self._values[0]
         if not (values and self._statuses[Status.CONVERGED] and self._quantity.best):
             return None
-        return self._quantity.best * float(figure.shown(float(np.median(values))))
+        return self._quantity.best * float(figure.shown(self._averaging.over(values)))
 
     def clearly_beats(self, other: Self) -> bool:
         if self.is_exact or not super().clearly_beats(other):
@@ -229,16 +230,16 @@ class _OfTheAnswer(_OfTheMethod):
         if self._quantity.samples:
             interval = self._estimate().over(other._estimate()).with_process_effect().interval
             return interval is not None and not interval[0] <= 1 <= interval[1]
-        own, theirs = (median_interval(entry._values[0][1]) for entry in (self, other))
+        own, theirs = (self._averaging.interval(entry._values[0][1]) for entry in (self, other))
         return own[1] < theirs[0] or theirs[1] < own[0]
 
     def _estimate(self) -> Estimate:
         """A timed figure with its noise: over its draws, or else over its one cell's samples."""
-        return Estimate.median_of(self._values[0][1] if self.drawn else self._samples)
+        return self._averaging.estimate(self._values[0][1] if self.drawn else self._samples)
 
     def _text(self) -> str:
         if self.repeats:
-            text = self._medians()
+            text = self._figures()
             if not (text == "–" and APPROXIMATE in self.marks):  # there is no figure to qualify
                 text += "".join(mark for mark in FOOTNOTES if mark in self.marks)
         elif self._served:
@@ -258,25 +259,21 @@ class _OfTheAnswer(_OfTheMethod):
 class Speedup(_OfTheAnswer):
     """The base method's time over this method's, on each draw that both solved."""
 
-    def __init__(self) -> None:
-        super().__init__(SPEEDUP)
+    def __init__(self, name: str, averaging: Averaging, marks_noise: bool) -> None:
+        super().__init__(name, averaging, marks_noise)
         self._times: dict[int | None, Estimate] = {}
         self.base: Speedup | None = None
 
     def _gather(self, record: Record) -> None:
         super()._gather(record)
-        if record.status is Status.CONVERGED and record.cost.time_s:
-            self._times[record.problem.draw] = Estimate.median_of(
-                record.cost.samples, record.cost.time_s
-            )
+        if record.status is Status.CONVERGED and (time := self._averaging.time_of(record)):
+            self._times[record.problem.draw] = time
 
     @property
     def ratio(self) -> Estimate | None:
         theirs = self.base._times if self.base else {}
-        ratios = [theirs[draw].over(own) for draw, own in self._times.items() if draw in theirs]
-        if len(ratios) > 1:
-            return Estimate.median_of([ratio.value for ratio in ratios]).with_process_effect()
-        return ratios[0].with_process_effect() if ratios else None
+        pairs = [(theirs[draw], own) for draw, own in self._times.items() if draw in theirs]
+        return self._averaging.ratio_over_draws(pairs).with_process_effect() if pairs else None
 
     @property
     def merit(self) -> float | None:
@@ -285,16 +282,24 @@ class Speedup(_OfTheAnswer):
     def _value(self) -> float | None:
         return self.merit
 
-    def _medians(self) -> str:
+    def _figures(self) -> str:
         if (ratio := self.ratio) is None:
             self.reasons["–"] = "a speed-up needs both methods to reach the right solution"
             return "–"
         return "1" if self.base is self else with_interval(ratio)
 
 
-def entry_for(name: str) -> Entry:
-    if name in OF_THE_PROBLEM:
-        return _OfTheProblem(OF_THE_PROBLEM[name])
-    if name in OF_THE_ANSWER:
-        return _OfTheAnswer(OF_THE_ANSWER[name])
-    return Speedup() if name == "speedup" else _Success(SUCCESS)
+def entry_for(name: str, averaging: Averaging = USUAL, marks_noise: bool = True) -> Entry:
+    kinds: dict[str, type[Entry]] = {"speedup": Speedup, "success": _Success}
+    kind = _OfTheProblem if name in OF_THE_PROBLEM else kinds.get(name, _OfTheAnswer)
+    return kind(name, averaging, marks_noise)
+
+
+def best_entries(group: list[Entry]) -> list[Entry]:
+    """The best entry, with those that it does not clearly beat. Noise alone makes no winner."""
+    merits = {entry: merit for entry in group if (merit := entry.merit) is not None}
+    if len(group) < 2 or not merits:
+        return []
+    top = max(merits, key=merits.__getitem__)
+    tied = [entry for entry in merits if not top.clearly_beats(entry)]
+    return [] if len(tied) == len(merits) > 1 and not top.is_exact else tied

@@ -39,6 +39,7 @@ def write_tables(store: Store, tables_of: TablesOf) -> None:
     _remove_tables(folder, but={table.name for table in tables})
     for table in tables:
         replace_text(folder / f"{table.name}.csv", for_spreadsheets(render([table], "csv")))
+        (folder / f"{table.name}.txt").write_text(render([table], "notes"), encoding="utf-8")
         (folder / f"{table.name}.tex").write_text(render([table], "latex"), encoding="utf-8")
     (store.path / "resolved_spec.yaml").write_text(spec_text(store), encoding="utf-8")
 
@@ -50,11 +51,12 @@ def have_another_layout(store: Store) -> bool:
 
 
 def _remove_tables(folder: Path, but: set[str]) -> None:
-    """Remove the CSV and LaTeX pair of each earlier table. Any other file is the user's own."""
+    """Remove the CSV, notes and LaTeX of each earlier table. Any other file is the user's own."""
     for latex in folder.glob("*.tex"):
         rows = latex.with_suffix(".csv")
         if latex.stem not in but and rows.is_file() and b"\\begin{tab" in latex.read_bytes():
             rows.unlink()
+            latex.with_suffix(".txt").unlink(missing_ok=True)
             latex.unlink()
 
 

@@ -12,7 +12,7 @@ FAILURES = {
     Status.NO_DATA: "no data",
     Status.NOT_APPLICABLE: "n/a",
 }
-BATCH_NOTE = "The time and iterations of a batch are sums over the scenarios that it was given."
+BATCH_NOTE = "The time and iterations of a batch are sums over the scenarios it was given."
 
 LOW, OTHER, UNDECIDED, LOOSE, APPROXIMATE, RESTARTED, WRONG_SIDE = "†", "‡", "§", "¶", "≈", "↺", "±"
 NOISY = "?"
@@ -23,8 +23,8 @@ FOOTNOTES = {
     LOOSE: "Stopped by its own test, with the mismatch still above the tolerance.",
     APPROXIMATE: "An approximation, not an AC solution.",
     RESTARTED: "Gave up the start that it was given for one of its own.",
-    WRONG_SIDE: "A generator held at a Q limit has its voltage on the wrong side of its set-point.",
-    NOISY: "A noisy time: the 95 % interval of its median is wider than a fifth of it.",
+    WRONG_SIDE: "A generator at a Q limit has its voltage on the wrong side of its set-point.",
+    NOISY: "A noisy time: its 95 % interval is wider than a fifth of it.",
 }
 # What the marks mean in a run whose verdicts were by distance, as in the first release.
 _BY_DISTANCE = FOOTNOTES | {

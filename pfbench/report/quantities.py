@@ -2,10 +2,15 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
+from operator import attrgetter
 from typing import NamedTuple
+
+import numpy as np
 
 from pfbench.bench.batch_statistics import FIGURES, STATISTICS
 from pfbench.bench.spread import Estimate
+from pfbench.report.averaging import USUAL, Averaging
 from pfbench.runs.record import Record
 
 UNKNOWN = "unknown"
@@ -19,8 +24,25 @@ def significant(value: float, digits: int = 3) -> str:
     return f"{value:.{max(0, decimals)}f}"
 
 
-def _milliseconds(seconds: float) -> str:
-    return significant(1000 * seconds)
+def plain_number(value: float) -> str:
+    """Up to eight significant digits, and never an exponent."""
+    return np.format_float_positional(float(value), 8, fractional=False, trim="-")
+
+
+def in_two_digits(value: float) -> str:
+    """A figure of any size. It has an exponent only where a plain number would be hard to read."""
+    if 0.01 <= abs(value) < 1e5:
+        return significant(value, 2)
+    return f"{value:.1e}".replace("e+", "e").replace("e0", "e") if value else "0"
+
+
+def _error(value: float) -> str:
+    return in_two_digits(value) if 0 < abs(value) < 1e-5 else significant(value)
+
+
+def _as_count(value: float) -> str:
+    """The average of some counts need not be whole."""
+    return plain_number(round(value, 2))
 
 
 def interval_of(ratio: Estimate) -> str:
@@ -42,11 +64,6 @@ def convergence_order(record: Record) -> float | None:
     return math.log(errors[2] / errors[1]) / math.log(errors[1] / errors[0])
 
 
-def _throughput(record: Record) -> float | None:
-    solved = (record.verdict.scenarios_solved or 0) if record.problem.scenarios else 1
-    return solved / record.cost.time_s if record.cost.time_s else None
-
-
 def _voltage_error(record: Record) -> float | None:
     """That of an approximation, or else that of a contingency study's short cut."""
     own = record.verdict.magnitude_error
@@ -57,8 +74,10 @@ class Reading(NamedTuple):
     """How one figure is read from a record, and how it is printed."""
 
     read: Callable[[Record], float | None]
-    shown: Callable[[float], str] = "{:.8g}".format
+    shown: Callable[[float], str] = plain_number
     absent: str = "–"
+    count: str = ""
+    """The name of the count that it is, by which a record says why it is unknown."""
 
 
 class Quantity(NamedTuple):
@@ -74,43 +93,62 @@ class Quantity(NamedTuple):
 def _one(
     caption: str,
     read: Callable[[Record], float | None],
-    shown: Callable[[float], str] = "{:.8g}".format,
+    shown: Callable[[float], str] = plain_number,
     best: int = 0,
 ) -> Quantity:
     return Quantity(caption, (Reading(read, shown),), best)
 
 
-def _count(caption: str, read: Callable[[Record], int | None]) -> Quantity:
-    return Quantity(caption, (Reading(read, absent=UNKNOWN),), -1)
+def _count(caption: str, name: str, shown: Callable[[float], str] = _as_count) -> Quantity:
+    return Quantity(caption, (Reading(attrgetter(f"work.{name}"), shown, UNKNOWN, name),), -1)
 
 
-_TIME = Reading(lambda r: r.cost.time_s, _milliseconds)
-_ITERATIONS = Reading(lambda r: r.work.iterations, absent=UNKNOWN)
-_POWER_OF_TEN = "{:.1e}".format
+_ITERATIONS = _count("Iterations", "iterations")
+
+
+@cache
+def _timed(averaging: Averaging) -> dict[str, Quantity]:
+    def shown(seconds: float) -> str:
+        return significant(averaging.per_second * seconds)
+
+    def throughput(record: Record) -> float | None:
+        solved = (record.verdict.scenarios_solved or 0) if record.problem.scenarios else 1
+        return solved / seconds if (seconds := averaging.time_s(record)) else None
+
+    average, unit, is_mean = averaging.average.title(), averaging.unit, averaging.average == "mean"
+    caption, time = f"{average} time in {unit}", Reading(averaging.time_s, shown)
+    spread, samples = Reading(averaging.spread_s, shown, UNKNOWN), attrgetter("cost.samples")
+    return {
+        "time_iterations": Quantity(
+            f"{caption} (iterations)", (time, *_ITERATIONS.figures), -1, samples
+        ),
+        "time": Quantity(caption, (time,), -1, samples),
+        "time_spread": Quantity(
+            f"{caption} ({'standard deviation' if is_mean else 'interquartile range'})",
+            (time, spread),
+            -1,
+            samples,
+        ),
+        "time_warm": Quantity(
+            f"{average} warm time in {unit}",
+            (Reading(averaging.warm_time_s, shown),),
+            -1,
+            attrgetter("cost.warm_samples"),
+        ),
+        "throughput": Quantity(
+            f"Scenarios solved a second{', by the mean time' * is_mean}",
+            (Reading(throughput, significant),),
+            1,
+            samples,
+        ),
+        "speedup": Quantity(
+            f"Speed-up{' in mean time' * is_mean} (95 % interval)", (time,), 1, samples
+        ),
+    }
+
 
 OF_THE_ANSWER = {
-    "time_iterations": Quantity(
-        "Median time in ms (iterations)", (_TIME, _ITERATIONS), -1, lambda r: r.cost.samples
-    ),
-    "time": Quantity("Median time in ms", (_TIME,), -1, lambda r: r.cost.samples),
-    "time_spread": Quantity(
-        "Median time in ms (interquartile range)",
-        (_TIME, Reading(lambda r: r.cost.time_iqr_s, _milliseconds, UNKNOWN)),
-        -1,
-        lambda r: r.cost.samples,
-    ),
-    "time_warm": Quantity(
-        "Median warm time in ms",
-        (Reading(lambda r: r.cost.time_warm_s, _milliseconds),),
-        -1,
-        lambda r: r.cost.warm_samples,
-    ),
-    "throughput": Quantity(
-        "Scenarios solved a second",
-        (Reading(_throughput, significant),),
-        1,
-        lambda r: r.cost.samples,
-    ),
+    **{name: quantity for name, quantity in _timed(USUAL).items() if name != "speedup"},
     "memory": _one("Peak memory in MB", lambda r: r.cost.peak_mb, "{:.1f}".format, -1),
     "loss_mw": _one("Losses in MW", lambda r: r.verdict.loss_mw, lambda mw: significant(mw, 6)),
     "vm_min": _one("Lowest voltage in p.u.", lambda r: r.verdict.vm_min, "{:.4f}".format),
@@ -126,44 +164,45 @@ OF_THE_ANSWER = {
     "distance": _one(
         "Largest distance from the reference solution in p.u.",
         lambda r: r.verdict.distance,
-        _POWER_OF_TEN,
+        in_two_digits,
         -1,
     ),
-    "iterations": Quantity("Iterations", (_ITERATIONS,), -1),
-    "factorizations": _count("Factorisations", lambda r: r.work.factorizations),
-    "solves": _count("Linear solves", lambda r: r.work.solves),
-    "mismatch_evaluations": _count("Mismatch evaluations", lambda r: r.work.mismatch_evaluations),
-    "jacobian_evaluations": _count("Jacobian evaluations", lambda r: r.work.jacobian_evaluations),
-    "jacobian_products": _count("Products with the Jacobian", lambda r: r.work.jacobian_products),
-    "inner_iterations": _count("Inner iterations", lambda r: r.work.inner_iterations),
-    "fallbacks": _count("Factorisations redone with pivoting", lambda r: r.work.fallbacks),
-    "rounds": _count("Rounds of Q limits", lambda r: r.work.rounds),
-    "restarts": _one("Restarts", lambda r: r.findings.restarts),
-    "repeats": _one("Timed solves", lambda r: r.cost.repeats),
+    "iterations": _ITERATIONS,
+    "work": _count("Work in Newton steps", "work", significant),
+    "factorizations": _count("Factorisations", "factorizations"),
+    "solves": _count("Linear solves", "solves"),
+    "mismatch_evaluations": _count("Mismatch evaluations", "mismatch_evaluations"),
+    "jacobian_evaluations": _count("Jacobian evaluations", "jacobian_evaluations"),
+    "jacobian_products": _count("Products with the Jacobian", "jacobian_products"),
+    "inner_iterations": _count("Inner iterations", "inner_iterations"),
+    "sweeps": _count("Sweeps over the branches", "sweeps"),
+    "vector_operations": _count("Vector operations", "vector_operations"),
+    "fallbacks": _count("Factorisations redone with pivoting", "fallbacks"),
+    "rounds": _count("Rounds of Q limits", "rounds"),
+    "restarts": _one("Restarts", lambda r: r.findings.restarts, _as_count),
+    "repeats": _one("Timed solves", lambda r: r.cost.repeats, _as_count),
     "scenarios_solved": _one("Scenarios solved", lambda r: r.verdict.scenarios_solved, best=1),
-    "mismatch": _one("Final mismatch in p.u.", lambda r: r.verdict.mismatch, _POWER_OF_TEN, -1),
-    "own_test": _one("Final value of its own test", lambda r: r.findings.own_test, _POWER_OF_TEN),
+    "mismatch": _one("Final mismatch in p.u.", lambda r: r.verdict.mismatch, in_two_digits, -1),
+    "own_test": _one("Final value of its own test", lambda r: r.findings.own_test, in_two_digits),
     "angle_error_deg": _one(
-        "Largest angle error in degrees", lambda r: r.verdict.angle_error_deg, significant
+        "Largest angle error in degrees", lambda r: r.verdict.angle_error_deg, _error
     ),
-    "flow_error_mw": _one(
-        "Largest flow error in MW", lambda r: r.verdict.flow_error_mw, significant
-    ),
+    "flow_error_mw": _one("Largest flow error in MW", lambda r: r.verdict.flow_error_mw, _error),
     "wrong_side": _one("Buses at a Q limit on the wrong side", lambda r: r.verdict.wrong_side),
     "outages": _one("Outages solved", lambda r: r.findings.outages),
     "overloading": _one("Outages with a new overload", lambda r: r.findings.overloading),
     "missed": _one("Such outages missed", lambda r: r.findings.missed),
     "false_alarms": _one("False alarms", lambda r: r.findings.false_alarms),
-    "voltage_error": _one("Largest voltage error in p.u.", _voltage_error, significant),
+    "voltage_error": _one("Largest voltage error in p.u.", _voltage_error, _error),
 }
 # What each figure of a scenario is called after "Mean", and how it is printed.
 _OF_A_SCENARIO: dict[str, tuple[str, Callable[[float], str]]] = {
     "iterations": ("iterations", "{:.2f}".format),
-    "mismatch": ("mismatch in p.u.", _POWER_OF_TEN),
-    "distance": ("distance in p.u.", _POWER_OF_TEN),
-    "voltage_error": ("voltage error in p.u.", _POWER_OF_TEN),
-    "angle_error_deg": ("angle error in degrees", significant),
-    "flow_error_mw": ("flow error in MW", significant),
+    "mismatch": ("mismatch in p.u.", in_two_digits),
+    "distance": ("distance in p.u.", in_two_digits),
+    "voltage_error": ("voltage error in p.u.", in_two_digits),
+    "angle_error_deg": ("angle error in degrees", _error),
+    "flow_error_mw": ("flow error in MW", _error),
 }
 
 
@@ -192,13 +231,17 @@ OF_THE_CASE = {
 OF_THE_PROBLEM = OF_THE_CASE | {
     "loading": _one("Loading level", lambda r: r.facts.loading),
     "condition_start": _one(
-        "Condition number of J at the start", lambda r: r.facts.condition_start, _POWER_OF_TEN
+        "Condition number of J at the start", lambda r: r.facts.condition_start, in_two_digits
     ),
     "condition": _one(
-        "Condition number of J at the solution", lambda r: r.facts.condition, _POWER_OF_TEN
+        "Condition number of J at the solution", lambda r: r.facts.condition, in_two_digits
     ),
 }
 SUCCESS = Quantity("Share of draws that reach the right solution (95 % Wilson interval)", (), 1)
-SPEEDUP = Quantity("Speed-up (95 % interval)", (_TIME,), 1, lambda r: r.cost.samples)
 
-QUANTITIES = OF_THE_ANSWER | OF_THE_PROBLEM | {"success": SUCCESS, "speedup": SPEEDUP}
+QUANTITIES = OF_THE_ANSWER | OF_THE_PROBLEM | _timed(USUAL) | {"success": SUCCESS}
+"""With times as medians in ms."""
+
+
+def quantity_of(name: str, averaging: Averaging) -> Quantity:
+    return _timed(averaging).get(name) or QUANTITIES[name]

@@ -8,6 +8,7 @@ import numpy as np
 from pfbench.bench.spread import Estimate
 from pfbench.driver.outcome import Status
 from pfbench.report.dimensions import base_label
+from pfbench.report.legend import own_note
 from pfbench.report.quantities import interval_of
 from pfbench.report.statistics import percentages
 from pfbench.report.table import Table
@@ -42,10 +43,9 @@ def summary_table(
     if any(intervals):
         header.append("95 % interval")
         rows = [[*row, interval or "–"] for row, interval in zip(rows, intervals, strict=True)]
-    notes = ["The time ratio is a geometric mean over the problems that both methods solved."]
+    ratio = "ratio of mean times" if layout.get("average") == "mean" else "time ratio"
+    notes = [f"The {ratio} is a geometric mean over the problems that both methods solved."]
     notes += tally.omissions(methods, common)
     if absent := [method for method in tally.methods if method not in methods]:
         notes.append(f"Left out, as having no AC result on these problems: {', '.join(absent)}.")
-    return Table(
-        name, title, header, rows, [*notes, *filter(None, [layout.get("note", "").strip()])]
-    )
+    return Table(name, title, header, rows, [*notes, *own_note(layout)])

@@ -1,7 +1,10 @@
 """A table of text, ready for any output format."""
 
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 from typing import Literal, NamedTuple
+
+from pfbench.report.html import notebook_html
 
 Ending = Literal["solved", "partly", "wrong", "failed", "absent", "neutral"]
 """How the runs behind an entry ended. `partly` is some of its draws, `wrong` a solution that is not
@@ -36,6 +39,27 @@ class Table:
     """What stands for a label or title in LaTeX."""
     info: dict[tuple[int, int], EntryInfo] = field(default_factory=dict)
     """By row and column, for the entries that stand for measured cells."""
+    groups: list[str] = field(default_factory=list)
+    """For each column, the start of its heading that it shares with its neighbours, or ""."""
+
+    @property
+    def subheadings(self) -> list[str]:
+        """What is left of each heading when its group stands above it."""
+        return [
+            heading.removeprefix(group)[1:].lstrip() if group else heading
+            for group, columns in self.spans
+            for heading in self.header[columns.start : columns.stop]
+        ]
+
+    @property
+    def spans(self) -> list[tuple[str, range]]:
+        """Each group with its columns. A column of no group is by itself, under ""."""
+        groups = self.groups or [""] * len(self.header)
+        runs = (list(run) for _, run in groupby(range(len(groups)), lambda k: groups[k] or k))
+        return [(groups[run[0]], range(run[0], run[-1] + 1)) for run in runs]
+
+    def _repr_html_(self) -> str:
+        return notebook_html(self.without_empty_columns())
 
     def without_empty_columns(self) -> "Table":
         """The same table, with a note in place of the columns that have no data."""
@@ -48,6 +72,7 @@ class Table:
         return replace(
             self,
             header=[self.header[k] for k in place],
+            groups=[self.groups[k] for k in place if self.groups],
             rows=[[row[k] for k in place] for row in self.rows],
             notes=[*self.notes[:1], note, *self.notes[1:]],
             bold={(row, place[k]) for row, k in self.bold if k in place},

@@ -11,6 +11,7 @@ import numpy as np
 from pfbench.arrays import Mask, Vector
 from pfbench.bench.spread import Estimate
 from pfbench.driver.outcome import Status
+from pfbench.report.averaging import USUAL, Averaging
 from pfbench.runs.record import Record
 
 Ending = Literal["solved", "wrong", "stopped", "other"]
@@ -39,7 +40,8 @@ class Tally:
     A mask has an entry for each problem, in the order in which they were first met.
     """
 
-    def __init__(self, records: Iterable[Record] = ()) -> None:
+    def __init__(self, records: Iterable[Record] = (), averaging: Averaging = USUAL) -> None:
+        self._averaging = averaging
         self._positions: dict[int, int] = {}
         self._attempts: dict[str, array[float]] = {}
         for record in records:
@@ -50,8 +52,7 @@ class Tally:
 
     def add(self, record: Record) -> None:
         if record.status is not Status.NO_DATA:
-            seconds = record.cost.time_s if record.status is Status.CONVERGED else None
-            time = Estimate.median_of(record.cost.samples, seconds) if seconds else None
+            time = self._averaging.time_of(record) if record.status is Status.CONVERGED else None
             problem, method = record.problem.identity, record.solver.method_label
             self.put(problem, method, record.status, bool(record.findings.restarts), time)
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from pfbench.errors import unknown
 from pfbench.files.yaml_file import Location
-from pfbench.spec.description import CellDescription, Dimension
-from pfbench.spec.outputs import Layout, Where
+from pfbench.spec.description import DIMENSIONS, OPTION, CellDescription, Dimension
+from pfbench.spec.outputs import Layout, Selection, TableEntry, Where
 from pfbench.spec.schema import LIST_KEYS, ListEntry, Part, Spec
 
 Mistakes = Iterator[tuple[Location, str]]
@@ -50,6 +50,7 @@ def layout_mistakes(layout: Layout, present: list[Columns]) -> Mistakes:
     for position, table in enumerate(layout.tables):
         if table.series and not {"trace", "matrices"} & set(measured):
             yield ("tables", position, "series"), "this table needs `measure: [trace]`"
+        yield from _unknown_axes(table, position, present)
         if table.base and table.base not in methods:
             yield (
                 ("tables", position, "base"),
@@ -101,19 +102,44 @@ def _repeated_cells(spec: Spec, parts: list[Part], entries: list[Entries]) -> Mi
             yield ("parts", second), cause
 
 
-def _empty_selections(key: str, selections: list[Where], present: list[Columns]) -> Mistakes:
+def _options_in(parts: Iterable[Columns]) -> list[str]:
+    columns = dict.fromkeys(column for part in parts for column in part)
+    return [column.removeprefix(OPTION) for column in columns if column.startswith(OPTION)]
+
+
+def _unknown_axes(table: TableEntry, position: int, present: list[Columns]) -> Mistakes:
+    where = table.where.as_columns()
+    options = _options_in([part for part in present if _selects(where, part)] or present)
+    for key, axes in (("rows", table.rows), ("columns", table.columns)):
+        for axis in axes:
+            if axis in DIMENSIONS or (name := axis.removeprefix(OPTION)) in options:
+                continue
+            cause = unknown("dimension or option", name, [*DIMENSIONS, *options])
+            if name in _options_in(present):
+                cause = f"no method that `where` selects has the option {name!r}"
+            yield ("tables", position, key), cause
+
+
+def _selects(where: Columns, part: Columns) -> bool:
+    return all(set(values) & set(part.get(column, ())) for column, values in where.items())
+
+
+def _empty_selections(key: str, selections: list[Selection], present: list[Columns]) -> Mistakes:
     for position, selection in enumerate(selections):
-        where = selection.model_dump(exclude_none=True)
-        missing = False
+        where, missing = selection.as_columns(), False
         for column, wanted in where.items():
-            known = list(dict.fromkeys(value for part in present for value in part[column]))
+            place = key, position, "where", (name := column.removeprefix(OPTION))
+            known = list(dict.fromkeys(v for part in present for v in part.get(column, ())))
+            if column != name and not known:
+                missing = True
+                yield place, unknown("key", name, [*Where.model_fields, *_options_in(present)])
+                continue
             for value in wanted:
                 if value not in known:
                     missing = True
                     choices = [str(choice) for choice in known if choice is not None]
-                    yield (key, position, "where", column), unknown(column, value, choices)
-        selects = (all(set(where[c]) & set(part[c]) for c in where) for part in present)
-        if not missing and not any(selects):
+                    yield place, unknown(name, value, choices)
+        if not missing and not any(_selects(where, part) for part in present):
             yield (key, position, "where"), "no cell meets all of these conditions"
 
 
@@ -122,7 +148,7 @@ def column_values(cells: Iterable[tuple[str, CellDescription]]) -> list[Columns]
     parts: dict[str, dict[str, dict[Any, None]]] = defaultdict(lambda: defaultdict(dict))
     for part, cell in cells:
         values = parts[part]
-        for column in Where.model_fields:
+        for column in (*Where.model_fields, *(OPTION + name for name in cell.solver.options)):
             values[column] |= dict.fromkeys([part] if column == "part" else cell.answers_to(column))
         values["measure"] |= dict.fromkeys(cell.procedure.measure)
     return [{column: list(found) for column, found in own.items()} for own in parts.values()]

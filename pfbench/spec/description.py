@@ -21,7 +21,8 @@ Dimension = Literal[
 ]
 """The ways in which the cells of one run can differ, apart from the draw of their start."""
 DIMENSIONS: tuple[Dimension, ...] = get_args(Dimension)
-
+OPTION = "option."
+"""Marks a name in a layout as that of a method's option, which might also be a dimension's."""
 
 _UNREMARKABLE = {
     "change": UNCHANGED,
@@ -35,6 +36,11 @@ _UNREMARKABLE = {
 def remarkable(labels: Mapping[Dimension, str]) -> list[str]:
     """The labels that a caption must give. Defaults, such as 100 % load, are left out."""
     return [label for name, label in labels.items() if label != _UNREMARKABLE.get(name)]
+
+
+def option_in_words(value: Any) -> str:
+    """An option's value, as tables show it and as `where` compares it."""
+    return number(value) if type(value) in (int, float) else str(value)
 
 
 def digest(*things: object) -> str:
@@ -176,6 +182,9 @@ class CellDescription:
 
     def answers_to(self, column: str) -> list[Any]:
         """The values by which `where` selects it. A case or method has its name and its label."""
+        if column.startswith(OPTION):
+            name, options = column.removeprefix(OPTION), self.solver.options
+            return [option_in_words(options[name])] if name in options else []
         if column == "change":
             return [self.columns[column] or "none"]
         return [self.columns[name] for name in (column, f"{column}_label") if name in self.columns]

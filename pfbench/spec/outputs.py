@@ -2,10 +2,10 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_serializer, model_validator
 
 from pfbench.spec.base import Model, Several, Text, mistake
-from pfbench.spec.description import Dimension
+from pfbench.spec.description import DIMENSIONS, OPTION, option_in_words
 
 Quantity = Literal[
     "time_iterations",
@@ -23,6 +23,9 @@ Quantity = Literal[
     "jacobian_evaluations",
     "jacobian_products",
     "inner_iterations",
+    "sweeps",
+    "vector_operations",
+    "work",
     "fallbacks",
     "rounds",
     "restarts",
@@ -87,6 +90,8 @@ FigureKind = Literal[
 ]
 Average = Literal["median", "mean"]
 TimeUnit = Literal["s", "ms", "us", "µs"]
+Axis = Annotated[Text, AfterValidator(lambda n: n.lower() if n.lower() in DIMENSIONS else n)]
+"""A dimension, or else an option of the methods."""
 FileName = Annotated[Text, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$")]
 
 
@@ -105,6 +110,26 @@ class Where(Model):
     start: Several[Text] | None = None
     sigma: Several[float] | None = None
     q_limits: Several[bool] | None = None
+
+
+class Selection(Where):
+    """The `where` of a table or figure. Any further key is the name of a method's option."""
+
+    options: dict[str, Several[Annotated[Any, AfterValidator(option_in_words)]]] = Field(default={})
+
+    @classmethod
+    def expand(cls, shorthand: Any) -> Any:
+        if not isinstance(shorthand, dict):
+            return shorthand
+        own = {key: value for key, value in shorthand.items() if key in Where.model_fields}
+        options = {str(k).removeprefix(OPTION): v for k, v in shorthand.items() if k not in own}
+        return own | {"options": options}
+
+    @model_serializer
+    def as_columns(self) -> dict[str, list[Any]]:
+        """The values of each column that is named, as `Record.matches` takes them."""
+        columns = {name: values for name in Where.model_fields if (values := getattr(self, name))}
+        return columns | {OPTION + name: values for name, values in self.options.items()}
 
 
 class TableEntry(Model):
@@ -127,9 +152,9 @@ class TableEntry(Model):
     """Print one row per method over all the problems, with times relative to `base`'s."""
     series: Several[Text] | None = None
     """The series to print, iteration by iteration, for each cell that was traced."""
-    rows: Several[Dimension] = Field(default=["method"])
-    columns: Several[Dimension] = Field(default=["case"])
-    where: Where = Where()
+    rows: Several[Axis] = Field(default=["method"])
+    columns: Several[Axis] = Field(default=["case"])
+    where: Selection = Selection()
 
     @classmethod
     def expand(cls, shorthand: Any) -> Any:
@@ -141,8 +166,10 @@ class TableEntry(Model):
 
     @model_validator(mode="after")
     def _axes_differ(self) -> Self:
-        if both := [name for name in self.columns if name in self.rows]:
-            raise mistake(f"{both[0]!r} cannot be both down and across", "columns")
+        axes = [*self.rows, *self.columns]
+        meanings = [a if a in DIMENSIONS else OPTION + a.removeprefix(OPTION) for a in axes]
+        if twice := [axis for k, axis in enumerate(axes) if meanings[k] in meanings[:k]]:
+            raise mistake(f"{twice[0]!r} cannot be both down and across", "columns")
         return self
 
 
@@ -150,7 +177,7 @@ class FigureEntry(Model):
     kind: FigureKind
     name: FileName | None = None
     title: Text | None = None
-    where: Where = Where()
+    where: Selection = Selection()
     width: Literal["column", "page"] | None = None
     show: Quantity | None = None
     average: Average | None = None

@@ -3,8 +3,7 @@
 import pytest
 from conftest import DATA, altered
 
-from pfbench.report.entries import entry_for
-from pfbench.report.tables import best_entries
+from pfbench.report.entries import best_entries, entry_for
 from pfbench.runs.store import Store
 
 RECORD = next(Store.open(DATA / "format1").records())

@@ -11,6 +11,7 @@ from matplotlib.markers import CARETRIGHT
 from matplotlib.ticker import MaxNLocator
 
 from pfbench.driver.outcome import Status
+from pfbench.report.averaging import Averaging
 from pfbench.report.figures.canvas import (
     TEXT_LINE_INCHES,
     Canvas,
@@ -20,8 +21,6 @@ from pfbench.report.figures.canvas import (
 )
 from pfbench.report.figures.grouping import by_method, grouped
 from pfbench.report.figures.intervals import (
-    TIME,
-    estimate_of,
     explain_times,
     fully_timed,
     interval_of,
@@ -51,7 +50,8 @@ class _Mean(NamedTuple):
 def means(canvas: Canvas, records: list[Record]) -> None:
     canvas.description = (
         "The bars are each method's mean time and mean number of iterations. Only the problems "
-        "that every method solved count, so that no mean is helped by a failure."
+        "that every method solved count, so that no mean is helped by a failure. "
+        f"The time on one problem is the {canvas.averaging.average} of its repeats."
     )
     labels = list(by_method(record for record in records if record.attempted))
     records = fully_timed(canvas, [r for r in records if r.solver.method_label in labels])
@@ -70,14 +70,14 @@ def means(canvas: Canvas, records: list[Record]) -> None:
     solved = by_method(canvas.covered)
     left, right = canvas.figure.subplots(1, 2, sharey=True)
     _label_rows(canvas, left, labels, "Method", 0.3 * canvas.width)
-    times = {label: _mean_time(solved[label]) for label in labels}
+    times = {label: _mean_time(solved[label], canvas.averaging) for label in labels}
     iterations = {label: _mean_iterations(solved[label]) for label in labels}
     explain_times(
         canvas,
         [mean.interval is not None for mean in times.values() if mean.value],
         "Error bars are 95 % intervals of the mean, from the noise of the timings.",
     )
-    _draw_means(canvas, left, "Mean time (ms)", times, len(common))
+    _draw_means(canvas, left, f"Mean time ({canvas.averaging.unit})", times, len(common))
     _draw_means(canvas, right, "Mean iterations", iterations, len(common))
     if len(common) < len(solutions):
         canvas.note(
@@ -85,14 +85,14 @@ def means(canvas: Canvas, records: list[Record]) -> None:
         )
 
 
-def _mean_time(records: list[Record]) -> _Mean:
-    """In milliseconds. The noise of one problem's time is independent of another's."""
-    times = [1000 * (record.cost.time_s or 0) for record in records]
+def _mean_time(records: list[Record], averaging: Averaging) -> _Mean:
+    """The noise of one problem's time is independent of another's."""
+    times = [averaging.per_second * (averaging.time_s(record) or 0) for record in records]
     if not all(times):
         return _Mean(None)
     mean, below, above = statistics.fmean(times), [], []
     for time, record in zip(times, records, strict=True):
-        if (ends := interval_of(estimate_of(TIME, [record]), 1000)) is None:
+        if (ends := interval_of(averaging.time_of(record), averaging.per_second)) is None:
             return _Mean(mean)
         below.append(time - ends[0])
         above.append(ends[1] - time)

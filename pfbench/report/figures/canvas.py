@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 
+from pfbench.report.averaging import Averaging
 from pfbench.report.figures.style import Style, fitted
 from pfbench.runs.record import Record
 
@@ -46,6 +47,7 @@ class Canvas:
     ) -> None:
         """`entry` is one of the spec's `figures`, and `styles` has the look of each method."""
         self.entry, self.styles = entry, styles
+        self.averaging = Averaging.of(entry)
         self.asked_for = asked_for
         """A figure that was not asked for is drawn only if it says something."""
         self.width = WIDTHS_INCHES[entry.get("width") or "page"]

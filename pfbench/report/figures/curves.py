@@ -8,9 +8,10 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, NullLocator, StrMethodFormatter
 
 from pfbench.driver.outcome import Status
+from pfbench.report.averaging import Averaging
 from pfbench.report.figures.canvas import Canvas, NothingToDrawError
 from pfbench.report.figures.grouping import by_key, by_method, grouped
-from pfbench.report.figures.intervals import TIME, estimate_of, explain_times, interval_of
+from pfbench.report.figures.intervals import explain_times, interval_of
 from pfbench.report.figures.lines import (
     WARNING_MARKS,
     Line,
@@ -194,9 +195,10 @@ def _sigma(record: Record) -> float:
 
 
 def scaling(canvas: Canvas, records: list[Record]) -> None:
+    average, unit = canvas.averaging
     canvas.description = (
-        "Each line is a method's median time for a solve, against the size of the case. Both axes "
-        "are logarithmic."
+        f"Each line is a method's {average} time for a solve, against the size of the case. Both "
+        "axes are logarithmic."
     )
     records = [record for record in records if record.attempted]
     if len({record.facts.buses for record in records if _is_timed(record)}) < 3:
@@ -206,11 +208,11 @@ def scaling(canvas: Canvas, records: list[Record]) -> None:
         sizes = {record.facts.buses or 0 for record in group if _is_timed(record)}
         if canvas.asked_for or (len(sizes) >= 3 and max(sizes) >= 3 * min(sizes)):
             lines = [
-                Line(label, canvas.styles[label], _times_by_size(own))
+                Line(label, canvas.styles[label], _times_by_size(own, canvas.averaging))
                 for label, own in by_method(group).items()
             ]
             panels[title] = Panel(group, lines)
-    drawn = draw_panels(canvas, panels, "Buses", "Time (ms)")
+    drawn = draw_panels(canvas, panels, "Buses", f"Time ({unit})")
     for axes, _ in drawn:
         use_log_scale(axes, "x")
         use_log_scale(axes, "y")
@@ -218,7 +220,7 @@ def scaling(canvas: Canvas, records: list[Record]) -> None:
     explain_times(
         canvas,
         [point.interval is not None for point in points],
-        "Error bars are 95 % intervals of the median time.",
+        f"Error bars are 95 % intervals of the {average} time.",
     )
     _explain_missing_points(canvas)
 
@@ -227,13 +229,13 @@ def _is_timed(record: Record) -> bool:
     return record.status is Status.CONVERGED and bool(record.cost.time_s)
 
 
-def _times_by_size(records: list[Record]) -> list[Point]:
+def _times_by_size(records: list[Record], averaging: Averaging) -> list[Point]:
     points = [
         Point(
             record.facts.buses or 0,
-            1000 * (record.cost.time_s or 0),
+            averaging.per_second * (averaging.time_s(record) or 0),
             [record],
-            interval_of(estimate_of(TIME, [record]), 1000),
+            interval_of(averaging.time_of(record), averaging.per_second),
         )
         for record in filter(_is_timed, records)
     ]

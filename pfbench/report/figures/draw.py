@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import matplotlib
 
 from pfbench.files.escape import one_line
+from pfbench.report.averaging import Averaging
 from pfbench.report.figures import attraction, bars, curves, profiles, sweeps, voltages
 from pfbench.report.figures.canvas import Canvas, NothingToDrawError, TooManyPanelsError
 from pfbench.report.figures.captions import Reason, coverage, omissions, parts_of, subject_of
@@ -16,6 +17,7 @@ from pfbench.report.figures.grouping import by_method, comparable_sets
 from pfbench.report.figures.hotspots import Hotspot, hotspots_of
 from pfbench.report.figures.style import SETTINGS, method_styles
 from pfbench.report.marks import BATCH_NOTE
+from pfbench.report.variants import line_labels, solvers_of
 from pfbench.runs.record import Record, distinct
 from pfbench.runs.store import Store
 from pfbench.wording import listed, unused
@@ -130,7 +132,10 @@ def pictures(
     painter = _Painter(records, file_format, tell, bool(asked), with_hotspots)
     painter.reserve_names(entries)
     for entry in entries:
-        for picture in painter.pictures_of(entry | {"width": entry.get("width") or width}):
+        averaging = Averaging.of(entry, *store.manifest.spec["tables"])._asdict()
+        for picture in painter.pictures_of(
+            entry | averaging | {"width": entry.get("width") or width}
+        ):
             yield picture._replace(caption=[*picture.caption, *store.manifest.caveats])
 
 
@@ -147,7 +152,7 @@ class _Painter:
     ) -> None:
         self._records, self._format, self._tell = records, file_format, tell
         self._asked_for, self._with_hotspots = asked_for, with_hotspots
-        self._styles = method_styles(record.solver.method_label for record in records)
+        self._styles = method_styles(line_labels(solvers_of(records)))
         self._several_parts = len({record.part for record in records}) > 1
         self._names: set[str] = set()
 

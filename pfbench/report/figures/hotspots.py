@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from pfbench.report.averaging import Averaging
 from pfbench.report.details import STATUS_WORDS, cell_details
 from pfbench.report.figures.canvas import Canvas
 from pfbench.runs.record import Record
@@ -29,15 +30,16 @@ def hotspots_of(canvas: Canvas) -> list[Hotspot]:
         if not axes.get_position().padded(0.002).contains(*shares.mean(axis=0)):
             continue  # beyond the limits of the axes
         (left, bottom), (right, top) = shares.min(axis=0).tolist(), shares.max(axis=0).tolist()
-        hotspots.append(Hotspot((left, 1 - top, right, 1 - bottom), _details(words, records)))
+        details = _details(words, records, canvas.averaging)
+        hotspots.append(Hotspot((left, 1 - top, right, 1 - bottom), details))
     return hotspots
 
 
-def _details(words: str, records: Sequence[Record]) -> tuple[str, ...]:
+def _details(words: str, records: Sequence[Record], averaging: Averaging) -> tuple[str, ...]:
     if not records:
         return tuple(words.splitlines())
     if len(records) == 1:
-        heading, *rest = cell_details(records[0])
+        heading, *rest = cell_details(records[0], averaging)
         return heading, words, *rest
     ends = Counter(record.status for record in records).most_common()
     counts = (f"{count} of {len(records)} {STATUS_WORDS[end]}." for end, count in ends)

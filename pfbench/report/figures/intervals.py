@@ -4,26 +4,27 @@ from collections.abc import Sequence
 
 from pfbench.bench.spread import Estimate
 from pfbench.driver.outcome import Status
+from pfbench.report.averaging import Averaging
 from pfbench.report.figures.canvas import Canvas
-from pfbench.report.quantities import QUANTITIES, Quantity
+from pfbench.report.quantities import Quantity
 from pfbench.runs.record import Record
 from pfbench.wording import counted, listed
 
-TIME = QUANTITIES["time"]
 
-
-def estimate_of(quantity: Quantity, records: Sequence[Record]) -> Estimate | None:
+def estimate_of(
+    quantity: Quantity, records: Sequence[Record], averaging: Averaging
+) -> Estimate | None:
     """A timed quantity with its noise: over several draws, or else over one cell's repeats."""
     read = quantity.figures[0].read
     timed = [(record, value) for record in records if (value := read(record))]
     if not (timed and quantity.samples):
         return None
     if len(timed) > 1:
-        return Estimate.median_of([value for _, value in timed])
+        return averaging.estimate([value for _, value in timed])
     ((record, value),) = timed
     if not (samples := quantity.samples(record)):
-        return Estimate.median_of(samples, value)
-    time = Estimate.median_of(samples)
+        return averaging.estimate(samples, value)
+    time = averaging.estimate(samples)
     if quantity.best == 1:  # a rate, which is high where the time is low
         return Estimate(value, time.above, time.below)
     return Estimate(value, time.below, time.above)

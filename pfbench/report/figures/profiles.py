@@ -9,11 +9,12 @@ from matplotlib.colors import to_rgba
 from matplotlib.typing import ColorType
 
 from pfbench.driver.outcome import Status
+from pfbench.report.averaging import Averaging
 from pfbench.report.figures.canvas import Canvas, NothingToDrawError
 from pfbench.report.figures.grouping import by_key
 from pfbench.report.figures.intervals import estimate_of, explain_times, fully_timed
 from pfbench.report.figures.lines import Line, Panel, Point, draw_panels, staggered, use_log_scale
-from pfbench.report.quantities import QUANTITIES, Quantity, significant
+from pfbench.report.quantities import Quantity, quantity_of, significant
 from pfbench.report.render import csv_rows
 from pfbench.report.tally import Tally
 from pfbench.runs.record import Record
@@ -31,7 +32,7 @@ class _Step(NamedTuple):
 
 
 def profile(canvas: Canvas, records: list[Record]) -> None:
-    quantity = QUANTITIES[name := canvas.entry.get("show") or "time"]
+    quantity = quantity_of(name := canvas.entry.get("show") or "time", canvas.averaging)
     if quantity.best != -1:
         raise NothingToDrawError(f"{name} is not a cost")
     if quantity.samples:
@@ -63,7 +64,7 @@ def profile(canvas: Canvas, records: list[Record]) -> None:
         canvas.description += " A least count of 0 is taken as 1."
     drawn = (r for r in records if r.attempted and r.solver.method_label in methods)
     problems = [rivals for k, rivals in by_key(drawn, tally.position_of).items() if shown[k]]
-    steps = _steps(problems, methods, quantity)
+    steps = _steps(problems, methods, quantity, canvas.averaging)
     profiles = {
         method: list(
             ({1.0: 0.0} | {step.ratio: k / count for k, step in enumerate(own, 1)}).items()
@@ -102,7 +103,7 @@ def profile(canvas: Canvas, records: list[Record]) -> None:
 
 
 def _steps(
-    problems: list[list[Record]], methods: list[str], quantity: Quantity
+    problems: list[list[Record]], methods: list[str], quantity: Quantity, averaging: Averaging
 ) -> dict[str, list[_Step]]:
     def cost(record: Record) -> float:
         return quantity.figures[0].read(record) or 0
@@ -114,20 +115,20 @@ def _steps(
             least = cost(solved[0])
             ratio = cost(record) / least if least else max(1, cost(record))
             rival = next((other for other in solved if other is not record), None)
-            interval = _interval_of_ratio(quantity, record, rival)
+            interval = _interval_of_ratio(quantity, record, rival, averaging)
             steps[record.solver.method_label].append(_Step(ratio, interval, record))
     return {method: sorted(own, key=lambda step: step.ratio) for method, own in steps.items()}
 
 
 def _interval_of_ratio(
-    quantity: Quantity, record: Record, rival: Record | None
+    quantity: Quantity, record: Record, rival: Record | None, averaging: Averaging
 ) -> tuple[float, float] | None:
     """`rival` is the fastest of the other methods. A ratio to the best is never under 1."""
-    if (own := estimate_of(quantity, [record])) is None or own.interval is None:
+    if (own := estimate_of(quantity, [record], averaging)) is None or own.interval is None:
         return None
     if rival is None:
         return 1, 1
-    theirs = estimate_of(quantity, [rival])
+    theirs = estimate_of(quantity, [rival], averaging)
     ends = own.over(theirs).with_process_effect().interval if theirs else None
     return (max(1, ends[0]), max(1, ends[1])) if ends else None
 

@@ -1,7 +1,6 @@
 """Any quantity against something that was varied, and work against precision."""
 
 import math
-import re
 import statistics
 
 from matplotlib.axes import Axes
@@ -15,7 +14,8 @@ from pfbench.report.figures.intervals import estimate_of, explain_times, interva
 from pfbench.report.figures.lines import Line, Panel, Point, draw_panels, use_log_scale
 from pfbench.report.figures.style import fitted
 from pfbench.report.figures.varied import CONDITIONS, Varied, option
-from pfbench.report.quantities import OF_THE_PROBLEM, QUANTITIES
+from pfbench.report.quantities import OF_THE_PROBLEM, quantity_of
+from pfbench.report.variants import family_labels, solvers_of, varied_options
 from pfbench.runs.record import SOLVED, Record
 
 
@@ -26,7 +26,8 @@ class _Measure:
         self._name = canvas.entry.get("show") or usual
         if self._name == "speedup":
             raise NothingToDrawError("a speed-up is for tables; show the time")
-        self._quantity = QUANTITIES[self._name]
+        self._averaging = canvas.averaging
+        self._quantity = quantity_of(self._name, self._averaging)
         self.label = self._quantity.caption.partition(" (")[0]
         if self._name == "success":
             self.label = "Success (%)"
@@ -37,28 +38,30 @@ class _Measure:
             return Point(
                 x, 100 * statistics.fmean(r.status is Status.CONVERGED for r in runs), runs
             )
-        read, scale = self._quantity.figures[0].read, 1000 if self._name.startswith("time") else 1
+        read = self._quantity.figures[0].read
+        scale = self._averaging.per_second if self._name.startswith("time") else 1
         counted = [r for r in runs if self._name in OF_THE_PROBLEM or r.status in SOLVED]
         values = [value for record in counted if (value := read(record)) is not None]
         if not values:
             return Point(x, math.nan)
-        interval = interval_of(estimate_of(self._quantity, counted), scale)
-        return Point(x, scale * statistics.median(values), runs, interval)
+        interval = interval_of(estimate_of(self._quantity, counted, self._averaging), scale)
+        return Point(x, scale * self._averaging.over(values), runs, interval)
 
     def explain(self, canvas: Canvas, panels: list[Panel]) -> None:
         points = [point for panel in panels for line in panel.lines for point in line.visible]
+        average = self._averaging.average
         has_draws = any(len(point.records) > 1 for point in points)
         if self._name != "success" and self._name not in OF_THE_PROBLEM:
             if any(r.attempted and r.status not in SOLVED for r in canvas.covered):
                 canvas.note("A run that failed or ended at a wrong solution has no point.")
             if has_draws:
-                canvas.note("For a series of starts, a point is the median over those solved.")
+                canvas.note(f"For a series of starts, a point is the {average} over those solved.")
         if self._quantity.samples:
             over = "repeats, or over the starts of a series" if has_draws else "repeats"
             explain_times(
                 canvas,
                 [point.interval is not None for point in points],
-                f"Error bars are 95 % intervals of the median over the {over}.",
+                f"Error bars are 95 % intervals of the {average} over the {over}.",
             )
 
 
@@ -76,9 +79,13 @@ def sweep(canvas: Canvas, records: list[Record]) -> None:
     canvas.description = (
         f"Each line shows a method's {_in_a_sentence(measure.label)} as the {varied_words} changes."
     )
+    solvers = solvers_of(records)
+    names = {solver.method_label: solver.method_label for solver in solvers}
+    if along.dimension == "method":
+        names = family_labels(solvers, [against])
     panels = {}
     for title, group in along.panels(records).items():
-        families = _families(group, against) if along.dimension == "method" else by_method(group)
+        families = by_key(group, lambda record: names[record.solver.method_label])
         lines = [_swept_line(canvas, *family, along, measure) for family in families.items()]
         panels[title] = Panel(group, lines)
     drawn = draw_panels(canvas, panels, along.label, measure.label)
@@ -101,9 +108,10 @@ def _swept_line(
         points = [point._replace(x=fitted(str(point.x), 1)) for point in points]
     else:
         points.sort(key=lambda point: point.x)
+    style = canvas.styles.get(label) or canvas.styles[records[0].solver.method_label]
     if any(record.status is Status.APPROXIMATE for record in records):
         label += " (approximation)"
-    return Line(label, canvas.styles[records[0].solver.method_label], points)
+    return Line(label, style, points)
 
 
 def precision(canvas: Canvas, records: list[Record]) -> None:
@@ -141,30 +149,11 @@ def _points_by_tolerance(records: list[Record], measure: _Measure) -> list[Point
 
 def _varied(records: list[Record]) -> dict[str, Varied]:
     """Whatever has several values: first any option of a method, and then the conditions."""
-    values: dict[tuple[str, str], set[str]] = {}
-    for record in records:
-        for key, value in record.solver.options.items():
-            values.setdefault((record.solver.method, key), set()).add(repr(value))
-    found = {key: option(key) for (_, key), taken in values.items() if len(taken) > 1}
+    found = {key: option(key) for key in varied_options(solvers_of(records))}
     for name, condition in CONDITIONS.items():
         if len({*map(condition.value, records)} - {None}) > 1:
             found.setdefault(name, condition)
     return found
-
-
-def _families(records: list[Record], option: str) -> dict[str, list[Record]]:
-    """The methods that differ in that option alone, under a label that leaves it out."""
-    families: dict[str, list[Record]] = {}
-    for record in records:
-        solver = record.solver
-        rest = solver.method, solver.file, {**solver.options, option: None}
-        families.setdefault(repr(rest), []).append(record)
-    labelled: dict[str, list[Record]] = {}
-    for family in families.values():
-        label = re.sub(rf"\b{re.escape(option)}=[^,)]*(, )?", "", family[0].solver.method_label)
-        label = label.replace(", )", ")").removesuffix(" ()")
-        labelled[family[0].solver.method_label if label in labelled else label] = family
-    return labelled
 
 
 def _choose_scale(axes: Axes, panel: Panel, name: str) -> None:
