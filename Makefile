@@ -2,26 +2,36 @@ PYTHON ?= python3
 BASE ?= main
 VENV ?= .venv
 BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip install --quiet
+WHEELS := $(PIP) --no-compile --only-binary :all:
+PFBENCH := $(VENV)/.pfbench
 INSTALLED := $(VENV)/.installed
 
 .PHONY: demo install test lint check regress published leaderboard benchmark clean
 
-demo: $(INSTALLED)  ## install, then reproduce the ill-conditioned table
+demo: $(PFBENCH)  ## install pfbench alone, then reproduce the ill-conditioned table
 	$(BIN)/pfbench run experiments/ill_conditioned.yaml
 
-install: $(INSTALLED)
+$(PFBENCH): pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(PIP) --editable .
+	touch $@
 
+install: $(INSTALLED)  ## add the tools for development, and each peer that has a wheel here
+
+# A peer with no wheel for this Python or processor is left out, and its tests are skipped.
 # pip would compile bytecode on one core, and nearly half of it for the libraries' own tests.
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --no-compile --editable ".[dev,peers]"
-	-$(BIN)/python -m pip install --quiet --only-binary :all: "nbklu>=0.3"  # not on every platform
-	-$(BIN)/python -m pip install --quiet --only-binary :all: "p3s-cpp>=1.2,<2"  # nor is this
-	-$(BIN)/python -m pip install --quiet --no-compile --only-binary :all: "pypowsybl>=1.17.1,<2"  # nor this
-	-$(BIN)/python -m pip install --quiet --no-compile --no-deps "parallel-pandapower-solver>=1.2.1,<1.3; python_version >= '3.12'"
-	-$(BIN)/python -m pip install --quiet --no-compile --no-deps pypsa  # for its tables of types
+	$(WHEELS) --editable ".[dev,peers,klu,p3s,open-load-flow]" 2> /dev/null || { \
+		$(PIP) --no-compile --editable ".[dev]" && \
+		for peer in lightsim2grid pandapower power-grid-model klu p3s open-load-flow; do \
+			$(WHEELS) --editable ".[$$peer]" 2> /dev/null || echo "going on without $$peer, which could not be installed"; \
+		done; }
+	-$(WHEELS) --no-deps "parallel-pandapower-solver>=1.2.1,<1.3; python_version >= '3.12'"
+	-$(WHEELS) --no-deps pypsa  # for its tables of types
 	-$(BIN)/python -m compileall -qq -j 0 -x /tests/ $(VENV)/lib
-	touch $@
+	touch $(PFBENCH) $@
 
 # The tests start hundreds of processes. Where PYTHONDONTWRITEBYTECODE is set, as in many containers,
 # each would compile pfbench's source again.
@@ -44,7 +54,7 @@ regress: $(INSTALLED)  ## the timing gate: the working tree against BASE
 
 # The runs behind results/published. `pfbench reproduce` makes those of the papers' tables.
 SCRATCH := results/runs/published
-OTHERS ?= tableaus contingency peers batches scaling robustness framework_success
+OTHERS ?= ill_conditioned_more tableaus contingency peers batches scaling robustness framework_success
 
 published: $(INSTALLED)  ## remake results/published; about half an hour on an idle machine
 	$(BIN)/pfbench reproduce --repeats 20 --out $(SCRATCH) > /dev/null
@@ -57,7 +67,7 @@ leaderboard: $(INSTALLED)  ## remake the results that `pfbench rank` ships with,
 BENCHMARKS ?= kernel baselines peers batches plugins robust judge bus_types q_limits served contingency standard_set ranking reading long_runs gate
 
 benchmark: $(INSTALLED)  ## measure the figures in docs/performance.md
-	$(BIN)/python -m pip install --quiet --editable ".[pglib]"
+	$(PIP) --editable ".[pglib]"
 	$(BIN)/python -m compileall -q pfbench
 	status=0; for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || status=1; done; \
 		exit $$status

@@ -55,9 +55,7 @@ def print_run(store: "Store", style: str) -> None:
     from pfbench.files.escape import one_line
 
     _print_tables(store, style, None)
-    for paragraph in summary_of(store):
-        tell(f"\n{one_line(paragraph)}")
-    tell(f"\nResults are in {store.path}")
+    tell("\n".join(["", *map(one_line, summary_of(store)), f"Results are in {store.path}"]))
 
 
 def _print_tables(store: "Store", style: str, name: str | None) -> None:
@@ -70,6 +68,8 @@ def _print_tables(store: "Store", style: str, name: str | None) -> None:
         show(tables)
     else:
         click.echo(render(tables, style), nl=False)
+        if style == "csv":
+            click.echo(render(tables, "notes"), nl=False, err=True)
 
 
 @click.command()

@@ -3,6 +3,7 @@
 from pfbench.files.locate import named_experiments
 from pfbench.ranking.in_words import ranking_in_words
 from pfbench.ranking.runs import ranking_of
+from pfbench.report.averaging import Averaging
 from pfbench.report.in_words import run_in_words
 from pfbench.reproduce.in_words import run_against_paper
 from pfbench.reproduce.papers import Paper, load_papers
@@ -15,12 +16,12 @@ Scores = list[tuple[Paper, list[Score]]]
 
 
 def summary_of(store: Store, scores: Scores | None = None) -> list[str]:
-    """A few paragraphs, all computed from the run's records. `scores` saves finding those again."""
+    """A few lines, all computed from the run's records. `scores` saves finding those again."""
     if ranking := ranking_of(store):
         return ranking_in_words(ranking)
     scores = scores_of(store) if scores is None else scores
     return [
-        *run_in_words(store.shown_records()),
+        *run_in_words(store.shown_records(), Averaging.of_run(store.manifest.spec)),
         *(run_against_paper(*scored) for scored in scores),
     ]
 

@@ -79,6 +79,9 @@ def solve_network(
         return term_rounds().run(network, start)
     if reason := _why_q_limits_cannot_apply(solver, q_rule):
         return Outcome(Status.NOT_APPLICABLE, network, start, None, [], reason)
+    if solver.method.enforces_q_limits and not has_terms:
+        workspace.reset()
+        return run_external(network, start, solver, limits, workspace, deadline, q_rule)
     early = None
     if q_rule.every_iteration:
         interrupt = partial(any_beyond_limits, q_rule.until_settled)

@@ -87,6 +87,14 @@ def verify(outcome: Outcome, problem: Problem, tolerance: float, q_rule: QRule |
         )
     elif exact is None or reference is None or not same_solution(exact, reference):
         verdict.status, verdict.detail = _judge_by_rounds(outcome, problem, q_rule)
+        if outcome.own_limits and exact is not None:
+            held = replace(outcome.network, types=problem.network.types)
+            if len(buses := wrong_side(held, exact)):  # no rounds of ours show why they are held
+                verdict.status = Status.WRONG_SOLUTION
+                verdict.detail = (
+                    f"it holds {named_buses(held.ids[buses])} at a Q limit, on the wrong side of "
+                    "the set-point"
+                )
     if q_rule and exact is not None:
         held = replace(with_terms_held(outcome.network, exact), types=problem.network.types)
         verdict.wrong_side = len(wrong_side(held, exact))

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import groupby
 
 import click
 from rich.cells import cell_len
@@ -10,11 +11,13 @@ from rich.console import Console
 from rich.text import Text
 
 from pfbench.files.escape import one_line
+from pfbench.report.marks import LOW, OTHER, UNDECIDED
 from pfbench.report.table import Table
 
 UNSOLVED = "✗"
-_UNSOLVED_NOTE = f"{UNSOLVED} The method did not reach the operating solution."
-_FAILURE_WORDS = '"diverge" means that its mismatch blew up, and "fail" that it stopped short.'
+_UNSOLVED_NOTE = f"{UNSOLVED} Not solved."
+_FAILURE_WORDS = {"diverge": "the mismatch blew up", "fail": "it stopped short"}
+_WRONG_MARKS = LOW, OTHER, UNDECIDED
 _COLOURS = {"failed": "red", "wrong": "magenta", "partly": "yellow"}
 _GAP = 2
 _WIDEST_PROSE = 100
@@ -37,18 +40,20 @@ def paragraph(text: str, width: int, lead: str = "") -> str:
 
 def terminal_table(table: Table, width: int) -> str:
     """The title, the grid and the notes, with ANSI styles. A grid that is too wide is split."""
-    table = table.without_empty_columns()
+    given, table = table, table.without_empty_columns()
     grid = _Grid(table)
-    blocks = [click.style(paragraph(table.title, width), bold=True)] if table.title else []
-    for widths in grid.blocks(width) if table.header else ():
-        blocks.append("\n".join(grid.lines(widths)))
+    lines = [click.style(paragraph(table.title, width), bold=True)] if table.title else []
+    for number, widths in enumerate(grid.blocks(width) if table.header else ()):
+        lines += [*[""] * bool(number), *grid.lines(widths)]
     notes = table.notes
-    if endings := {"failed", "wrong"} & {info.ending for info in table.info.values()}:
-        meaning = f"{_UNSOLVED_NOTE} {_FAILURE_WORDS}" if "failed" in endings else _UNSOLVED_NOTE
-        notes = [*notes[:1], meaning, *notes[1:]]
-    if notes:
-        blocks.append("\n".join(_note(note, width) for note in notes))
-    return "\n\n".join(blocks) + "\n"
+    if table is not given:  # the note on those columns goes on from the legend, to save a line
+        notes = [" ".join(notes[:2]), *notes[2:]]
+    if grid.crossed:
+        words = {word for entry in grid.crossed for word in re.findall(r"\w+", entry)}
+        meanings = [f'"{word}" if {why}' for word, why in _FAILURE_WORDS.items() if word in words]
+        note = f"{_UNSOLVED_NOTE[:-1]}: {', '.join(meanings)}." if meanings else _UNSOLVED_NOTE
+        notes = [*notes[:1], note, *notes[1:]]
+    return "\n".join([*lines, *(_note(note, width) for note in notes)]) + "\n"
 
 
 def _note(note: str, width: int) -> str:
@@ -59,13 +64,24 @@ def _note(note: str, width: int) -> str:
     return paragraph(note, width)
 
 
+def _lowered(headings: dict[int, list[str]]) -> dict[int, list[str]]:
+    height = max(map(len, headings.values()))
+    return {k: [""] * (height - len(lines)) + lines for k, lines in headings.items()}
+
+
 class _Grid:
     def __init__(self, table: Table) -> None:
-        self._table, self._header = table, list(map(one_line, table.header))
+        self._table, self._header = table, list(map(one_line, table.subheadings))
+        self._groups = list(map(one_line, table.groups or [""] * len(table.header)))
         self._rows = [list(map(one_line, row)) for row in table.rows]
+        self.crossed: list[str] = []
+        """The entries that are not solved, and have no mark of their own to say so."""
         for (row, column), info in table.info.items():
-            if info.ending in ("failed", "wrong"):
-                self._rows[row][column] = f"{UNSOLVED} {self._rows[row][column]}"
+            entry = self._rows[row][column]
+            is_marked = info.ending == "wrong" and any(mark in entry for mark in _WRONG_MARKS)
+            if info.ending in ("failed", "wrong") and not is_marked:
+                self._rows[row][column] = f"{UNSOLVED} {entry}"
+                self.crossed.append(entry)
         self._needed = [
             max(1, *map(cell_len, [*re.split(" (?!%)", heading), *(row[k] for row in self._rows)]))
             for k, heading in enumerate(self._header)
@@ -80,20 +96,28 @@ class _Grid:
         """For each block of columns that is printed, the width of each of them."""
         labels, figures = range(self._table.labels), range(self._table.labels, len(self._needed))
         room = width - sum(min(self._needed[k], _NARROWEST_LABEL) + _GAP for k in labels) + _GAP
-        groups = self._packed(figures, room)
-        even = math.ceil(len(figures) / len(groups))
-        if len(balanced := self._packed(figures, room, even)) == len(groups):
-            groups = balanced
-        return [self._fitted([*labels, *group], width) for group in groups]
+        blocks = self._packed(figures, room)
+        even = math.ceil(len(figures) / len(blocks))
+        if len(balanced := self._packed(figures, room, even)) == len(blocks):
+            blocks = balanced
+        return [self._fitted([*labels, *block], width) for block in blocks]
 
     def _packed(self, columns: range, room: int, most: float = math.inf) -> list[list[int]]:
-        groups: list[list[int]] = [[]]
-        for k in columns:
-            too_wide = sum(self._needed[c] + _GAP for c in (*groups[-1], k)) > room
-            if groups[-1] and (too_wide or len(groups[-1]) >= most):
-                groups.append([])
-            groups[-1].append(k)
-        return groups
+        """Share the columns among blocks. A group is split only if it is too wide by itself."""
+
+        def fits(some: list[int]) -> bool:
+            return sum(self._needed[k] + _GAP for k in some) <= room
+
+        blocks: list[list[int]] = [[]]
+        for group in self._grouped(columns):
+            for unit in [group] if fits(group) else ([k] for k in group):
+                if blocks[-1] and (not fits(blocks[-1] + unit) or len(blocks[-1]) >= most):
+                    blocks.append([])
+                blocks[-1] += unit
+        return blocks
+
+    def _grouped(self, columns: Iterable[int]) -> list[list[int]]:
+        return [list(run) for _, run in groupby(columns, lambda k: self._groups[k] or k)]
 
     def _fitted(self, columns: list[int], width: int) -> dict[int, int]:
         widths = {k: min(self._needed[k], width) for k in columns}
@@ -117,19 +141,31 @@ class _Grid:
         return [*(f"{part}," for part in first), last]
 
     def lines(self, widths: dict[int, int]) -> Iterator[str]:
+        yield from self._group_headings(widths)
         headings = {
             k: [self._header[k]]
             if cell_len(self._header[k]) <= width
             else [line for part in self._heading_parts(k) for line in _wrapped(part, width)]
             for k, width in widths.items()
         }
-        height = max(map(len, headings.values()))
-        lowered = {k: [""] * (height - len(lines)) + lines for k, lines in headings.items()}
-        yield from self._side_by_side(lowered, widths, None)
+        yield from self._side_by_side(_lowered(headings), widths, None)
         yield (" " * _GAP).join("─" * width for width in widths.values())
         for number, row in enumerate(self._rows):
             entries = {k: _wrapped(row[k], width) for k, width in widths.items()}
             yield from self._side_by_side(entries, widths, number)
+
+    def _group_headings(self, widths: dict[int, int]) -> Iterator[str]:
+        """The name of each group, in a rule across its columns."""
+        texts, spans = {}, {}
+        for group in self._grouped(widths):
+            first, span = group[0], sum(widths[k] + _GAP for k in group) - _GAP
+            spans[first], texts[first] = span, []
+            if name := self._groups[first]:
+                *above, last = _wrapped(name, span)
+                rule = "─" * ((span - cell_len(last)) // 2 - 1)
+                more = "─" * ((span - cell_len(last)) % 2)
+                texts[first] = [*above, f"{rule} {last} {rule}{more}" if rule else last]
+        yield from self._side_by_side(_lowered(texts), spans, None)
 
     def _side_by_side(
         self, texts: dict[int, list[str]], widths: dict[int, int], row: int | None

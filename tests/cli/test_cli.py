@@ -81,7 +81,7 @@ def test_table_finds_the_latest_run_or_one_by_name(write):
     assert (first.exit_code, second.exit_code) == (0, 0)
     assert cli("table").stdout == cli("table", "elsewhere").stdout == second.stdout
     assert cli("table", "one").stdout == first.stdout != second.stdout
-    assert cli("table", "--format", "latex").stdout.startswith(r"\begin{table}")
+    assert r"\begin{tabular}" in cli("table", "--format", "latex").stdout
 
 
 def test_every_public_name_resolves_and_is_documented():

@@ -56,9 +56,11 @@ def test_a_runs_table_fits_and_its_failures_stand_out_without_colour(run_spec):
     coloured, plain = at_terminal("table"), at_terminal("table", NO_COLOR="1")
     assert widest(plain) <= 80 < widest(results.tables())
     assert ("\x1b[31m" in coloured, "\x1b[31m" in plain) == (True, False)
-    assert re.search(r"✗ [\d.]+ \(\d+\)†", plain)
+    assert re.search(r"  [\d.]+ \(\d+\)†", plain)
+    assert not re.search(r"✗ [\d.]+ \(\d+\)†", plain)
     assert "✗ fail" in plain
-    assert ("There are no data for nowhere." in plain, plain.count("no data")) == (True, 1)
+    assert " ".join(plain.split()).count("no data") == 1
+    assert "There are no data for nowhere." in " ".join(plain.split())
     assert at_terminal("table --format markdown") == results.tables() == cli("table").stdout
     assert widest(at_terminal(f"compare {results.path} {results.path}")) <= 80
 
@@ -94,6 +96,18 @@ def test_any_table_fits_any_width_and_loses_no_figure(header, labels, width):
     shown = click.unstyle(terminal_table(Table("", header[0], header, rows, labels), width))
     assert widest(shown) <= width
     assert sorted(re.findall(r"\d+\.5", shown)) == [figure for row in figures for figure in row]
+
+
+def test_a_cases_columns_stay_together_under_its_name():
+    groups = ["", *(f"case{k}" for k in (1, 1, 2, 2, 3, 3))]
+    header = ["Method", *(f"case{k}, {what}" for k in (1, 2, 3) for what in ("Iterations", "Time"))]
+    table = Table("", "", header, [["NR", *"123456"]], [], groups=groups)
+    lines = click.unstyle(terminal_table(table, 56)).splitlines()
+    assert [re.findall(r"case\d", line) for line in lines if "case" in line] == [
+        ["case1", "case2"],
+        ["case3"],
+    ]
+    assert lines[1].split() == ["Method", "Iterations", "Time", "Iterations", "Time"]
 
 
 def test_a_narrow_table_breaks_between_words_while_it_can():

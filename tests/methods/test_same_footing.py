@@ -155,12 +155,11 @@ def test_a_plugin_can_search_other_bus_types_by_itself_or_with_ours():
         assert ended.again([1] * len(ended.at_limit))
         assert not ended.again(ended.at_limit * 0)  # which leaves the answer as it is
 
-    expected = pfbench.solve("case_ieee30", q_limits="release").voltages
-    assert not pfbench.solve("case_ieee30", as_method(picky), q_limits="release").converged
+    rule = {"q_limits": {"release": True, "slack": "free"}}
+    expected = pfbench.solve("case_ieee30", **rule).voltages
+    assert not pfbench.solve("case_ieee30", as_method(picky), **rule).converged
     for hook in from_the_top, pfbench.search_q_limits:
-        found = pfbench.solve(
-            "case_ieee30", as_method(picky, after_rounds=hook), q_limits="release"
-        )
+        found = pfbench.solve("case_ieee30", as_method(picky, after_rounds=hook), **rule)
         assert (found.status, found.detail) == ("converged", "")
         assert found.voltages == pytest.approx(expected, abs=1e-7)
     broken = pfbench.solve("case9", as_method(newton, after_rounds=lambda e: 1 / 0), q_limits=True)

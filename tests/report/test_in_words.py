@@ -35,21 +35,29 @@ def test_who_solved_most_who_was_fastest_and_who_was_wrong():
         }
     )
     assert text == (
-        "On a1, a2, a3 and a4, B solved the most: 3 of 4. There is 1 problem that no method "
-        "solved. On the 2 problems solved by A and B, A was the fastest, and B took 3.0 times as "
-        "long. C ended at a wrong solution on 2 problems. A ended at a wrong solution on 1 problem."
+        "B solved the most: 3 of 4 problems. On the 2 that A and B solved, A was fastest: 3.0 "
+        "times as fast as B. A and C ended at a wrong solution."
     )
+
+
+def test_many_methods_are_counted_and_a_label_keeps_its_case():
+    others = dict.fromkeys("BCDE", ("wrong_solution", 3))
+    assert summary(a={"mine": [1, 1], **others}) == [
+        "Only mine solved both problems. On the 1 that all solved, mine was fastest: 3.0 times as "
+        "fast as B. 4 methods ended at a wrong solution."
+    ]
+    assert summary(a={"mine": [1, "diverged"]}) == ["mine solved 1 of 2 problems."]
 
 
 def test_parts_with_other_methods_are_never_mixed():
     first, second = summary(a={"A": [1], "B": [2]}, b={"A": ["diverged"], "C": [3]})
-    assert "A and B solved the problem. A was the fastest" in first
-    assert second.startswith("On b1, only C solved the problem.")
+    assert "A and B solved the problem. A was fastest" in first
+    assert second.startswith("In “b”, only C solved the problem.")
 
 
 @pytest.mark.parametrize(
     ("repeats", "words"),
-    [(9, "A and B were the fastest, within noise"), (1, "but each was timed only once")],
+    [(9, "A and B were fastest, within noise"), (1, "as fast as B, in one repeat")],
 )
 def test_a_lead_within_the_noise_is_not_called_a_win(repeats, words):
     assert words in summary(repeats, a={"A": [1], "B": [1.04], "C": [2]})[0]
@@ -57,29 +65,25 @@ def test_a_lead_within_the_noise_is_not_called_a_win(repeats, words):
 
 def test_a_method_that_did_not_apply_everywhere_is_not_said_to_have_failed():
     (text,) = summary(a={"A": [1, 1], "B": [2, "not_applicable"], "DC": ["approximate"] * 2})
-    assert "B did not apply to 1 problem" in text
-    assert text.endswith("DC gives only an approximation, and is left out.")
+    assert ("B did not apply to some" in text, "DC" in text) == (True, False)
 
 
 def test_a_far_slower_method_is_not_called_the_fastest_for_being_noisy():
     (text,) = summary(a={"A": [1], "B": [[4, 6, 60]]})
-    assert "B took 6.0 times as long, but the times are too noisy to be sure" in text
+    assert "6.0 times as fast as B, though noisy" in text
 
 
 def test_parts_on_one_case_are_named_and_a_batch_is_explained(write):
     spec = "cases: case9\nrepeats: 1\nparts: [{name: one, methods: nr}, {name: many, methods: gs, "
     spec += "max_iterations: 2, scenarios: {sigma: 0.1, count: 2}}]"
     text = cli("run", write("spec.yaml", spec)).stderr
-    assert "In the part “one”, on case9, NR solved the problem." in text
-    assert "“many”, on case9, no method solved the problem. A batch counts as solved only" in text
+    assert "In “one”, NR solved the problem." in text
+    assert "In “many”, no method solved the whole batch." in text
 
 
 def test_a_run_of_a_published_table_says_how_many_values_it_matched(write):
     result = cli("run", "textbook", "--repeats", 1)
-    assert "by Wang, Song and Irving, are mostly" in result.stderr
-    assert re.search(
-        r"Of their 373 values, \d+ match exactly, \d+ are close and 17 differ", result.stderr
-    )
+    assert re.search(r"reproduced \(\d+ of 373 values agree\); see `pfbench rep", result.stderr)
     assert result.stdout == cli("table").stdout
     own = cli("run", write("textbook.yaml", "{cases: case9, methods: nr, repeats: 1}"))
-    assert ("NR solved the problem" in own.stderr, "match" in own.stderr) == (True, False)
+    assert ("NR solved the problem" in own.stderr, "reproduced" in own.stderr) == (True, False)
