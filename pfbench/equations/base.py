@@ -577,6 +577,18 @@ class Equations(Reporting, ABC):
         test = self._report.half_step_test
         return test is not None and test(self, x)
 
+    def trace(self, **values: float) -> None:
+        """Add figures of the method's own to the trace, in the row of the iterate being made.
+
+        Args:
+            values: A number for each series, whose name gets the prefix `own_`.
+
+        Example:
+            >>> eq.trace(damping=0.5)
+        """
+        if (trace := self.workspace.trace) is not None:
+            trace.append(("own", self.network, values))
+
     def note(self, kind: TraceKind, x: Vector) -> None:
         """Add the voltages at x to the trace, if one is being recorded."""
         if (trace := self.workspace.trace) is not None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
 
-from pfbench.arrays import Phasors, Vector
+from pfbench.arrays import Vector
 from pfbench.equations.counts import Counts, Tally
 from pfbench.equations.jacobian import Jacobian
 from pfbench.grid.network import Network
@@ -15,9 +15,12 @@ from pfbench.linalg.normal import normal_pattern
 from pfbench.linalg.recycling import Recycler
 from pfbench.linalg.solvers import LINEAR_SOLVERS, Factors, LinearSolverName, SignedFactors
 
-TraceKind = Literal["start", "half", "iterate"]
-Trace = list[tuple[TraceKind, Network, Phasors]]
-"""Voltages at each round's start, at each half step and at each iterate."""
+TraceKind = Literal["start", "half", "iterate", "own"]
+Trace = list[tuple[TraceKind, Network, Any]]
+"""Voltages at each round's start, at each half step and at each iterate.
+
+An entry of the kind `own` has the figures that a method gave to `eq.trace`, by their names.
+"""
 
 
 class Workspace:

@@ -85,6 +85,7 @@ def chain(
     before = _run(job, 0, job.start, _limits_of_first(opener, limits, iterations))
     if before.iterations is None and opener.is_approximate:
         before.iterations = 0  # a prediction is no iteration
+    before.findings.first_link_iterations = before.iterations
     if opener.method.kind == "peer" and np.isnan(before.voltages).all():
         cause = (
             f"{opener.method.label} returns no voltages unless it converges, and it did not within "

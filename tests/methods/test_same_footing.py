@@ -155,7 +155,7 @@ def test_a_plugin_can_search_other_bus_types_by_itself_or_with_ours():
         assert ended.again([1] * len(ended.at_limit))
         assert not ended.again(ended.at_limit * 0)  # which leaves the answer as it is
 
-    rule = {"q_limits": {"release": True, "slack": "free"}}
+    rule = {"q_limits": {"slack": "free"}}
     expected = pfbench.solve("case_ieee30", **rule).voltages
     assert not pfbench.solve("case_ieee30", as_method(picky), **rule).converged
     for hook in from_the_top, pfbench.search_q_limits:
