@@ -12,7 +12,7 @@ from pfbench.bench.cells import Cell
 from pfbench.bench.start_choice import DcStarts
 from pfbench.driver.batch_mode import BatchAnswer, BatchJob, Chunk, out_of_time, set_up
 from pfbench.driver.outcome import Outcome, Status
-from pfbench.equations.counts import total
+from pfbench.equations.counts import Counts, total
 from pfbench.grid.starts import with_set_points
 from pfbench.judge.verdict import Verdict
 from pfbench.linalg.compiled import CLOCK
@@ -82,7 +82,8 @@ class BatchSolve:
             batch.tell(0, 0)
         network = batch.problem.network
         claim = Outcome(Status.CONVERGED, network, self._start, iterations, [], seconds=seconds)
-        return replace(claim, self_timed=self_timed), spent
+        counts = Counts.unknown("a batch counts only its iterations")
+        return replace(claim, counts=counts, self_timed=self_timed), spent
 
     def _chunks(self) -> Iterator[Chunk]:
         """Yield each chunk with its starts. The timeout's clock stands while they are made."""

@@ -106,6 +106,7 @@ def _first_run(cell: Cell, record: Record, preparer: Preparer, watch: Watch) -> 
         outcome, record.verdict = solve.judged(partial(watch.at, cell.number))
         _record_work(record, outcome)
         return _Solved(cell, record, solve, outcome.seconds or 0)
+    facts.solution_found = problem.reference(asked.q_limits.rule) is not None
     judge = partial(verify, problem=problem, tolerance=asked.tolerance, q_rule=asked.q_limits.rule)
 
     def watched(*workspace: Workspace) -> Outcome:
@@ -152,19 +153,15 @@ def _counted(solve: Solve, cell: Cell) -> Outcome:
     """
     with watching_outside_work():
         outcome = solve()
-    solver = cell.solver
-    if (
-        outcome.status is Status.TIMEOUT
-        and solver.from_outside
-        and any(method.kind == "iterates" for method in solver.methods)
-    ):
-        outcome = replace(solve(), counts=Counts())
+    if outcome.status is Status.TIMEOUT and cell.solver.from_outside:
+        outcome = replace(solve(), counts=Counts.unknown("it timed out while it was watched"))
     return outcome
 
 
 def _record_work(record: Record, outcome: Outcome) -> None:
     counts = {count.name: getattr(outcome.counts, count.name) for count in fields(outcome.counts)}
     record.work = Work(**counts, iterations=outcome.iterations, rounds=outcome.rounds)
+    record.work.work = outcome.counts.rounded_work
     record.findings, record.cost.self_timed = replace(outcome.findings), outcome.self_timed
     if not math.isfinite(record.findings.own_test or 0):
         record.findings.own_test = None

@@ -1,31 +1,220 @@
-"""Notices linear algebra that a plug-in does outside `eq`, so that no partial count looks complete.
+"""Settles the counts of one round, so that no partial count looks complete.
 
-Python's profiling hook shows every call that the plug-in makes, however it imported the function.
-The hook slows Python code down, so it is set only inside `watching_outside_work`, and there only
-while the plug-in's own code runs. docs/plugins.md gives the rules for users.
+They come from what went through `eq`, what the method declares, the solves that it nests, and what
+it is seen to do. docs/counting.md gives the rules for users.
 """
 
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import replace
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import lru_cache, reduce
 from itertools import repeat
+from operator import add
 from types import CodeType, FrameType
 from typing import Any, TypeVar
 
 from pfbench.arrays import Vector
-from pfbench.equations.counts import Counts, Tally
+from pfbench.driver.watcher import Seen, Watcher
+from pfbench.equations.counts import METHODS_COUNTS, NESTED, Counts, Tally, weighed
+from pfbench.equations.weights import WEIGHTS
 from pfbench.equations.workspace import Workspace
+from pfbench.grid.network import Network
 from pfbench.linalg.foreign import Placer
 from pfbench.linalg.matrix import BlockMatrix
 
 _Result = TypeVar("_Result")
 
-WATCHING = ContextVar("watching_outside_work", default=False)
+_OF_A_STEP = ("factorizations", "solves", "mismatch_evaluations", "jacobian_evaluations")
+_LAST_TEST = WEIGHTS["mismatch_evaluations"]
+"""The mismatch at which a round ends is its test of convergence, and no method pays for that."""
 
+
+@dataclass(slots=True)
+class Effort:
+    """What the plug-ins of a solve were observed to do on its network, whatever they declare."""
+
+    factorizations: int = 0
+    solves: int = 0
+    sweeps: float = 0.0
+
+
+WATCHING = ContextVar[Effort | None]("watching_outside_work", default=None)
+
+
+@contextmanager
+def watching_outside_work() -> Iterator[Effort]:
+    """Within this block, a count that a plug-in is seen to leave incomplete is reported as None.
+
+    Use it for a solve whose counts are kept, and never for one that is timed. It has no effect on
+    pfbench's own methods, on other processes or on other threads.
+    """
+    token = WATCHING.set(effort := Effort())
+    try:
+        yield effort
+    finally:
+        WATCHING.reset(token)
+
+
+class Account:
+    """The counts of one round of one method. Its code must run within a `with` block of this."""
+
+    __slots__ = ("_nested", "_network", "_token", "_watcher", "_workspace")
+
+    def __init__(self, network: Network, workspace: Workspace, from_outside: bool) -> None:
+        self._network, self._workspace = network, workspace
+        self._nested: list[tuple[Counts, int]] | None = [] if from_outside else None
+        is_watched = from_outside and WATCHING.get() is not None
+        self._watcher = Watcher(network, workspace.tally) if is_watched else None
+
+    @property
+    def is_watched(self) -> bool:
+        return self._watcher is not None
+
+    def __enter__(self) -> None:
+        self._token = NESTED.set(self._nested)
+
+    def __exit__(self, *fault: object) -> None:
+        NESTED.reset(self._token)
+
+    def call(self, solve: Callable[[], _Result]) -> _Result:
+        """Return the result of a solver that runs its own loop."""
+        return solve() if self._watcher is None else self._watcher.watched(solve)
+
+    def iterates(self, begin: Callable[[], Iterator[Vector]]) -> Iterator[Vector]:
+        """Return the iterates of the method that `begin` starts."""
+        if self._watcher is None:
+            return begin()
+        return map(self._watcher.watched, repeat(self._watcher.watched(begin).__next__))
+
+    def of_iterates(self, iterations: int, used_last_mismatch: bool) -> Counts:
+        """Return the counts of a generator, given whether it asked for g at its last iterate."""
+        counts, tally = self._workspace.counts(), self._workspace.tally
+        if used_last_mismatch and counts.work:
+            counts.work -= _LAST_TEST
+        if self._nested is None:
+            return counts
+        declared, seen, nested = tally.declared, self._seen(), self._nested_counts()
+        tests = tally.mismatch_evaluations - tally.mismatches_used
+        if nested:
+            counts += nested
+        idle = _operations(counts, seen) - tests < iterations
+        _add_what_was_seen(counts, declared, seen)
+        _doubt_solvers(counts, declared, seen, "outside eq, and does not declare")
+        _doubt_jacobians(counts, declared, seen, tally)
+        if idle:
+            counts.doubt("some of its iterations show no work, and it declares none", "work")
+        for name in METHODS_COUNTS if iterations else ():
+            if getattr(counts, name) == 0 and name not in declared:
+                counts.doubt("none went through eq, and it does not declare that it did none", name)
+        return counts
+
+    def of_answer(self, reported: Counts, iterations: int) -> Counts:
+        """Return the counts of a solver that runs its own loop, from those that it `reported`.
+
+        Those include its nested solves, unless they are too few for that.
+        """
+        seen, nested = self._seen(), self._nested_counts()
+        counts = replace(nested or Counts(work=0.0), fallbacks=None)
+        own = {}
+        for name in METHODS_COUNTS:
+            if (number := getattr(reported, name)) is not None:
+                inner = getattr(counts, name) or 0
+                own[name] = number - inner if number >= inner else number
+                setattr(counts, name, inner + own[name])
+                counts.why_unknown.pop(name, None)
+        if counts.work is not None:
+            tested = own.get("mismatch_evaluations") and not nested
+            counts.work += weighed(own) - (_LAST_TEST if tested else 0)
+        idle = _operations(counts, seen) < iterations
+        _add_what_was_seen(counts, own, seen)
+        said = {name: number for name, number in own.items() if number or not nested}
+        _doubt_solvers(counts, said, seen, "itself, and does not report")
+        if not nested and (missing := [name for name in _OF_A_STEP if name not in own]):
+            what = "its counts" if len(missing) == len(_OF_A_STEP) else ", ".join(missing)
+            counts.doubt(f"the solver does not report {what}", "work")
+        if idle:
+            counts.doubt("the solver reports less work than its answer must have taken", "work")
+        return counts
+
+    def _seen(self) -> Seen:
+        """Return what the method was seen to do, and add that to the effort of the solve."""
+        if self._watcher is None or (effort := WATCHING.get()) is None:
+            return Seen()
+        seen = self._watcher.seen
+        alike = [counts for counts, buses in self._nested or () if buses == len(self._network)]
+        for part in seen, self._workspace.tally, *alike:
+            effort.factorizations += part.factorizations or 0
+            effort.solves += part.solves or 0
+            effort.sweeps += part.sweeps or 0
+        return seen
+
+    def _nested_counts(self) -> Counts | None:
+        """Return the sum over the nested solves. Work on another network counts by its buses."""
+        size = len(self._network)
+        parts = [
+            replace(c, work=c.work and c.work * buses / size, why_unknown=dict(c.why_unknown))
+            for c, buses in self._nested or ()
+        ]
+        return reduce(add, parts) if parts else None
+
+
+def _operations(counts: Counts, seen: Seen) -> float:
+    """Return how many operations of any kind are known."""
+    known = sum(getattr(counts, name) or 0 for name in METHODS_COUNTS)
+    return known + seen.sweeps + seen.vector_operations
+
+
+def _add_what_was_seen(counts: Counts, declared: Mapping[str, int], seen: Seen) -> None:
+    """Add sparse products and small dense algebra to `work`, as far as they were not declared."""
+    if counts.work is None or not (seen.sweeps or seen.vector_operations):
+        return
+    solvers = weighed({"factorizations": seen.factorizations, "solves": seen.solves})
+    spare = max(0.0, weighed(declared) - solvers)
+    rest = weighed({"sweeps": seen.sweeps, "vector_operations": seen.vector_operations})
+    counts.work += max(0.0, rest - spare)
+
+
+def _doubt_solvers(counts: Counts, declared: Mapping[str, int], seen: Seen, silent: str) -> None:
+    """Make unknown what the declared factorisations and solves are known to leave out."""
+    calls = f"it calls {', '.join(seen.solvers[:2])}"
+    if "factorizations" not in declared and "solves" not in declared:
+        if seen.solvers:
+            counts.doubt(f"{calls} {silent} that work", "factorizations", "solves", "work")
+        elif seen.suspicion:
+            reason = f"{seen.suspicion}, and does not say how many systems it solves"
+            counts.doubt(reason, "factorizations", "solves", "work")
+    for name in "factorizations", "solves":
+        if (said := declared.get(name, 0)) < (done := getattr(seen, name)):
+            counts.doubt(f"{calls}, for {done} {name} or more, and declares {said}", name, "work")
+    if declared.get("factorizations") and "solves" not in declared:
+        counts.doubt("it declares factorisations, but not the solves with them", "solves", "work")
+    if seen.krylov and "inner_iterations" not in declared:
+        reason = "it calls a Krylov solver, and does not declare the iterations of that"
+        counts.doubt(reason, "inner_iterations", "work")
+
+
+def _doubt_jacobians(counts: Counts, declared: Mapping[str, int], seen: Seen, tally: Tally) -> None:
+    """Make unknown the Jacobians, and the products with them, that a generator may have made."""
+    if "jacobian_products" not in declared and (
+        seen.exported_jacobian or seen.krylov_on_own_matrix or declared.get("jacobian_evaluations")
+    ):
+        reason = "it has a Jacobian outside eq, and does not declare its products"
+        counts.doubt(reason, "jacobian_products")
+    if "jacobian_evaluations" in declared:
+        return
+    reason = "it builds matrices of its own, and does not declare its Jacobian evaluations"
+    if declared.get("factorizations") and not counts.jacobian_evaluations:
+        counts.doubt(reason, "jacobian_evaluations", "work")
+    elif (seen.solvers or seen.suspicion) and not {"factorizations", "solves"} & declared.keys():
+        only_krylov = not (seen.factorizations or seen.suspicion or seen.krylov_on_own_matrix)
+        if not (seen.exported_jacobian or (only_krylov and tally.jacobian_products)):
+            counts.doubt(reason, "jacobian_evaluations")
+
+
+# OLD
 _LIBRARIES = ("numpy.", "scipy.")
 _LINEAR_ALGEBRA = ("numpy.linalg.", "scipy.linalg.", "scipy.sparse.linalg.")
 _FACTORIZING = (
@@ -46,20 +235,6 @@ _KRYLOV_SOLVERS = frozenset(_KRYLOV.split())
 _ROOT_FINDERS = ("root", "fsolve", "least_squares", "leastsq", "nonlin_solve")
 _LAPACK_SOLVER = re.compile(r"get_lapack_funcs|[sdcz](ge|gb|gt|po|pb|pt|sy|he)(svx?|tr[fis]|ls\w?)")
 _TAKING_OUT, _HANDING_BACK = BlockMatrix.to_scipy.__code__, Placer.blocks.__code__
-
-
-@contextmanager
-def watching_outside_work() -> Iterator[None]:
-    """Within this block, a count that a plug-in is seen to leave incomplete is reported as None.
-
-    Use it for a solve whose counts are kept, and never for one that is timed. It has no effect on
-    pfbench's own methods, on black boxes or on other threads.
-    """
-    token = WATCHING.set(True)
-    try:
-        yield
-    finally:
-        WATCHING.reset(token)
 
 
 class OutsideWork:

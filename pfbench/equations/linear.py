@@ -3,6 +3,7 @@
 import numpy as np
 
 from pfbench.arrays import Phasors, Vector
+from pfbench.equations.counts import count_if_nested
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.case import PQ, SLACK
 from pfbench.grid.flows import net_outflow
@@ -18,7 +19,10 @@ def dc_angles(network: Network) -> Vector:
     x = case.branches.x[rows]
     series = 1 / (np.where(x == 0, case.branches.r[rows], x) * np.abs(case.branches.ratio[rows]))
     power = network.injection.real - case.buses.gs[network.rows] / case.base_mva
-    return _angles(network, np.angle(network.stored), series, power, Workspace(network))
+    workspace = Workspace(network)
+    angles = _angles(network, np.angle(network.stored), series, power, workspace)
+    count_if_nested(workspace.counts(), len(network))
+    return angles
 
 
 def unloaded_angles(network: Network, held: Vector, workspace: Workspace) -> Vector:
@@ -42,6 +46,7 @@ def unloaded_voltages(network: Network, held: Vector, workspace: Workspace) -> P
         factors = workspace.factorize(
             restricted_complex(workspace.pattern, network.ybus.data, loads)
         )
+        workspace.tally.sweeps += 1
         v[loads] = -factors.solve((network.ybus @ v)[loads].view(float)).view(complex)
     return v
 
@@ -55,6 +60,7 @@ def _angles(
     """
     own, free, angles = network.branches, network.types != SLACK, zone_angles(network, held)
     across = wrapped(angles[own.start] - angles[own.end] - branch_shifts(network))
+    workspace.tally.sweeps += 2
     if (unbalanced := (power - net_outflow(network, series * across))[free]).any():
         matrix = series_only(series, len(network)).values(network)
         angles[free] += workspace.factorize(restricted(workspace.pattern, matrix, free)).solve(

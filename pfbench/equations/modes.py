@@ -10,6 +10,7 @@ from pfbench.grid.network import Network
 
 _ALL_MODES_UP_TO = 60  # unknowns
 _SLOWEST_MODES = 6
+_ARNOLDI_PASSES = 20  # over a vector, to orthogonalise the result of one solve
 
 
 def has_lost_stability(network: Network, v: Phasors, workspace: Workspace) -> bool:
@@ -31,14 +32,16 @@ def modes_on_the_left(network: Network, v: Phasors, workspace: Workspace) -> int
     eq = PolarEquations(network, v, workspace)
     if (size := len(eq.start)) <= _ALL_MODES_UP_TO:
         values = np.linalg.eigvals(eq.jacobian(eq.start).to_scipy().toarray())
+        workspace.tally.vector_operations += 3 * size**2  # the QR algorithm
         return int(np.count_nonzero(values.real < 0))
 
     from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigs  # slow to import
 
     inverse = LinearOperator((size, size), eq.factorize(eq.start).solve, dtype=float)
-    first = np.random.RandomState(0).normal(size=size)
+    first, before = np.random.RandomState(0).normal(size=size), workspace.tally.solves
     try:
         values = eigs(inverse, _SLOWEST_MODES, v0=first, tol=1e-2, return_eigenvectors=False)
     except ArpackNoConvergence as partly:
         values = partly.eigenvalues
+    workspace.tally.vector_operations += _ARNOLDI_PASSES * (workspace.tally.solves - before)
     return int(np.count_nonzero(values.real < 0))

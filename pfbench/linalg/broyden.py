@@ -7,6 +7,8 @@ With s = Δx and y = Δg between two points, the update of A ≈ J⁻¹ is
 so applying A takes one solve with the first factors and a dot product per correction.
 """
 
+from typing import Protocol
+
 import numpy as np
 
 from pfbench.arrays import Vector
@@ -19,9 +21,13 @@ MEMORY_LIMIT_BYTES = 2**29
 _FIRST_ROOM = 128
 
 
+class _Tally(Protocol):
+    vector_operations: int
+
+
 class BroydenInverse:
-    def __init__(self, factors: Factors) -> None:
-        self._factors = factors
+    def __init__(self, factors: Factors, tally: _Tally | None = None) -> None:
+        self._factors, self._tally = factors, tally
         self._terms = np.empty((0, 2, 0))
         """Pairs (s, u). The pair after the last holds x and A·g at the previous point."""
         self._count = -1
@@ -32,6 +38,8 @@ class BroydenInverse:
             self._make_room(len(x))
         z = self._factors.solve(g)
         self._count = _update(self._terms, self._count, x, z)
+        if self._tally and self._count:  # a dot product and a sum for each, and making the last
+            self._tally.vector_operations += 2 * self._count + 4
         return z
 
     def times(self, matrix: Vector) -> Vector:

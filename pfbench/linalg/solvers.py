@@ -76,12 +76,15 @@ class BlockLU:
         self._structures: dict[Pattern, block_lu.Structure] = {}
 
     def analyse(self, matrix: BlockMatrix) -> block_lu.Structure:
-        if (structure := self._structures.get(matrix.pattern)) is None:
-            structure = self._structures[matrix.pattern] = block_lu.analyse(matrix.pattern)
+        return self.structure(matrix.pattern)
+
+    def structure(self, pattern: Pattern) -> block_lu.Structure:
+        if (structure := self._structures.get(pattern)) is None:
+            structure = self._structures[pattern] = block_lu.analyse(pattern)
         return structure
 
     def factorize(self, matrix: BlockMatrix) -> SignedFactors:
-        structure = self.analyse(matrix)
+        structure = self.structure(matrix.pattern)
         lu = self._arrays.take((structure.size, *matrix.values.shape[1:]))
         growth = block_lu.decompose(*structure, matrix.values, lu)
         factors = _StaticFactors(structure, lu, matrix.slots)

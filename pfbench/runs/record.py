@@ -33,6 +33,8 @@ class ProblemFacts:
     load_mw: float | None = None
     load_mvar: float | None = None
     unknowns: int | None = None
+    solution_found: bool | None = None
+    """Whether the judge found an operating solution. It is unknown for a batch, and in old runs."""
 
 
 @dataclass

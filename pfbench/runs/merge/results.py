@@ -1,16 +1,17 @@
 """One run's result for a cell, and whether another run's contradicts it."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 from pfbench.driver.outcome import Status
+from pfbench.equations.counts import METHODS_COUNTS
 from pfbench.runs.align import RunMethod
 from pfbench.runs.manifest import Machine
 from pfbench.runs.merge.sources import Source
-from pfbench.runs.record import Record, Work
+from pfbench.runs.record import Record
 
 # Rounding decides how a solve that does not converge ends, and when a factorisation falls back.
 _FAILURES = {Status.DIVERGED, Status.MAX_ITERATIONS, Status.SINGULAR}
-_COUNTS = [field.name for field in fields(Work) if field.name != "fallbacks"]
+_COUNTS = [*METHODS_COUNTS, "iterations", "rounds"]
 
 
 @dataclass(frozen=True, eq=False)
