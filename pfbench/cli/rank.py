@@ -1,6 +1,5 @@
 """`pfbench rank`."""
 
-import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,7 +14,6 @@ if TYPE_CHECKING:
     from pfbench.ranking.rank import Ranked
 
 _USUAL_TABLES = ("ranking", "tracks")
-_FAILURES_SHOWN = 5
 
 
 @click.command()
@@ -28,7 +26,9 @@ _FAILURES_SHOWN = 5
 )
 @click.option("--problem", metavar="NAME", help="Run only this problem, such as noisy_07.")
 @format_option("markdown", "csv", "latex")
-@click.option("--table", "name", metavar="NAME", help="Print this table: a track, or `failures`.")
+@click.option(
+    "--table", "name", metavar="NAME", help="Print one: a track, `standing` or `failures`."
+)
 @click.option(
     "--out", type=Path, metavar="DIR", help="Where results go.  [default: results/runs/rank]"
 )
@@ -45,7 +45,7 @@ def rank(
     scheduler: str | None,
     fresh: bool,
 ) -> None:
-    """Rank your methods on the standard problems, among every built-in method and other tool.
+    """Rank your methods on the standard problems, among the built-in methods and other tools.
 
     Give a plug-in (mine.py, mine.py:name, mine.m), a method with options as in a spec
     ('{file: mine.py, k: 2}'), or the folder of a stored run. With none, it prints the ranking as it
@@ -57,7 +57,7 @@ def rank(
     from pfbench.runs.finding import remember_as_latest
     from pfbench.spec.standard import TRACKS
 
-    if name not in (None, *(names := (*_USUAL_TABLES, *TRACKS, "failures"))):
+    if name not in (None, *(names := (*_USUAL_TABLES, *TRACKS, "standing", "failures"))):
         raise InputError(f"--table: {unknown('table', name, names)}")
     request = ranking.Request(quick, seed, out, RunOptions(jobs, scheduler, not fresh))
     if problem:
@@ -68,14 +68,14 @@ def rank(
     with progress_bar() as progress:
         ranked = ranking.rank(given, request, progress)
     _print_tables(ranked, style, name)
-    _tell_findings(ranked)
+    _tell_verdict(ranked)
     if ranked.run:
         remember_as_latest(ranked.run.path)
-        tell(f"\nResults are in {ranked.run.path}")
+        tell(f"Results are in {ranked.run.path}; `pfbench report` has the details.")
 
 
 def _print_tables(ranked: "Ranked", style: str, name: str | None) -> None:
-    from pfbench.ranking.tables import csv_lines, ranking_tables
+    from pfbench.ranking.tables import csv_lines, excerpt, ranking_tables
     from pfbench.report.render import csv_rows, render
 
     if style == "csv" and name is None:
@@ -84,32 +84,23 @@ def _print_tables(ranked: "Ranked", style: str, name: str | None) -> None:
     wanted = (name,) if name else _USUAL_TABLES
     tables = [table for table in ranking_tables(ranked.ranking) if table.name in wanted]
     if on_terminal():
-        show(tables)
+        show(tables if name else [*tables, excerpt(ranked.ranking)])
     else:
         click.echo(render(tables, style), nl=False)
+        if style == "csv":
+            click.echo(render(tables, "notes"), nl=False, err=True)
 
 
-def _tell_findings(ranked: "Ranked") -> None:
+def _tell_verdict(ranked: "Ranked") -> None:
     from pfbench.files.escape import one_line
     from pfbench.ranking.commands import repeating_command
-    from pfbench.ranking.in_words import ranking_in_words
+    from pfbench.ranking.in_words import errors_in_words, ranking_in_words
     from pfbench.ranking.tables import failures_of
-    from pfbench.spec.standard import problem_in_words
 
-    ranking = ranked.ranking
-    for paragraph in (*ranking_in_words(ranking), *ranked.remarks):
-        tell(f"\n{one_line(paragraph)}")
-    for entrant in ranking.newcomers:
-        if not (failures := failures_of(ranking, entrant)):
-            continue
-        where = "`--table failures`"
-        if ranked.run:
-            where = f"`pfbench table {shlex.quote(str(ranked.run.path))} --table failures`"
-        tell(
-            f"\n{one_line(entrant.label)} failed on {len(failures)} of the problems, which {where} "
-            "lists. These are the ones on which most other methods succeed:"
-        )
-        for problem, _ in failures[:_FAILURES_SHOWN]:
-            tell(f"  {problem_in_words(problem)}")
-            command = one_line(repeating_command(entrant, problem, ranking.seed))
-            click.echo(f"    {command}", err=True)
+    ranking, best = ranked.ranking, ranked.ranking.subjects[0].entrant
+    tell("")
+    for paragraph in (*ranking_in_words(ranking), *ranked.remarks, *errors_in_words(ranking)):
+        tell(one_line(paragraph))
+    failures = failures_of(ranking, best) if ranking.newcomers else []
+    if failures and (command := repeating_command(best, failures[0][0], ranking.seed)):
+        click.echo(f"To repeat a failure: {one_line(command)}", err=True)  # unwrapped, to be copied

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from pfbench.driver.outcome import Status
 from pfbench.ranking.problem_digest import conditions_as_text
+from pfbench.report.page.errors import message_of
 from pfbench.report.tally import Ending, ending_of
 from pfbench.runs.align import RunMethod, Survey, given_options, same_across
 from pfbench.runs.record import Record
@@ -27,6 +28,8 @@ class Result(NamedTuple):
     restarted: bool
     time_ratio: float | None
     """Its time over that of `nr` on the same machine, if both ended alike."""
+    message: str = ""
+    """What it said, if it ended in an error or did not apply. Shipped results keep none."""
 
     @property
     def ending(self) -> Ending:
@@ -89,7 +92,9 @@ def entrants_of(named: Iterable[tuple[str, Record]], store: Store) -> list[Entra
     for (label, problem), record in records.items():
         ratio = _time_ratio(record, records.get((newton, problem)))
         restarted = bool(record.findings.restarts)
-        result = Result(record.status, record.work.factorizations, restarted, ratio)
+        refused = record.status in (Status.ERROR, Status.NOT_APPLICABLE)
+        message = message_of(record) if refused else ""
+        result = Result(record.status, record.work.factorizations, restarted, ratio, message)
         entrants[label].results[problem] = result
         entrants[label].self_timed |= record.cost.self_timed
     for label, tried in probes.items():

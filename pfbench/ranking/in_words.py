@@ -22,9 +22,52 @@ _NOT_RUN = {
 
 
 def ranking_in_words(ranking: Ranking) -> list[str]:
-    """A paragraph for each method that the ranking was made for, or else for the leader."""
-    told = ranking.newcomers or [ranking.standings[OVERALL][0].entrant]
-    paragraphs = [" ".join(_sentences(ranking, entrant)) for entrant in told]
+    """A verdict of about three lines on the best newcomer, or else on the leader."""
+    own, *others = ranking.subjects
+    overall, label = ranking.standings[OVERALL], own.entrant.label
+    best = f", the best of your {len(ranking.subjects)}," if others else ""
+    fresh = "" if ranking.seed is None else " fresh"
+    solvable = len(ranking.solvable_in[OVERALL])
+    place = f"place {own.rank} of {len(overall)}"
+    sentences = [f"{label}{best} solves {own.solved} of {solvable}{fresh} problems: {place}."]
+    for newton in (s for s in overall if s.entrant.is_the_yardstick and s is not own):
+        sentences.append(f"{_margin(own, newton)}.")
+    if own.time_ratio and not own.entrant.is_the_yardstick:
+        sentences.append(f"Where both solve, it takes {significant(own.time_ratio)} times as long.")
+    if own.entrant.ignores_the_start:
+        sentences.append("It ignores the given start.")
+    elif own.from_the_start is not None and own.from_the_start < own.solved:
+        sentences.append(f"It gave up the given start on {own.solved - own.from_the_start}.")
+    if own.wrong:
+        sentences.append(f"It ends at a wrong solution on {own.wrong}.")
+    return [" ".join(sentences)]
+
+
+def _margin(own: Standing, other: Standing) -> str:
+    result, label = duel(own, other), other.entrant.label
+    if not any(result):
+        return f"It solves exactly the problems that {label} solves"
+    chance = "" if result.chance < _SIGNIFICANT else " (which could be chance)"
+    if not (gap := own.solved - other.solved):
+        return f"That is as many as {label}"
+    return f"That is {abs(gap)} {'more' if gap > 0 else 'fewer'} than {label}{chance}"
+
+
+def errors_in_words(ranking: Ranking) -> list[str]:
+    """The commonest error of the best newcomer that has any, if there is one."""
+    for entrant in (own.entrant for own in ranking.subjects if not own.entrant.shipped):
+        results = (entrant.results[problem] for problem in ranking.problems)
+        if messages := Counter(r.message for r in results if r.status is Status.ERROR):
+            ((message, _),) = messages.most_common(1)
+            which = ", such as" if len(messages) > 1 else ""
+            count = counted(messages.total(), "problem")
+            return [f"{entrant.label} ended in an error on {count}{which}: {message}"]
+    return []
+
+
+def findings_in_words(ranking: Ranking) -> list[str]:
+    """All that there is to say, in a paragraph for each newcomer, or else for the leader."""
+    paragraphs = [" ".join(_sentences(ranking, own.entrant)) for own in ranking.subjects]
     if beyond := _beyond_all(ranking):
         paragraphs.append(
             f"On {counted(beyond, 'problem')}, there is a solution that no method here reaches "
@@ -35,18 +78,14 @@ def ranking_in_words(ranking: Ranking) -> list[str]:
 
 def _sentences(ranking: Ranking, entrant: Entrant) -> Iterator[str]:
     standings, own = ranking.standings[OVERALL], ranking.standing_of(entrant)
-    solvable = sum(map(is_solvable, ranking.problems))
+    solvable = len(ranking.solvable_in[OVERALL])
     tied = [s for s in standings if s.rank == own.rank and s is not own]
     level = f", level with {listed((s.entrant.label for s in tied), 4)}" if tied else ""
     yield (
         f"{entrant.label} solves {own.solved} of the {solvable} problems that have a solution, "
         f"which puts it in place {own.rank} of {len(standings)}{level}."
     )
-    above = [s for s in standings if s.rank < own.rank][-1:]
-    below = [s for s in standings if s.rank > own.rank][:1]
-    newton = [s for s in standings if s.entrant.is_the_yardstick and s is not own]
-    for other in {s.entrant.label: s for s in (*above, *below, *newton)}.values():
-        yield _against(own, other)
+    yield from (against(own, other) for other in ranking.opponents_of(own))
     if entrant.ignores_the_start:
         yield "It ignores the given start."
     elif own.from_the_start not in (None, own.solved):
@@ -74,10 +113,11 @@ def _sentences(ranking: Ranking, entrant: Entrant) -> Iterator[str]:
             yield f"It {words} on {counted(ends[status], 'problem')}."
 
 
-def _against(own: Standing, other: Standing) -> str:
+def against(own: Standing, other: Standing) -> str:
+    """How one method differs from another on problems that have a solution."""
     result, label = duel(own, other), other.entrant.label
     if not any(result):
-        return f"It solves exactly the problems that {label} solves."
+        return _margin(own, other) + "."
     gap = own.solved - other.solved
     place = f"{abs(gap)} {'ahead of' if gap > 0 else 'behind'}" if gap else "level with"
     verdict = "is more than chance" if result.chance < _SIGNIFICANT else "could be chance"
@@ -124,13 +164,13 @@ def tuning_in_words(frozen: Ranking, fresh: Ranking) -> Iterator[str]:
     for entrant in fresh.newcomers:
         label, (before, after) = entrant.label, scores[entrant]
         if (chance := _chance_of_a_fall(before, after)) < _SIGNIFICANT:
-            verdict = "That fall is more than chance, so it may be tuned to the frozen set"
+            verdict = "so it may be tuned to the frozen set"
         else:
-            verdict = "That is no sign of tuning to the frozen set"
+            verdict = "which is no sign of tuning"
         yield (
-            f"On the tracks that are redrawn, {label} solves {_share(before)} of the frozen "
-            f"problems and {_share(after)} of the fresh ones. {verdict} (one-sided "
-            f"{_p_value(chance)}). For comparison, {listed(others)}."
+            f"On the redrawn tracks, {label} solves {_share(before)} of the frozen problems and "
+            f"{_share(after)} of the fresh ones, {verdict} (one-sided {_p_value(chance)}). "
+            f"{listed(others)}."
         )
 
 

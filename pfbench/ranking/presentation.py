@@ -14,11 +14,14 @@ from pfbench.spec.standard import TRACKS
 from pfbench.wording import unused
 
 
-def tables_of(store: Store) -> list[Table]:
-    """A ranking's tables replace the summaries that the standard spec lists."""
+def tables_of(store: Store, *, detailed: bool = False) -> list[Table]:
+    """A ranking's tables replace the summaries that the standard spec lists.
+
+    Their entries have details only if they are `detailed`.
+    """
     if not (ranking := ranking_of(store)):
         return build_tables(store)
-    own = ranking_tables(ranking)
+    own = ranking_tables(ranking, detailed=detailed)
     tables = [table for table in build_tables(store, own) if table.family not in TRACKS]
     taken = [table.name for table in own]
     return [*own, *(replace(table, name=unused(table.name, taken, "{}_{}")) for table in tables)]

@@ -8,13 +8,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from ruamel.yaml import YAML
-from ruamel.yaml.error import YAMLError
-
 from pfbench.bench.extension import extensible
 from pfbench.bench.progress import Progress
 from pfbench.bench.runner import RunOptions, run_experiment
-from pfbench.catalogue.names import read_plugin
 from pfbench.errors import InputError, unknown
 from pfbench.ranking.entrants import NEWTON, PROBE, Entrant, joined
 from pfbench.ranking.in_words import tuning_in_words
@@ -28,6 +24,7 @@ from pfbench.runs.manifest import Standard
 from pfbench.runs.store import MANIFEST, Store
 from pfbench.spec.base import validated
 from pfbench.spec.load import Experiment, experiment_of
+from pfbench.spec.method_argument import entries_in
 from pfbench.spec.method_entry import MethodEntry
 from pfbench.spec.standard import standard_spec
 from pfbench.wording import counted
@@ -90,19 +87,10 @@ def entries_of(arguments: Sequence[str]) -> list[Entry]:
     """Turn names, files and YAML mappings into a spec's entries. A file gives all its methods."""
     entries: list[Entry] = []
     for argument in arguments:
-        written: Any = argument
-        if argument.lstrip().startswith("{"):
-            try:
-                written = YAML(typ="safe", pure=True).load(argument)
-            except (YAMLError, ValueError, RecursionError):
-                raise InputError(
-                    f"{argument}: not a YAML mapping, as {{file: mine.py, k: 2}} is"
-                ) from None
-        elif os.sep in argument and not Path(argument.partition(":")[0]).suffix:
+        is_mapping = argument.lstrip().startswith("{")
+        if os.sep in argument and not (is_mapping or Path(argument.partition(":")[0]).suffix):
             raise InputError(f"{argument}: there is no such run, and a method is a .py or .m file")
-        entry = MethodEntry.expand(written)
-        names = list(read_plugin(Path(entry["file"])).methods) if entry.keys() == {"file"} else []
-        for each in [entry | {"name": name} for name in names] or [entry]:
+        for each in entries_in(argument):
             if validated(MethodEntry, each, argument).method.kind == "study":
                 raise InputError(f"{argument} is a study, and not a solver that can be ranked")
             entries += [each] if each not in entries else []

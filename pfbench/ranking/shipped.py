@@ -1,4 +1,4 @@
-"""The results of every built-in method and peer on the standard problems, which ship as data.
+"""The results of the built-in methods and peers on the standard problems, which ship as data.
 
 `make leaderboard` remakes the two files. docs/ranking.md describes them.
 """
@@ -18,7 +18,7 @@ from pfbench.files.text import read_text
 from pfbench.ranking.entrants import Entrant, Result
 from pfbench.spec.standard import NAME
 
-_COLUMNS = ("method", "problem", *Result._fields)
+_COLUMNS = ("method", "problem", "status", "factorizations", "restarted", "time_ratio")
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ def write(results: Shipped, target: Path) -> None:
     writer = csv.writer(text := io.StringIO(), lineterminator="\n")
     writer.writerow(_COLUMNS)
     for entrant in results.entrants:
-        for problem, (status, count, restarted, ratio) in entrant.results.items():
+        for problem, (status, count, restarted, ratio, _) in entrant.results.items():
             shown = f"{ratio:.3g}" if ratio else ""
             writer.writerow([entrant.name, problem, status, count, int(restarted), shown])
     replace_text(target / f"{NAME}.csv", text.getvalue())

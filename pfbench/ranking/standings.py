@@ -3,8 +3,8 @@
 import statistics
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import product
+from functools import cache, cached_property
+from itertools import compress, product
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ from pfbench.spec.standard import TRACKS, track_of
 from pfbench.wording import listed, unused
 
 OVERALL = "overall"
+_sign_test = cache(sign_test)  # it is slow, and the same few counts recur among many methods
 
 
 class Standing(NamedTuple):
@@ -54,7 +55,7 @@ class Duel(NamedTuple):
     @property
     def chance(self) -> float:
         """The chance of so lopsided a result between equals, by McNemar's exact test."""
-        return sign_test(*self)
+        return _sign_test(*self)
 
 
 def duel(first: Standing, second: Standing) -> Duel:
@@ -103,6 +104,16 @@ class Ranking:
         return {track: (tracks == track) | (track == OVERALL) for track in (OVERALL, *self.tracks)}
 
     @cached_property
+    def scored_in(self) -> dict[str, list[str]]:
+        """The problems overall, and of each track."""
+        return {track: list(compress(self.problems, on)) for track, on in self._of_track.items()}
+
+    @cached_property
+    def solvable_in(self) -> dict[str, list[str]]:
+        """Those of them that have a solution."""
+        return {track: list(filter(is_solvable, each)) for track, each in self.scored_in.items()}
+
+    @cached_property
     def standings(self) -> dict[str, list[Standing]]:
         """Overall and for each track, the methods from the best down."""
         return {track: self._ordered(track) for track in (OVERALL, *self.tracks)}
@@ -112,8 +123,22 @@ class Ranking:
         """The methods that the ranking was made for."""
         return [e for e in self.entrants if not (e.shipped or e.is_rival or e.is_the_yardstick)]
 
+    @property
+    def subjects(self) -> list[Standing]:
+        """The overall standings that are put into words: the newcomers', or else the leader's."""
+        overall, newcomers = self.standings[OVERALL], self.newcomers
+        return [each for each in overall if each.entrant in newcomers] or overall[:1]
+
     def standing_of(self, entrant: Entrant, track: str = OVERALL) -> Standing:
         return next(each for each in self.standings[track] if each.entrant is entrant)
+
+    def opponents_of(self, own: Standing) -> list[Standing]:
+        """Those that a method is compared with: the next above it, the next below it, and NR."""
+        standings = self.standings[own.track]
+        above = [s for s in standings if s.rank < own.rank][-1:]
+        below = [s for s in standings if s.rank > own.rank][:1]
+        newton = [s for s in standings if s.entrant.is_the_yardstick and s is not own]
+        return list({s.entrant: s for s in (*above, *below, *newton)}.values())
 
     def _ordered(self, track: str) -> list[Standing]:
         """Methods with equally many right share a rank, and are listed by their other figures."""

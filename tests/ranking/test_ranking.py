@@ -6,9 +6,12 @@ import re
 import shlex
 import shutil
 from contextlib import chdir
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
+from textwrap import wrap
 
+import click
 import numpy as np
 import pytest
 from click.testing import CliRunner
@@ -17,10 +20,12 @@ from conftest import ROOT, altered, cli
 from pfbench.bench.progress import Progress
 from pfbench.bench.runner import RunOptions, run_experiment
 from pfbench.catalogue.names import built_in_methods
+from pfbench.catalogue.python_function import IN_MEMORY
 from pfbench.cli.main import main
 from pfbench.driver.outcome import Status
 from pfbench.ranking import in_words
 from pfbench.ranking import rank as api
+from pfbench.ranking.commands import repeating_command
 from pfbench.ranking.entrants import Entrant, Result, entrants_of
 from pfbench.ranking.shipped import shipped
 from pfbench.ranking.standings import among_shipped, among_themselves
@@ -72,7 +77,6 @@ def test_a_copy_of_newton_ties_with_nr_on_every_track(quick):
             assert rows["copy", track][column] == as_shipped["nr", track][column]
         for column in "rank", "factorizations":
             assert rows["copy", track][column] == rows["nr", track][column]
-    assert "It solves exactly the problems that NR solves." in quick[1].stderr
     assert rows["copy", "none"]["timed"] == rows["copy", "none"]["stopped"] != "0"
 
 
@@ -139,9 +143,8 @@ def test_a_sample_of_the_shipped_results_is_true(tmp_path):
                 assert result.factorizations == pytest.approx(then[problem].factorizations, 0.1, 1)
 
 
-def test_every_ac_solver_ships_with_a_result_for_every_problem():
-    solvers = {name for name, m in built_in_methods().items() if name not in ("dc", "n1")}
-    assert {entrant.entry["name"] for entrant in shipped().entrants} == solvers
+def test_every_shipped_method_is_built_in_and_has_a_result_for_every_problem():
+    assert {entrant.entry["name"] for entrant in shipped().entrants} <= built_in_methods().keys()
     assert all(
         entrant.results.keys() == shipped().problems.keys() for entrant in shipped().entrants
     )
@@ -171,6 +174,70 @@ def test_the_published_leaderboard_and_the_readme_are_those_of_the_shipped_resul
 def invented(name, status_of):
     results = {p: Result(status_of(p), 1, False, 1.0) for p in shipped().problems}
     return Entrant(name, name, {"file": "a.py", "name": name}, results)
+
+
+def test_a_built_in_method_with_no_shipped_results_is_named_and_ranks_as_a_newcomer():
+    fewer = replace(shipped(), entrants=[e for e in shipped().entrants if e.name != "nr_rect"])
+    note = ranking_tables(among_shipped([], fewer))[0].notes[-1]
+    assert (note.startswith("No results ship for"), "nr_rect" in note) == (True, True)
+    run = replace(invented("nr_rect", lambda _: Status.DIVERGED), entry={"name": "nr_rect"})
+    ranking = among_shipped([run], fewer)
+    assert [entrant.name for entrant in ranking.newcomers] == ["nr_rect"]
+    assert "nr_rect" not in " ".join(ranking_tables(ranking)[0].notes[-1:])
+
+
+def test_the_verdict_is_on_the_best_newcomer_and_the_rest_is_under_its_standing():
+    newton = next(each for each in shipped().entrants if each.name == "nr").results
+    twin = replace(invented("twin", lambda p: newton[p].status), ignores_the_start=True)
+    idle = invented("idle", lambda _: Status.ERROR)
+    idle.results = {p: r._replace(message="no licence") for p, r in idle.results.items()}
+    ranking = among_shipped([idle, twin], shipped())
+    own = ranking.standing_of(next(each for each in ranking.entrants if each.name == "nr"))
+    assert in_words.ranking_in_words(ranking) == [
+        (
+            f"twin, the best of your 2, solves {own.solved} of {sum(ranking.solvable)} problems: "
+            f"place {own.rank} of {len(ranking.entrants)}. It solves exactly the "
+            "problems that NR solves. Where both solve, it takes 1.00 times as long. It ignores "
+            f"the given start. It ends at a wrong solution on {own.wrong}."
+        )
+    ]
+    assert in_words.errors_in_words(ranking) == [
+        f"idle ended in an error on {len(ranking.problems)} problems: no licence"
+    ]
+    standing = next(table for table in ranking_tables(ranking) if table.name == "standing")
+    assert [row[0].split()[0] for row in standing.rows] == ["Robust", "NR", "twin", "idle"]
+    assert f"It is {own.solved} behind NR, which is more than chance" in " ".join(standing.notes)
+
+
+@pytest.mark.parametrize("own", [False, True])
+def test_the_last_screen_has_the_standing_and_the_verdict(quick, monkeypatch, own):
+    monkeypatch.setattr("pfbench.cli.rank.on_terminal", lambda: True)
+    monkeypatch.setattr("pfbench.cli.output.terminal_width", lambda: 80)
+    result = cli("rank", quick[0] / "results" / "runs" / "rank-quick" if own else "--quick")
+    lines = click.unstyle(result.stdout).splitlines()
+    closing = [part for line in result.stderr.splitlines() for part in wrap(line, 80) or [""]]
+    screen = [*lines, *closing][-23:]  # the prompt takes the last line
+    assert len(closing) <= (6 if own else 4)  # an empty line, the verdict and any command
+    for start in "Method", "Robust ", "NR ", *["copy ", "flat "] * own:
+        assert any(line.startswith(start) for line in screen), screen
+
+
+@pytest.mark.parametrize(
+    "entry",
+    [
+        {"name": "chain", "first": {"file": "it's mine.py", "name": "copy"}, "iterations": 3},
+        {"name": "lm", "scale": 1e-07},
+        {"file": "it's mine.py", "name": "flat"},
+    ],
+)
+def test_a_command_gives_back_its_method(write, entry):
+    write("it's mine.py", PLUGIN)
+    command = repeating_command(Entrant("m", "M", entry), "rx_07", None)
+    assert api.entries_of(shlex.split(command)[2:3]) == [entry]
+
+
+def test_a_python_function_has_no_command():
+    assert not repeating_command(Entrant("m", "M", {"file": IN_MEMORY, "name": "m"}), "rx_07", None)
 
 
 def test_notes_say_what_is_unknown_self_reported_or_unlike_the_shipped_results():
@@ -254,12 +321,13 @@ def test_fresh_problems_are_run_with_the_nearest_rivals(quick, monkeypatch):
     parts = standard._parts  # a fifth of the fresh ones will do
     monkeypatch.setattr(standard, "_parts", lambda seed: [*parts(seed)][:: 5 if seed else 1])
     monkeypatch.chdir(quick[0])
+    shutil.copytree("results/runs/rank-quick", "new/frozen")  # whose cells are then used again
     result = cli(
         "rank", "mine.py:flat", "--quick", "--seed", "5", "--format", "csv", "--out", "new"
     )
     rows = rows_of(result.stdout)
     assert len({method for method, _ in rows} - {"nr", "flat"}) == 2
-    assert result.stderr.count("which puts it in place") == 1
+    assert result.stderr.count("fresh problems: place") == 1
     assert "no sign of tuning" in result.stderr
     assert shipped().digests["quick"] not in cli("table", "new").stdout
     assert "redrawn with seed 5" in cli("rank", "new").stderr

@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 
 from pfbench.report.figures.canvas import WIDTHS_INCHES
 from pfbench.report.figures.draw import Picture
+from pfbench.report.html import notes_html
 from pfbench.report.page.details import Details
 from pfbench.report.page.key import key_to
-from pfbench.report.page.tables import definitions_html, notes_html, table_html
+from pfbench.report.page.tables import definitions_html, table_html
 from pfbench.report.table import Table
 from pfbench.runs.manifest import Manifest
 from pfbench.wording import listed
@@ -43,9 +44,13 @@ class Contents:
     machines: dict[str, Any]
     """What is known of where it was measured."""
     summary: list[str]
+    standing: list[Table]
+    """The few rows that the summary is about, if the run has such a table."""
+    failures: list[Table]
+    """What went wrong, which comes before the other tables."""
     tables: list[Table]
     methods: dict[str, str]
-    """A line on each method that has one, by its label."""
+    """A line on each method, by its label."""
     pictures: list[Picture]
     """As SVG."""
     scorecards: list[PaperTables]
@@ -79,19 +84,23 @@ def page(contents: Contents) -> str:
 def _sections(contents: Contents, details: Details) -> dict[str, str]:
     manifest = contents.manifest
     run = {"started": manifest.started, "finished": manifest.finished or "not finished"}
-    tables = "".join(table_html(table, details) for table in contents.tables)
     figures = "".join(_figure(picture, details) for picture in contents.pictures)
     if any(picture.hotspots for picture in contents.pictures):
         figures = _FIGURE_HELP + figures
     return {
-        "Summary": _paragraphs(contents.summary),
-        "Tables": _TABLE_HELP + tables + notes_html(manifest.notes),
+        "Summary": _paragraphs(contents.summary) + _tables(contents.standing, details),
+        "Failures": _tables(contents.failures, details),
+        "Tables": _TABLE_HELP + _tables(contents.tables, details) + notes_html(manifest.notes),
         "Key": _key(contents),
         "Figures": figures,
         "Scorecard": "".join(_scorecard(card, details) for card in contents.scorecards),
         "Spec": _folded("The spec, with all its defaults", f"<pre>{escape(contents.spec)}</pre>"),
         "Machine": definitions_html(contents.machines | run),
     }
+
+
+def _tables(tables: list[Table], details: Details) -> str:
+    return "".join(table_html(table, details) for table in tables)
 
 
 def _key(contents: Contents) -> str:
@@ -102,10 +111,12 @@ def _key(contents: Contents) -> str:
         "equations have other solutions too, and those count as wrong.</p>\n"
     )
     variants: dict[str, list[str]] = {}
-    for label, summary in contents.methods.items():
+    for label, summary in sorted(contents.methods.items(), key=lambda pair: pair[0].casefold()):
         variants.setdefault(summary, []).append(label)
     methods = {listed(labels): summary for summary, labels in variants.items()}
-    for heading, meanings in ("Signs", key_to(contents.tables)), ("Methods", methods):
+    published = [table for card in contents.scorecards for table in card.tables]
+    signs = key_to([*contents.tables, *published])
+    for heading, meanings in ("Signs", signs), ("Methods", methods):
         if meanings:
             html += f"<h3>{heading}</h3>\n{definitions_html(meanings)}"
     return html
@@ -132,17 +143,19 @@ def _figure(picture: Picture, details: Details) -> str:
 
 
 def _scorecard(card: PaperTables, details: Details) -> str:
-    tables = "".join(table_html(table, details) for table in card.tables)
+    tables = _tables(card.tables, details)
     return (
         "<p>This run repeats an experiment from a paper. The table counts the published values "
         "that it reproduces.</p>\n"
         + table_html(card.totals, details)
-        + _folded("Each published value beside ours", tables)
+        + _folded("Each published value beside ours", tables, printed=True)
     )
 
 
-def _folded(heading: str, html: str) -> str:
-    return f"<details>\n<summary>{heading}</summary>\n{html}</details>\n"
+def _folded(heading: str, html: str, *, printed: bool = False) -> str:
+    """Unless it is `printed`, it goes on paper only if the reader has unfolded it."""
+    attribute = ' class="printed"' if printed else ""
+    return f"<details{attribute}>\n<summary>{heading}</summary>\n{html}</details>\n"
 
 
 def _paragraphs(texts: Iterable[str]) -> str:

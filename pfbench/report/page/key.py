@@ -1,7 +1,7 @@
 """The key to the words and signs in a run's tables."""
 
-from pfbench.report.marks import FOOTNOTES
-from pfbench.report.page.tables import WRONG_SIGN
+from pfbench.report.html import WRONG_SIGN
+from pfbench.report.page.tables import marks_of
 from pfbench.report.table import Table
 
 _WRONG = (
@@ -30,10 +30,8 @@ def key_to(tables: list[Table]) -> dict[str, str]:
     key = {}
     if any(info.ending == "wrong" for table in tables for info in table.info.values()):
         key[WRONG_SIGN] = _WRONG
-    for note in (note for table in tables for note in table.notes):
-        mark, _, meaning = note.partition(" ")
-        if mark in FOOTNOTES:
-            key.setdefault(mark, meaning)
+    for table in tables:
+        key |= {mark: meaning for mark, meaning in marks_of(table).items() if mark not in key}
     for word, meaning in _WORDS.items():
         if any(text.startswith(word) for text in texts):
             key[word] = meaning

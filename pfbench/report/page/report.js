@@ -1,4 +1,4 @@
-// Adds sorting, filtering and details to a page that is complete without them.
+// Adds sorting, the choice of rows and details to a page that is complete without them.
 // Users' text is only ever set as textContent, so it cannot become markup.
 "use strict";
 
@@ -70,7 +70,7 @@ const collator = new Intl.Collator("en", { numeric: true });
 function sortKey(cell) {
   const text = cell.textContent.trim();
   const number = parseFloat(cell.dataset.value ?? text);
-  const ending = ENDINGS_LAST.indexOf(cell.className);
+  const ending = ENDINGS_LAST.findIndex((name) => cell.classList.contains(name));
   if (ending >= 0) return { rank: 2 + ending, number, text };
   if (["", "–", "no data"].includes(text)) return { rank: 2 + ENDINGS_LAST.length, number, text };
   return { rank: Number.isNaN(number) && cell.tagName === "TD" ? 1 : 0, number, text };
@@ -82,9 +82,12 @@ function compareKeys(a, b) {
     || collator.compare(a.text, b.text);
 }
 
+// Any headings of groups stand in a row above these.
+const columnHeadings = (table) => [...table.tHead.lastElementChild.cells];
+
 // A heading sorts upwards, then downwards, and then restores the first order.
 function makeSortable(table, rows) {
-  const headings = [...table.tHead.rows[0].cells];
+  const headings = columnHeadings(table);
   headings.forEach((heading, column) => {
     const button = element("button", { type: "button" }, ...heading.childNodes);
     if (!button.textContent) button.setAttribute("aria-label", "Row");
@@ -103,20 +106,125 @@ function makeSortable(table, rows) {
   });
 }
 
-// A row stays if it holds every word that is typed.
-function addFilter(table, rows) {
-  const input = element("input", { type: "search", placeholder: "Filter rows" });
-  input.setAttribute("aria-label", `Filter the rows of ${table.getAttribute("aria-label")}`);
+const folded = (text) => text.toLowerCase().replace(/\s+/g, " ").trim();
+
+// The rows that a phrase stands for. A whole name is exact, so "NR" is not also "NR (capped)".
+// Failing that, it is a part of a name, or else of an entry. Commas separate several names.
+function rowsCalled(typed, rows) {
+  const phrase = folded(typed);
+  if (!phrase) return [];
+  const tests = [
+    (row) => folded(row.dataset.name) === phrase,
+    (row) => folded(row.dataset.name).split(/, (?![^(]*\))/).includes(phrase),
+    (row) => folded(row.dataset.name).includes(phrase),
+    (row) => !phrase.includes(",") && [...row.cells].some((c) => folded(c.textContent).includes(phrase)),
+  ];
+  const test = tests.find((each) => rows.some(each));
+  if (test) return rows.filter(test);
+  const several = phrase.split(/,(?![^(]*\))/);
+  return several.length > 1 ? several.flatMap((name) => rowsCalled(name, rows)) : [];
+}
+
+const choosers = []; // for each table, a function that chooses its rows of some names
+let shared = false; // whether one choice was last used in every table
+
+// Rows are chosen by typing their names, or by ticking them in a list.
+function addChooser(table, rows) {
+  const names = [...new Set(rows.map((row) => row.dataset.name))].sort(collator.compare);
+  const input = element("input", { type: "search", placeholder: "Rows by name: a, b" });
+  input.setAttribute("aria-label", `Names of the rows to show in ${table.getAttribute("aria-label")}`);
   const count = element("output");
-  table.parentElement.before(element("p", { className: "filter" }, input, count));
-  const texts = rows.map((row) => [...row.cells].map((c) => c.textContent).join(" ").toLowerCase());
-  input.addEventListener("input", () => {
-    const words = input.value.toLowerCase().split(/\s+/).filter(Boolean);
-    rows.forEach((row, k) => { row.hidden = !words.every((word) => texts[k].includes(word)); });
-    const shown = rows.filter((row) => !row.hidden).length;
-    count.textContent = words.length ? `${shown} of ${rows.length} rows` : "";
+  const reset = element("button", { type: "button", hidden: true }, "Show all");
+  const everywhere = element("button", { type: "button", hidden: true }, "Use in every table");
+  const list = element("div", { className: "names" });
+  const menu = element("details", { hidden: names.length < 2 }, element("summary", {}, "Choose rows"), list);
+  table.parentElement.before(element("div", { className: "filter" }, input, count, reset, everywhere, menu));
+  let chosen = new Set(); // of names
+
+  // With null, no choice is made, and every row shows.
+  function show(wanted) {
+    const shown = new Set(wanted ?? rows);
+    for (const row of rows) row.hidden = !shown.has(row);
+    chosen = new Set(wanted?.map((row) => row.dataset.name));
+    for (const box of list.querySelectorAll("input")) box.checked = chosen.has(box.value);
+    count.textContent = wanted ? `${shown.size} of ${rows.length} rows` : "";
+    reset.hidden = !wanted;
+    everywhere.hidden = !chosen.size || choosers.length < 2;
     setTabStop(table, table.querySelector("tr:not([hidden]) [data-details]"));
+  }
+
+  function choose(some) {
+    const wanted = rows.filter((row) => some.has(row.dataset.name));
+    input.value = "";
+    show(wanted.length ? wanted : null);
+  }
+
+  choosers.push(choose);
+  input.addEventListener("input", () => show(input.value.trim() ? rowsCalled(input.value, rows) : null));
+  menu.addEventListener("toggle", () => list.append(...names.map((value) => element(
+    "label", {}, element("input", { type: "checkbox", value, checked: chosen.has(value) }), value,
+  ))), { once: true });
+  list.addEventListener("change", ({ target }) => {
+    chosen[target.checked ? "add" : "delete"](target.value);
+    choose(chosen);
   });
+  everywhere.addEventListener("click", () => {
+    const some = chosen;
+    shared = true;
+    inPlace(everywhere, () => choosers.forEach((each) => each(some)));
+  });
+  reset.addEventListener("click", () => {
+    inPlace(input, () => (shared ? choosers : [choose]).forEach((each) => each(new Set())));
+    shared = false;
+    input.focus();
+  });
+}
+
+// Keeps an element where it is in the window, while the tables above it change their length.
+function inPlace(anchor, change) {
+  const before = anchor.getBoundingClientRect().top;
+  change();
+  scrollBy(0, anchor.getBoundingClientRect().top - before);
+}
+
+// The headings, the first column and the reader's own row stay put while a table scrolls.
+// Whatever has the focus is moved out from behind them.
+function keepFocusInView(table) {
+  const frame = table.parentElement;
+  const pinned = table.querySelector("tr.own");
+  pinned?.classList.add("pinned");
+  new ResizeObserver(() => {
+    frame.style.setProperty("--headings", `${table.tHead.offsetHeight}px`);
+  }).observe(table.tHead);
+  table.addEventListener("focusin", ({ target }) => {
+    if (!target.matches(":focus-visible")) return; // a click is on what shows already
+    const cell = target.closest("th, td");
+    const box = (node) => node.getBoundingClientRect();
+    const corner = columnHeadings(table)[0];
+    const [left, top] = [box(corner).right, box(table.tHead).bottom];
+    const [right, bottom] = [box(frame).left + frame.clientWidth, box(frame).top + frame.clientHeight];
+    const shift = (start, end, least, most) => Math.min(start - least, Math.max(0, end - most));
+    if (cell !== corner) frame.scrollLeft += shift(box(cell).left, box(cell).right, left, right);
+    if (table.tHead.contains(cell) || pinned?.contains(cell)) return;
+    const room = pinned?.offsetHeight ?? 0;
+    frame.scrollTop += shift(box(cell).top, box(cell).bottom, top + room, bottom - room);
+    cell.scrollIntoView({ block: "nearest", inline: "nearest" });
+  });
+}
+
+function addCopyButton(code) {
+  const button = element("button", { type: "button" }, "Copy");
+  code.after(button);
+  button.addEventListener("click", async () => {
+    getSelection().selectAllChildren(code);
+    try {
+      await navigator.clipboard.writeText(code.textContent);
+      button.textContent = "Copied";
+    } catch {
+      button.textContent = "Selected"; // the browser allows only the reader to copy
+    }
+  });
+  button.addEventListener("blur", () => { button.textContent = "Copy"; });
 }
 
 // A table is one stop for the tab key. The arrow keys move within it.
@@ -205,21 +313,23 @@ for (const table of document.querySelectorAll("table")) {
   const rows = [...table.tBodies[0].rows];
   if (rows.length > 1) {
     makeSortable(table, rows);
-    addFilter(table, rows);
+    addChooser(table, rows);
   }
+  keepFocusInView(table);
   addCellDetails(table);
 }
+document.querySelectorAll(".command code").forEach(addCopyButton);
 document.querySelectorAll(".picture").forEach(addPointDetails);
 addEventListener("scroll", placeTip, true);
 addEventListener("keydown", (event) => { if (event.key === "Escape") hideTip(); });
 
 let unfoldedForPrint = [];
 addEventListener("beforeprint", () => {
-  unfoldedForPrint = [...document.querySelectorAll("details:not([open])")];
-  for (const folded of unfoldedForPrint) folded.open = true;
+  unfoldedForPrint = [...document.querySelectorAll("details.printed:not([open])")];
+  for (const part of unfoldedForPrint) part.open = true;
 });
 addEventListener("afterprint", () => {
-  for (const folded of unfoldedForPrint) folded.open = false;
+  for (const part of unfoldedForPrint) part.open = false;
 });
 
 document.documentElement.classList.add("scripted");
