@@ -9,7 +9,7 @@ from pfbench.arrays import Phasors, Vector
 from pfbench.driver.hosting import Hosting
 from pfbench.driver.method import Coordinates, Method
 from pfbench.driver.outcome import Outcome, Status, ending
-from pfbench.driver.outside_work import WATCHING, OutsideWork
+from pfbench.driver.outside_work import Account
 from pfbench.driver.plugin_mistakes import as_iterate, as_iterates
 from pfbench.driver.settings import Limits, Solver
 from pfbench.driver.stopping import Interrupt, LastAngles, LastIterate, OnceAccepted, Stopping
@@ -44,24 +44,24 @@ def iterate(
     An iteration is one update of x.
     """
     method, goal = solver.method, GOALS[solver.method.stop or solver.stop](limits.tolerance)
-    outside = OutsideWork(workspace) if solver.from_outside and WATCHING.get() else None
-    given = network.without_answer if outside is None else _own_copy(network.without_answer)
+    account = Account(network, workspace, solver.from_outside)
+    given = _own_copy(network.without_answer) if account.is_watched else network.without_answer
     report = Report(limits.tolerance, goal.met_midway)
     eq = EQUATIONS[solver.coordinates](given, start, workspace, report)
     stopping = _rules_of(method)(eq, goal, limits.max_iterations, deadline, interrupt)
-    x, history, detail = eq.start, [eq.largest_mismatch(eq.start)], ""
+    x, history, detail = eq.start, [eq.tested(eq.start)], ""
 
     def begin() -> Iterator[Vector]:
         return as_iterates(method.function(eq, eq.start.copy(), **solver.options))
 
     try:
-        with np.errstate(all="ignore"), Hosting(method.imports):
-            iterates = begin() if outside is None else outside.iterates(begin)
+        with np.errstate(all="ignore"), Hosting(method.imports), account:
+            iterates = account.iterates(begin)
             tracing = workspace.trace is not None
             eq.note("start", x)
             while (status := stopping.status(x, history)) is None:
                 following = as_iterate(next(iterates), x)
-                history.append(eq.largest_mismatch(following))
+                history.append(eq.tested(following))
                 x = following
                 if tracing:
                     eq.note("iterate", x)
@@ -75,21 +75,15 @@ def iterate(
                 status, detail = Status.SINGULAR, report.no_solution
         else:
             status, detail = _ending_of_generator(fault, method.name)
-    if outside is not None and (changed := _first_changed(given, network)):
+    if account.is_watched and (changed := _first_changed(given, network)):
         status = Status.ERROR
         detail = f"{method.name}: it changed eq.network.{changed}; change a copy of it instead"
     v, angles = stopping.answer(x, status)
-    counts, findings = workspace.counts(), report.findings
+    iterations, findings = len(history) - 1, report.findings
+    counts = account.of_iterates(iterations, eq.mismatch_was_used)
     findings.own_test = None if goal.on_mismatch else goal.last
     if status is Status.CONVERGED:
         findings.served = findings.served_is_limit = None
-    if solver.from_outside:
-        if len(history) > 1:
-            counts = counts.with_zeros_unknown()
-        counts = counts.with_declared(eq.declared)
-        if outside is not None:
-            counts = outside.without_incomplete(counts, eq.declared)
-    iterations = len(history) - 1
     if eq.network is not given:  # by `eq.alter`
         network = bare_copy(eq.network, case=network.case, stored=network.stored)
     return Outcome(status, network, v, iterations, history, detail, counts, findings, angles)

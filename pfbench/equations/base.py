@@ -11,7 +11,7 @@ from scipy import sparse
 
 from pfbench.arrays import Indices, Integers, Mask, Phasors, Vector
 from pfbench.equations.branch_data import Assembler, BranchData
-from pfbench.equations.counts import declare_work
+from pfbench.equations.derivative import jacobian_derivative
 from pfbench.equations.jacobian import Jacobian
 from pfbench.equations.reporting import Report, Reporting
 from pfbench.equations.variation import (
@@ -21,6 +21,7 @@ from pfbench.equations.variation import (
     on_the_pattern,
     with_other_buses,
 )
+from pfbench.equations.weights import NORMAL_MATRIX_SWEEPS
 from pfbench.equations.workspace import TraceKind, Workspace
 from pfbench.errors import NotApplicableError, PluginMistakeError
 from pfbench.grid.case import PQ, PV, SLACK
@@ -84,12 +85,12 @@ class Equations(Reporting, ABC):
         report: Report | None = None,
     ) -> None:
         self._report = report or Report()
-        self.declared: dict[str, int] = {}
-        """The sums of what the method has passed to `count`, by the names of its arguments."""
         self.network, self.workspace, self.pattern = network, workspace, workspace.pattern
         self._injection = network.injection
         self._point: bytes | None = None
         self._largest, self._counted = 0.0, False
+        self.mismatch_was_used = False
+        """Whether the method, and not only the loop, has asked for g at the last point."""
         self._set_up(start)
         self._g = np.empty(len(self.slots))
         workspace.attach(self)
@@ -176,6 +177,7 @@ class Equations(Reporting, ABC):
             >>> float(abs(lossless.real).max())
             0.0
         """
+        self.workspace.tally.sweeps += 2
         return self._assembler.ybus(
             r=r, x=x, charging=charging, tap=tap, shift=shift, end_shunts=end_shunts, shunts=shunts
         )
@@ -215,11 +217,12 @@ class Equations(Reporting, ABC):
             injection = checked_injections(sbus, len(network))
             changes["load"] = network.generation - injection
         other = object.__new__(type(self))  # `_set_up` would only find the same unknowns again
-        other._original, other.declared = self._original or self, self.declared
+        other._original = self._original or self
         other.network, other._injection = replace(network, **changes), injection
         other.workspace, other.pattern, other._report = self.workspace, self.pattern, self._report
         other.slots, other.start, other._g = self.slots, self.start, np.empty(len(self.slots))
         other._point, other._largest, other._counted = None, 0.0, False
+        other.mismatch_was_used = False
         for name in self._working_arrays:
             setattr(other, name, getattr(self, name).copy())
         self.workspace.instrument(other)
@@ -250,7 +253,7 @@ class Equations(Reporting, ABC):
         """
         v = checked_like(network, self.network, v)
         other = type(self)(network, v, self.workspace)
-        other._original, other.declared = self._original or self, self.declared
+        other._original = self._original or self
         other._report = self._report
         return other
 
@@ -336,12 +339,20 @@ class Equations(Reporting, ABC):
             >>> round(eq.largest_mismatch(x), 2)
             1.63
         """
+        largest = self.tested(x)
+        if not self.mismatch_was_used:
+            self.workspace.tally.mismatches_used += 1
+            self.mismatch_was_used = True
+        return largest
+
+    def tested(self, x: Vector, scale: Phasors | None = None) -> float:
+        """Return ‖g(x)‖∞, or ‖g(x) / scale‖∞, for the loop. It adds nothing to `work`."""
         if (point := x.tobytes()) != self._point:
             self._move_to(x, point)
         if not self._counted:
             self.workspace.tally.mismatch_evaluations += 1
             self._counted = True
-        return self._largest
+        return self._largest if scale is None else float(np.abs(self._g / scale).max(initial=0))
 
     def jacobian(self, x: Vector) -> Jacobian:
         """Evaluate the Jacobian J(x) of the mismatch.
@@ -351,14 +362,34 @@ class Equations(Reporting, ABC):
 
         Returns:
             A sparse matrix J that offers `J @ v`, `J.transposed_times(v)`, `J.shifted(mu)` for
-            J + μI, and `J.to_scipy()`. SciPy's Krylov solvers, such as `gmres`, take it as it is.
-            Its products with vectors are counted, but not those of what `to_scipy` returns.
+            J + μI, and `J.to_scipy()`. Sums and multiples of Jacobians, and `J.T`, are matrices of
+            the same kind. SciPy's Krylov solvers, such as `gmres`, take it as it is.
 
         Example:
             >>> eq.jacobian(x).to_scipy().shape
             (14, 14)
         """
         return Jacobian(self.pattern, self._jacobian_values(x), self.slots, self.workspace.tally)
+
+    def jacobian_derivative(self, x: Vector, direction: Vector) -> Jacobian:
+        """Evaluate the derivative of J along a direction d: that of J(x + t·d) by t, at t = 0.
+
+        Args:
+            x: The unknowns.
+            direction: The vector d, of the same length as x.
+
+        Returns:
+            A matrix of the same kind as `eq.jacobian` gives. It is exact, and its product with a
+            vector u is the second derivative of g along d and u.
+
+        Example:
+            >>> d, t = eq.newton_step(x), 1e-6
+            >>> change = (eq.jacobian(x + t * d) - eq.jacobian(x - t * d)) / (2 * t)
+            >>> np.allclose(eq.jacobian_derivative(x, d) @ d, change @ d)
+            True
+        """
+        given = self.network, self.pattern, self.slots, self.workspace.tally, self.coordinates
+        return jacobian_derivative(*given, x, self.voltages(x), direction)
 
     def _jacobian_values(self, x: Vector) -> Vector:
         if (point := x.tobytes()) != self._point:
@@ -409,6 +440,7 @@ class Equations(Reporting, ABC):
             True
         """
         workspace = self.workspace
+        workspace.tally.sweeps += NORMAL_MATRIX_SWEEPS
         return workspace.factorize(normal_matrix(jacobian, damping, workspace.normal_pattern))
 
     def factorize_matrix(self, matrix: Any) -> Any:
@@ -418,8 +450,8 @@ class Equations(Reporting, ABC):
         other pattern is analysed once.
 
         Args:
-            matrix: What `eq.jacobian` or its `shifted` returned, or any square SciPy sparse
-                matrix, real or complex.
+            matrix: What `eq.jacobian` returned, a sum, multiple, shift or transpose of such
+                matrices, or any square SciPy sparse matrix, real or complex.
 
         Returns:
             The factors, with a method `solve(b)`.
@@ -526,6 +558,8 @@ class Equations(Reporting, ABC):
         jacobian_evaluations: int | None = None,
         jacobian_products: int | None = None,
         inner_iterations: int | None = None,
+        sweeps: int | None = None,
+        vector_operations: int | None = None,
     ) -> None:
         """Declare work that the method has done outside `eq`, so that its counts can be shown.
 
@@ -539,6 +573,9 @@ class Equations(Reporting, ABC):
             jacobian_evaluations: The number of times that a Jacobian was computed.
             jacobian_products: The number of products of a Jacobian or its transpose with a vector.
             inner_iterations: The number of iterations of an inner solver, such as GMRES.
+            sweeps: The number of passes over the branches, such as a product with `ybus`.
+            vector_operations: The number of passes over a vector as long as x, such as a dot
+                product. The few that any iteration has need not be declared.
 
         Raises:
             TypeError: No number is given, or one is not a whole number from 0.
@@ -548,14 +585,15 @@ class Equations(Reporting, ABC):
             >>> step = splu(eq.jacobian(x).to_scipy()).solve(-eq.mismatch(x))
             >>> eq.count(factorizations=1, solves=1)
         """
-        declare_work(
-            self.declared,
-            factorizations=factorizations,
-            solves=solves,
-            mismatch_evaluations=mismatch_evaluations,
-            jacobian_evaluations=jacobian_evaluations,
-            jacobian_products=jacobian_products,
-            inner_iterations=inner_iterations,
+        self.workspace.tally.declare(
+            factorizations,
+            solves,
+            mismatch_evaluations,
+            jacobian_evaluations,
+            jacobian_products,
+            inner_iterations,
+            sweeps,
+            vector_operations,
         )
 
     def settles_at(self, x: Vector) -> bool:
@@ -601,7 +639,7 @@ class Equations(Reporting, ABC):
         mismatch is asked for.
         """
         self._largest = self._evaluate_at(as_vector(x, len(self._g)), self._g)
-        self._point, self._counted = point, False
+        self._point, self._counted, self.mismatch_was_used = point, False, False
 
     @abstractmethod
     def _set_up(self, start: Phasors) -> None:

@@ -30,7 +30,7 @@ class Goal:
         return self.measure(eq, x) <= self.tolerance
 
     def measure(self, eq: Equations, x: Vector) -> float:
-        return eq.largest_mismatch(x)
+        return eq.tested(x)
 
 
 class ScaledMismatch(Goal):
@@ -39,7 +39,7 @@ class ScaledMismatch(Goal):
     on_mismatch = False
 
     def measure(self, eq: Equations, x: Vector) -> float:
-        return float(np.abs(eq.mismatch(x) / eq.voltages(x)[eq.slots // 2]).max(initial=0))
+        return eq.tested(x, eq.voltages(x)[eq.slots // 2])
 
 
 class StepSize(Goal):

@@ -72,7 +72,7 @@ def fold_normal(
 
 def _influence(eq: PolarEquations, gauge: Vector) -> Vector:
     """Return J⁻ᵀ·gauge at `eq.start`: how much each injection moves the quantity `gauge @ x`."""
-    return eq.workspace.factorize(eq.jacobian(eq.start).transposed()).solve(gauge)
+    return eq.workspace.factorize(eq.jacobian(eq.start).T).solve(gauge)
 
 
 @dataclass(slots=True)

@@ -1,12 +1,11 @@
 """The sparsity analysis that the rounds of a solve share, and the tally of one round's work."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
 
-from pfbench.arrays import Vector
-from pfbench.equations.counts import Counts, Tally
+from pfbench.equations.counts import CountedFactors, Counts, Tally
 from pfbench.equations.jacobian import Jacobian
+from pfbench.equations.weights import MatrixShares
 from pfbench.grid.network import Network
 from pfbench.linalg.broyden import BroydenInverse
 from pfbench.linalg.foreign import Placer
@@ -41,6 +40,7 @@ class Workspace:
         self.kept: dict[str, Any] = {}
         """The place where another tool's adapter keeps its model or analysis between solves."""
         self._solver = LINEAR_SOLVERS[linear_solver]()
+        self._shares = MatrixShares(self.pattern, self._solver)
 
     @cached_property
     def normal_pattern(self) -> Pattern:
@@ -57,14 +57,13 @@ class Workspace:
         """Receive all equations, also varied ones. This does nothing, but a subclass times them."""
 
     def factorize(self, matrix: BlockMatrix) -> SignedFactors:
-        self.tally.factorizations += 1
         if isinstance(matrix, Jacobian):
             matrix = matrix.uncounted()
-        return _CountedFactors(self._solver.factorize(matrix), self.tally)
+        return CountedFactors(self._solver, matrix, self._shares.of(matrix), self.tally)
 
     def broyden_inverse(self, factors: Factors) -> BroydenInverse:
         """Start Broyden's inverse from these factors. A subclass may keep it, to measure it."""
-        return BroydenInverse(factors)
+        return BroydenInverse(factors, self.tally)
 
     def reset(self) -> None:
         """Clear the counts for a new round or solve.
@@ -74,26 +73,4 @@ class Workspace:
         self.tally, self._solver.fallbacks = Tally(), 0
 
     def counts(self) -> Counts:
-        tally = self.tally
-        return Counts(
-            tally.factorizations,
-            tally.solves,
-            tally.mismatch_evaluations,
-            tally.jacobian_evaluations,
-            self._solver.fallbacks,
-            tally.jacobian_products,
-            inner_iterations=0,
-        )
-
-
-@dataclass(slots=True)
-class _CountedFactors:
-    _factors: SignedFactors
-    _tally: Tally
-
-    def solve(self, b: Vector) -> Vector:
-        self._tally.solves += 1
-        return self._factors.solve(b)
-
-    def negative_pivots(self) -> int:
-        return self._factors.negative_pivots()
+        return self.tally.counts(self._solver.fallbacks)

@@ -30,6 +30,7 @@ def nr_current(eq: Equations, x: Vector) -> Iterator[Vector]:
     np.copyto(s.imag, computed_power(eq, v).imag, where=types == PV)
     while True:
         _right_side(pattern.rows, pattern.indices, y, types, network.v_set, s, v, rise, rhs)
+        eq.count(mismatch_evaluations=1)
         step = factorize_currents(eq, y, s, v).solve(rhs.view(float))
         x = x.copy()
         _advance(types, eq.slots, polar, rise, step, v, s, x)
@@ -41,6 +42,7 @@ def computed_power(eq: Equations, v: Phasors) -> Phasors:
     """Return V · conj(YV)."""
     current = np.empty(len(v), complex)
     currents(eq.pattern.rows, eq.pattern.indices, eq.network.ybus.data, v, current)
+    eq.count(sweeps=1)
     return v * current.conj()
 
 
@@ -52,6 +54,7 @@ def factorize_currents(eq: Equations, y: Phasors, s: Phasors, v: Phasors) -> Fac
     """
     pattern, values = eq.pattern, np.empty((len(y), 4))
     _fill(pattern.rows, pattern.indices, pattern.diagonal, y, eq.network.types, s, v, values)
+    eq.count(jacobian_evaluations=1)
     return eq.factorize_buses(values)
 
 

@@ -35,6 +35,7 @@ def sweeps(eq: Equations, x: Vector, xb: bool, taps: bool = False) -> Iterator[V
     first, second = susceptance.decoupled(network, xb, taps)
     by_angle = eq.factorize_buses(first.values(network), with_angle)
     by_magnitude = eq.factorize_buses(second.values(network), with_magnitude)
+    eq.count(sweeps=2)  # for making B′ and B″
     split = np.count_nonzero(with_angle)
     vm, varies = network.v_set[with_angle], with_magnitude[with_angle].nonzero()[0]
     while True:
@@ -56,5 +57,6 @@ def dc(eq: Equations, x: Vector) -> Iterator[Vector]:
     matrix = susceptance.series_only(series, len(network)).values(network)
     angles = np.where(with_angle, 0, np.angle(eq.voltages(x)))
     mismatch = susceptance.dc_mismatch(network, angles, series)[with_angle]
+    eq.count(sweeps=2)
     solved = eq.factorize_buses(matrix, with_angle).solve(-mismatch)
     yield np.concatenate([solved, np.ones(len(x) - len(solved))])

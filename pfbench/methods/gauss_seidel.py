@@ -28,6 +28,7 @@ def gs(eq: Equations, x: Vector, *, acceleration: Positive = 1.0) -> Iterator[Ve
     parts, slots = v.view(float), eq.slots.astype(np.intp)  # NumPy indexes fastest by these
     while True:
         sweep(*arguments)
+        eq.count(sweeps=1, vector_operations=8)  # each bus has two divisions
         yield parts[slots]
 
 

@@ -49,7 +49,7 @@ def helm(
     if restart:
         return _stages(eq, start, germ, min(coefficients, _STAGE_COEFFICIENTS))
     terms = series(eq, start, germ, 0.0, coefficients)
-    return map(eq.unknowns, approximants(germ, terms, 1.0, coefficients))
+    return map(eq.unknowns, approximants(eq, germ, terms, 1.0, coefficients))
 
 
 def _stages(eq: Equations, start: Phasors, germ: Phasors, coefficients: int) -> Iterator[Vector]:
@@ -62,7 +62,7 @@ def _stages(eq: Equations, start: Phasors, germ: Phasors, coefficients: int) -> 
             if _largest(term) < _NEGLIGIBLE:
                 break
         for s in _STAGE_ENDS:
-            values = [germ, germ, *approximants(germ, terms, s, coefficients)]
+            values = [germ, germ, *approximants(eq, germ, terms, s, coefficients)]
             if _largest(values[-1] - values[-3]) <= _AGREEMENT:
                 break
         else:
@@ -90,15 +90,19 @@ def series(
     for n in range(1, coefficients + 1):
         _right_side(*given, n, v, w, q, rhs)
         _complete(pv, factors.solve(rhs.view(float)), n, v, w, q)
+        eq.count(sweeps=1, vector_operations=n + 10)  # the convolutions have n terms
         yield v[n]
 
 
-def approximants(germ: Phasors, terms: Iterable[Phasors], s: float, most: int) -> Iterator[Phasors]:
+def approximants(
+    eq: Equations, germ: Phasors, terms: Iterable[Phasors], s: float, most: int
+) -> Iterator[Phasors]:
     """Yield the Padé approximant of V(s) after each term. There are at most `most` terms."""
     table = np.empty((most + 1, len(germ)), complex)
     table[0] = germ
     for n, term in enumerate(terms, 1):
         _add_term(table, n, s**n, term, value := np.empty(len(germ), complex))
+        eq.count(vector_operations=3 * n)  # n divisions
         yield value
 
 

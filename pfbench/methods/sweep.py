@@ -29,12 +29,14 @@ def bfsw(
     v, injections, factor = eq.voltages(x), injection_function(eq), np.ones(len(z), complex)
     if summing == "admittance":
         _sum_admittances(order, parent, z, shunts, factor)
+        eq.count(sweeps=1)
         shunts[:] = 0
     while True:
         if summing == "power":
             _sweep_powers(order, parent, z, shunts, injections(v), v)
         else:
             _sweep_currents(order, parent, z, shunts, factor, injections(v), v)
+        eq.count(sweeps=2)
         yield eq.unknowns(v)
 
 
@@ -47,6 +49,7 @@ def _tree(eq: Equations) -> tuple[Indices, Indices, Phasors, Phasors]:
     z, shunts = np.zeros(size, complex), np.zeros(size, complex)
     if not _walk(pattern.indptr, pattern.indices, y, eq.slack, order, parent, z, shunts):
         raise NotApplicableError("its sweeps have no phase-shifting transformer or negative R")
+    eq.count(sweeps=1)
     return order[roots:], parent, z, shunts
 
 

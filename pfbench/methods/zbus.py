@@ -26,8 +26,10 @@ def zbus(eq: Equations, x: Vector) -> Iterator[Vector]:
     injections, fixed, rhs = injection_function(eq), np.empty(len(v), complex), np.empty(len(x))
     factors = eq.factorize_buses(y, free)
     currents(pattern.rows, pattern.indices, y, np.where(free, 0, v), fixed)
+    eq.count(sweeps=1)
     while True:
         _right_side(eq.slots, injections(v), v, fixed, rhs)
+        eq.count(vector_operations=4)
         yield (x := factors.solve(rhs))
         v = eq.voltages(x)
 
@@ -45,6 +47,7 @@ def injection_function(eq: Equations) -> Callable[[Phasors], Phasors]:
     b, rise, rhs = np.empty(len(y)), np.empty(len(s)), np.empty(len(eq.pq))
     _lossless(pattern.rows, pattern.diagonal, y, b)
     loads = eq.factorize_buses(b, types == PQ) if len(rhs) else None
+    eq.count(sweeps=1)
     rows = pattern.indptr, pattern.indices
 
     def injections(v: Phasors) -> Phasors:
@@ -52,6 +55,7 @@ def injection_function(eq: Equations) -> Callable[[Phasors], Phasors]:
         if loads:
             rise[eq.pq] = loads.solve(rhs)
         _correct_q(*rows, y, b, eq.pv, rise, v, s)
+        eq.count(sweeps=1)
         return s
 
     return injections

@@ -35,6 +35,7 @@ def is_operating(eq: Equations, x: Vector, factors: SignedFactors) -> bool:
     """
     network = eq.network
     rise, v = factors.solve(network.injection.view(float)[eq.slots]), eq.voltages(x)
+    eq.count(sweeps=3)  # for the angles' spans, their winding, and how fast they move
     return (
         _magnitudes_follow_set_points(eq.slots, x, rise)
         and (widest := _widest_angle(network, v)) < np.pi / 2

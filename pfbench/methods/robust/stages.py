@@ -44,6 +44,7 @@ def newton(eq: Equations, x: Vector, anchor: float = 0.0) -> Iterator[Vector]:
             return
         step = factors.solve(g)
         angle_step, magnitude_step = step_size(eq, x, step)
+        eq.count(sweeps=1)
         size = max(angle_step / MAX_ANGLE_STEP, magnitude_step / MAX_MAGNITUDE_STEP)
         if size == np.inf or (size > 2 and not full):
             return
@@ -102,4 +103,5 @@ def smoothed(eq: Equations, x: Vector) -> Vector:
     drop = logs[own.start] - logs[own.end] - np.log(np.abs(table.ratio[own.rows]))
     shrink = correction(drop, np.zeros(size), network.types == PQ)
     angles = np.angle(v)[network.types != SLACK] - angle_step
+    eq.count(sweeps=6)  # the weights, the matrix, and a drop and an outflow for each correction
     return np.concatenate([angles, np.exp(logs[network.types == PQ] - shrink)])
