@@ -48,6 +48,41 @@ _ACCENTS = dict(
     )
 )
 _RAISED = {"<super>": "textsuperscript", "<sub>": "textsubscript"}
+_POWER = re.compile(r"(?<![\w./])(\d(?:\.\d+)?)e(?:\+|(-))?0*(\d{1,3})(?![\w/]|\.\w)")
+_MINUS = re.compile(r"(?<![^\s(=])-(?=\d)")
+_FINAL_MARKS = re.compile(r"(?<=[\d)])[†‡§¶≈↺±?]+$")
+_UNBROKEN = re.compile(r"[^\s_/=,:]{1,14}[_/=,:]?|\S")
+
+
+def with_powers(text: str) -> str:
+    """Text whose numbers are set as in a journal, with 1.2 × 10⁻⁸ for 1.2e-08."""
+    written, end = "", 0
+    text = _MINUS.sub("−", one_line(text))
+    for number in _POWER.finditer(text):
+        factor = "" if number[1] == "1" else rf"{number[1]}{{\times}}"
+        written += _between(text[end : number.start()])
+        written, end = f"{written}${factor}10^{{{number[2] or ''}{number[3]}}}$", number.end()
+    return (written + _between(text[end:])).replace(r" \%", r"\,\%")
+
+
+def _between(text: str) -> str:
+    """As `latex`, but blanks at the ends are kept."""
+    return latex(f".{text}.")[1:-1]
+
+
+def figure_in_latex(text: str) -> str:
+    """A table's entry. Its marks are raised, and the last overhangs, so that figures line up."""
+    if not (marks := _FINAL_MARKS.search(text)):
+        return with_powers(text)
+    raised = [latex(m) if m not in "±?" else rf"\textsuperscript{{{latex(m)}}}" for m in marks[0]]
+    return with_powers(text[: marks.start()]) + "".join(raised[:-1]) + rf"\rlap{{{raised[-1]}}}"
+
+
+def breakable(text: str) -> str:
+    """Prose for a narrow paragraph, where even a long word, such as a path, may be broken."""
+    words = re.findall(r"\S+(?: %\S*)?", one_line(text))
+    pieces = (_UNBROKEN.findall(word) if len(word) > 16 else [word] for word in words)
+    return " ".join(r"\allowbreak{}".join(map(with_powers, word)) for word in pieces)
 
 
 def latex(text: str) -> str:

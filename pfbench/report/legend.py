@@ -61,7 +61,11 @@ def _unknown_counts(entries: Sequence[Entry]) -> list[str]:
     for entry in entries:
         for why in filter(None, entry.why_unknown):
             methods.setdefault(why, {})[entry.label] = None
-    return [f"{UNKNOWN} for {listed(own, most=6)}: {why}." for why, own in methods.items()]
+    everyone = len({entry.label for entry in entries})
+    return [
+        f"{UNKNOWN}{'' if len(own) == everyone else f' for {listed(own, most=4)}'}: {why}."
+        for why, own in methods.items()
+    ]
 
 
 def own_note(layout: dict[str, Any]) -> list[str]:

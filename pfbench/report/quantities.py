@@ -25,7 +25,9 @@ def significant(value: float, digits: int = 3) -> str:
 
 
 def plain_number(value: float) -> str:
-    """Up to eight significant digits, and never an exponent."""
+    """A whole number in full, and any other to eight digits. It never has an exponent."""
+    if float(value).is_integer():
+        return str(int(value))
     return np.format_float_positional(float(value), 8, fractional=False, trim="-")
 
 

@@ -9,7 +9,7 @@ from tabulate import tabulate
 
 from pfbench.errors import InputError, unknown
 from pfbench.files import escape
-from pfbench.report.latex import latex_table
+from pfbench.report.latex import latex_tables
 from pfbench.report.table import Table
 
 
@@ -73,6 +73,6 @@ def csv_rows(rows: list[list[str]]) -> str:
 STYLES: dict[str, Callable[[list[Table]], str]] = {
     "markdown": lambda tables: "\n".join(map(_markdown, tables)),
     "csv": _csv,
-    "latex": lambda tables: "\n".join(map(latex_table, tables)),
+    "latex": latex_tables,
     "notes": lambda tables: "\n".join(map(_notes, tables)),
 }

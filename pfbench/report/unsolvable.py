@@ -5,25 +5,30 @@ from collections.abc import Iterable, Mapping
 from pfbench.driver.outcome import Status
 from pfbench.runs.record import Record
 from pfbench.spec.description import Dimension, remarkable
+from pfbench.wording import listed
 
 _OF_THE_EQUATIONS: tuple[Dimension, ...] = ("case", "change", "rx", "loading", "q_limits")
-_MOST_NAMED = 4
+_OPENINGS = {
+    True: "It is proved that there is no solution for",
+    False: "No operating solution was found for",
+}
+_Problem = tuple[str, ...]
 
 
 class Unsolvable:
     """Gathers what the judge, and any method of a run, found out about each problem."""
 
     def __init__(self) -> None:
-        self._none_found: set[str] = set()
-        self._proved: set[str] = set()
-        self._solved: set[str] = set()
+        self._none_found: set[_Problem] = set()
+        self._proved: set[_Problem] = set()
+        self._solved: set[_Problem] = set()
 
     def add(self, record: Record) -> None:
         proved = record.status is Status.SINGULAR and record.findings.served_is_limit
         if record.problem.scenarios or not (proved or record.facts.solution_found is False):
             return
         found = self._solved if record.status is Status.CONVERGED else self._none_found
-        found.add(problem := _in_words(record.description.labels))
+        found.add(problem := _problem(record.description.labels))
         if proved:
             self._proved.add(problem)
 
@@ -31,22 +36,25 @@ class Unsolvable:
         """What to say under a table of the cells with these labels."""
         if not (unsolved := self._none_found - self._solved):
             return []
-        problems = [p for p in dict.fromkeys(map(_in_words, cells)) if p in unsolved]
-        sentences = {
-            "It is proved that there is no solution for": [
-                p for p in problems if p in self._proved
-            ],
-            "No operating solution was found for": [p for p in problems if p not in self._proved],
-        }
-        return [f"{opening} {_named(own)}." for opening, own in sentences.items() if own]
+        problems = list(dict.fromkeys(map(_problem, cells)))
+        found: dict[bool, list[str]] = {True: [], False: []}
+        for problem in filter(unsolved.__contains__, problems):
+            found[problem in self._proved].append(_in_words(problem, problems))
+        return [
+            f"{_OPENINGS[proved]} {listed(own, most=4)}." for proved, own in found.items() if own
+        ]
 
 
-def _in_words(labels: Mapping[Dimension, str]) -> str:
-    case, *conditions = remarkable({name: labels[name] for name in _OF_THE_EQUATIONS})
-    return f"{case} with {', '.join(conditions)}" if conditions else case
+def _problem(labels: Mapping[Dimension, str]) -> _Problem:
+    return tuple(labels[name] for name in _OF_THE_EQUATIONS)
 
 
-def _named(problems: list[str]) -> str:
-    if len(problems) > _MOST_NAMED:
-        problems = [*problems[: _MOST_NAMED - 1], f"{len(problems) - _MOST_NAMED + 1} more"]
-    return ", or for ".join(problems)
+def _in_words(problem: _Problem, problems: list[_Problem]) -> str:
+    """Even a usual condition, such as 100 % load, is named if the case is also shown without it."""
+    of_its_case = zip(*(other for other in problems if other[0] == problem[0]), strict=True)
+    case, *conditions = (
+        label
+        for name, label, shown in zip(_OF_THE_EQUATIONS, problem, of_its_case, strict=True)
+        if remarkable({name: label}) or len(set(shown)) > 1
+    )
+    return f"{case} ({', '.join(conditions)})" if conditions else case

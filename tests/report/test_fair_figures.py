@@ -10,7 +10,7 @@ from pfbench.bench.spread import Estimate
 from pfbench.report.figures.canvas import Canvas, NothingToDrawError
 from pfbench.report.figures.draw import KINDS, pictures
 from pfbench.report.figures.grouping import comparable_sets
-from pfbench.report.figures.style import method_styles
+from pfbench.report.figures.style import COLOURS, method_styles
 from pfbench.runs.store import Store
 
 RECORD = next(Store.open(DATA / "format1").records())
@@ -34,7 +34,8 @@ def drawn(records, kind, asked_for=True, **entry):
 
 
 def figures(records, *kinds, **spec):
-    store = SimpleNamespace(manifest=SimpleNamespace(caveats=[]), shown_records=lambda: records)
+    manifest = SimpleNamespace(caveats=[], spec={"tables": spec.get("tables", [])})
+    store = SimpleNamespace(manifest=manifest, shown_records=lambda: records)
     told, asked = [], [{"kind": kind} for kind in kinds] or spec.get("figures")
     return {picture.name: picture for picture in pictures(store, "svg", told.append, asked)}, told
 
@@ -147,3 +148,40 @@ def test_the_caption_is_written_beside_the_picture(run_spec):
     assert conditions == (
         "It covers 1 problem, on case9. The fixed conditions are: flat start; tolerance 1e-8.\n"
     )
+
+
+def test_a_swept_method_has_one_look_whatever_a_figure_selects():
+    records = [cell(f"A (n={n})", options={"n": n}) for n in (1, 2, 3)]
+    entries = [
+        {"kind": "sweep", "name": name, "against": "n", "where": {"option.n": values}}
+        for name, values in (("low", ["1", "2"]), ("high", ["2", "3"]))
+    ]
+    found = figures(records, figures=entries)[0]
+    colours = [{c for c in COLOURS[:5] if c.lower() in p.content.decode()} for p in found.values()]
+    assert colours == [{COLOURS[3]}] * 2  # The first three are those of the three variants.
+
+
+@pytest.mark.parametrize("kind", ["scaling", "means", "sweep", "profile"])
+def test_a_figure_of_times_follows_its_average_and_unit(kind):
+    records = [
+        cell(method, buses, time_mean_s=seconds, tolerance=tolerance)
+        for buses in (10, 100, 1000)
+        for tolerance in (1e-3, 1e-6)
+        for method, seconds in (("A", 0.002), ("B", 0.006))
+    ]
+    canvas = drawn(records, kind, show="time", average="mean", unit="s")
+    values = [bar.get_width() for bar in canvas.figure.axes[0].patches]
+    values += [
+        line.get_xydata()[-3][0] if kind == "profile" else line.get_ydata()[0]
+        for line in canvas.data_lines
+    ]
+    assert values[:2] == pytest.approx([1, 3] if kind == "profile" else [0.002, 0.006])
+    assert "edian" not in " ".join([canvas.description, *canvas.notes])
+
+
+def test_a_figure_takes_the_average_of_the_tables_unless_it_has_its_own():
+    entries = [{"kind": "means"}, {"kind": "means", "name": "own", "average": "median"}]
+    tables = [{}, {"average": "mean"}]
+    found = figures(grid("AB", [10], time_mean_s=0.002), figures=entries, tables=tables)[0]
+    assert "the mean of its repeats" in found["means"].caption_text
+    assert "the median of its repeats" in found["own"].caption_text

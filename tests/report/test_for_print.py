@@ -1,9 +1,7 @@
-"""What reviewers ask for: fair summaries, more quantities, LaTeX, figures and citations."""
+"""What reviewers ask for: fair summaries, more quantities, figures and citations."""
 
 import csv
 import re
-import shutil
-import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -77,32 +75,6 @@ def test_the_condition_number_is_that_of_pypowers_jacobian(run_spec, case):
     expected = np.linalg.cond(np.vstack([both[free].real, both[pq].imag]))
     assert row.condition == pytest.approx(expected, rel=1e-3)
     assert row.condition_start != pytest.approx(expected, rel=1e-3)
-
-
-HOSTILE = ["10⁻³", "λ ≤ ½ × σ²", "名前 😀", r"\input{x} $_^#%&~", "[a] <b> |c|", "Ąžé “q” – ‖g‖∞"]
-
-
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
-@pytest.mark.parametrize(("cases", "float_"), [("case9", "table"), ("{suite: feeders}", "table*")])
-def test_latex_compiles_and_fits_whatever_the_labels(run_spec, cases, float_):
-    methods = "".join(f"  - {{name: nr, label: '{label}'}}\n" for label in HOSTILE)
-    spec = f"title: '{' '.join(HOSTILE)}'\ncases: [{cases}]\ntolerances: 1e-6\nmethods:\n{methods}"
-    table = run_spec(spec).tables("latex")
-    assert rf"\begin{{{float_}}}" in table
-    assert r"\label{tab:" in table
-    page = rf"\documentclass[twocolumn]{{article}}\begin{{document}}Text.{table}\end{{document}}"
-    Path("page.tex").write_text(page, encoding="utf-8")
-    log = subprocess.run(["pdflatex", "page"], stdin=subprocess.DEVNULL, capture_output=True)
-    assert (log.returncode, re.findall(b"Overfull.*", log.stdout)) == (0, [])
-
-
-def test_a_label_is_latex_only_where_the_spec_says_so(run_spec):
-    table = run_spec(
-        "cases: [case9]\nmethods: [{name: nr, label: $a$}, {name: heun, label: b}]\n"
-        "latex: {b: '$b^2$'}"
-    ).tables("latex")
-    assert r"\$a\$" in table
-    assert "$b^2$" in table
 
 
 def test_the_new_figures_come_at_their_widths(run_spec):

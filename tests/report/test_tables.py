@@ -12,8 +12,7 @@ from pfbench.report.quantities import significant
 
 
 def grid(results, name=None):
-    rows = list(csv.reader(io.StringIO(results.tables("csv", name=name))))
-    return [row for row in rows if len(row) > 1]
+    return list(csv.reader(io.StringIO(results.tables("csv", name=name))))
 
 
 def test_default_table_has_methods_down_and_systems_across(run_spec):
@@ -58,6 +57,7 @@ def test_draws_show_how_many_were_solved(run_spec):
 def test_an_answer_with_no_reference_is_marked(run_spec):
     results = run_spec("{cases: case11_ill, methods: nr, tolerances: 1e-3}")
     assert grid(results)[1][1].endswith("§")
+    assert "No operating solution was found for case11_ill." in results.tables("notes")
 
 
 def test_negative_numbers_stay_numbers_in_csv():
