@@ -14,17 +14,20 @@ if TYPE_CHECKING:
     from pfbench.api.solution import Solution
     from pfbench.api.solving import Grid, prepare, solve
     from pfbench.batch.side_by_side import Solutions
+    from pfbench.driver.ended_rounds import EndedRounds
     from pfbench.driver.external import Answer, PowerFlow
     from pfbench.driver.method import black_box, method
     from pfbench.equations.base import Equations
     from pfbench.formats.load import load_case
     from pfbench.grid.case import Case
+    from pfbench.methods.robust.q_limits import search_q_limits
 
 __version__ = "0.2.0"
 
 __all__ = [
     "Answer",
     "Case",
+    "EndedRounds",
     "Equations",
     "Grid",
     "InputError",
@@ -40,6 +43,7 @@ __all__ = [
     "method",
     "prepare",
     "run",
+    "search_q_limits",
     "solve",
 ]
 
@@ -47,6 +51,8 @@ __all__ = [
 _HOMES = {
     "Answer": "driver.external",
     "Case": "grid.case",
+    "EndedRounds": "driver.ended_rounds",
+    "search_q_limits": "methods.robust.q_limits",
     "Equations": "equations.base",
     "PowerFlow": "driver.external",
     "black_box": "driver.method",

@@ -1,7 +1,7 @@
 """Checks what a caller passes to the public functions."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from numbers import Real
 from pathlib import Path
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from pfbench.arrays import Integers, Phasors
 from pfbench.catalogue.names import built_in_methods
+from pfbench.catalogue.python_function import PythonFunction
 from pfbench.driver.q_limits import QRule, own_q_rule
 from pfbench.driver.settings import Limits, Solver, check_tolerance
 from pfbench.equations.starts import StartName, named_start
@@ -24,12 +25,13 @@ from pfbench.spec.base import validated
 from pfbench.spec.conditions import QLimits
 from pfbench.spec.method_entry import MethodEntry
 
+MethodGiven = str | os.PathLike[str] | Callable[..., Any] | Mapping[str, Any]
 Start = str | os.PathLike[str] | ArrayLike
 _STARTS: dict[str, StartName] = {name: name for name in get_args(StartName)}
 
 
-def solver_for(method: str, options: Mapping[str, Any]) -> Solver:
-    """Return the solver for a method's name or path, with its options checked."""
+def solver_for(method: MethodGiven, options: Mapping[str, Any]) -> Solver:
+    """Return the solver for a method in any form that a spec takes, with its options checked."""
     if not options and isinstance(method, str) and method in built_in_methods():
         return _built_in(method)
     return _solver(method, options)
@@ -40,11 +42,37 @@ def _built_in(method: str) -> Solver:
     return _solver(method, {})
 
 
-def _solver(method: str, options: Mapping[str, Any]) -> Solver:
-    entry = validated(MethodEntry, {**options, **MethodEntry.expand(method)})
+def _solver(method: MethodGiven, options: Mapping[str, Any]) -> Solver:
+    written = dict(method) if isinstance(method, Mapping) else MethodEntry.expand(method)
+    if twice := options.keys() & written.keys() - {"name", "file"}:
+        raise InputError(f"{min(twice)}: it is given twice, with the method and beside it")
+    entry = validated(MethodEntry, {**options, **written})
     if entry.sweep:
         raise InputError("sweep: that is for a spec; here, give one value of each option")
     return entry.solver
+
+
+def as_in_a_file(value: Any, *place: str) -> Any:
+    """Return a spec's value in the types that YAML gives. A declared method stays as it is."""
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: as_in_a_file(each, *place, str(key)) for key, each in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [as_in_a_file(each, *place) for each in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if callable(value):
+        try:
+            PythonFunction(value)
+        except InputError as error:
+            raise InputError(f"{'.'.join(place)}: {error}") from None
+    elif not isinstance(value, str | int | float | None):
+        raise InputError(
+            f"{'.'.join(place)}: a run is stored with its spec, so give a name, a path or plain "
+            f"data here, and not a {type(value).__name__}"
+        )
+    return value
 
 
 def q_rule(q_limits: bool | Mapping[str, Any] | None, case: Case, solver: Solver) -> QRule | None:

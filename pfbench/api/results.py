@@ -1,10 +1,12 @@
 """Opening a stored run, and reading its cells and tables."""
 
+import html
 import os
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from pfbench.errors import InputError
 from pfbench.ranking.presentation import tables_of
 from pfbench.report.render import render
 from pfbench.report.tables import chosen_tables
@@ -12,9 +14,12 @@ from pfbench.runs.finding import names_a_spec, open_run
 from pfbench.runs.store import Store
 from pfbench.runs.stored_form import FRAME_COLUMNS, as_row
 from pfbench.runs.view import laid_out_anew
+from pfbench.wording import counted
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_MOST_TABLES_SHOWN = 6
 
 
 class Results:
@@ -31,6 +36,17 @@ class Results:
 
     def __repr__(self) -> str:
         return f"<Results in {self.path}>"
+
+    def _repr_html_(self) -> str:
+        """The run's tables, as a notebook shows them."""
+        try:
+            tables = chosen_tables(self._store, tables_of(self._store), None)
+        except InputError:  # no cell has finished
+            tables = []
+        shown = [table._repr_html_() for table in tables[:_MOST_TABLES_SHOWN]]
+        more = len(tables) - len(shown)
+        words = f"Results are in {self.path}" + f", with {counted(more, 'more table')}" * (more > 0)
+        return "\n".join([*shown, f"<p>{html.escape(words)}</p>"])
 
     @property
     def path(self) -> Path:
@@ -57,11 +73,12 @@ class Results:
         """Return the run's tables as text.
 
         Args:
-            format: `markdown`, `csv` or `latex`.
+            format: `markdown`, `latex`, `csv` (the data alone, with the leading columns Table and
+                Title if there are several) or `notes` (the titles and notes that go with the CSV).
             name: The name of the table to return. The default is all of them.
 
         Returns:
-            The tables with their notes, in that format.
+            The tables in that format.
 
         Raises:
             InputError: The run has no finished cells, or no table of that name.

@@ -1,7 +1,10 @@
 """Running a whole experiment."""
 
 import os
+from collections.abc import Mapping
+from typing import Any
 
+from pfbench.api.arguments import as_in_a_file
 from pfbench.api.results import Results
 from pfbench.bench.progress import Progress
 from pfbench.bench.runner import RunOptions
@@ -10,7 +13,7 @@ from pfbench.ranking.presentation import write_files
 
 
 def run(
-    spec: str | os.PathLike[str],
+    spec: str | os.PathLike[str] | Mapping[str, Any],
     *,
     out: str | os.PathLike[str] | None = None,
     repeats: int | None = None,
@@ -24,8 +27,11 @@ def run(
     An interrupted run in the same folder is resumed. A spec that names a plug-in runs its code.
 
     Args:
-        spec: The path of a YAML spec, or the name of a bundled experiment.
-        out: The folder for the results. The default is `results/runs/<experiment>`.
+        spec: The path of a YAML spec, the name of a bundled experiment, or a spec as a dict. In a
+            dict, a decorated function may stand for a method's name, and paths are from the
+            working folder.
+        out: The folder for the results. The default is `results/runs/<experiment>`. A dict's
+            experiment is called `experiment`.
         repeats: How often each cell is timed, in place of the number in the spec.
         jobs: How many worker processes measure cells at the same time.
         scheduler: The address of a Dask scheduler whose workers are to measure the cells.
@@ -47,4 +53,5 @@ def run(
         ['converged', 'converged']
     """
     options = RunOptions(jobs, scheduler, not fresh, extend)
-    return Results(run_spec(spec, out, repeats, Progress(), write_files, options))
+    given = as_in_a_file(spec) if isinstance(spec, Mapping) else spec
+    return Results(run_spec(given, out, repeats, Progress(), write_files, options))

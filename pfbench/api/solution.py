@@ -1,5 +1,6 @@
 """The result of one power flow, as the public functions return it."""
 
+import html
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -15,8 +16,10 @@ from pfbench.grid.network import Network, named_buses
 from pfbench.grid.operating_point import Rows, branch_rows, generator_rows, violation_rows
 from pfbench.grid.terms import shares_the_slack
 from pfbench.judge.verdict import Verdict
+from pfbench.wording import counted
 
 _FAR = 0.02  # as a share of the load
+_MOST_BUSES_SHOWN = 14
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -36,6 +39,8 @@ class Solution:
         iterations: The number of iterations over all Q-limit rounds, or None if it is unknown.
         factorizations: The number of matrix factorisations, or None if it is unknown, as when
             another solver does not expose it.
+        work: All the counted operations as a number of Newton steps, or None if it is unknown.
+        why_unknown: The reason for each of those two that is None, by its name.
         mismatch: The largest mismatch in p.u., recomputed from the voltages, or None if it is not
             finite.
         loss_mw: The active power lost in the branches, or None unless the tolerance was met.
@@ -68,6 +73,8 @@ class Solution:
     detail: str
     iterations: int | None
     factorizations: int | None
+    work: float | None
+    why_unknown: dict[str, str] = field(repr=False)
     mismatch: float | None
     loss_mw: float | None
     bus_ids: Integers = field(repr=False)
@@ -78,6 +85,27 @@ class Solution:
     findings: dict[str, Any] = field(repr=False)
     trace: Series = field(repr=False)
     _state: tuple[Network, Outcome, bool] | None = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        """The outcome, and the voltages if they are an answer, as a notebook shows them."""
+        import pandas as pd
+
+        facts = [
+            self.iterations is not None and counted(self.iterations, "iteration"),
+            self.factorizations is not None and counted(self.factorizations, "factorisation"),
+            self.mismatch is not None and f"mismatch {self.mismatch:.1e} p.u.",
+            self.loss_mw is not None and f"losses {self.loss_mw:.4f} MW",
+        ]
+        lines = self.detail, ", ".join(fact for fact in facts if fact), *self.notes
+        headline = html.escape(f"{self.case}, {self.method}: {self.status}")
+        words = "<br>".join([f"<b>{headline}</b>", *map(html.escape, filter(None, lines))])
+        if self._state is None:
+            return f"<p>{words}</p>"
+        buses = pd.DataFrame({"bus": self.bus_ids, "|V| p.u.": self.vm, "angle deg": self.va_deg})
+        table = buses.to_html(
+            index=False, max_rows=_MOST_BUSES_SHOWN, float_format="{:z.4f}".format, border=0
+        )
+        return f"<p>{words}</p>\n{table}"
 
     @property
     def converged(self) -> bool:
@@ -185,6 +213,12 @@ def solution_of(
         detail=verdict.detail,
         iterations=outcome.iterations,
         factorizations=outcome.counts.factorizations,
+        work=outcome.counts.rounded_work,
+        why_unknown={
+            name: reason
+            for name in ("factorizations", "work")
+            if (reason := outcome.counts.reason_unknown(name))
+        },
         mismatch=verdict.mismatch,
         loss_mw=verdict.loss_mw,
         bus_ids=network.ids,

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from pfbench.api import arguments
-from pfbench.api.arguments import Start
+from pfbench.api.arguments import MethodGiven, Start
 from pfbench.api.solution import Solution, solution_of
 from pfbench.arrays import Integers, Phasors
 from pfbench.batch.lanes import WIDTH
@@ -26,6 +26,7 @@ from pfbench.driver.outside_work import watching_outside_work
 from pfbench.driver.q_limits import QRule, own_q_rule, unenforced_q_limits
 from pfbench.driver.settings import DEFAULT_MAX_ITERATIONS, DEFAULT_TOLERANCE, Limits, Solver
 from pfbench.driver.solve import solve_network
+from pfbench.equations.counts import Counts, count_if_nested
 from pfbench.equations.workspace import Workspace
 from pfbench.errors import InputError, repeating_warnings
 from pfbench.formats.load import CaseSource, load_case
@@ -45,7 +46,7 @@ _JUDGED_VALUES = 2**19  # scenarios times buses that are judged at once
 
 def solve(
     case: CaseSource,
-    method: str = "nr",
+    method: MethodGiven = "nr",
     *,
     start: Start = "stored",
     tol: float = DEFAULT_TOLERANCE,
@@ -64,8 +65,8 @@ def solve(
 
     Args:
         case: A case's name or path, a PYPOWER dict, a pandapower network or a `Case`.
-        method: A name that `pfbench methods` lists, or the path of a plug-in: `mine.py`,
-            `mine.py:name` or `mine.m`.
+        method: A name that `pfbench methods` lists, a decorated function, the path of a plug-in
+            (`mine.py`, `mine.py:name` or `mine.m`), or a mapping as in a spec.
         start: The initial voltages. Give `stored` (the file's own), `flat` (1 p.u. at the slack's
             angle), `flat-zero` (1 p.u. at angle 0), `dc` (the DC model's angles), the path of a
             CSV or case file, or a complex voltage in p.u. for each energised bus.
@@ -173,7 +174,7 @@ class Grid:
 
     def solve(
         self,
-        method: str = "nr",
+        method: MethodGiven = "nr",
         *,
         injections: ArrayLike | None = None,
         start: Start = "stored",
@@ -187,7 +188,7 @@ class Grid:
         """Solve one power flow, with the case's own injections or with others.
 
         Args:
-            method: A method's name or a plug-in's path, as for `pfbench.solve`.
+            method: A method's name, function or path, as for `pfbench.solve`.
             injections: Generation less load at each bus, as complex p.u. in the order of
                 `bus_ids`. Any difference from the case's own counts as a change of load.
             start: A start's name, a file's path or complex voltages, as for `pfbench.solve`.
@@ -294,6 +295,7 @@ class Grid:
                 return with_set_points(network, arguments.voltages(network, own[some], some.start))
 
             found = self._lanes.solve(rows, starts, limits, threads, opened, made)
+        count_if_nested(Counts.of_newton(int(found.iterations.sum()), len(rows)), len(network))
         if judge:
             self._judge_many(ScenarioRows(rows, opened, made), found, limits.tolerance)
         if unenforced := unenforced_q_limits(network.case):
@@ -375,6 +377,7 @@ def _solved(
         if any(method.imports for method in solver.methods):
             stack.enter_context(callers_imports_restored())
         outcome = solve_network(network, start, solver, limits, rule, workspace)
+    count_if_nested(outcome.counts, len(network))
     if judge:
         verdict = verify(outcome, problem, limits.tolerance, rule)
     else:

@@ -1,16 +1,16 @@
 """Whether a plug-in behaves as the runner expects. It runs in workers, so it may hang or crash."""
 
-import json
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pfbench.bench.progress import Progress
 from pfbench.bench.running import run_spec
-from pfbench.catalogue.names import read_plugin
 from pfbench.driver.outcome import Status
 from pfbench.runs.record import SOLVED, Record
+from pfbench.spec.base import validated
+from pfbench.spec.method_entry import MethodEntry
 
 _UNSOLVABLE = "fails cleanly where there is no solution"
 _REPEATED = "gives the same result again"
@@ -32,25 +32,21 @@ class Check(NamedTuple):
     """What went wrong. It is empty if the check passed."""
 
 
-def conformance(path: Path, progress: Progress) -> list[Check]:
-    plugin = read_plugin(path)
+def conformance(entries: list[dict[str, Any]], progress: Progress) -> list[Check]:
+    """Try the methods that these entries of a spec give. One with no label goes by its name."""
     spec = {
-        "methods": [
-            {"file": str(plugin.path), "name": name, "label": name} for name in plugin.methods
-        ],
+        "methods": [{"label": validated(MethodEntry, each).name} | each for each in entries],
         "tolerances": 1e-7,
         "max_iterations": 20_000,
         "timeout": 10,
         "parts": [{"name": name, **lists} for name, lists in _TRIALS.items()],
     }
     with tempfile.TemporaryDirectory() as scratch:
-        (file := Path(scratch, "conformance.yaml")).write_text(json.dumps(spec))
-        records = list(run_spec(file, Path(scratch, "run"), 2, progress).records())
-    return [
-        c
-        for name in plugin.methods
-        for c in _checks([r for r in records if r.solver.method == name])
-    ]
+        records = run_spec(spec, Path(scratch, "run"), 2, progress).records()
+        by_method: dict[str, list[Record]] = {}
+        for record in sorted(records, key=lambda record: record.cell):
+            by_method.setdefault(record.solver.method_label, []).append(record)
+    return [check for own in by_method.values() for check in _checks(own)]
 
 
 def _checks(records: list[Record]) -> Iterator[Check]:
@@ -58,7 +54,9 @@ def _checks(records: list[Record]) -> Iterator[Check]:
     for record in records:
         if record.status is Status.NOT_APPLICABLE and any(r.status in SOLVED for r in records):
             yield Check(
-                record.solver.method, f"{record.part} (not applicable: {record.verdict.detail})", ""
+                record.solver.method_label,
+                f"{record.part} (not applicable: {record.verdict.detail})",
+                "",
             )
             continue
         if record.part == _UNSOLVABLE:
@@ -76,4 +74,4 @@ def _checks(records: list[Record]) -> Iterator[Check]:
         what = record.part
         if record.status is Status.APPROXIMATE and what != _REPEATED:
             what = f"gives a finite answer on {record.problem.case}, whatever its error"
-        yield Check(record.solver.method, what, fault)
+        yield Check(record.solver.method_label, what, fault)

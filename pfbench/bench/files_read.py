@@ -24,6 +24,7 @@ from pfbench.files.digest import ABSENT, file_digest
 from pfbench.files.locate import bundled
 from pfbench.linalg.compiled import CLOCK
 from pfbench.runs.record import Record
+from pfbench.spec.method_entry import Plugin
 
 _OPENING_EVENTS = ("open", "import", "ctypes.dlopen", "sqlite3.connect")
 _WRITING = os.O_WRONLY | os.O_TRUNC | os.O_APPEND  # a file opened to be updated is also read
@@ -101,10 +102,10 @@ class FileLog:
         record.provenance.files_rewritten = sorted(self._rewritten & files.keys())
 
 
-def _may_use_shared_modules(plugin: PluginFile | MatlabFile) -> bool:
+def _may_use_shared_modules(plugin: Plugin) -> bool:
     """Whether a plug-in imports any module of the user's, which another may have loaded first."""
     if not isinstance(plugin, PluginFile):
-        return False
+        return not isinstance(plugin, MatlabFile)
     if plugin.siblings or re.search(r"__import__|importlib|sys\.path", plugin.text):
         return True
     specs = map(find_spec, imported_names(plugin.text) - sys.stdlib_module_names)

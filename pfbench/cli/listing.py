@@ -1,7 +1,5 @@
 """`pfbench cases`, `pfbench methods` and `pfbench experiments`."""
 
-from pathlib import Path
-
 import click
 
 from pfbench.cli.output import on_terminal, show
@@ -31,12 +29,13 @@ def cases() -> None:
     )
 
 
-def _check(file: Path) -> None:
+def _check(given: str) -> None:
     from pfbench.bench.conformance import conformance
     from pfbench.cli.progress import progress_bar
+    from pfbench.spec.method_argument import entries_in
 
     with progress_bar() as progress:
-        checks = conformance(file, progress)
+        checks = conformance(entries_in(given), progress)
     _print(
         ["Result", "Method", "Test", "Fault"],
         [["FAIL" if c.fault else "ok", c.method, c.what, c.fault] for c in checks],
@@ -46,11 +45,11 @@ def _check(file: Path) -> None:
 
 
 @click.command()
-@click.option("--check", "file", type=Path, metavar="FILE", help="Test the methods in this file.")
-def methods(file: Path | None) -> None:
+@click.option("--check", "given", metavar="METHOD", help="Test a plug-in, given as for `rank`.")
+def methods(given: str | None) -> None:
     """List the methods, with their options and defaults; or test a plug-in."""
-    if file:
-        _check(file)
+    if given:
+        _check(given)
         return
     from pfbench.catalogue.names import all_names, find_method
     from pfbench.driver.method import as_written

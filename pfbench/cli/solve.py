@@ -16,7 +16,8 @@ from pfbench.cli.output import headed, on_terminal, show, tell
     "--method",
     default="nr",
     show_default=True,
-    help="A name from `pfbench methods`, or a .py or .m file; FILE.py:NAME picks one of several.",
+    help="A name from `pfbench methods`, a plug-in (mine.py, mine.py:name, mine.m), or a method "
+    "with options as in a spec ('{name: nr, reuse: 2}').",
 )
 @click.option(
     "--start",
@@ -68,6 +69,7 @@ def solve(
     from pfbench.cli.solution_output import STYLES, for_terminal
     from pfbench.driver.outcome import Status
     from pfbench.driver.settings import DEFAULT_MAX_ITERATIONS
+    from pfbench.spec.method_argument import entry_of
 
     rule: Any = q_limits
     if release or free_slack:
@@ -77,7 +79,7 @@ def solve(
     with redirect_stdout(sys.stderr):  # a plug-in may print
         solution = solving.solve(
             case,
-            method,
+            entry_of(method),
             start=start,
             tol=tol,
             max_iterations=DEFAULT_MAX_ITERATIONS if max_iterations is None else max_iterations,

@@ -8,6 +8,7 @@ import numpy as np
 from pfbench.arrays import Integers, Phasors, Vector
 from pfbench.driver.external import Job, call_solver, power_flow, timed
 from pfbench.driver.outcome import CannotRunError, Status, ending
+from pfbench.driver.own_limits import with_limits_in_force
 from pfbench.driver.settings import Limits, Solver
 from pfbench.driver.solve import solve_network
 from pfbench.equations.workspace import Workspace
@@ -120,6 +121,8 @@ def one_by_one(job: BatchJob, solver: Solver) -> BatchRun:
 
 def _in_one_call(job: BatchJob, solver: Solver) -> BatchRun:
     """Give a black box all the scenarios of a chunk at once."""
+    enforces = solver.method.enforces_q_limits
+    given = with_limits_in_force(job.network, None) if enforces else job.network
 
     def run(chunk: Chunk) -> BatchAnswer:
         injections = chunk.injections.copy()
@@ -127,7 +130,7 @@ def _in_one_call(job: BatchJob, solver: Solver) -> BatchRun:
             job.start if chunk.starts is None else chunk.starts, injections.shape
         )
         outages = branch_numbers(job.network, chunk.outages, len(injections))
-        problem = power_flow(job.network, injections, starts.copy(), job.limits, outages)
+        problem = power_flow(given, injections, starts, job.limits, outages)
         try:
             with np.errstate(all="ignore"):
                 answer, seconds = call_solver(solver, Job(problem, job.network, {}))

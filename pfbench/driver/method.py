@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeVar
 from pfbench.arrays import Vector
 from pfbench.driver.import_scope import ImportScope
 from pfbench.driver.plugin_mistakes import misplaced_options, star_needed
-from pfbench.driver.stopping import LastIterate, Stopping
+from pfbench.equations.goal import GOALS, StopRule
 
 Coordinates = Literal["polar", "rectangular"]
 Kind = Literal["iterates", "black_box", "peer", "study", "chain"]
@@ -35,9 +35,15 @@ class Method:
     coordinates: tuple[Coordinates, ...] = ("polar",)
     """The forms of the equations that the method can run on, its default first."""
     order: float | None = None
-    stopping: type[Stopping] = Stopping
-    """The rules that end a run. A method that needs more than the usual ones has a subclass."""
+    stop: StopRule | None = None
+    """Its own convergence test, which replaces that of the spec."""
+    checks_answer: bool = False
+    """True if no iterate may end its run until it has set `eq.accepted`."""
+    angles_only: bool = False
+    """True for an approximation that, like the DC model, takes every magnitude as 1."""
     takes_q_limits: bool = True
+    enforces_q_limits: bool = False
+    """True for a solver with its own loop that keeps to Q limits itself, in one call."""
     reconstruction: bool = False
     """True if the method is a guess at what a paper ran. Every label of it then says so."""
     elsewhere: bool = False
@@ -52,7 +58,7 @@ class Method:
     approximate: bool = False
     """True if its answer is scored by its errors, and is not held to the tolerance."""
     after_rounds: Callable[..., Any] | None = None
-    """How it goes on if the rounds of Q limits fall short: from `EndedRounds` to an outcome."""
+    """How it goes on once the rounds of Q limits have ended: a function of `EndedRounds`."""
     links: tuple[str, ...] = ()
     """For a chain, the options that name the methods which it runs, in order."""
     imports: ImportScope | None = field(default=None, compare=False)
@@ -71,7 +77,7 @@ class Method:
     @cached_property
     def from_outside(self) -> bool:
         """True if the method is not pfbench's own, and so may do work that pfbench cannot count."""
-        return not (self.reconstruction or self.function.__module__.startswith("pfbench."))
+        return not (self.reconstruction or str(self.function.__module__).startswith("pfbench."))
 
     @property
     def misplaced(self) -> list[inspect.Parameter]:
@@ -114,7 +120,11 @@ def method(
     label: str | None = None,
     order: float | None = None,
     coordinates: tuple[Coordinates, ...] = ("polar", "rectangular"),
-    approximate: bool = False,
+    approximate: bool | Literal["angles"] = False,
+    stop: StopRule | None = None,
+    checks_answer: bool = False,
+    takes_q_limits: bool = True,
+    after_rounds: Callable[..., Any] | None = None,
 ) -> Callable[[_Iterates], _Iterates]:
     """Declare a solution method, written as a generator that yields each new iterate.
 
@@ -129,40 +139,60 @@ def method(
         coordinates: The forms of the equations that the method can run on, its default first.
         approximate: True if the method gives only an approximation, as `dc` does. Its last iterate
             is then its answer, which is scored by its errors and is not held to the tolerance.
+            With `angles`, every magnitude of that answer is 1, as in the DC model.
+        stop: The method's own convergence test, if it has one: a value of a spec's `stop`.
+        checks_answer: True if the method tests its own answers. No iterate then ends the run until
+            the method has set `eq.accepted`, and no mismatch is too large to go on from.
+        takes_q_limits: False if the method cannot run in the rounds that enforce Q limits.
+        after_rounds: A function that may go on once those rounds have ended, such as
+            `pfbench.search_q_limits`. It is given an `EndedRounds`.
 
     Returns:
-        A decorator that marks the generator as a method. To run the method, give the path of its
-        file to `pfbench.solve` or in a spec.
+        A decorator that marks the generator as a method. To run the method, give the generator or
+        the path of its file to `pfbench.solve`, or in a spec.
 
     Raises:
-        TypeError: The name is not valid, or an option lacks a default, does not follow a `*`, or
+        TypeError: An argument is not valid, or an option lacks a default, does not follow a `*`, or
             has the name of a setting that every method has.
 
     Example:
-        >>> from pathlib import Path
-        >>> _ = Path("mine.py").write_text('''
-        ... import pfbench
-        ... @pfbench.method("damped", label="Damped Newton")
+        >>> @pfbench.method("damped", label="Damped Newton")
         ... def damped(eq, x, *, factor=0.9):
         ...     while True:
         ...         x = x + factor * eq.newton_step(x)
         ...         yield x
-        ... ''')
-        >>> pfbench.solve("case9", "mine.py", factor=0.8).status
+        >>> pfbench.solve("case9", damped, factor=0.8).status
         'converged'
     """
-    traits = _approximate(approximate) | ({"stopping": LastIterate} if approximate else {})
+    if stop is not None and stop not in GOALS:
+        raise TypeError(f"the `stop` of {name} must be one of {', '.join(GOALS)}, not {stop!r}")
+    if after_rounds is not None and not callable(after_rounds):
+        raise TypeError(f"the `after_rounds` of {name} must be a function")
+    traits: dict[str, Any] = {
+        "stop": stop,
+        "checks_answer": bool(checks_answer),
+        "angles_only": approximate == "angles",
+        "takes_q_limits": bool(takes_q_limits),
+        "after_rounds": after_rounds,
+    }
+    traits |= _approximate(bool(approximate))
     return declare(name, label, order=order, coordinates=tuple(coordinates), **traits)
 
 
 def black_box(
-    name: str, *, label: str | None = None, approximate: bool = False, batch: bool = False
+    name: str,
+    *,
+    label: str | None = None,
+    approximate: bool = False,
+    batch: bool = False,
+    enforces_q_limits: bool = False,
 ) -> Callable[[_Function], _Function]:
     """Declare a solver that runs its own loop.
 
     The solver is `f(problem, *, option=default)`, where `problem` is a `PowerFlow`. It returns the
-    complex voltages, the pair (voltages, iterations), or an `Answer`. pfbench decides from the
-    voltages whether it converged. Under Q limits, it is called once for each round.
+    complex voltages, the pair (voltages, iterations), an `Answer`, or the solved case as PYPOWER's
+    `runpf` does. pfbench decides from the voltages whether it converged. Under Q limits, it is
+    called once for each round.
 
     Args:
         name: The name used in specs, made of letters, digits and underscores.
@@ -171,32 +201,30 @@ def black_box(
             answer is then scored by its errors, as that of `dc` is, and not by the tolerance.
         batch: True if the solver takes many scenarios in one call. `problem.sbus` and `problem.v0`
             then have a row for each, even if there is only one, and so must the voltages.
+        enforces_q_limits: True if the solver keeps to the generators' Q limits itself, whenever
+            `problem.q_limits` is true. It is then called once, and its voltages are checked.
 
     Returns:
-        A decorator that marks the function as a method. To run the method, give the path of its
-        file to `pfbench.solve` or in a spec.
+        A decorator that marks the function as a method. To run the method, give the function or
+        the path of its file to `pfbench.solve`, or in a spec.
 
     Raises:
         TypeError: The name is not valid, or an option lacks a default, does not follow a `*`, or
             has the name of a setting that every method has.
 
     Example:
-        >>> from pathlib import Path
-        >>> _ = Path("box.py").write_text('''
-        ... import numpy as np, pfbench
-        ... @pfbench.black_box("jacobi")
+        >>> import numpy as np
+        >>> @pfbench.black_box("jacobi")
         ... def jacobi(problem):  # for networks without PV buses
         ...     y, v, pq = problem.ybus, problem.v0, problem.pq
         ...     for _ in range(2000):
         ...         v[pq] += ((np.conj(problem.sbus / v) - y @ v) / y.diagonal())[pq]
         ...     return v, 2000
-        ... ''')
-        >>> pfbench.solve("case10ba", "box.py", tol=1e-5).status
+        >>> pfbench.solve("case10ba", jacobi, tol=1e-5).status
         'converged'
     """
-    return declare(
-        name, label, kind="black_box", takes_rows=bool(batch), **_approximate(approximate)
-    )
+    traits = {"takes_rows": bool(batch), "enforces_q_limits": bool(enforces_q_limits)}
+    return declare(name, label, kind="black_box", **traits, **_approximate(approximate))
 
 
 def _approximate(is_so: bool) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from itertools import starmap
 from pathlib import Path
 
 from pfbench.arrays import Phasors, Vector
+from pfbench.driver.plugin_mistakes import STAR_PRODUCT
 from pfbench.driver.q_limits import far_on_the_wrong_side
 from pfbench.equations.counts import Counts, Findings, total
 from pfbench.equations.operating import is_too_high
@@ -68,6 +69,8 @@ class Outcome:
     """True if buses were free to leave their Q limits, so that no earlier round binds the last."""
     term_rounds: int = 0
     """The further rounds that the network's terms took."""
+    own_limits: bool = False
+    """True if the solver enforced the Q limits, so that `network` is inferred from its voltages."""
 
     @property
     def rounds(self) -> int:
@@ -140,6 +143,8 @@ def _exception_detail(error: BaseException, method: str) -> str:
     """Give the method, the exception's type and first line, and its place in the user's file."""
     first_line = str(error).strip().partition("\n")[0]
     message = _without_name(first_line, method)
+    if "sparse does not support dtype object" in message:
+        message = f"{message.partition('. ')[0]}; {STAR_PRODUCT}"
     return f"{method}: {type(error).__name__}: {message}{_place_in_users_file(error)}"
 
 
@@ -157,4 +162,8 @@ def _place_in_users_file(error: BaseException) -> str:
     frames = [
         f for f in traceback.extract_tb(error.__traceback__) if not f.filename.startswith(ours)
     ]
-    return f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
+    if not frames:
+        return ""
+    file = Path(frames[-1].filename)
+    is_a_cell = file.stem.isdigit() or file.name.startswith("<")  # as notebooks name their code
+    return f" ({frames[-1].name if is_a_cell else file.name}, line {frames[-1].lineno})"

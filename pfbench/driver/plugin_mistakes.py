@@ -5,9 +5,25 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from pfbench.arrays import Vector
 from pfbench.errors import PluginMistakeError
+
+STAR_PRODUCT = (
+    "on a sparse array `*` works element by element, so write `ybus @ v`, or give "
+    "`scipy.sparse.csr_matrix(ybus)` to code that writes `Ybus * V`"
+)
+
+
+class WatchedArray(sparse.csr_array):  # type: ignore[misc]
+    """A sparse array that notes a `*`, which code for SciPy's older matrices means as a product."""
+
+    was_starred = False
+
+    def __mul__(self, other: Any) -> Any:
+        self.was_starred |= bool(getattr(other, "ndim", 0))
+        return super().__mul__(other)
 
 
 def as_iterates(result: Any) -> Iterator[Vector]:

@@ -11,6 +11,8 @@ from scipy import sparse
 from pfbench.arrays import Integers, Phasors, Vector
 from pfbench.equations.variation import checked_numbers
 from pfbench.errors import PluginMistakeError
+from pfbench.grid.admittance import InService
+from pfbench.grid.case import Branches
 from pfbench.grid.network import Network
 from pfbench.linalg.compiled import compiled
 from pfbench.linalg.matrix import reciprocal
@@ -32,6 +34,7 @@ class BranchData:
         shift: The phase shift, in degrees.
         end_shunts: A row for each branch, with the complex admittances to ground at its from and
             to buses. They are 0 unless the file's format has them, as PSS/E's does.
+        row: Each branch's row in the case file, counted from 1, by which an outage names it.
     """
 
     from_bus: Integers
@@ -42,6 +45,7 @@ class BranchData:
     tap: Vector
     shift: Vector
     end_shunts: Phasors
+    row: Integers
 
     def __post_init__(self) -> None:
         for column in fields(self):
@@ -51,25 +55,22 @@ class BranchData:
         return len(self.r)
 
 
+def branch_data(table: Branches, own: InService) -> BranchData:
+    rows, shunts = own.rows, table.end_shunts
+    r, x, b, tap, shift = (c[rows] for c in (table.r, table.x, table.b, table.ratio, table.shift))
+    ends = np.zeros((len(rows), 2), complex) if shunts is None else shunts[rows]
+    return BranchData(own.start.copy(), own.end.copy(), r, x, b, tap, shift, ends, rows + 1)
+
+
 class Assembler:
     """Holds a network's branch data and shunts, and assembles Y with any of them replaced."""
 
     def __init__(self, network: Network) -> None:
-        table, own = network.case.branches, network.branches
-        rows = own.rows
-        columns = table.r, table.x, table.b, table.ratio, table.shift
-        r, x, charging, tap, shift = (column[rows] for column in columns)
-        if table.end_shunts is None:
-            ends = np.zeros((len(rows), 2), complex)
-        else:
-            ends = table.end_shunts[rows]
-        self.branches = BranchData(
-            own.start.copy(), own.end.copy(), r, x, charging, tap, shift, ends
-        )
+        own = self.branches = branch_data(network.case.branches, network.branches)
         self.shunts = network.bus_shunts
         self.shunts.flags.writeable = False
-        self._ybus, self._entries = network.ybus, own.entries
-        self._usual = r, x, charging, tap, shift, ends, self.shunts
+        self._ybus, self._entries = network.ybus, network.branches.entries
+        self._usual = own.r, own.x, own.charging, own.tap, own.shift, own.end_shunts, self.shunts
 
     def ybus(self, **changed: Any) -> sparse.csr_array:
         """Assemble a new Y. `changed` has every argument of `Equations.ybus_with`, in order."""

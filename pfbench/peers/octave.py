@@ -1,11 +1,10 @@
-"""Functions with the signature of MATPOWER's newtonpf, run and timed in an Octave that stays open.
+"""MATLAB solvers, such as MATPOWER's newtonpf, run and timed in an Octave that stays open.
 
-`runpf` is not used: in MATPOWER 8 it adds about 100 ms of set-up around the solver.
+The peer does not use `runpf`: in MATPOWER 8 it adds about 100 ms of set-up around the solver.
 """
 
 import os
 import secrets
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from importlib.resources import files
@@ -19,7 +18,7 @@ from pfbench.driver.method import declare
 from pfbench.driver.outcome import CannotRunError, Status
 from pfbench.linalg.compiled import CLOCK
 from pfbench.peers.interpreter import Interpreter, as_bytes
-from pfbench.peers.matlab_values import packed, reported_work
+from pfbench.peers.matlab_values import NEWTONPF, Call, reported_work, voltages_in
 from pfbench.peers.tolerances import highest_voltage
 
 _MATPOWER_FOLDERS = ("lib", "mips/lib", "mp-opt-model/lib", "mptest/lib")
@@ -62,9 +61,9 @@ def call(
     interpreter: str,
     folder: Path | None = None,
     sources: Sources = (),
-    options: Mapping[str, Any] | None = None,
+    how: Call = NEWTONPF,
 ) -> Answer:
-    """Call the function `name` in Octave on this problem, with any options as an eighth argument.
+    """Call the function `name` in Octave on this problem.
 
     Each function has a process of its own, so that two of the same name never meet.
     """
@@ -75,14 +74,11 @@ def call(
                 _SESSIONS.pop(key).interpreter.close()
             _SESSIONS[key] = _Session(name, interpreter, folder, sources)
     session = _SESSIONS[key]
-    given: dict[str, Any] = vars(problem) | {"max_iterations": float(problem.max_iterations)}
-    given |= {kind: (given[kind] + 1.0).reshape(-1, 1) for kind in ("slack", "pv", "pq")}
-    given |= packed(options) if options else {}
-    answer = session.interpreter.ask("solve", name=name, **given)
+    answer = session.interpreter.ask("solve", name=name, **how.variables(problem))
     if "message" in answer:
         raise CannotRunError(Status.ERROR, _located(name, answer, [file for file, _ in sources]))
     count, seconds = answer.get("iterations"), max(float(answer["seconds"]), 1e-7)
-    return Answer(np.ravel(answer["v"]), count, seconds=seconds, **reported_work(answer))
+    return Answer(voltages_in(answer), count, seconds=seconds, **reported_work(answer))
 
 
 def _located(name: str, fault: dict[str, Any], own: list[str]) -> str:

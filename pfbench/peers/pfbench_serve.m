@@ -4,7 +4,7 @@ function pfbench_serve()
 %   'add_to_path'  Puts `folder` first on the path.
 %   'prepare'      Makes MATPOWER's options, before the user's folder is on the path.
 %   'locate'       Finds the file of each function in the cell array `names`.
-%   'solve'        Calls the function `name`, which has the signature of newtonpf, on the problem.
+%   'solve'        Calls the function `name` with the arguments that `wanted` lists.
 %
 % A user's file may have any name, so every built-in function is called through `builtin`, and each
 % session adds a random ending to all the names here that begin with this function's.
@@ -19,7 +19,7 @@ while pfbench_serve_wait(pfbench_serve_file(number, 'asked'))
       case 'add_to_path'
         addpath(pfbench_serve_text(request.folder));
       case 'prepare'
-        options = mpoption('verbose', 0);
+        options = mpoption('verbose', 0, 'out.all', 0);
       case 'locate'
         answer = pfbench_serve_locate(request.names);
       case 'solve'
@@ -103,26 +103,48 @@ options.pf.tol = p.tolerance;
 for algorithm = {'nr', 'fd', 'gs', 'zg'}
   options.pf.(algorithm{1}).max_it = p.max_iterations;
 end
-solver = builtin('str2func', name);
-buses = builtin('numel', p.sbus);
-zero = builtin('sparse', buses, buses);
-given = {p.ybus, @(vm) pfbench_serve_injections(p.sbus, zero), p.v0, p.slack, p.pv, p.pq, options};
-if builtin('nargin', name) == 6
-  given = given(1:6);
+options.pf.radial.max_it = p.max_iterations;
+options.pf.enforce_q_lims = p.q_limits;
+if builtin('isfield', p, 'mpopt_names')
+  pairs = pfbench_serve_value([p.mpopt_names; p.mpopt_values]);
+  options = mpoption(options, pairs{:});
 end
+p.mpopt = options;
+p.options = builtin('struct');
 if builtin('isfield', p, 'option_names')
   fields = pfbench_serve_value(p.option_names);
-  given{8} = builtin('cell2struct', pfbench_serve_value(p.option_values), fields, 2);
+  p.options = builtin('cell2struct', pfbench_serve_value(p.option_values), fields, 2);
 end
+if ~p.sbus_is_vector
+  sbus = p.Sbus;
+  buses = builtin('numel', sbus);
+  zero = builtin('sparse', buses, buses);
+  p.Sbus = @(vm) pfbench_serve_injections(sbus, zero);
+end
+given = pfbench_serve_value(p.wanted);
+setting_up = 0;
+if builtin('any', builtin('strncmp', given, 'Bp', 2))
+  [p.Bp, p.Bpp, setting_up] = pfbench_serve_susceptances(p.mpc, options.pf.alg);
+end
+for k = 1:builtin('numel', given)
+  given{k} = p.(given{k});
+end
+solver = builtin('str2func', name);
 outputs = builtin('nargout', name);
 if outputs <= 0
   outputs = 3;
+elseif outputs > 4 && ~builtin('any', builtin('strcmp', pfbench_serve_value(p.wanted), 'Ybus'))
+  outputs = 2;  % asked for more, runpf gives separate tables in place of its results
 end
 results = builtin('cell', 1, outputs);
 began = builtin('tic');
 [results{:}] = solver(given{:});
-answer.seconds = builtin('toc', began);
-answer.v = builtin('full', builtin('double', results{1}));
+answer.seconds = setting_up + builtin('toc', began);
+if builtin('isstruct', results{1})  % a solved case, as runpf gives it
+  answer = pfbench_serve_with_case(answer, results{1});
+else
+  answer.v = builtin('full', builtin('double', results{1}));
+end
 if outputs >= 3
   answer.iterations = builtin('double', results{3});
 end
@@ -131,9 +153,30 @@ if outputs >= 4 && builtin('isstruct', results{4}) && builtin('numel', results{4
 end
 end
 
+function [first, second, seconds] = pfbench_serve_susceptances(mpc, algorithm)
+% Making B' and B'' is part of a decoupled method, so it is timed. As in runpf, any other algorithm
+% gets those of the BX variant.
+if ~builtin('strcmpi', algorithm, 'FDXB')
+  algorithm = 'FDBX';
+end
+began = builtin('tic');
+[first, second] = makeB(mpc.baseMVA, mpc.bus, mpc.branch, algorithm);
+seconds = builtin('toc', began);
+end
+
+function answer = pfbench_serve_with_case(answer, results)
+answer.bus = [];
+for field = {'bus', 'iterations'}
+  if builtin('isfield', results, field{1})
+    answer.(field{1}) = builtin('double', results.(field{1}));
+  end
+end
+answer = pfbench_serve_with_work(answer, results);
+end
+
 function answer = pfbench_serve_with_work(answer, work)
 for field = {'factorizations', 'solves', 'mismatch_evaluations', 'jacobian_evaluations', ...
-             'jacobian_products', 'inner_iterations', 'history'}
+             'jacobian_products', 'inner_iterations', 'sweeps', 'vector_operations', 'history'}
   if builtin('isfield', work, field{1})
     value = work.(field{1});
     if builtin('isnumeric', value) && builtin('isreal', value)

@@ -1,6 +1,7 @@
 """Reads a spec and everything that it names, so that no mistake waits until the run."""
 
 import hashlib
+import shlex
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
@@ -11,6 +12,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from pfbench.arrays import Phasors
+from pfbench.catalogue.python_function import PythonFunction
 from pfbench.driver.q_limits import unenforced_q_limits
 from pfbench.errors import InputError, note_about, repeating_warnings
 from pfbench.files.locate import NotFoundError
@@ -117,12 +119,24 @@ def _digest_with_profiles(case_digest: str, profiles: LoadProfiles) -> str:
 
 
 def load_experiment(path: Path, repeats: int | None = None) -> Experiment:
+    if path.suffix in (".py", ".m"):
+        raise not_a_spec(str(path))
     return _checked(read_yaml(path), repeats)
 
 
-def experiment_of(spec: dict[str, Any], name: str) -> Experiment:
+def not_a_spec(name: str) -> InputError:
+    """The error for a solver that was given where a spec belongs."""
+    file = shlex.quote(name)
+    case = f"\n  pfbench solve {file}  (if it is a case)" * name.endswith(".m")
+    return InputError(
+        f"{name} is not a spec. To try a solver, or to rank it among the others:\n"
+        f"  pfbench solve case14 --method {file}\n  pfbench rank {file}{case}"
+    )
+
+
+def experiment_of(spec: dict[str, Any], name: str, repeats: int | None = None) -> Experiment:
     """The experiment of a spec that no file holds. Its paths are from the working folder."""
-    return _checked(YamlFile(Path(name), spec, None), None)
+    return _checked(YamlFile(Path(name), spec, None), repeats)
 
 
 def _checked(file: YamlFile, repeats: int | None) -> Experiment:
@@ -140,7 +154,8 @@ def _checked(file: YamlFile, repeats: int | None) -> Experiment:
     if (count := experiment.cell_count()) > MAX_CELLS:
         cause = f"the spec has {count:,} cells, and the limit is {MAX_CELLS:,}"
         raise located(file, [(_longest_list(experiment), cause)])
-    experiment.files.extend(p.path for part in parts for m in part.methods for p in m.plugins)
+    plugins = (plugin for part in parts for method in part.methods for plugin in method.plugins)
+    experiment.files.extend(p.path for p in plugins if not isinstance(p, PythonFunction))
     mistakes = [*inconsistencies(spec), *_read_cases(experiment, path.parent)]
     mistakes += _planes_at_no_bus(experiment)
     if mistakes := mistakes + list(_try_on_each_case(experiment, path.parent)):

@@ -6,6 +6,7 @@ import json
 import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 from itertools import product
 from pathlib import Path
@@ -17,6 +18,7 @@ from pydantic_core import to_json
 from pfbench.catalogue.matlab_file import MatlabFile
 from pfbench.catalogue.names import built_in_methods, find_method, read_plugin, reconstructions
 from pfbench.catalogue.plugin_file import PluginFile
+from pfbench.catalogue.python_function import IN_MEMORY, PythonFunction
 from pfbench.driver.method import Coordinates, Method, as_written
 from pfbench.driver.plugin_mistakes import star_needed
 from pfbench.driver.settings import Solver
@@ -32,13 +34,17 @@ _KERNEL_SETTINGS = ("coordinates", "linear_solver", "stop")
 _MOST_SWEPT = 1000
 _DEEPEST_CHAIN = 8
 
+Plugin = PluginFile | MatlabFile | PythonFunction
+
 
 class MethodEntry(Model):
     """A method in a spec, such as `{name: lm, damping: norm}` or `{file: mine.py, step: 2}`."""
 
     name: str
     file: str | None = None
-    plugin: InstanceOf[PluginFile] | InstanceOf[MatlabFile] | None = None
+    plugin: InstanceOf[PluginFile] | InstanceOf[MatlabFile] | InstanceOf[PythonFunction] | None = (
+        None
+    )
     depends: dict[str, str] = Field(default={})
     """Further files that count as its code, each with a digest of its content."""
     label: Text | None = None
@@ -48,6 +54,8 @@ class MethodEntry(Model):
     options: dict[str, Any]
     sweep: list["MethodEntry"] = Field(default=[])
     """An entry for each combination of the swept values."""
+    swept: tuple[str, ...] = ()
+    """For one of those entries, the keys that were swept. Its label shows them all."""
     links: list["MethodEntry"] = Field(default=[])
     """For a chain, the methods that it runs."""
     loads_links: ClassVar[bool] = True
@@ -56,6 +64,8 @@ class MethodEntry(Model):
     def expand(cls, shorthand: Any) -> Any:
         if isinstance(shorthand, dict):
             return shorthand
+        if callable(shorthand):
+            return {"name": shorthand}
         if chosen := re.fullmatch(r"(.+\.(?:py|m))(?::(\w+))?", str(shorthand)):
             return {"file": chosen[1]} | ({"name": chosen[2]} if chosen[2] else {})
         return {"name": shorthand}
@@ -84,12 +94,13 @@ class MethodEntry(Model):
         given = {key: value for key, value in written.items() if key not in [*common, *own]}
         options, links = _checked_options(method, given) | own, []
         for key in method.links:
-            options[key] = _link_as_kept(options[key])
             if cls.loads_links:
                 links.append(
                     _link(key, options[key], written | {"coordinates": coordinates}, folder)
                 )
+            options[key] = _link_as_kept(options[key])
         return {key: written[key] for key in common if key in written} | {
+            "file": IN_MEMORY if isinstance(plugin, PythonFunction) else written.get("file"),
             "name": method.name,
             "plugin": plugin,
             "depends": _digests(written.get("depends", []) if "depends" in common else [], folder),
@@ -117,7 +128,9 @@ class MethodEntry(Model):
         return state | {"__dict__": state["__dict__"] | {"options": given}}
 
     def __repr__(self) -> str:
-        return repr(self.sweep or self._flat())
+        """Equal for two entries that are the same. Two functions may differ only in their code."""
+        functions = [p.methods[p.name].function for p in self.plugins if type(p) is PythonFunction]
+        return repr(self.sweep or self._flat()) + "".join(map(repr, functions))
 
     @property
     def method(self) -> Method:
@@ -126,12 +139,14 @@ class MethodEntry(Model):
     @property
     def solver(self) -> Solver:
         method = self.method
+        if isinstance(self.plugin, MatlabFile) and self.options.get("enforces_q_limits"):
+            method = replace(method, enforces_q_limits=True)
         settings = self.coordinates, self.linear_solver, self.stop, method.defaults | self.options
         return Solver(method, *settings, tuple(link.solver for link in self.links))
 
     @property
-    def plugins(self) -> list[PluginFile | MatlabFile]:
-        """The files of its code: its own, or those of its links."""
+    def plugins(self) -> list[Plugin]:
+        """The files or functions of its code: its own, or those of its links."""
         own = [self.plugin] if self.plugin else []
         return own + [plugin for link in self.links for plugin in link.plugins]
 
@@ -142,16 +157,16 @@ class MethodEntry(Model):
 
     @property
     def shown_as(self) -> str:
-        """The given label, or the method's own with any settings that are not its defaults."""
+        """The given label, or the method's own with the settings that are swept or not defaults."""
         method = self.method
         if self.label:
             unsaid = method.reconstruction and "reconstruct" not in self.label.lower()
             return f"{self.label} (reconstruction)" if unsaid else self.label
         defaults = self._default_settings()
         changed = [
-            f"{k}={_link_in_words(v) if k in method.links else v}"
+            f"{k}={_link_in_words(v) if k in method.links else _in_words(v)}"
             for k, v in self.settings.items()
-            if v != defaults.get(k, ...)
+            if k in self.swept or v != defaults.get(k, ...)
         ]
         return method.label + (f" ({', '.join(changed)})" if changed else "")
 
@@ -191,9 +206,24 @@ class EntryAsWritten(MethodEntry):
 
 
 def _link_as_kept(written: Any) -> Any:
-    """A link as the options hold it, so that `NR` and `nr` describe the same cell."""
+    """A link as the options hold it, so that `NR` and `nr` describe the same cell.
+
+    A function is kept by its name, as a stored run has it.
+    """
+    if hasattr(written, "pfbench_method"):
+        written = {"name": written}
+    if isinstance(written, dict):
+        if method := getattr(written.get("name"), "pfbench_method", None):
+            written = written | {"file": IN_MEMORY, "name": method.name}
+        return {k: _link_as_kept(v) if _holds_function(v) else v for k, v in written.items()}
     is_name = isinstance(written, str) and "name" in (entry := MethodEntry.expand(written))
     return written.lower() if is_name and "file" not in entry else written
+
+
+def _holds_function(written: Any) -> bool:
+    if isinstance(written, dict):
+        return any(map(_holds_function, written.values()))
+    return hasattr(written, "pfbench_method")
 
 
 def _link(key: str, written: Any, chain: dict[str, Any], folder: Path) -> MethodEntry:
@@ -226,9 +256,21 @@ def _depth(written: Any) -> int:
 def _link_in_words(written: Any) -> str:
     if not isinstance(written, dict):
         return str(written)
-    name = ":".join(str(written[key]) for key in ("file", "name") if key in written)
+    parts = (str(written[key]) for key in ("file", "name") if key in written)
+    name = ":".join(part for part in parts if part != IN_MEMORY)
     options = {k: v for k, v in written.items() if k not in ("file", "name", "depends")}
     return swept_label(name, options) if options else name
+
+
+def _in_words(value: Any) -> str:
+    """An option's value in a label. A mapping is written as in a spec, and a function by name."""
+    if _holds_function(value):
+        return _link_in_words(_link_as_kept(value))
+    if not isinstance(value, dict):
+        return str(value)
+    if value.get("file") == IN_MEMORY:
+        return _link_in_words(value)
+    return "{" + ", ".join(f"{key}: {_in_words(each)}" for key, each in value.items()) + "}"
 
 
 def _named_source(method: Method) -> str:
@@ -245,7 +287,7 @@ def json_values(options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def swept_label(label: Any, chosen: Mapping[str, Any]) -> str:
-    return f"{label} ({', '.join(f'{key}={value}' for key, value in chosen.items())})"
+    return f"{label} ({', '.join(f'{key}={_in_words(value)}' for key, value in chosen.items())})"
 
 
 def _swept(kind: type[MethodEntry], written: dict[str, Any], folder: Path) -> list[MethodEntry]:
@@ -264,11 +306,13 @@ def _swept(kind: type[MethodEntry], written: dict[str, Any], folder: Path) -> li
         chosen = dict(zip(sweep, values, strict=True))
         label = {"label": swept_label(fixed["label"], chosen)} if "label" in fixed else {}
         try:
-            entries.append(kind.model_validate(fixed | chosen | label, context=folder))
+            entry = kind.model_validate(fixed | chosen | label, context=folder)
         except ValidationError as error:
             location, cause = next(explained(error))
-            place = ("sweep", *location) if location[0] in sweep else location
+            place = ("sweep", *location) if location and location[0] in sweep else location
             raise mistake(cause, *place) from None
+        keys = tuple(key if key in entry.options else str(key).lower() for key in sweep)
+        entries.append(entry.model_copy(update={"swept": keys}))
     return entries
 
 
@@ -294,10 +338,16 @@ def _settings(solver: Solver) -> dict[str, Any]:
     return {key: getattr(solver, key) for key in kernel} | options
 
 
-def _named_method(
-    written: dict[str, Any], folder: Path
-) -> tuple[PluginFile | MatlabFile | None, Method]:
+def _named_method(written: dict[str, Any], folder: Path) -> tuple[Plugin | None, Method]:
     name, file = written.get("name"), written.get("file")
+    if callable(name) and file is None:
+        try:
+            function = PythonFunction(name)
+        except InputError as error:
+            raise mistake(str(error)) from None
+        return function, function.methods[function.name]
+    if file == IN_MEMORY:
+        raise mistake(f"{name} was given to pfbench.run as a function, and no file holds it")
     if not isinstance(name if file is None else file, str):
         raise mistake(
             f"needs a method's name or file; found {shown(name if file is None else file)}"
@@ -319,7 +369,7 @@ def _named_method(
 
 
 def _matlab_options(
-    plugin: PluginFile | MatlabFile | None, written: dict[str, Any], settings: list[str]
+    plugin: Plugin | None, written: dict[str, Any], settings: list[str]
 ) -> dict[str, Any]:
     """The options of a `.m` function. It declares none, so any key that is no setting is one."""
     options: dict[str, Any] = {}
@@ -329,6 +379,11 @@ def _matlab_options(
                 options[key] = plugin.option(key, value, settings)
             except InputError as error:
                 raise mistake(str(error), str(key)) from None
+    if isinstance(plugin, MatlabFile) and "sweep" not in written:
+        try:
+            plugin.check(options)
+        except InputError as error:
+            raise mistake(str(error)) from None
     return options
 
 

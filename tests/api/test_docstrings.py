@@ -5,6 +5,7 @@ import doctest
 import inspect
 import re
 from functools import cached_property
+from typing import NoReturn
 
 import numpy as np
 import pytest
@@ -23,6 +24,10 @@ def documented_members_of_equations():
     return [name for row in rows for name in re.findall(r"`(\w+)", row.split("|")[1])]
 
 
+def member_of(cls, name):
+    return inspect.getattr_static(cls, name, None)
+
+
 def public_members(cls):
     if cls is pfbench.Equations:
         return documented_members_of_equations()
@@ -35,10 +40,10 @@ def public_members(cls):
 TOP_LEVEL = {name: getattr(pfbench, name) for name in pfbench.__all__ if name != "__version__"}
 CLASSES = {name: value for name, value in TOP_LEVEL.items() if inspect.isclass(value)}
 METHODS = {
-    f"{name}.{member}": vars(cls)[member]
+    f"{name}.{member}": member_of(cls, member)
     for name, cls in CLASSES.items()
     for member in public_members(cls)
-    if inspect.isfunction(vars(cls).get(member))
+    if inspect.isfunction(member_of(cls, member))
 }
 FUNCTIONS = {name: value for name, value in TOP_LEVEL.items() if name not in CLASSES} | METHODS
 PUBLIC = CLASSES | FUNCTIONS
@@ -63,7 +68,7 @@ def faults_of_function(function):
     described = names_under(docstring, "Args")
     faults = [f"omits {name}" for name in arguments if name not in described]
     faults += [f"has no argument {name}" for name in described if name not in arguments]
-    if signature.return_annotation is not None and not section(docstring, "Returns"):
+    if signature.return_annotation not in (None, NoReturn) and not section(docstring, "Returns"):
         faults.append("no result")
     if not doctest.DocTestParser().get_examples(docstring):
         faults.append("no example")
@@ -75,12 +80,12 @@ def faults_of_class(cls):
     docstring = vars(cls).get("__doc__")
     if not docstring or docstring.startswith(f"{cls.__name__}("):  # a dataclass makes one up
         return ["no docstring"]
-    attributes = [n for n in public_members(cls) if not inspect.isfunction(vars(cls).get(n))]
+    attributes = [n for n in public_members(cls) if not inspect.isfunction(member_of(cls, n))]
     described = names_under(docstring, "Attributes")
     faults = [f"omits {name}" for name in attributes if name not in described]
     faults += [f"has no attribute {name}" for name in described if name not in attributes]
     for name in attributes:
-        member = vars(cls).get(name)
+        member = member_of(cls, name)
         if isinstance(member, property | cached_property) and not member.__doc__:
             faults.append(f"no docstring for {name}")
     return faults

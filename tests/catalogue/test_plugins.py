@@ -169,7 +169,7 @@ def test_a_partial_count_is_not_shown_and_a_declared_one_is(write, run_spec):
     write("mine.py", f"{HEAD}@pfbench.method('own')\ndef own(eq, x, *, declare=False):{body}")
     spec = "cases: case9\nmethods: {file: mine.py, sweep: {declare: [false, true]}}"
     tables = run_spec(spec + "\ntables: {show: factorizations}").tables("csv")
-    assert tables.splitlines()[1:3] == ["own,unknown", "own (declare=True),4"]
+    assert tables.splitlines()[1:3] == ["own (declare=False),unknown", "own (declare=True),4"]
 
 
 @posix_only

@@ -1,0 +1,117 @@
+"""A method that is given as a decorated function, as from a notebook's cell.
+
+It travels to a worker by cloudpickle, with the globals and helpers that it uses. A stored run keeps
+only its name and a hash, so opening one runs no code.
+"""
+
+import hashlib
+import inspect
+import io
+import pickle
+import re
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import fields
+from functools import cached_property
+from pathlib import Path
+from types import CodeType
+from typing import Any
+
+import cloudpickle
+
+from pfbench.catalogue.plugin_file import PluginFile
+from pfbench.driver.method import Method
+from pfbench.errors import InputError
+
+IN_MEMORY = "(a Python function)"
+"""What a stored run has in place of such a method's file."""
+
+
+class PythonFunction:
+    """Stands where a plug-in's file would. Nothing is pickled until a run needs it."""
+
+    siblings: tuple[tuple[str, str], ...] = ()
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        method = getattr(function, "pfbench_method", None)
+        if not isinstance(method, Method):
+            name = getattr(function, "__name__", type(function).__name__)
+            raise InputError(
+                f'{name} is not declared as a method; put @pfbench.method("name") above a '
+                'generator of iterates, or @pfbench.black_box("name") above any other solver'
+            )
+        self.path, self.name = Path.cwd() / IN_MEMORY, method.name
+        self.methods = {method.name: method}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in ("path", "name", "text", "_pickled")}
+
+    @cached_property
+    def methods(self) -> dict[str, Method]:
+        """A worker loads the function in its first cell, which is then blamed for any failure."""
+        return {self.name: pickle.loads(self._pickled)}
+
+    @cached_property
+    def text(self) -> str:
+        """What counts as its code: a hash of all that it uses, and its source if there is any."""
+        method, hashed = self.methods[self.name], io.BytesIO()
+        self._dump(_Fingerprinter(hashed))
+        texts = [hashlib.sha256(hashed.getvalue()).hexdigest()]
+        module = sys.modules.get(method.function.__module__)
+        with suppress(OSError, TypeError, InputError):
+            if module and _is_imported_by_name(method.function):  # its pickle holds no code
+                file = PluginFile.read(Path(inspect.getfile(module)))
+                texts += [file.text, *(text for _, text in file.siblings)]
+            else:
+                texts.append(inspect.getsource(method.function))
+        return "\n".join(texts)
+
+    @cached_property
+    def _pickled(self) -> bytes:
+        self._dump(cloudpickle.Pickler(pickled := io.BytesIO()))
+        return pickled.getvalue()
+
+    def _dump(self, pickler: Any) -> None:
+        try:
+            pickler.dump(self.methods[self.name])
+        except Exception as error:
+            raise InputError(
+                f"{self.name} cannot be sent to a worker process, because of something that it "
+                f"uses: {error}; make that object inside the function, or in a module that it "
+                "imports"
+            ) from None
+
+
+def _is_imported_by_name(function: Callable[..., Any]) -> bool:
+    return function.__module__ != "__main__" and "<locals>" not in function.__qualname__
+
+
+class _Fingerprinter(cloudpickle.Pickler):  # type: ignore[misc]
+    """Leaves out of a pickle what differs between two Python sessions that ran the same code."""
+
+    def persistent_id(self, value: Any) -> Any:
+        if type(value) is str:  # pickle would tell apart equal texts that are different objects
+            return value.encode("utf-8", "surrogatepass") + b"."
+        if type(value) in (set, frozenset) and all(type(item) is str for item in value):
+            return ["set", *sorted(value)]
+        if isinstance(value, CodeType):  # without its cell's file and its line numbers
+            names = value.co_names, value.co_varnames, value.co_freevars, value.co_cellvars
+            counts = value.co_argcount, value.co_kwonlyargcount, value.co_flags
+            code = value.co_code + value.co_exceptiontable
+            return [code.hex(), repr(names), *counts, *value.co_consts]
+        return None
+
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, Method):  # without what it has cached
+            return tuple, (), [getattr(value, field.name) for field in fields(value)]
+        reduced = super().reducer_override(value)
+        if isinstance(value, type) and reduced is not NotImplemented:
+            make, arguments, *state = reduced
+            return make, tuple(a for a in arguments if not _is_a_random_id(a)), *state
+        return reduced
+
+
+def _is_a_random_id(argument: Any) -> bool:
+    """Whether this is the number by which cloudpickle knows a class again."""
+    return isinstance(argument, str) and bool(re.fullmatch("[0-9a-f]{32}", argument))
