@@ -10,6 +10,9 @@ class Progress:
     def step(self, number: int, steps: int, what: str) -> None:
         """A job of several runs begins the step with this number, counted from 1."""
 
+    def stage(self, what: str) -> None:
+        """A long job, whose number of steps is not known, goes on to this."""
+
     def begin(self, cells: int) -> None:
         """A run begins, in which this many cells will be measured."""
 

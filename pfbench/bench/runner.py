@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pfbench.bench.cells import Plan
+from pfbench.bench.commits import commits_of
 from pfbench.bench.data_sets import write_data_sets
 from pfbench.bench.execution.local import run_locally
 from pfbench.bench.extension import controls, drift_note
@@ -48,7 +49,8 @@ def run_experiment(
     """Run an experiment into `out`. It is finished once `summarise` has written its tables."""
     plan = Plan(experiment)
     index = CellIndex(plan, library_versions())
-    methods = (method for part in experiment.parts for method in part.methods)
+    methods = [method for part in experiment.parts for method in part.methods]
+    plugins = [plugin.path for method in methods for plugin in method.plugins]
     manifest = Manifest(
         name=experiment.name,
         cells=len(plan),
@@ -63,6 +65,7 @@ def run_experiment(
         inputs=_own_files(experiment),
         plugin_defaults={method.shown_as: method.unstated() for method in methods if method.file},
         standard=standard,
+        commits=commits_of([experiment.path, *plugins]),
     )
 
     def goes_on(found: Store) -> bool:
@@ -134,7 +137,11 @@ def _note_files_read(writer: StoreWriter, experiment: Experiment) -> None:
             read |= record.provenance.files_read
             rewritten.update(record.provenance.files_rewritten)
         left = {path: file_digest(experiment.path.parent / path) for path in rewritten}
-        writer.describe(inputs=read | writer.store.manifest.inputs | left)
+        modules = (experiment.path.parent / path for path in read if path.endswith(".py"))
+        writer.describe(
+            inputs=read | writer.store.manifest.inputs | left,
+            commits=commits_of(modules, writer.store.manifest.commits),
+        )
 
 
 def _warn(writer: StoreWriter, words: str) -> None:

@@ -12,6 +12,7 @@ from pfbench import __version__
 from pfbench.cli import (
     contingency,
     convert,
+    history,
     listing,
     merge,
     plot,
@@ -87,6 +88,7 @@ for command in (
     reproduce.reproduce,
     regression.compare,
     regression.check,
+    history.history,
     solve.solve,
     contingency.contingency,
     convert.convert,

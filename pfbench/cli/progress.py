@@ -10,6 +10,9 @@ from rich.table import Column
 
 from pfbench.bench.progress import Progress
 from pfbench.cli.output import headed
+from pfbench.files.escape import one_line
+
+_LONGEST_SILENCE = 30.0  # seconds, in the log of a job that has stages
 
 
 class _Bar(Progress):
@@ -20,7 +23,8 @@ class _Bar(Progress):
         self._job = bar.add_task("", visible=False)
         self._task = bar.add_task("reading the spec and its cases", total=None)
         self._batch = bar.add_task("checking scenarios", visible=False)
-        self._drawn = 0.0
+        self._drawn, self._began = 0.0, time.monotonic()
+        self._stage, self._logged = "", 0.0
 
     def note(self, message: str) -> None:
         console = self._bar.console
@@ -36,8 +40,21 @@ class _Bar(Progress):
             self._job, description=what, completed=number - 1, total=steps, visible=True
         )
 
+    def stage(self, what: str) -> None:
+        self._stage = one_line(what)
+        self._log(self._stage)
+        self._bar.update(self._task, description=self._stage, refresh=True)
+
+    def _log(self, words: str) -> None:
+        """Without a terminal there is no bar, so a line says what is going on."""
+        self._logged = time.monotonic()
+        if not self._bar.console.is_terminal:
+            minutes, seconds = divmod(int(self._logged - self._began), 60)
+            self._bar.console.out(f"[{minutes}:{seconds:02}] {words}", highlight=False)
+
     def begin(self, cells: int) -> None:
-        self._bar.reset(self._task, total=cells, description="starting (a first run compiles)")
+        words = self._stage or "starting (a first run compiles)"
+        self._bar.reset(self._task, total=cells, description=words)
         self._bar.refresh()
 
     def checking(self, done: int, scenarios: int) -> None:
@@ -50,8 +67,11 @@ class _Bar(Progress):
         self._bar.update(self._batch, visible=False)
         self._bar.advance(self._task)
         if time.monotonic() - self._drawn > 0.1:
-            self._bar.update(self._task, description=what, refresh=True)
+            self._bar.update(self._task, description=self._stage or what, refresh=True)
             self._drawn = time.monotonic()
+        if self._stage and time.monotonic() - self._logged > _LONGEST_SILENCE:
+            task = self._bar.tasks[self._task]
+            self._log(f"{self._stage}: {task.completed:.0f} of {task.total:.0f} cells")
 
 
 @contextmanager

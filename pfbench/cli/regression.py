@@ -13,13 +13,11 @@ if TYPE_CHECKING:
     from pfbench.regression.checks import Compared
 
 _EXIT_STATUS = {"pass": 0, "regression": 1, "inconclusive": 2}
+_RATIOS_ON_SCREEN = 5  # more would push the result off it
 
 
-def _shared_options(command: Callable[..., None]) -> Callable[..., None]:
+def timing_options(command: Callable[..., None]) -> Callable[..., None]:
     for option in (
-        click.option("--json", "json_file", type=Path, metavar="FILE", help="Also write JSON."),
-        click.option("--markdown", type=Path, metavar="FILE", help="Also write Markdown."),
-        format_option("markdown", "json"),
         click.option(
             "--alpha",
             type=click.FloatRange(0, 0.5, min_open=True),
@@ -34,6 +32,18 @@ def _shared_options(command: Callable[..., None]) -> Callable[..., None]:
             show_default=True,
             help="The least change in time that counts.",
         ),
+        click.option("--counts-only", is_flag=True, help="Compare no times."),
+    ):
+        command = option(command)
+    return command
+
+
+def _shared_options(command: Callable[..., None]) -> Callable[..., None]:
+    for option in (
+        click.option("--json", "json_file", type=Path, metavar="FILE", help="Also write JSON."),
+        click.option("--markdown", type=Path, metavar="FILE", help="Also write Markdown."),
+        format_option("markdown", "json"),
+        timing_options,
     ):
         command = option(command)
     return command
@@ -42,7 +52,6 @@ def _shared_options(command: Callable[..., None]) -> Callable[..., None]:
 @click.command()
 @click.argument("old")
 @click.argument("new")
-@click.option("--counts-only", is_flag=True, help="Leave times out, as between two machines.")
 @_shared_options
 def compare(
     old: str, new: str, counts_only: bool, ratio: float, alpha: float, **output: Any
@@ -60,7 +69,7 @@ def compare(
 @click.command()
 @click.argument("spec", default="regression")
 @click.option("--baseline", type=Path, metavar="FILE", help="[default: <spec>.baseline.json]")
-@click.option("--update", is_flag=True, help="Rewrite the baseline.")
+@click.option("--update", is_flag=True, help="Rewrite the baseline, to accept what has changed.")
 @click.option("--strict", is_flag=True, help="Also exit 1 if the baseline is merely out of date.")
 @click.option(
     "--against", "ref", metavar="REF", help="Time the working tree against a git revision."
@@ -80,6 +89,7 @@ def check(
     ref: str | None,
     build: str | None,
     rounds: int,
+    counts_only: bool,
     ratio: float,
     alpha: float,
     **output: Any,
@@ -91,33 +101,33 @@ def check(
     """
     from pfbench.cli.progress import progress_bar
     from pfbench.regression import checks as comparing
+    from pfbench.regression.baseline import read_baseline
     from pfbench.regression.compare import TimingRule
 
-    if ref is not None and (update or baseline or strict):
-        raise click.UsageError(
-            "--against takes no baseline, so no --baseline, --update or --strict"
-        )
+    if ref is not None and strict:
+        raise click.UsageError("--strict is for a check against the baseline, so not for --against")
     if build is not None and ref is None:
         raise click.UsageError("--build is for --against; otherwise, build before you check")
+    path, compared = comparing.baseline_path(spec, baseline), None
+    if baseline and not update:
+        read_baseline(baseline)  # one that is named must be there
     with progress_bar() as progress:
         if ref is not None:
+            rule = None if counts_only else TimingRule(ratio, alpha)
             compared = comparing.check_against(
-                spec, ref, build, rounds, TimingRule(ratio, alpha), progress
+                spec, ref, path, progress, rule=rule, rounds=rounds, build=build, update=update
             )
         elif update:
-            comparing.update_baseline(spec, comparing.baseline_path(spec, baseline), progress)
+            comparing.update_baseline(spec, path, progress)
         else:
-            compared = comparing.check_baseline(
-                spec, comparing.baseline_path(spec, baseline), progress
-            )
+            compared = comparing.check_baseline(spec, path, progress)
     if update:
-        click.echo(f"Wrote {comparing.baseline_path(spec, baseline)}")
+        click.echo(f"Wrote {path}", err=compared is not None)
+    if compared is None:
         return
     outdated = ref is None and bool(compared.comparison.findings)
     if outdated:
-        compared.comparison.notes.append(
-            "This differs from the baseline. If that is intended, use --update."
-        )
+        compared.comparison.notes.append("If this is intended, use --update.")
     _conclude(compared, **output)
     if strict and outdated:
         raise click.exceptions.Exit(1)
@@ -131,7 +141,7 @@ def _conclude(
     parts = compared.comparison, compared.old, compared.new
     texts = {"markdown": comparison_markdown(*parts), "json": comparison_json(*parts)}
     if on_terminal():
-        show(comparison_blocks(*parts))
+        show(comparison_blocks(*parts, _RATIOS_ON_SCREEN))
     else:
         click.echo(texts[style], nl=False)
     for path, text in (markdown, texts["markdown"]), (json_file, texts["json"]):

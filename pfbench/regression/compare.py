@@ -43,6 +43,12 @@ class Finding:
     detail: str
     ratio: float | None = None
     p_value: float | None = None
+    accepted: bool = False
+    """Whether the baseline records this change as intended."""
+
+    @property
+    def is_regression(self) -> bool:
+        return self.kind in REGRESSIONS and not self.accepted
 
 
 @dataclass(frozen=True)
@@ -64,6 +70,8 @@ class Comparison:
     mean_ratio: Estimate | None = None
     """The geometric mean of those ratios."""
     notes: list[str] = field(default_factory=list)
+    is_first: bool = False
+    """Whether the old side lacks the suite, so that the new one only has to have an answer."""
 
     @property
     def timings(self) -> int:
@@ -72,18 +80,20 @@ class Comparison:
     @property
     def verdict(self) -> str:
         """`regression`, `pass`, or `inconclusive` when nothing was measured."""
-        if any(finding.kind in REGRESSIONS for finding in self.findings):
+        if any(finding.is_regression for finding in self.findings):
             return "regression"
+        if self.is_first or any(finding.accepted for finding in self.findings):
+            return "pass"
         return "pass" if (self.timings if self.timing else self.outcomes) else "inconclusive"
 
 
-Timer = Callable[[list[tuple[Record, Record]], Comparison, TimingRule], None]
+Pair = tuple[Record, Record]
+"""A cell's old record and its new one."""
+Timer = Callable[[list[Pair], Comparison, TimingRule], None]
 """A function that takes each timed cell's old and new record, and adds the changes in time."""
 
 
-def stored_times(
-    pairs: list[tuple[Record, Record]], comparison: Comparison, rule: TimingRule
-) -> None:
+def stored_times(pairs: list[Pair], comparison: Comparison, rule: TimingRule) -> None:
     """Compare the samples that the records hold."""
     ratios = []
     for old, new in pairs:

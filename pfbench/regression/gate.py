@@ -9,9 +9,7 @@ import math
 import os
 import subprocess
 import sys
-import tempfile
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
@@ -19,54 +17,45 @@ from pfbench.bench.execution.child import Guard
 from pfbench.bench.measure import SHORT_SECONDS
 from pfbench.bench.progress import Progress
 from pfbench.bench.spread import Estimate
-from pfbench.errors import InputError, ToolError
-from pfbench.regression import origins
-from pfbench.regression.compare import Comparison, TimingRule, add_change, compare
-from pfbench.regression.revision import Tree, Trees
+from pfbench.errors import ToolError
+from pfbench.regression.compare import Comparison, Pair, TimingRule, add_change, compare
+from pfbench.regression.counting import PROBE
+from pfbench.regression.revision import Tree
 from pfbench.regression.times import RoundTimes, mean_of, one_of_many, over_rounds, round_of
-from pfbench.runs.record import Record, distinct
-from pfbench.runs.store import Store
+from pfbench.runs.record import Record
+from pfbench.wording import counted
 
 TURNS_PER_ROUND = 6
-# Every release has one `probe.py`, though not all in the same folder.
-_PROBE = """
-import pathlib, runpy, pfbench
-(file,) = pathlib.Path(pfbench.__file__).parent.rglob("probe.py")
-runpy.run_path(str(file), run_name="__main__")
-"""
-# Unlike the command, the function leaves nothing in the current folder. Every release has it.
-_RUN = """
-import sys, pfbench
-try:
-    pfbench.run(sys.argv[1], out=sys.argv[2], repeats=1)
-except Exception as error:
-    print(error, file=sys.stderr)
-    sys.exit(2 if isinstance(error, pfbench.InputError) else 3)
-"""
 
 TimeRound = Callable[[Sequence[int]], list[RoundTimes]]
 """Times the cells at these positions with a fresh pair of processes."""
+TimePairs = Callable[[list[Pair]], list[list[RoundTimes]]]
+"""Gives the rounds of each of these cells."""
 
 
-def gate(trees: Trees, rounds: int, rule: TimingRule, progress: Progress) -> Comparison:
-    old, new = (_counted(tree, progress) for tree in trees.sides)
-    with ThreadPoolExecutor(2) as pool:
-        loaded = list(pool.map(_files_loaded, trees.sides, (old, new)))
-    notes = origins.check(trees, *loaded)
+def gate(
+    old: list[Record], new: list[Record], rule: TimingRule | None, time: TimePairs
+) -> Comparison:
+    """Compare two revisions' records. With a `rule`, time the cells that both sides solve."""
 
-    def timer(pairs: list[tuple[Record, Record]], found: Comparison, rule: TimingRule) -> None:
+    def timer(pairs: list[Pair], found: Comparison, rule: TimingRule) -> None:
         if not pairs:
+            found.timing = None  # the outcomes then decide
             return
-        taken = take_rounds(_Rounds(trees, pairs, progress).time, len(pairs), rounds, rule.ratio)
+        taken = time(pairs)
         for (_, record), own in zip(pairs, taken, strict=True):
             add_change(found, record, one_of_many(over_rounds(own), len(pairs)), rule)
         # The cells of a round share their processes, so they are averaged before the rounds are.
-        means = [mean_of([own[k] for own in taken]) for k in range(rounds)]
+        means = [mean_of(of_round) for of_round in zip(*taken, strict=False)]
         found.mean_ratio = over_rounds(means).ratio
 
-    comparison = compare(old, new, rule, same_spec=True, timer=timer)
-    comparison.notes += notes
-    return comparison
+    return compare(old, new, rule, same_spec=True, timer=timer)
+
+
+def time_in_turns(
+    sides: Sequence[Tree], rounds: int, threshold: float, progress: Progress, pairs: list[Pair]
+) -> list[list[RoundTimes]]:
+    return take_rounds(_Rounds(sides, pairs, rounds, progress).time, len(pairs), rounds, threshold)
 
 
 def take_rounds(
@@ -94,69 +83,45 @@ def take_rounds(
 
 class _Rounds:
     def __init__(
-        self, trees: Trees, pairs: list[tuple[Record, Record]], progress: Progress
+        self, sides: Sequence[Tree], pairs: list[Pair], rounds: int, progress: Progress
     ) -> None:
-        self._trees, self._pairs, self._progress, self._number = trees, pairs, progress, 0
+        self._sides, self._pairs, self._rounds, self._progress = sides, pairs, rounds, progress
+        self._number = 0
 
     def time(self, positions: Sequence[int]) -> list[RoundTimes]:
         self._number += 1
+        old, new = (tree.name for tree in self._sides)
+        planned = math.ceil(self._number / self._rounds) * self._rounds
+        cells = counted(len(positions), "cell") + " in doubt" * (planned > self._rounds)
+        self._progress.stage(
+            f"round {self._number} of {planned}: timing {cells}, {new} against {old}"
+        )
         self._progress.begin(len(positions))
         with ExitStack() as stack:
-            probes = [
-                stack.enter_context(closing(_Probe(t, self._number))) for t in self._trees.sides
-            ]
+            probes = [stack.enter_context(closing(_Probe(t, self._number))) for t in self._sides]
             return [self._turns(probes, self._pairs[position]) for position in positions]
 
-    def _turns(self, probes: list["_Probe"], pair: tuple[Record, Record]) -> RoundTimes:
+    def _turns(self, probes: list["_Probe"], pair: Pair) -> RoundTimes:
         # A short solve is up to twice as slow just after the other process has had the core.
         solves = 2 if min(record.cost.time_s or 0 for record in pair) < SHORT_SECONDS else 1
         turns, order = [], (0, 1) if self._number % 2 else (1, 0)
         for _ in range(TURNS_PER_ROUND):
             seconds = {side: probes[side].time(pair[side], solves) for side in order}
             turns.append((seconds[0], seconds[1]))
-        self._progress.advance(f"timing, round {self._number}")
+        self._progress.advance(pair[1].problem.case)
         return round_of(turns)
 
 
-def _counted(tree: Tree, progress: Progress) -> list[Record]:
-    """Run one side's spec in the ordinary way, for its outcomes and counts."""
-    progress.note(f"running {tree.name}")
-    with tempfile.TemporaryDirectory() as scratch:
-        command = [sys.executable, "-P", "-c", _RUN, tree.spec_argument, scratch]
-        done = subprocess.run(
-            command,
-            cwd=tree.folder,
-            env=tree.environment | {"PYTHONIOENCODING": "utf-8"},
-            capture_output=True,
-        )
-        if done.returncode:
-            kind = InputError if done.returncode == 2 else ToolError
-            said = done.stderr.decode(errors="replace").strip()
-            raise kind(f"the run of {tree.name} failed:\n{said}\n{tree.advice}".strip())
-        return list(distinct(Store.open(Path(scratch)).records()))
-
-
-def _files_loaded(tree: Tree, records: list[Record]) -> set[Path]:
-    """The files that a side reads or runs to solve one problem of each case with each method."""
-    solved = {(r.problem.case_label, r.solver.method_label): r for r in records if r.met_tolerance}
-    with tempfile.TemporaryDirectory() as scratch:
-        listing = Path(scratch, "files")
-        with closing(_Probe(tree, 0, origins.watched(_PROBE, listing))) as probe:
-            for record in solved.values():
-                probe.time(record)
-            probe.finish()
-        return origins.listed(listing)
-
-
 class _Probe:
-    def __init__(self, tree: Tree, number: int, code: str = _PROBE) -> None:
+    def __init__(self, tree: Tree, number: int) -> None:
         self._name = tree.name
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", code, tree.spec_argument],
+            [sys.executable, "-P", "-c", PROBE, tree.spec_argument],
             cwd=tree.folder,
             env=tree.environment,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
+            start_new_session=True,  # Ctrl-C is for the parent
         )
         self._guard = Guard(self._process.pid)
         self._round, self._pinned = number, False
@@ -186,13 +151,6 @@ class _Probe:
             os.sched_setaffinity(pid, core := [cores[self._round % len(cores)]])
             for child in Path(f"/proc/{pid}/task/{pid}/children").read_text().split():  # Octave
                 os.sched_setaffinity(int(child), core)
-
-    def finish(self) -> None:
-        """Let the process end by itself."""
-        assert self._process.stdin
-        self._process.stdin.close()
-        with suppress(subprocess.TimeoutExpired):
-            self._process.wait(60)
 
     def close(self) -> None:
         self._guard.dismiss()

@@ -24,7 +24,13 @@ def run_and_list(code: str, listing: str) -> None:
         files.update(os.fsdecode(f) for f in found if isinstance(f, str | bytes | os.PathLike))
 
     sys.addaudithook(on_event)
-    exec(code, {})
+    try:
+        exec(code, {})
+    finally:
+        _write(files, listing)
+
+
+def _write(files: set[str], listing: str) -> None:
     modules = (getattr(m, "__dict__", {}).get("__file__") for m in list(sys.modules.values()))
     files.update(file for file in modules if isinstance(file, str))
     with contextlib.suppress(OSError):  # on Linux, also the libraries that other libraries load

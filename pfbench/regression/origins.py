@@ -3,12 +3,13 @@
 import os
 import re
 import sysconfig
+from collections.abc import Set
 from contextlib import suppress
 from pathlib import Path
 
 from pfbench.errors import InputError, ToolError
 from pfbench.files.digest import file_digest
-from pfbench.regression.revision import Trees
+from pfbench.regression.revision import Tree, Trees
 
 _LIBRARIES = {".so", ".dylib", ".dll", ".pyd"}
 _CODE = {".py", ".m", *_LIBRARIES}
@@ -41,30 +42,33 @@ def listed(listing: Path) -> set[Path]:
 
 def check(trees: Trees, of_base: set[Path], of_working: set[Path]) -> list[str]:
     """Raise `InputError` if a change could go unseen. Otherwise return any notes for the report."""
+    root = trees.working.root.resolve()
+    used = {file.relative_to(root) for file in of_working if trees.in_working_tree(file)}
+    check_base(trees, of_base, used)
+    if not trees.changed:
+        return []
+    _refuse_installed_copies(trees, trees.working, of_working)
+    rebuilt = trees.built and any(map(is_library, used))
+    return [NOTHING_LOADED] if used.isdisjoint(trees.changed) and not rebuilt else []
+
+
+def check_base(trees: Trees, loaded: set[Path], seen: Set[Path] = frozenset()) -> None:
+    """Raise `InputError` unless the base ran its own code. `seen` are files that Python loads."""
     base, root = trees.base.root.resolve(), trees.working.root.resolve()
-    for file in sorted(of_base):
-        if not trees.in_working_tree(file):
-            continue
+    for file in sorted(filter(trees.in_working_tree, loaded)):
         own = base / (relative := file.relative_to(root))
         is_code = bool(_CODE.intersection(file.suffixes)) or os.access(file, os.X_OK)
         if file_digest(file) != file_digest(own) and (
             own.exists() or is_code or relative in trees.changed
         ):
             raise InputError(
-                f"--against: {trees.base.name} loads {relative} from the working tree, so both "
-                f"sides would time the same code. {_CURE}"
+                f"{trees.base.name} loads {relative} from the working tree, and not its own "
+                f"code. {_CURE}"
             )
-    used = {file.relative_to(root) for file in of_working if trees.in_working_tree(file)}
-    if not trees.changed:
-        return []
-    for side, loaded in zip(trees.sides, (of_base, of_working), strict=True):
-        _refuse_installed_copies(trees, side.name, loaded)
-    if trees.changed - used:
-        _refuse_absolute_paths(trees, of_base)
-    rebuilt = trees.built and any(_is_library(file) for file in used)
-    if used.isdisjoint(trees.changed) and not rebuilt:
-        return [NOTHING_LOADED]
-    return []
+    if trees.changed:
+        _refuse_installed_copies(trees, trees.base, loaded)
+    if trees.changed - seen:
+        _refuse_absolute_paths(trees, loaded)
 
 
 def _refuse_absolute_paths(trees: Trees, of_base: set[Path]) -> None:
@@ -74,12 +78,12 @@ def _refuse_absolute_paths(trees: Trees, of_base: set[Path]) -> None:
         own = file.is_relative_to(trees.base.root) and file.suffix in (".m", ".sh")
         if own and re.search(re.escape(root) + rb"(?![\w.-])", file.read_bytes()):
             raise InputError(
-                f"--against: {file.relative_to(trees.base.root)} names the working tree by its "
+                f"{file.relative_to(trees.base.root)} names the working tree by its "
                 "absolute path, so both sides may time the same code. Make the path relative"
             )
 
 
-def _is_library(file: Path) -> bool:
+def is_library(file: Path) -> bool:
     return not _LIBRARIES.isdisjoint(file.suffixes)
 
 
@@ -89,7 +93,7 @@ def _libraries_in(root: Path) -> dict[str, Path]:
     for folder, inner, files in os.walk(root):
         is_environment = "pyvenv.cfg" in files or "conda-meta" in inner
         inner[:] = [] if is_environment else [name for name in inner if name != ".git"]
-        found |= {_library_name(p): p for name in files if _is_library(p := Path(folder, name))}
+        found |= {_library_name(p): p for name in files if is_library(p := Path(folder, name))}
     return found
 
 
@@ -98,7 +102,7 @@ def _library_name(file: Path) -> str:
     return re.sub(r"(\.\d+)+$", "", _import_path(file).as_posix())
 
 
-def _refuse_installed_copies(trees: Trees, side: str, loaded: set[Path]) -> None:
+def _refuse_installed_copies(trees: Trees, side: Tree, loaded: set[Path]) -> None:
     """A module or library may have been loaded from a copy elsewhere, such as an installed one."""
     standard, root = Path(sysconfig.get_path("stdlib")).resolve(), trees.working.root
     outside = [
@@ -111,14 +115,13 @@ def _refuse_installed_copies(trees: Trees, side: str, loaded: set[Path]) -> None
     for changed in sorted(trees.changed):
         if copy := modules.get(_import_path(root / changed)):
             raise InputError(
-                f"--against: {changed} has changed, but {side} imports {copy} in its place. {_CURE}"
+                f"{changed} has changed, but {side.name} imports {copy} in its place. {_CURE}"
             )
-    libraries = _libraries_in(root)
-    for copy in filter(_is_library, outside):
+    libraries = _libraries_in(root) | _libraries_in(side.root)
+    for copy in filter(is_library, outside):
         if own := libraries.get(_library_name(copy)):
-            raise InputError(
-                f"--against: {side} loads {copy}, and not its own {own.relative_to(root)}. {_CURE}"
-            )
+            own = own.relative_to(side.root if own.is_relative_to(side.root) else root)
+            raise InputError(f"{side.name} loads {copy}, and not its own {own}. {_CURE}")
 
 
 def _import_path(file: Path) -> Path:

@@ -61,6 +61,19 @@ class Standard(_Stored):
     """The labels of the methods that were run only to be compared with, on fresh problems."""
 
 
+class Commit(_Stored):
+    """Where a git repository stood that holds a run's spec or one of its solvers."""
+
+    repository: str
+    """The name of its folder."""
+    hash: str
+    dirty: bool
+    """Whether a tracked file had been changed, or the spec or the solver was not committed."""
+
+    def __str__(self) -> str:
+        return f"{self.repository} at {self.hash[:8]}{' with changes' * self.dirty}"
+
+
 class Origin(_Stored):
     """What is kept of a run, also by a merged run that was made from it."""
 
@@ -71,6 +84,7 @@ class Origin(_Stored):
     started: str = ""
     finished: str | None = None
     standard: Standard | None = None
+    commits: list[Commit] = []
 
 
 class MergedRun(Origin):

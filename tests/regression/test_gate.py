@@ -1,33 +1,28 @@
 """The timing gate: whose code each side runs, and how often its statistics are right."""
 
-import json
 import math
-import os
 import shutil
-import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
 from conftest import DATA, cli, posix_only
+from made_up_library import ENGINE, SUITE, WASTEFUL, commit
 
 import pfbench
+from pfbench.bench.progress import Progress
 from pfbench.regression import origins
 from pfbench.regression.compare import Comparison, TimingRule, add_change
-from pfbench.regression.gate import TURNS_PER_ROUND, _files_loaded, take_rounds
-from pfbench.regression.revision import Tree, Trees
+from pfbench.regression.counting import count
+from pfbench.regression.gate import TURNS_PER_ROUND, take_rounds
+from pfbench.regression.revision import Tree, Trees, base_and_working_tree
 from pfbench.regression.times import between_runs, one_of_many, over_rounds, round_of
 from pfbench.runs.store import Store
 
-ENGINE = """
-def iterates(eq, x):
-    while True:
-        yield (x := x + eq.newton_step(x))
-"""
-WASTEFUL = ENGINE.replace("    while", "    eq.factorize(x)\n    while")
 PLUGIN = """
-import pfbench
-{before}
+import sys, pfbench
+sys.path.insert(0, {folder!r})
+
 @pfbench.method("mine")
 def mine(eq, x):
     import gate_engine
@@ -35,40 +30,14 @@ def mine(eq, x):
 """
 
 
-def commit():
-    for command in "init -q", "add .", "-c user.name=a -c user.email=a@example.org commit -qm a":
-        subprocess.run(["git", *command.split()], check=True)
-
-
-def gate(*more):
-    """Run the gate for two rounds. No time comes near this ratio, so none earns more rounds."""
-    options = "--rounds", 2, "--ratio", 100, "--format", "json"
-    return cli("check", "suite.yaml", *options, "--against", "HEAD", *more)
-
-
-def repository(write, folder, before=""):
-    write(f"{folder}/gate_engine/__init__.py", ENGINE), write(".gitignore", "site/\n")
-    write("mine.py", PLUGIN.format(before=before))
-    write("suite.yaml", "{cases: case9, methods: mine.py}")
-    commit()
-    write(f"{folder}/gate_engine/__init__.py", WASTEFUL)
-
-
-def test_each_side_imports_its_own_copy_of_a_package_on_the_path(write, monkeypatch):
-    repository(write, "python")
-    monkeypatch.syspath_prepend(Path("python").absolute())
-    monkeypatch.setenv("PYTHONPATH", str(Path("python").absolute()), prepend=os.pathsep)
-    result = gate()
-    report = json.loads(result.stdout)
-    assert (result.exit_code, report["totals"]["more_work"], report["notes"]) == (1, 1, [])
-    assert report["timings_compared"] == 1
-    assert "git knows no revision" in gate("--against", "nowhere").stderr
-
-
 def test_a_base_that_reaches_into_the_working_tree_is_refused(write):
-    repository(write, "python", f"import sys; sys.path.insert(0, {str(Path.cwd() / 'python')!r})")
-    result = gate()
-    assert (result.exit_code, "from the working tree" in result.stderr) == (2, True)
+    write("python/gate_engine.py", ENGINE), write("suite.yaml", SUITE)
+    write("mine.py", PLUGIN.format(folder=str(Path("python").absolute())))
+    commit("Add the suite")
+    write("python/gate_engine.py", WASTEFUL)
+    both = base_and_working_tree("HEAD", Path("suite.yaml"), False, None, Progress())
+    with pytest.raises(pfbench.InputError, match=r"gate_engine.py from the working tree"):
+        origins.check(both, count(both.base, Progress()).checked().loaded, set())
 
 
 COMPILED = """
@@ -89,15 +58,12 @@ def mine(eq, x):
 def test_each_side_is_built_in_its_own_tree(write):
     write("work.c", "int spare(void) { return 0; }"), write(".gitignore", "*.so")
     write("mine.py", COMPILED), write("suite.yaml", "{cases: case9, methods: mine.py}")
-    commit()
+    commit("Add the suite")
     write("work.c", "int spare(void) { return 2; }")
-    built = gate("--build", "cc -shared -fPIC work.c -o libwork.so")
-    assert (
-        built.exit_code,
-        "factorizations 4 → 6" in json.loads(built.stdout)["findings"][0]["detail"],
-    ) == (1, True)
-    unbuilt, broken = gate(), gate("--build", "echo no rule; exit 4")
-    assert (unbuilt.exit_code, "--build" in unbuilt.stderr) == (2, True)
+    gate = "check", "suite.yaml", "--against", "HEAD", "--counts-only", "--build"
+    built = cli(*gate, "cc -shared -fPIC work.c -o libwork.so")
+    assert (built.exit_code, "factorizations 4 → 6" in built.stdout) == (1, True)
+    broken = cli(*gate, "echo no rule; exit 4")
     assert (broken.exit_code, "status 4:\nno rule" in broken.stderr) == (2, True)
 
 
@@ -177,12 +143,18 @@ def test_a_ratio_is_that_of_the_two_times_beside_it():
         assert math.isclose(change.ratio.value, change.after / change.before)
 
 
+STAND_IN = f"""
+import shutil
+def run(spec, out, repeats):
+    shutil.copytree({str(DATA / "format1")!r}, out)
+"""
+
+
 def test_pfbench_can_be_its_own_base_after_the_gates_files_have_moved(write):
     """The base is a stand-in, whose probe is in another folder. It must load no file of ours."""
     ours = Path(pfbench.__file__).parent
-    write("pfbench/__init__.py", ""), write("pfbench/old/probe.py", "print(input(), flush=True)")
+    write("pfbench/__init__.py", STAND_IN), write("pfbench/old/probe.py", "")
     tree = Tree("the base", Path.cwd(), "suite.yaml", Path.cwd())
-    record = next(r for r in Store.open(DATA / "format1").records() if r.met_tolerance)
-    loaded = _files_loaded(tree, [record])
+    loaded = count(tree, Progress()).checked().loaded
     assert Path("pfbench/old/probe.py").resolve() in loaded
     assert not [file for file in loaded if file.is_relative_to(ours)]

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from conftest import DATA, altered, cli
 
+from pfbench.regression import checks
 from pfbench.regression.baseline import read_baseline, write_baseline
 from pfbench.regression.compare import TimingRule, compare
 from pfbench.runs.store import Store
@@ -147,25 +148,18 @@ def test_a_baseline_of_format_1_opens_whole():
     assert "The quality of 11 of the answers was not compared" in comparison.notes[0]
 
 
-SOLVER = """
-import pfbench
+def test_check_catches_one_extra_factorisation_until_the_baseline_is_updated(write, monkeypatch):
+    def check(record, *options):
+        monkeypatch.setattr(checks, "_run_once", lambda *_: [record])
+        return cli("check", write("suite.yaml", ""), *options)
 
-@pfbench.method("mine")
-def mine(eq, x):
-    while True:
-        x = x + eq.newton_step(x)
-        yield x
-"""
-WASTEFUL = SOLVER.replace("    while", "    eq.factorize(x)\n    while")
-
-
-def test_check_catches_one_extra_factorisation_until_the_baseline_is_updated(write):
-    write("mine.py", SOLVER), write("suite.yaml", "{cases: case9, methods: mine.py}")
-    assert "--update" in cli("check", "suite.yaml").stderr
-    assert cli("check", "suite.yaml", "--update").exit_code == 0
-    write("mine.py", WASTEFUL)
-    result = cli("check", "suite.yaml")
+    lean, wasteful = (altered(SOLVED, factorizations=count) for count in (4, 5))
+    assert "--update" in check(lean).stderr
+    assert check(lean, "--update").exit_code == 0
+    result = check(wasteful)
     assert (result.exit_code, "factorizations 4 → 5" in result.stdout) == (1, True)
-    cli("check", "suite.yaml", "--update")
-    write("mine.py", SOLVER)
-    assert [cli("check", "suite.yaml", *flag).exit_code for flag in ([], ["--strict"])] == [0, 1]
+    words = result.stdout.partition("###")[0].split("\n\n")
+    assert (words[0], len(list(filter(None, words)))) == ("## Regression: more work in 1 cell", 3)
+    check(wasteful, "--update")
+    assert [check(lean, *flag).exit_code for flag in ([], ["--strict"])] == [0, 1]
+    assert "could never fail" in check(FAILED, "--update").stderr
