@@ -3,6 +3,7 @@
 Usage: publish.py RUNS TARGET. Raw samples stay behind, as does the runs.csv of a long sweep.
 """
 
+import csv
 import shutil
 import subprocess
 import sys
@@ -10,9 +11,21 @@ from pathlib import Path
 
 from common import PFBENCH
 
+from pfbench.reproduce.in_words import UNKNOWN_CAUSE
+from pfbench.reproduce.verdicts import CRASHED
 from pfbench.runs.store import MANIFEST, Store
 
 MOST_CELLS = 3000
+
+
+def refuse_unexplained(scorecard: Path) -> None:
+    """`pfbench reproduce` also exits 1 for wrong solutions, which are to be published."""
+    with scorecard.open(encoding="utf-8", newline="") as file:
+        for row in csv.DictReader(file):
+            unexplained = row["cause"] == UNKNOWN_CAUSE and row["quantity"] != "time_ratio"
+            if unexplained or row["ours"] == CRASHED:
+                place = ", ".join(row[key] for key in ("paper", "table", "row", "column"))
+                raise SystemExit(f"{scorecard}: {place} differs. {row['cause']}")
 
 
 def publish(run: Path, target: Path) -> None:
@@ -34,6 +47,8 @@ def publish(run: Path, target: Path) -> None:
 
 if __name__ == "__main__":
     runs, published = map(Path, sys.argv[1:])
+    for card in runs.glob("scorecard*.csv"):
+        refuse_unexplained(card)
     for manifest in sorted(runs.glob(f"*/{MANIFEST}")):
         publish(manifest.parent, published / manifest.parent.name)
     for scorecard in runs.glob("scorecard.*"):

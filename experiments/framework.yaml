@@ -62,11 +62,15 @@ tables:
     note: *ours
   - name: table5
     title: "framework2021 Table 5: solution times"
+    average: mean
+    unit: s
     show: time
     where: {start: selected, q_limits: false}
     note: *ours
   - name: table6
     title: "framework2021 Table 6: solution times with reactive limits"
+    average: mean
+    unit: s
     show: time
     where: {q_limits: true}
     note: *ours

@@ -4,7 +4,7 @@ methods:
   - gs
   - nr
   - rk4
-  - {name: lm, label: LM, damping: norm, scale: 0.001, exponent: 2}  # its Eq. 15
+  - &lm {name: lm, label: LM, damping: norm, scale: 0.001, exponent: 2}  # its Eq. 15
 tolerances: [1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8]
 starts: [stored]
 max_iterations: 2000
@@ -21,10 +21,18 @@ parts:
     methods:
       - {name: lm_ill_nr, label: NR (reconstruction), raised_bus: 9}
       - {name: lm_ill_lm, label: LM (reconstruction), raised_bus: 9}
+  - name: sizes  # not in the paper; it tests the claim that LM's count does not grow with the network
+    cases: [case9, case14, case_ieee30, case39, case57, case118, case300, case1354pegase, case2869pegase]
+    methods: [*lm]
+    tolerances: [1e-7]
+    starts: [flat]
+    repeats: 1
 tables:
   - name: table1
     title: "lm-ill Table 1: time and iterations"
-    where: &paper {tolerance: 1e-7}
+    average: mean
+    unit: ms
+    where: &paper {part: &own [textbook, reconstructed], tolerance: 1e-7}
     note: &notes >
       The 11-bus system has no solution at this load; its least mismatch is about 1e-4. The paper
       prints one more iteration. The reconstructions raise the set-point of bus 9, which is fitted.
@@ -33,9 +41,10 @@ tables:
     show: iterations
     rows: [case, method]
     columns: [tolerance]
-    where: {method: [nr, rk4, lm, lm_ill_nr, lm_ill_lm]}
+    where: {part: *own, method: [nr, rk4, lm, lm_ill_nr, lm_ill_lm]}
     note: *notes
   - {name: table3, title: "lm-ill Table 3: final errors", show: mismatch, where: *paper}
+  - {name: sizes, title: "LM on larger, well-conditioned systems", show: iterations, rows: [case], where: {part: sizes}}
 figures:
-  - {kind: convergence, name: figure1, title: Convergence profiles, where: &three {tolerance: 1e-7, method: [nr, rk4, lm]}}
+  - {kind: convergence, name: figure1, title: Convergence profiles, where: &three {part: *own, tolerance: 1e-7, method: [nr, rk4, lm]}}
   - {kind: voltages, name: figure2, title: Voltage profiles, where: *three}

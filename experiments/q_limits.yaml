@@ -19,12 +19,16 @@ parts:
 tables:
   - name: table4a
     title: "broyden2018 Table 4a: reactive limits, each round from a flat start"
+    average: mean
+    unit: s
     where: {part: restart}
     note: >
       The paper's 30-, 57- and 118-bus columns follow this rule; its 300-bus column does not.
       The damping of LM and HOLM is fitted; the paper does not state its own.
   - name: table4b
     title: "broyden2018 Table 4b: reactive limits, as MATPOWER enforces them"
+    average: mean
+    unit: s
     where: {part: continue}
     note: >
       The paper's 300-bus column follows this rule; its 30- and 118-bus columns do not.

@@ -21,6 +21,8 @@ parts:
 tables:
   - name: table2
     title: "rk4-well Table 2: computation time"
+    average: mean
+    unit: s
     show: time
     where: &paper {part: reconstructed, tolerance: 1e-7}
   - name: table3

@@ -15,21 +15,29 @@ measure: [stability]
 tables:
   - name: table6
     title: "broyden2018 Table 6: IEEE 30-bus with large R/X ratios"
+    average: mean
+    unit: s
     columns: [rx]
     where: {case: case_ieee30}
     note: &fitted The damping of LM and HOLM is fitted; the paper does not state its own.
   - name: table7
     title: "broyden2018 Table 7: IEEE 57-bus with large R/X ratios"
+    average: mean
+    unit: s
     columns: [rx]
     where: {case: case57}
     note: *fitted
   - name: table8
     title: "broyden2018 Table 8: IEEE 118-bus with large R/X ratios"
+    average: mean
+    unit: s
     columns: [rx]
     where: {case: case118}
     note: *fitted
   - name: table9
     title: "broyden2018 Table 9: IEEE 300-bus with large R/X ratios"
+    average: mean
+    unit: s
     columns: [rx]
     where: {case: case300}
     note: *fitted

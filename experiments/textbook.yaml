@@ -5,14 +5,17 @@ starts: [flat]
 repeats: 20
 parts:
   - name: examples
-    cases: [{name: case5_textbook, label: 5-bus}]
+    cases: &five [{name: case5_textbook, label: 5-bus}]
     methods:
       # Its text does not mention it, but its figures rescale the PV bus after every step.
-      - {name: nr_rect, label: Rectangular NR with rescaling, rescale: true}
+      - &rescaled {name: nr_rect, label: Rectangular NR with rescaling, rescale: true}
       # Its text says that B' leaves taps out, but its figures have them in.
-      - {name: fdbx, label: FDBX with taps, taps: true}
+      - &taps {name: fdbx, label: FDBX with taps, taps: true}
+      - textbook_fdbx
     tolerances: [1e-10]  # far enough to have every row that it prints
     measure: [trace, matrices]
+  - {name: example_2_1, cases: *five, methods: [*rescaled], tolerances: [1e-6]}
+  - {name: example_2_2, cases: *five, methods: [*taps], tolerances: [1e-5]}
   - name: convergence
     cases:
       - {name: case5_textbook, label: 5-bus}
@@ -21,6 +24,11 @@ parts:
       - {name: case118, label: 118-bus}
     methods: [nr, fdbx, fdxb, nr_rect, {name: nr, reuse: 2}, dc]
     tolerances: [1e-5]  # Table 2.6 states none; this is Example 2.2's
+    measure: [order]
+  - name: sizes  # not in the book; it tests the claim that the fast decoupled method is faster
+    cases: [case300, case1354pegase, case2869pegase, case9241pegase]
+    methods: [nr, fdbx, fdxb]
+    tolerances: [1e-5]
 tables:
   - name: table2-2
     title: "textbook Table 2.2: voltages under rectangular Newton"
@@ -49,13 +57,20 @@ tables:
   - name: table2-7
     title: "textbook Table 2.7: voltages under fast decoupled BX"
     series: [va_1, vm_1, va_2, vm_2, va_3, vm_3, va_4]
-    where: &decoupled {part: examples, method: fdbx}
+    where: {part: examples, method: [fdbx, textbook_fdbx]}
+    note: &series The reconstruction takes the sine and the cosine from short series, which are fitted.
   - name: table2-8
     title: "textbook Table 2.8: largest mismatches and corrections"
     series: [max_dp, max_dq_half, max_dva, max_dvm]
-    where: *decoupled
+    where: {part: examples, method: fdbx}
     note: The book prints ΔP one row later, beside the correction that it causes.
+  - name: table2-8_reconstructed
+    title: "textbook Table 2.8: the same with the reconstruction's own mismatches"
+    series: [own_max_dp, own_max_dq, max_dva, max_dvm]
+    where: {part: examples, method: textbook_fdbx}
+    note: *series
   - {name: times, title: "The chapter's methods: time and iterations", where: {part: convergence}}
+  - {name: sizes, title: Newton and fast decoupled on larger systems, where: {part: sizes}}
   - name: dc
     title: The DC approximation against AC
     rows: [case]

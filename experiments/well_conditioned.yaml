@@ -20,6 +20,8 @@ tables:
       (Scheme 1) and K (Scheme 2).
   - name: table2
     title: "broyden2018 Table 2: computation time, well-conditioned systems"
+    average: mean
+    unit: s
     show: time
     note: &fitted The damping of LM and HOLM is fitted; the paper does not state its own.
   - name: table3

@@ -4,6 +4,7 @@ source: >
   approach for well- and ill-conditioned power systems", IET Gener. Transm. Distrib., 2018,
   doi 10.1049/iet-gtd.2018.5633.
 repeats: 100
+average: mean
 base: NR
 stand_ins: {Iwamoto: broyden2018_iwamoto}
 tables:
@@ -189,8 +190,8 @@ differences:
     rows: NR
     columns: [13-bus, 20-bus]
     cause: >
-      NR converges on our data, as it does in lm-ill. Our data are second-hand, so the paper's
-      networks may differ from them.
+      The cause is unknown. NR converges on our second-hand data, as it does in lm-ill, and the same
+      data give the paper's counts for RK4, RK4B and both schemes.
   - tables: 5
     rows: [NR, HOLM]
     columns: 11-bus
@@ -201,6 +202,13 @@ differences:
     rows: RK4B
     columns: 11-bus
     cause: So close to the limit RK4B is erratic; between 99.2 and 99.4 % of the load it takes 21 to 30.
+  - tables: 5
+    rows: LM
+    columns: 11-bus
+    cause: >
+      The paper does not state its damping, which is the likely cause. A constant damping of 0.005
+      takes 448 iterations here, to a wrong solution, and 5 and 6 on 13 and 20 buses, but it does not
+      give Table 3.
   - rows: LM
     cause: >
       The paper does not state its damping, and we found no single rule that fits. Ours is one under
@@ -227,6 +235,13 @@ differences:
       one under Octave, RK4B takes about 20 times as long as NR, and Scheme 1 about 10 times. The
       spec papers/broyden2018/dense_inverse/study.yaml measures that.
 conclusions:
+  - claim: Inverting the Jacobian is the main cost of a Newton iteration.
+    section: Section 1 and Fig. 1
+    note: >
+      We take that to mean over half of NR's time on the 118-bus system, for the analysis, the
+      factorisations and the solves.
+    tests:
+      - {experiments: well_conditioned, where: {case: case118}, quantity: inversion_share, of: {method: nr}, relation: ">", bound: 0.5}
   - claim: RK4B takes less time than RK4.
     section: 5
     tests:
@@ -239,6 +254,10 @@ conclusions:
     section: 5
     tests:
       - {<<: *faster, of: {method: scheme1}, to: {method: scheme2}}
+  - claim: Scheme 1 normally takes more iterations than Scheme 2.
+    section: 5
+    tests:
+      - {<<: *faster, quantity: iterations, of: {method: scheme1}, to: {method: scheme2}, relation: ">"}
   - claim: RK4B and the schemes solve ill-conditioned systems on which NR fails.
     section: Sections 4.2 and 5
     tests:
@@ -264,6 +283,11 @@ conclusions:
     note: *damping
     tests:
       - {<<: *faster, of: *schemes, to: {method: [lm, holm]}}
+  - claim: LM and HOLM normally take less time than RK4B.
+    section: Sections 4.3 and 5
+    note: *damping
+    tests:
+      - {<<: *faster, of: {method: [lm, holm]}, to: {method: rk4b}}
   - claim: The schemes take fewer iterations than Iwamoto's method.
     section: 4.1
     tests:

@@ -7,6 +7,7 @@ source: >
   Robust Power-Flow Methods with High Convergence Rate", Appl. Sci. 11(13), 6147, 2021,
   doi 10.3390/app11136147.
 repeats: 1000
+average: mean
 base: Heun
 checks_solutions: true
 tables:
@@ -138,13 +139,20 @@ selected_problems: {start: selected}
 evidence:
   - {tables: 2, kind: given, why: These are statistics of the case files.}
   - {methods: NR, kind: given, why: The starts were chosen so that NR fails.}
+  - methods: BEM
+    kind: fitted
+    why: >
+      The growth of BEM's step is fitted. In Table 4, growths of 1.2, 1.25 and 1.3 give 34, 32 and 31
+      iterations on 1354 buses. The starts were also selected to give Table 3.
   - tables: [3, 5]
-    methods: [BEM, NRJ, Heun, Heun-Euler]
+    methods: [NRJ, Heun, Heun-Euler]
     kind: selected
     why: The starts were selected to give Table 3.
 differences:
   - methods: RBS
-    cause: The paper does not define RBS. Ours is a reconstruction, and no start was selected for it.
+    cause: >
+      The paper does not define RBS, and our reconstruction cannot be its method: 13 iterations cost
+      ours 53 factorisations, and the paper's 32. No start was selected for it.
   - tables: 8
     methods: BEM
     cause: These are twice the iterations of Table 4, while in Table 7 BEM has one for each.
@@ -170,6 +178,13 @@ conclusions:
     tests:
       - &faster {<<: *own, quantity: time, to: {method: bem}, relation: <}
       - {<<: *faster, when: from a flat start, where: {start: flat}}
+  - claim: Heun and Heun-Euler take fewer iterations and less time than RBS.
+    section: Sections 4.2 and 4.4
+    note: Our RBS is not the paper's, and makes more factorisations, so this says little about that one.
+    tests:
+      - {<<: *faster, of: &both {method: [heun, heun_euler]}, to: {method: rbs}}
+      - &rbs {<<: *faster, when: against our RBS from a flat start, where: {start: flat}, of: *both, to: {method: rbs}}
+      - {<<: *rbs, quantity: iterations}
   - claim: Heun takes fewer iterations than NRJ at high loading.
     section: 4.5
     tests:
@@ -180,3 +195,11 @@ conclusions:
     note: We accept a measured order of 2.8 or more.
     tests:
       - {experiments: framework, where: {start: flat}, quantity: order, of: {method: [heun, heun_euler]}, relation: ">=", bound: 2.8}
+  - claim: A solution is a sink of the framework's iterations.
+    section: Lemma 1
+    note: >
+      We test the paper's methods, whose weights add up to 1, and not every tableau. An order above 1
+      means that the iteration's derivative vanishes at the solution, so that every eigenvalue of its
+      step is −1, as Eq. 19 has it. We ask for a measured order of 1.5.
+    tests:
+      - {experiments: framework, where: {start: flat}, quantity: order, of: {method: [nr, nrj, heun, heun_euler]}, relation: ">=", bound: 1.5}

@@ -4,6 +4,7 @@ source: >
   Our copy is a scan with no title or authors, in which most exponents are illegible. Its 11-bus
   data are reconstructed. Its 13-bus data are fitted, and NR and LM there are reconstructions.
 repeats: 200
+average: mean
 base: RK4
 counts_more: {NR: 1, RK4: 1, LM: 1}
 tables:
@@ -102,7 +103,8 @@ differences:
     columns: [1e-4, 1e-5, 1e-6, 1e-7, 1e-8]
     cause: &repeated >
       The 11-bus system has no solution, and its least mismatch is about 1e-4. The paper's counts and
-      final errors for finer tolerances are those of our run to 1e-3.
+      final errors for finer tolerances are those of our run to 1e-3. Its authors say themselves, in
+      Section III, that they could make this system converge only to a limited precision.
   - {tables: 1, rows: [RK4, LM], columns: 11-bus, cause: *repeated}
   - rows: GS
     cause: >
@@ -118,7 +120,7 @@ conclusions:
     tests:
       - &fewer
         experiments: lm_ill
-        where: {tolerance: 1e-7}
+        where: &own {part: textbook, tolerance: 1e-7}
         quantity: iterations
         of: {method: lm}
         to: {method: nr}
@@ -131,15 +133,24 @@ conclusions:
     tests:
       - {<<: *fewer, when: over all four systems, quantity: time}
       - {<<: *fewer, when: on our 13- and 20-bus data, where: {tolerance: 1e-7, case: [case13_ill_fitted, case20_ill]}, quantity: time}
+  - claim: LM takes fewer iterations than RK4.
+    section: Sections III and IV
+    tests: [{<<: *fewer, to: {method: rk4}}]
   - claim: LM takes less time than RK4.
     section: IV
     tests: [{<<: *fewer, quantity: time, to: {method: rk4}}]
   - claim: LM is more robust than NR.
     section: III
     note: The paper's example is the 11-bus system, on which neither converges for us.
-    tests: [{experiments: lm_ill, where: {tolerance: 1e-7}, quantity: solved_alone, of: {method: lm}, to: {method: nr}}]
+    tests: [{experiments: lm_ill, where: *own, quantity: solved_alone, of: {method: lm}, to: {method: nr}}]
   - claim: LM's iterations do not vary much with the tolerance.
     section: IV
     note: We take that to mean a rise of under a half from 1e-3 to 1e-8.
     tests:
-      - {<<: *fewer, where: {method: lm}, of: {tolerance: 1e-8}, to: {tolerance: 1e-3}, bound: 1.5}
+      - {<<: *fewer, where: {part: textbook, method: lm}, of: {tolerance: 1e-8}, to: {tolerance: 1e-3}, bound: 1.5}
+  - claim: LM's iterations are almost independent of the network's size.
+    section: III
+    note: We take that to mean a rise of under a half for ten times the buses.
+    tests:
+      - &size {when: on its ill-conditioned systems, experiments: lm_ill, where: *own, quantity: iterations, of: {method: lm}, growth: true, relation: <, bound: 1.5}
+      - {<<: *size, when: on well-conditioned systems, where: {part: sizes}}

@@ -4,6 +4,7 @@ source: >
   a scan with no title or authors, in which most exponents are illegible. It is scored on
   reconstructed data, of which the 118-bus system is fitted.
 repeats: 100
+average: mean
 base: NR
 stand_ins: {GS: rk4_well_gs, NR: rk4_well_nr}
 counts_more: {GS: 1, NR: 2, RK4: 2}
@@ -141,6 +142,26 @@ conclusions:
       more than double.
     tests:
       - {<<: *fewer, where: {part: standard, method: rk4}, of: {tolerance: 1e-8}, to: {tolerance: 1e-3}, bound: 1.5}
+  - claim: RK4's iterations are almost independent of the system's size.
+    section: 3.3
+    note: We take that to mean a rise of under a half for ten times the buses.
+    tests:
+      - &size {when: on its five systems, experiments: rk4_well, where: &own {part: reconstructed, tolerance: 1e-7}, quantity: iterations, of: {method: rk4}, growth: true, relation: <, bound: 1.5}
+      - {<<: *size, when: on MATPOWER's cases from a flat start, experiments: standard_cases, where: {}}
+  - claim: RK4 ends with smaller errors than GS.
+    section: 3.5
+    note: >
+      We compare the final mismatches of runs that solve the problem. The paper's error for GS is its
+      last change in |V|.
+    tests:
+      - {<<: *fewer, when: against the standard GS, quantity: mismatch}
+      - {<<: *fewer, when: against the GS that gives the paper's counts, where: *own, quantity: mismatch, to: {method: rk4_well_gs}}
+  - claim: GS may converge to solutions that are physically infeasible.
+    section: Sections 3.5 and 3.6
+    note: The reconstruction changes the problem, by holding PV buses at limits on their net Q.
+    tests:
+      - &wrong {when: for the GS that gives the paper's counts, experiments: rk4_well, where: *own, quantity: wrong, of: {method: rk4_well_gs}, relation: ">", bound: 0}
+      - {<<: *wrong, when: for the standard GS, where: {part: standard, tolerance: 1e-7}, of: {method: gs}}
   - claim: RK4 is about as robust as NR.
     section: Conclusion
     note: The same sentence also calls RK4 the weaker of the two.

@@ -5,7 +5,6 @@ as it would in rk4-well's NR if that bus were under its Qmin. We do not have the
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from itertools import count
 
 from pfbench import Equations
@@ -38,6 +37,6 @@ def _passes(
         g, network = eq.mismatch(x), eq.network
         if number == 3:
             raised = (network.ids == bus) & (network.types == PV)
-            eq.alter(replace(network, v_set=network.v_set + 0.01 * raised))
+            eq.alter(v_set=network.v_set + 0.01 * raised)
         x = x - correction(x, g)
         yield x

@@ -5,7 +5,6 @@ treat Q limits in ways of their own, which change the problem.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import count
 
 import numpy as np
@@ -13,9 +12,6 @@ import numpy as np
 from pfbench import Equations
 from pfbench.arrays import Vector
 from pfbench.driver.method import reconstruction
-from pfbench.driver.outcome import Status
-from pfbench.driver.stopping import Stopping
-from pfbench.equations.goal import StepSize
 from pfbench.grid.case import PV
 from pfbench.methods.gauss_seidel import sweep
 
@@ -32,29 +28,13 @@ def nr(eq: Equations, x: Vector) -> Iterator[Vector]:
         if 3 <= number <= 7:
             q = (v * np.conj(eq.ybus @ v) + network.load).imag
             nudge = np.select([q < network.q_min, q > network.q_max], [0.01, -0.01])
-            eq.alter(replace(network, v_set=network.v_set + nudge * (network.types == PV)))
+            eq.alter(v_set=network.v_set + nudge * (network.types == PV))
         x = x - eq.factorize(x).solve(g)
         yield x
 
 
-class MagnitudeStep(StepSize):
-    def measure(self, eq: Equations, x: Vector) -> float:
-        return super().measure(eq, np.abs(eq.voltages(x)))
-
-
-class OnMagnitudes(Stopping):
-    """The start is tested as usual, and every sweep by the largest change in |V|."""
-
-    def status(self, x: Vector, history: list[float]) -> Status | None:
-        status = super().status(x, history)
-        if status is None and len(history) == 1:
-            self.goal = MagnitudeStep(self.goal.tolerance)
-            self.goal.measure(self.eq, x)
-        return status
-
-
 @reconstruction(
-    "rk4_well_gs", "GS", coordinates=("rectangular",), stopping=OnMagnitudes, takes_q_limits=False
+    "rk4_well_gs", "GS", coordinates=("rectangular",), stop="magnitude_step", takes_q_limits=False
 )
 def gs(eq: Equations, x: Vector) -> Iterator[Vector]:
     """A reconstruction of rk4-well's GS, which stops on the largest change in |V| alone.
@@ -66,5 +46,6 @@ def gs(eq: Equations, x: Vector) -> Iterator[Vector]:
     rows = eq.pattern.indptr, eq.pattern.indices, network.ybus.data
     while True:
         if sweep(*rows, types, injection, network.v_set, network.q_min, network.q_max, 1.0, v):
-            eq.alter(replace(network, types=types.copy(), generation=injection + network.load))
+            held = np.flatnonzero(types != eq.network.types)
+            eq.alter(fixed_q={int(bus): injection[bus].imag for bus in held})
         yield eq.unknowns(v)

@@ -37,8 +37,8 @@ def reproduce(
     It may also be the path of a paper file of your own, such as paper.yaml. If that file's specs
     name plug-ins, their code is run, so use only files that you trust.
 
-    Exits 1 if a value differs and no cause is recorded for it, or if a method ends in an error.
-    Exits 2 if no value could be tested.
+    Exits 1 if a value agrees only at a wrong solution, if one differs and no cause is recorded for
+    it, or if a method ends in an error. Exits 2 if no value could be tested.
     """
     from pfbench.cli.progress import progress_bar
     from pfbench.reproduce import reproducing
@@ -54,9 +54,8 @@ def reproduce(
     else:
         styles = {"text": scorecard.text, "markdown": scorecard.markdown, "csv": scorecard.csv}
         click.echo(styles[style](), nl=False)
-    card = reproducing.card_path(out, paper)
-    tell(f"\nEach of our values stands beside the published one, with its evidence, in {card}")
-    if any(score.unexplained for score in scorecard.scores):
+    tell(f"Every value is in {reproducing.card_path(out, paper)}")
+    if scorecard.is_negative:
         raise click.exceptions.Exit(1)
     if all(score.verdict == NO_DATA for score in scorecard.scores):
         raise InputError("none of the paper's values could be tested")

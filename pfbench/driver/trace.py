@@ -18,12 +18,17 @@ Series = dict[str, list[float | None]]
 def trace_series(trace: Trace) -> Series:
     """Turn the recorded voltages into series of mismatches, steps and bus values.
 
-    A half step's values get the suffix `_half`, in the row of its iteration.
+    A half step's values get the suffix `_half`, in the row of its iteration. The method's own
+    figures get the prefix `own_`.
     """
     rows: list[dict[str, float]] = []
     half: dict[str, float] = {}
+    own: dict[str, float] = {}
     before = None
     for kind, network, v in trace:
+        if kind == "own":
+            own |= {f"own_{name}": float(value) for name, value in v.items()}
+            continue
         if kind == "half":
             half = {f"{name}_half": value for name, value in _values(network, v).items()}
         elif before is None:
@@ -31,7 +36,8 @@ def trace_series(trace: Trace) -> Series:
         elif kind == "iterate":
             turn, rise = np.angle(v / before), np.abs(v) - np.abs(before)
             moves = {"max_dva": np.abs(turn).max(), "max_dvm": np.abs(rise).max()}
-            rows.append(_values(network, v) | moves | half)
+            rows.append(_values(network, v) | moves | half | own)
+            own = {}
         before = before if kind == "half" else v
     names = dict.fromkeys(name for row in rows for name in row)
     return {name: [_plain(row.get(name, np.nan)) for row in rows] for name in names}

@@ -16,9 +16,22 @@ from pfbench.reproduce.conclusions import Tested
 from pfbench.reproduce.papers import Paper
 from pfbench.reproduce.scorecard import LEGEND, scorecard_csv, scorecard_tables, totals
 from pfbench.reproduce.trials import Ruling
-from pfbench.reproduce.verdicts import CLOSE, DIFFERS, EXACT, NO_DATA, Score
+from pfbench.reproduce.verdicts import CLOSE, DIFFERS, EXACT, NO_DATA, REPEAT, Doubt, Score
 
 WIDTH = 80
+_COLUMNS: dict[str, tuple[str, ...]] = {
+    "Exact": (EXACT,),
+    "Close": (CLOSE,),
+    "Wrong": (Doubt.WRONG,),
+    "Doubtful": (Doubt.UNDECIDED, Doubt.STOPPED_EARLY),
+    "Differ": (DIFFERS,),
+    "Untested": (NO_DATA,),
+    "Repeats": (REPEAT,),
+}
+_DOUBTS = (
+    "Wrong values agree, but our run ends at a wrong solution. Doubtful ones agree, but our run is "
+    "undecided or stops early."
+)
 _RULINGS = (
     '"Not shown" means that the difference we measure is within the noise. "Untested" means that '
     "the conclusion rests on data that we lack, or on runs that give nothing to compare. Neither "
@@ -48,29 +61,45 @@ class Scorecard:
     def _by_paper(self) -> dict[str, list[Score]]:
         return {paper.key: scores for paper, scores, _ in self.papers}
 
-    def text(self, width: int = WIDTH) -> str:
-        """The answer for each paper in words, and then the tables of them all."""
-        blocks = [block for scored in self.papers for block in _in_words(scored, width)]
-        overviews = (click.unstyle(terminal_table(t, width)).rstrip() for t in self._overviews())
-        return "\n\n".join([*blocks, *overviews]) + "\n"
+    @property
+    def is_negative(self) -> bool:
+        """Whether a difference is unexplained, or an agreement rests on a wrong solution."""
+        unexplained = any(score.unexplained for score in self.scores)
+        return unexplained or words.headings(self.scores)[Doubt.WRONG] > 0
 
-    def _overviews(self) -> Iterator[Table]:
-        values, claims = [], []
-        for paper, scores, conclusions in self.papers:
-            count = Counter(score.verdict for score in words.counted_once(scores))
-            counts = [count[each] for each in (EXACT, CLOSE, DIFFERS, NO_DATA)]
-            counts.append(len(words.without_times(scores)) - count.total())
-            values.append([paper.key, words.answer(scores), *map(str, counts)])
-            if rulings := Counter(conclusion.ruling for conclusion in conclusions):
-                claims.append([paper.key, *(str(rulings[ruling]) for ruling in Ruling)])
-        header = ["Paper", "Its tables are", "Exact", "Close", "Differ", "Untested", "Repeats"]
-        yield Table("overview", "The values in all", header, values, [words.ANSWER_RULE], labels=2)
-        if claims:
+    def text(self, width: int = WIDTH) -> str:
+        """Each paper in words. The totals and the verdict come last, so that they stay in view."""
+        blocks = [block for scored in self.papers for block in _in_words(scored, width)]
+        rulings = _RULINGS if any(scored.conclusions for scored in self.papers) else ""
+        blocks.append(paragraph(words.sentences(words.ANSWER_RULE, rulings), width))
+        notes = [_DOUBTS] if words.headings(self.scores).keys() & {*Doubt} else []
+        tables = [*self._conclusions_in_all([]), self._values_in_all(notes, answers=False)]
+        blocks += (click.unstyle(terminal_table(table, width)).rstrip() for table in tables)
+        return "\n\n".join([*blocks, paragraph(words.closing_words(self._by_paper), width)]) + "\n"
+
+    def _values_in_all(self, notes: list[str], *, answers: bool) -> Table:
+        rows = []
+        for paper, scores, _ in self.papers:
+            count = words.headings(scores)
+            totals = (sum(count[heading] for heading in own) for own in _COLUMNS.values())
+            rows.append([paper.key, *[words.answer(scores)] * answers, *map(str, totals)])
+        header = ["Paper", *["Its tables are"] * answers, *_COLUMNS]
+        return Table("overview", "The values in all", header, rows, notes, labels=1 + answers)
+
+    def _conclusions_in_all(self, notes: list[str]) -> Iterator[Table]:
+        rows = [
+            [paper.key, *(str(rulings[ruling]) for ruling in Ruling)]
+            for paper, _, conclusions in self.papers
+            if (rulings := Counter(conclusion.ruling for conclusion in conclusions))
+        ]
+        if rows:
             header = ["Paper", *(ruling.capitalize() for ruling in Ruling)]
-            yield Table("rulings", "The conclusions in all", header, claims, [_RULINGS])
+            yield Table("rulings", "The conclusions in all", header, rows, notes)
 
     def markdown(self) -> str:
-        blocks = ["# Scorecard\n", render(list(self._overviews()), "markdown")]
+        values = self._values_in_all([_DOUBTS, words.ANSWER_RULE], answers=True)
+        overviews = [values, *self._conclusions_in_all([_RULINGS])]
+        blocks = ["# Scorecard\n", render(overviews, "markdown")]
         if any(scored.conclusions for scored in self.papers):
             blocks += ["## Conclusions\n", f"{_TESTS}\n"]
         for paper, _, conclusions in self.papers:
@@ -98,11 +127,12 @@ def _in_words(scored: Scored, width: int) -> Iterator[str]:
     yield f"{heading}\n{rule}\n{paragraph(paper.written.source, width)}"
     if words.without_times(scores):
         answer = f"Its tables are {words.answer(scores)}."
-        tally = words.tally(scores, "the paper's")
+        tally = words.tally(scores)
         yield paragraph(words.sentences(answer, tally, words.worth(scores)), width)
     if tables := words.sentences(*words.matching_tables(scores)):
         yield paragraph(tables, width)
     lists = {
+        "Agreements that are in doubt:": words.doubts(scores),
         "Why values differ:": words.differences(scores),
         "What could not be tested:": words.untested(scores),
         "The paper's conclusions:": (

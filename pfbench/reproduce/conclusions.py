@@ -4,8 +4,16 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from pfbench.reproduce.pairs import SOLVER_NAMES, Runs, Timings, independent, paired, runs_of
-from pfbench.reproduce.paper_format import ClaimTest, Conclusion, conditions_of
+from pfbench.reproduce.pairs import (
+    SOLVER_NAMES,
+    Runs,
+    Timings,
+    distinct_runs,
+    independent,
+    paired,
+    runs_of,
+)
+from pfbench.reproduce.paper_format import TIMED, ClaimTest, Conclusion, conditions_of
 from pfbench.reproduce.papers import Paper
 from pfbench.reproduce.trials import Measured, Ruling, against_bound, compared, overall
 from pfbench.reproduce.values import why_crashed, why_untested
@@ -70,7 +78,7 @@ class Tested(NamedTuple):
         return list(dict.fromkeys(gap for trial in self.trials for gap in trial.gaps))
 
     def _named(self, when: str, solvers: list[str]) -> str:
-        if len(solvers) == sum(trial.when == when for trial in self.trials) or not all(solvers):
+        if not all(solvers) or {*solvers} == {trial.solver for trial in self.trials} - {""}:
             return when
         return f"{when} on {listed(solvers)}".strip()
 
@@ -79,7 +87,7 @@ def tested(paper: Paper, conclusion: Conclusion, runs: Runs, timings: Timings) -
     trials: list[Trial] = []
     for test in conclusion.tests:
         gaps, usable = _without_gaps(paper, test, runs)
-        if test.quantity == "time" and any(usable.values()):
+        if test.quantity in TIMED and any(usable.values()):
             for solver, timed in timings.items():
                 own = _without_gaps(paper, test, timed)[1]
                 trials += _trials(test, SOLVER_NAMES[solver], own, gaps)
@@ -128,4 +136,6 @@ def _measurements(test: ClaimTest, runs: Runs) -> Iterator[Measured]:
     by_method: dict[str, list[Record]] = {}
     for _, record in runs_of(test, test.sides[0], runs):
         by_method.setdefault(record.solver.method_label, []).append(record)
-    yield from (against_bound(test, label, records) for label, records in by_method.items())
+    yield from (
+        against_bound(test, label, distinct_runs(runs)) for label, runs in by_method.items()
+    )

@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Hashable, Iterable
 
 from pfbench.report.quantities import OF_THE_CASE
-from pfbench.reproduce.paper_format import Evidence
-from pfbench.reproduce.papers import COUNTS, Paper, PublishedCell
+from pfbench.reproduce.counting import has_offset, names_in
+from pfbench.reproduce.paper_format import COUNTS, Evidence
+from pfbench.reproduce.papers import Paper, PublishedCell
 from pfbench.reproduce.printed import FAILURE_WORDS
 from pfbench.reproduce.same_runs import grouped, same_iterates, setting_out
 from pfbench.reproduce.verdicts import AGREEING, DIFFERS, NO_DATA, Doubt, Score
@@ -52,7 +53,7 @@ def _own_evidence(paper: Paper, score: Score, mostly_off: set[str]) -> tuple[Evi
         return rule.kind, rule.why.strip()
     if cell.printed in FAILURE_WORDS:
         return ("incidental", _ONLY_FAILURES) if cell.method in mostly_off else ("predicted", "")
-    if cell.quantity == "iterations" and paper.written.counts_more.get(cell.method):
+    if has_offset(paper, cell):
         return "selected", _OFFSET
     return "predicted", ""
 
@@ -85,6 +86,8 @@ def _what_is_read(score: Score) -> Hashable:
         return run, cell.quantity, cell.series, cell.step, *series[cell.step : cell.step + 1]
     if not record.met_tolerance:
         return run, "failure"
+    if (counted := names_in(cell)) != {"iterations"}:
+        return run, counted, tolerance
     quantity, iterations = cell.quantity, record.work.iterations
     if quantity in COUNTS and iterations and not (getattr(record.work, quantity) or 0) % iterations:
         quantity = "iterations"  # a fixed amount of work in each iteration says nothing new

@@ -1,11 +1,22 @@
 """Whether a paper was reproduced, in plain sentences. Run times are told apart from the rest."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
-from pfbench.driver.outcome import Status
 from pfbench.reproduce.papers import Paper
-from pfbench.reproduce.verdicts import AGREEING, CLOSE, DIFFERS, EXACT, NO_DATA, Doubt, Score
+from pfbench.reproduce.printed import WRONG_MARK
+from pfbench.reproduce.verdicts import (
+    AGREEING,
+    CLOSE,
+    CRASHED,
+    DIFFERS,
+    EXACT,
+    NO_DATA,
+    REPEAT,
+    Doubt,
+    Score,
+    gravest,
+)
 from pfbench.wording import counted, for_count, listed
 
 # The least share of the testable values that must match or be close, for each answer.
@@ -14,6 +25,11 @@ _DOUBTFUL = {
     Doubt.WRONG: "wrong solutions",
     Doubt.UNDECIDED: "undecided solutions",
     Doubt.STOPPED_EARLY: "runs that stop early",
+}
+_ENDING = {
+    Doubt.WRONG: "at a wrong solution",
+    Doubt.UNDECIDED: "at an undecided solution",
+    Doubt.STOPPED_EARLY: "in a run that stops early",
 }
 ANSWER_RULE = (
     '"Reproduced" means that every value that we could test matches or is close. "Mostly" means at '
@@ -57,28 +73,31 @@ def answer(scores: list[Score]) -> str:
     doubts = {score.doubt for score in agreeing}
     if doubts == {Doubt.WRONG}:
         return f"{word.replace('reproduced', 'matched')}, but only by wrong solutions"
-    gravest = next((doubt for doubt in Doubt if doubt in doubts), None)
-    return f"{word}, but with {_DOUBTFUL[gravest]}" if gravest else word
+    return f"{word}, but with {_DOUBTFUL[worst]}" if (worst := gravest(doubts)) else word
 
 
-def tally(scores: list[Score], whose: str = "its") -> str:
-    """A sentence such as: Of its 32 values, 15 match exactly, 4 are close and 13 differ."""
-    count = Counter(score.verdict for score in counted_once(scores))
-    total = len(without_times(scores))
-    verbs = {
+def headings(scores: Iterable[Score]) -> Counter[str]:
+    """How many values stand under each heading of the totals."""
+    return Counter(score.counted_under for score in without_times(scores))
+
+
+def tally(scores: list[Score]) -> str:
+    """A sentence such as: Of the paper's 32 values, 15 match exactly, 4 are close and 13 differ."""
+    count = headings(scores)
+    verbs: dict[str, tuple[str, str]] = {
         EXACT: ("matches exactly", "match exactly"),
         CLOSE: ("is close", "are close"),
+        **{doubt: (f"agrees {words}", f"agree {words}") for doubt, words in _ENDING.items()},
         DIFFERS: ("differs", "differ"),
         NO_DATA: ("could not be tested", "could not be tested"),
+        REPEAT: ("only repeats another run", "only repeat another run"),
     }
     parts = [f"{count[v]} {for_count(count[v], *verbs[v])}" for v in verbs if count[v]]
-    if repeats := total - count.total():
-        parts.append(f"{repeats} only {for_count(repeats, 'repeats', 'repeat')} another run")
-    return f"Of {whose} {counted(total, 'value')}, {listed(parts)}." if total else ""
+    return f"Of the paper's {counted(count.total(), 'value')}, {listed(parts)}." if parts else ""
 
 
 def worth(scores: list[Score]) -> str:
-    """How many of the agreements were predictions, and how many come from a wrong solution."""
+    """How many of the agreements were predictions, and how many were not."""
     agreeing = [score for score in counted_once(scores) if score.verdict in AGREEING]
     count, parts = Counter(score.evidence for score in agreeing), []
     if not agreeing:
@@ -96,8 +115,9 @@ def worth(scores: list[Score]) -> str:
     words = f"Of the {len(agreeing)} that agree, {listed(parts)}."
     if predicted == len(agreeing):
         words = "None of those that agree is declared as fitted or selected."
-    if wrong := sum(map(_is_wrong, agreeing)):
-        words += f" In {wrong} of them, our run ends at a wrong solution."
+    marked = (s for s in agreeing if s.record and s.cell.printed.endswith(WRONG_MARK))
+    if wrong := sum(1 for _ in marked):
+        words += f" In {wrong} of them, the paper itself reports a wrong solution."
     return words
 
 
@@ -117,17 +137,39 @@ def sentences(*texts: str) -> str:
 def run_against_paper(paper: Paper, scores: list[Score]) -> str:
     """One sentence on the published tables that a single run stands for."""
     scores = without_times(scores)
-    numbers = {score.cell.table.number for score in scores}
-    tables = tables_named(scores) if len(numbers) <= 2 else "The tables"
-    verb = "is" if len(numbers) == 1 else "are"
-    return f"{tables} {verb} {answer(scores)}{_share(scores)}; see `pfbench reproduce {paper.key}`."
+    one = len({score.cell.table.number for score in scores}) == 1
+    tables = f"{tables_named(scores)} is" if one else "The tables are"
+    share = f" ({_share(scores)})" if answer(scores) != NOT_TESTED else ""
+    return f"{tables} {answer(scores)}{share}; see `pfbench reproduce {paper.key}`."
 
 
 def _share(scores: list[Score]) -> str:
-    """Words such as: (17 of 24 values agree)."""
-    agreeing = agreements(scores)
+    agreeing = len(agreements(scores))
     tested = sum(score.verdict != NO_DATA for score in counted_once(scores))
-    return f" ({len(agreeing)} of {counted(tested, 'value')} agree)" if tested else ""
+    return f"{agreeing} of {counted(tested, 'value')} {for_count(agreeing, 'agrees', 'agree')}"
+
+
+def closing_words(by_paper: Mapping[str, list[Score]]) -> str:
+    """The verdict on one paper or on several, in about three lines."""
+    by_answer: dict[str, list[str]] = {}
+    for key, scores in by_paper.items():
+        by_answer.setdefault(answer(scores), []).append(key)
+    words = [
+        f"{listed(keys)} {for_count(len(keys), 'is', 'are')} {found}."
+        for found, keys in by_answer.items()
+    ]
+    every = [score for scores in by_paper.values() for score in scores]
+    if len(by_paper) == 1:
+        words = [f"The paper's tables are {answer(every)}."]
+    if len(by_paper) == 1 and NOT_TESTED not in by_answer:
+        wrong = headings(every)[Doubt.WRONG]
+        of_them = f", {wrong} of them at a wrong solution" if wrong else ""
+        words.append(f"In all, {_share(every)}{of_them}.")
+    if errors := sum(score.ours == CRASHED for score in every):
+        words.append(f"For {counted(errors, 'value')}, the method ends in an error.")
+    if lacking := sum(score.unexplained for score in every) - errors:
+        words.append(f"No cause is recorded for {counted(lacking, 'difference')}.")
+    return sentences(*words)
 
 
 def matching_tables(scores: list[Score]) -> Iterator[str]:
@@ -137,8 +179,9 @@ def matching_tables(scores: list[Score]) -> Iterator[str]:
     for score in tested:
         by_table.setdefault(score.cell.table.called, []).append(score)
     kinds = ("matches exactly", [{EXACT}]), ("matches or is close", [{CLOSE}, {EXACT, CLOSE}])
+    sound = [table for table in by_table.values() if not any(score.doubt for score in table)]
     for words, verdicts in kinds:
-        whole = [table for table in by_table.values() if {s.verdict for s in table} in verdicts]
+        whole = [table for table in sound if {score.verdict for score in table} in verdicts]
         if whole:
             yield f"Every tested value {words} in {tables_named(table[0] for table in whole)}."
     differing = [score for score in tested if score.verdict == DIFFERS]
@@ -149,8 +192,8 @@ def matching_tables(scores: list[Score]) -> Iterator[str]:
     repeats = ", repeats included" if any(score.repeat_of for score in differing) else ""
     yield f"Some values differ in {listed(shares)}{repeats}."
     methods = dict.fromkeys(score.cell.method for score in tested if score.cell.method)
-    if sound := [m for m in methods if all(score.cell.method != m for score in differing)]:
-        yield f"None differs for {listed(sound)}."
+    if spared := [m for m in methods if all(score.cell.method != m for score in differing)]:
+        yield f"None differs for {listed(spared)}."
 
 
 def _by_cause(scores: list[Score], verdict: str) -> dict[str | None, list[Score]]:
@@ -166,7 +209,7 @@ def differences(scores: list[Score]) -> Iterator[str]:
     for cause, group in _by_cause(scores, DIFFERS).items():
         shown = group[:_MOST_SHOWN] if cause else group
         values = "; ".join(
-            f"{s.cell.place}: ours {s.ours}{' at a wrong solution' if _is_wrong(s) else ''}, "
+            f"{s.cell.place}: ours {s.ours}{f' {_ENDING[s.doubt]}' if s.doubt else ''}, "
             f"published {s.theirs.replace('e-?', ' (exponent illegible)')}"
             for s in shown
         )
@@ -175,8 +218,16 @@ def differences(scores: list[Score]) -> Iterator[str]:
         yield f"{cause or 'The cause is unknown, and not recorded.'} ({values}.)"
 
 
-def _is_wrong(score: Score) -> bool:
-    return bool(score.mark and score.record and score.record.status is Status.WRONG_SOLUTION)
+def doubts(scores: list[Score]) -> Iterator[str]:
+    """An item for each kind of doubt about the agreements, with the judge's words on one run."""
+    for doubt in Doubt:
+        if group := [score for score in without_times(scores) if score.counted_under == doubt]:
+            methods = listed(dict.fromkeys(score.cell.method for score in group))
+            verb = for_count(len(group), "agrees", "agree")
+            words = f"{counted(len(group), 'value')} of {methods} {verb} {_ENDING[doubt]}."
+            record = group[0].record
+            detail = f": {record.verdict.detail}" if record and record.verdict.detail else ""
+            yield f"{words} ({'First in ' if group[1:] else ''}{group[0].cell.place}{detail}.)"
 
 
 def untested(scores: list[Score]) -> Iterator[str]:
@@ -186,6 +237,7 @@ def untested(scores: list[Score]) -> Iterator[str]:
 
 def run_times(scores: list[Score]) -> str:
     count = time_ratios(scores)
+    wrong = sum(score.is_time and score.counted_under == Doubt.WRONG for score in scores)
     lacking = sum(score.is_time and score.verdict == NO_DATA for score in scores)
     untested = f"{counted(lacking, 'time')} could not be compared." if lacking else ""
     if not count.total():
@@ -194,6 +246,8 @@ def run_times(scores: list[Score]) -> str:
         "Run times depend on the machine, so we compare only ratios between methods. We timed each "
         f"method on several linear solvers. Of {counted(count.total(), 'ratio')} in the paper, "
         f"{count[CLOSE]} {for_count(count[CLOSE], 'lies', 'lie')} within the range that they give, "
-        "allowing for rounding and noise. That count varies from run to run.",
+        "allowing for rounding and noise.",
+        f"In {wrong} of them, a run of ours ends at a wrong solution." if wrong else "",
+        "That count varies from run to run.",
         untested,
     )

@@ -78,6 +78,11 @@ def independent(pairing: Pairing) -> Iterator[Pairing]:
         yield pairing._replace(runs=_without_repeats(pairs), tolerance=f"at {label}")
 
 
+def distinct_runs(records: list[Record]) -> list[Record]:
+    """The runs, without those that only repeat another."""
+    return [group[0] for group in grouped(records, setting_out, same_iterates)]
+
+
 def _setting_out(runs: tuple[Record, Record]) -> Hashable:
     return tuple(map(setting_out, runs))
 

@@ -7,9 +7,18 @@ from pathlib import Path
 from pfbench.bench.extras import SMALL_CASE_BUSES
 from pfbench.errors import InputError, unknown
 from pfbench.grid.network import build_network
+from pfbench.reproduce.counting import LINKS, NAMES, may_be_fraction, names_in
 from pfbench.reproduce.outline import Outline, labels_in, meeting
-from pfbench.reproduce.paper_format import ClaimTest, Conditions, SomeCells, conditions_of
-from pfbench.reproduce.papers import COUNTS, Paper, PublishedCell, plain_name
+from pfbench.reproduce.paper_format import (
+    COUNTS,
+    ClaimTest,
+    Conditions,
+    PublishedTable,
+    Selector,
+    SomeCells,
+    conditions_of,
+)
+from pfbench.reproduce.papers import Paper, PublishedCell, plain_name
 from pfbench.reproduce.printed import (
     FAILURE_WORDS,
     ILLEGIBLE,
@@ -29,6 +38,7 @@ _KEYS_NEEDED = {"trace": ("series", "step"), "history": ("step",), "vm": ("bus",
 _MEASURE_NEEDED = {
     **{quantity: quantity for quantity in ("memory", "stability", "trace")},
     "stability_imaginary": "stability",
+    "inversion_share": "phases",
 }
 
 
@@ -62,7 +72,11 @@ def _mistakes_in_tables(paper: Paper) -> Mistakes:
     if written.base and written.base not in every_name:
         yield ("base",), unknown("row or column", written.base, dict.fromkeys(every_name))
         return
+    for method, formula in written.counted_as.items():
+        for cause in _formula_mistakes(formula, NAMES):
+            yield ("counted_as", method), cause
     for k, table in enumerate(written.tables):
+        yield from _mistakes_in_counting(("tables", k), table)
         for row, texts in table.values.items():
             if len(texts) != len(table.columns):
                 found, wanted = counted(len(texts), "value"), counted(len(table.columns), "column")
@@ -91,6 +105,15 @@ def _mistakes_in_tables(paper: Paper) -> Mistakes:
         if base not in names and any(cell.quantity == "time" for cell in cells):
             location = ("tables", k, "base") if table.base else ("base",)
             yield location, f"in {table.called}, {unknown('row or column', base, names)}"
+
+
+def _mistakes_in_counting(location: tuple[str, int], table: PublishedTable) -> Mistakes:
+    selectors: dict[tuple[str, ...], Selector] = {("where",): table.where}
+    for key in "rows", "columns", "overrides":
+        selectors |= {(key, name): selector for name, selector in getattr(table, key).items()}
+    for place, selector in selectors.items():
+        for cause in _formula_mistakes(selector.counted_as or "iterations", NAMES):
+            yield (*location, *place, "counted_as"), cause
 
 
 def _formula_mistakes(formula: str, names: Mapping[str, str] | tuple[str, ...]) -> Iterator[str]:
@@ -127,8 +150,11 @@ def _value_mistakes(cell: PublishedCell, checks_solutions: bool) -> Iterator[str
         yield f"the time {text} is not greater than 0; write '-' to leave it out"
     elif cell.quantity == "success" and not 0 <= number.value <= 100:
         yield f"{text} is not a share in per cent"
-    elif cell.quantity in COUNTS and (number.value < 0 or number.value % 1):
+    elif cell.quantity in COUNTS and number.value < 0:
         yield f"{text} is not a count of {cell.quantity}"
+    elif cell.quantity in COUNTS and number.value % 1 and not may_be_fraction(cell):
+        halves = "; for half iterations, see `counted_as`" if cell.quantity == "iterations" else ""
+        yield f"{text} is not a count of {cell.quantity}{halves}"
     elif text.endswith(WRONG_MARK) and not checks_solutions:
         yield "the mark * for a wrong solution needs `checks_solutions: true`"
 
@@ -151,7 +177,7 @@ def _mistakes_against(paper: Paper, experiments: dict[str, Experiment]) -> Mista
             if cause:
                 yield ("tables", k, "values", cell.row), f"in the column {cell.column!r}, {cause}"
     methods = list(dict.fromkeys(cell.method for cell in paper.cells))
-    for key in "stand_ins", "counts_more":
+    for key in "stand_ins", "counts_more", "counted_as":
         for method in getattr(written, key):
             if method not in methods:
                 yield (key, method), unknown("method", method, methods)
@@ -209,6 +235,8 @@ def _selection_mistakes(
     if draws > 1 and not cell.sums_up_runs:
         yield f"this value stands for {draws:,} draws, so its quantity must be 'success'"
     yield from _unmeasured(cell.quantity, found, spec)
+    if (links := sorted(names_in(cell) & {*LINKS})) and not meeting(found, {"method": ["chain"]}):
+        yield f"only the method `chain` has a {links[0]}"
     name = found[0].cases[min(found[0].labels["case"])]
     if cell.quantity == "vm" and (case := experiment.cases.get(name)):
         buses = build_network(case).ids

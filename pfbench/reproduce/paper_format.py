@@ -4,13 +4,16 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from pfbench.equations.counts import METHODS_COUNTS
 from pfbench.spec.base import Count, Model, Positive, Several, Text, mistake
-from pfbench.spec.outputs import Quantity, Where
+from pfbench.spec.outputs import Average, Quantity, Where
 
 Conditions = dict[str, list[Any]]
 """Columns of `runs.csv`, each with the values that a record may hold in it."""
 Evidence = Literal["predicted", "fitted", "selected", "given", "incidental"]
-PrintedQuantity = Quantity | Literal["trace", "history", "vm"]
+PrintedQuantity = Literal[Quantity, "trace", "history", "vm"]
+COUNTS = ("iterations", *METHODS_COUNTS)
+"""The quantities that count work."""
 _UNSCORED = ("time_spread", "time_warm", "speedup", "throughput")
 
 
@@ -50,6 +53,8 @@ class Selector(Where):
     quantity: ScoredQuantity | None = None
     run_as: Text | None = None
     """The method of the spec that stands in for the paper's `method`."""
+    counted_as: Text | None = None
+    """The paper's iterations, as a formula in our counts."""
     series: Text | None = None
     bus: int | None = None
     step: Annotated[int, Field(ge=0)] | None = None
@@ -85,6 +90,8 @@ class PublishedTable(TableHeading):
     """How far a value may be off and still be close."""
     digits: Count | None = None
     """How many digits of a value are significant at most."""
+    truncated: bool = False
+    """Whether the paper drops further digits, and does not round."""
     symbols: dict[str, Text] = Field(default={})
     """For a table of formulas, each symbol as a formula in our counts."""
     totalled_as: Text | None = None
@@ -130,6 +137,8 @@ ClaimQuantity = Literal[
     "jacobian_evaluations",
     "jacobian_products",
     "inner_iterations",
+    "mismatch",
+    "inversion_share",
     "order",
     "stability",
     "solved",
@@ -138,7 +147,10 @@ ClaimQuantity = Literal[
 ]
 OUTCOME_COUNTS = ("solved", "solved_alone", "wrong")
 """The quantities of a claim that count problems."""
-Relation = Literal["<", "<=", ">=", ">"]
+_WITHOUT_GROWTH = (*OUTCOME_COUNTS, "stability")
+Relation = Literal["<", "<=", "=", ">=", ">"]
+TIMED = ("time", "inversion_share")
+"""The quantities of a claim that are measured with each linear solver."""
 
 
 class ClaimTest(Model):
@@ -152,6 +164,8 @@ class ClaimTest(Model):
     to: Where | None = None
     relation: Relation | None = None
     bound: float = 1.0
+    growth: bool = False
+    """Whether the bound is on the factor by which the quantity grows with ten times the buses."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -160,15 +174,21 @@ class ClaimTest(Model):
             raise mistake("a test of 'solved_alone' takes no relation", "relation")
         if quantity != "solved_alone" and not self.relation:
             raise mistake("the key 'relation' is required")
-        if quantity in OUTCOME_COUNTS and has_bound:
-            raise mistake(f"a test of {quantity!r} takes no bound", "bound")
-        if self.to is None and quantity in ("time", *OUTCOME_COUNTS):
+        if quantity in OUTCOME_COUNTS and has_bound and self.to is not None:
+            raise mistake(f"a test of {quantity!r} against other runs takes no bound", "bound")
+        if self.growth and (self.to is not None or quantity in _WITHOUT_GROWTH):
+            cause = "takes no 'to'" if self.to is not None else f"cannot be of {quantity!r}"
+            raise mistake(f"a test of growth {cause}", "growth")
+        is_count = quantity in (*COUNTS, *OUTCOME_COUNTS) and self.to is None and not self.growth
+        if self.relation == "=" and not is_count:
+            raise mistake("only a count can be equal to a 'bound'", "relation")
+        if self.to is None and quantity in ("time", "solved_alone") and not self.growth:
             raise mistake(f"a test of {quantity!r} needs the key 'to'")
         if self.to is None and not has_bound:
             raise mistake("give either the runs to compare with, as 'to', or a 'bound'")
-        if self.to is not None and quantity == "stability":
-            raise mistake("'stability' is compared with a 'bound', not with other runs", "to")
-        if self.to is not None and self.bound <= 0:
+        if self.to is not None and quantity in ("stability", "inversion_share"):
+            raise mistake(f"{quantity!r} is compared with a 'bound', not with other runs", "to")
+        if (self.to is not None or self.growth) and self.bound <= 0:
             raise mistake("the bound on a ratio must be greater than 0", "bound")
         return self
 
@@ -192,6 +212,8 @@ class PaperFile(Model):
     """The full citation, or what is known of the paper."""
     repeats: Count | None = None
     """How many runs the paper's times average over."""
+    average: Average = "median"
+    """Which average of our repeats is compared with the paper's times."""
     base: Text | None = None
     checks_solutions: bool = False
     """Whether the paper marks wrong solutions, so that an unmarked run claims a right one."""
@@ -201,6 +223,8 @@ class PaperFile(Model):
     """For a method of the paper, the reconstruction that is scored in its place."""
     counts_more: dict[str, Annotated[int, Field(ge=-1)]] = Field(default={})
     """For a method, how many more iterations the paper counts than were made; −1 is one less."""
+    counted_as: dict[str, Text] = Field(default={})
+    """For a method, the default of a selector's key of that name."""
     selected_problems: Where | None = None
     """The problems that were picked because they give the paper's results."""
     evidence: list[EvidenceRule] = Field(default=[])

@@ -9,7 +9,6 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from pfbench.equations.counts import METHODS_COUNTS
 from pfbench.errors import InputError, unknown
 from pfbench.files.locate import bundled, find_experiment, named_experiments
 from pfbench.files.yaml_file import Location, YamlFile, read_yaml
@@ -23,12 +22,10 @@ from pfbench.reproduce.paper_format import (
     TableHeading,
     conditions_of,
 )
-from pfbench.reproduce.printed import FAILURE_WORDS, tidied
+from pfbench.reproduce.printed import FAILURE_WORDS, Rounded, number_in, tidied
 from pfbench.spec.base import explained
 from pfbench.spec.load import located
 
-COUNTS = ("iterations", *METHODS_COUNTS)
-"""The quantities that count work."""
 # YAML would read 0.010 as 0.01, and the last digit says how a value was rounded.
 _KEPT_AS_WRITTEN = ("number", "values", "printed", "section", "tables", "rows", "columns", "base")
 
@@ -59,6 +56,13 @@ class PublishedCell(Cell):
     series: str | None
     bus: int | None
     step: int | None
+    counted_as: str | None
+    """For iterations that the paper counts in a way of its own, the formula in our counts."""
+
+    def number(self, most_digits: int | None = None) -> Rounded | None:
+        """The printed number, of which at most so many digits are used."""
+        digits = min(filter(None, (self.table.digits, most_digits)), default=None)
+        return number_in(self.printed, digits, truncated=self.table.truncated)
 
     @property
     def sums_up_runs(self) -> bool:
@@ -121,7 +125,8 @@ class Paper:
     def _spellings(self) -> dict[str, str]:
         """One spelling for each method, such as "NR" for `nr`. The tables add theirs."""
         headings = (name for t in self.written.tables for name in (*t.values, *t.columns))
-        names = [*self.written.stand_ins, *self.written.counts_more, *headings]
+        written = self.written
+        names = [*written.stand_ins, *written.counts_more, *written.counted_as, *headings]
         return {plain_name(name): name for name in reversed(names) if plain_name(name)}
 
     def _cells_at(
@@ -142,6 +147,7 @@ class Paper:
         if run_as := given("run_as") or self.written.stand_ins.get(called):
             selector["method"] = [run_as]
         series, bus, step = given("series"), given("bus"), given("step")
+        counted_as = given("counted_as") or self.written.counted_as.get(called)
         for quantity, printed in _figures(given("quantity") or table.quantity or "", text):
             yield PublishedCell(
                 table=table,
@@ -154,6 +160,7 @@ class Paper:
                 series=f"{series}_{bus}" if series and bus is not None else series,
                 bus=bus,
                 step=None if step is None else step + (given("offset") or 0),
+                counted_as=counted_as if quantity == "iterations" else None,
             )
 
     def base_of(self, table: TableHeading) -> str:

@@ -10,10 +10,13 @@ from typing import NamedTuple
 FAILURE_WORDS = ("fail", "diverge")
 ILLEGIBLE = "?"
 WRONG_MARK = "*"
+SLACK = 1e-6  # of the last digit, for the binary rounding of decimal numbers
 _EMPTY = re.compile(r"[-–—]*")
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,30}\.?[0-9]{0,30}|\.[0-9]{1,30})(?:[eE][-+]?[0-9]{1,3})?")
 _MANTISSA = re.compile(r"([1-9]\.[0-9]{1,16})[eE][-+]?\?")
-_TERM = re.compile(r"([-+]?)([0-9]{1,9}(?:/[1-9][0-9]{0,8})?)?([A-Za-z][A-Za-z_]*[*']?)?")
+_TERM = re.compile(
+    r"([-+]?)([0-9]{1,9}(?:/[1-9][0-9]{0,8}|\.[0-9]{1,9})?)?([A-Za-z][A-Za-z_]*[*']?)?"
+)
 
 
 class Rounded(NamedTuple):
@@ -23,15 +26,28 @@ class Rounded(NamedTuple):
     unit: float
     is_power_of_ten: bool = False
     """Whether it is written as 1e10 is. A number just under that has a finer last digit."""
+    is_truncated: bool = False
+    """Whether its further digits were dropped."""
 
     @property
     def least(self) -> float:
-        """The least number that rounds to this one."""
+        """The least number that is printed as this one."""
+        if self.is_truncated:
+            return self.value - self.unit * (self.value <= 0)
         return self.value - self.unit / (20 if self.is_power_of_ten and self.value > 0 else 2)
 
     @property
     def greatest(self) -> float:
+        if self.is_truncated:
+            return self.value + self.unit * (self.value >= 0)
         return self.value + self.unit / (20 if self.is_power_of_ten and self.value < 0 else 2)
+
+    def stands_for(self, number: float) -> bool:
+        """Whether that number is printed as this one. A tie may be rounded either way."""
+        slack = SLACK * self.unit
+        if self.is_truncated:  # 1.1 must not pass for 1.0, even if it is stored as 1.0999...
+            return self.least < number + math.copysign(slack, number) < self.greatest
+        return self.least - slack <= number <= self.greatest + slack
 
 
 def tidied(text: str) -> str:
@@ -42,7 +58,7 @@ def tidied(text: str) -> str:
     return text.lower() if text.lower() in FAILURE_WORDS else text
 
 
-def number_in(text: str, digits: int | None = None) -> Rounded | None:
+def number_in(text: str, digits: int | None = None, *, truncated: bool = False) -> Rounded | None:
     """The number in a text, if it is one. At most `digits` of its digits are significant."""
     if not _NUMBER.fullmatch(text := text.removesuffix(WRONG_MARK).removesuffix("%").strip()):
         return None
@@ -51,14 +67,14 @@ def number_in(text: str, digits: int | None = None) -> Rounded | None:
     if digits and number:
         last = max(last, number.adjusted() + 1 - digits)
     is_power = "e" in text.lower() and number.normalize().as_tuple().digits == (1,)
-    found = Rounded(float(number), float(Decimal(10) ** last), is_power)
+    found = Rounded(float(number), float(Decimal(10) ** last), is_power, truncated)
     return found if math.isfinite(found.greatest) and found.unit else None
 
 
-def mantissa_in(text: str) -> Rounded | None:
+def mantissa_in(text: str, *, truncated: bool = False) -> Rounded | None:
     """The mantissa of a number whose exponent is illegible, which is written as in 9.65e-?."""
     found = _MANTISSA.fullmatch(text)
-    return number_in(found[1]) if found else None
+    return number_in(found[1], truncated=truncated) if found else None
 
 
 def linear_formula(text: str) -> dict[str, Fraction] | None:

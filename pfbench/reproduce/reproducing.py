@@ -19,7 +19,7 @@ from pfbench.reproduce.card import Scorecard, Scored
 from pfbench.reproduce.conclusions import tested
 from pfbench.reproduce.pairs import SOLVER_NAMES, Runs
 from pfbench.reproduce.paper_checks import checked_experiments
-from pfbench.reproduce.paper_format import Conditions
+from pfbench.reproduce.paper_format import TIMED, Conditions
 from pfbench.reproduce.papers import Paper, load_papers
 from pfbench.reproduce.score import score_paper
 from pfbench.runs.record import Record
@@ -97,7 +97,7 @@ def _timed_cells(paper: Paper) -> dict[str, list[Conditions]]:
         if cell.quantity == "time":
             wanted[cell.table.experiment].append(cell.selector)
     for test in paper.tests:
-        for name in test.experiments if test.quantity == "time" else ():
+        for name in test.experiments if test.quantity in TIMED else ():
             wanted[name] += test.sides
     return wanted
 
@@ -111,11 +111,15 @@ def _on_solver(experiment: Experiment, solver: LinearSolverName, repeats: int | 
         return entry.model_copy(update={"linear_solver": solver, "label": entry.shown_as})
 
     repeats = min(repeats or _MOST_REPEATS_ELSEWHERE, _MOST_REPEATS_ELSEWHERE)
-    changes = {"measure": [], "repeats": repeats}
-    parts = [
-        part.model_copy(update=changes | {"methods": list(map(moved, part.methods))})
-        for part in experiment.parts
-    ]
+    parts = []
+    for part in experiment.parts:
+        measure = [extra for extra in part.measure if extra == "phases"]
+        changes = {
+            "measure": measure,
+            "repeats": repeats,
+            "methods": list(map(moved, part.methods)),
+        }
+        parts.append(part.model_copy(update=changes))
     return replace(experiment, parts=parts)
 
 

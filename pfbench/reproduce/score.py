@@ -43,7 +43,7 @@ def _means(
     for means in paper.written.means:
         if tables.issuperset(means.tables):
             terms = [score for score in scores if score.cell.table.number in means.tables]
-            for score in score_means(means, terms, timings):
+            for score in score_means(paper, means, terms, timings):
                 if score.verdict in AGREEING:
                     own = (term for term in terms if term.cell.method == score.cell.method)
                     score.evidence = weakest(own)[0] or "incidental"

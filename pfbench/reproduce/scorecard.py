@@ -5,16 +5,29 @@ from collections.abc import Iterator, Mapping
 from itertools import groupby
 from typing import get_args
 
+from pfbench.driver.outcome import Status
 from pfbench.files.escape import one_line
+from pfbench.report.details import cell_details
 from pfbench.report.marks import FOOTNOTES
+from pfbench.report.quantities import OF_THE_PROBLEM
 from pfbench.report.render import csv_rows
-from pfbench.report.table import Table
-from pfbench.reproduce.in_words import UNKNOWN_CAUSE, counted_once, time_ratios
+from pfbench.report.table import Ending, EntryInfo, Table
+from pfbench.reproduce.in_words import UNKNOWN_CAUSE, headings, time_ratios
 from pfbench.reproduce.pairs import SOLVER_NAMES
 from pfbench.reproduce.paper_format import Evidence, PublishedTable
 from pfbench.reproduce.papers import Paper
-from pfbench.reproduce.printed import WRONG_MARK
-from pfbench.reproduce.verdicts import BASE, CLOSE, CRASHED, DIFFERS, EXACT, NO_DATA, Score
+from pfbench.reproduce.printed import WRONG_MARK, number_in
+from pfbench.reproduce.verdicts import (
+    BASE,
+    CLOSE,
+    CRASHED,
+    DIFFERS,
+    EXACT,
+    NO_DATA,
+    REPEAT,
+    Doubt,
+    Score,
+)
 
 LEGEND = (
     "Each entry is ours, a sign, then the paper's: = exact, ≈ close, ≠ differs, with its cause by "
@@ -30,7 +43,8 @@ _EVIDENCE = (
     "by looking at the value. Fitted: a parameter, rule or network was adjusted to give it. "
     "Selected: a start or convention was picked because it gives it. Given: it follows from the "
     "set-up, as a case's statistics do. Incidental: a shared failure of a method that otherwise "
-    "differs."
+    "differs. Wrong, undecided and stopped early: the value agrees, but our run ends at a wrong "
+    "solution, or at one that could not be identified, or short of the tolerance."
 )
 _SIGNS = {EXACT: "=", BASE: "=", CLOSE: "≈", DIFFERS: "≠"}
 
@@ -65,16 +79,48 @@ def _table(paper: Paper, name: str, scores: list[Score]) -> Table:
             words.append("r")
         return " ".join(words)
 
-    grid = {(score.cell.row, score.cell.column): entry(score) for score in scores}
+    grid = {(score.cell.row, score.cell.column): score for score in scores}
     columns = list(dict.fromkeys(score.cell.column for score in scores))
     if isinstance(heading, PublishedTable):
         columns = list(heading.columns)
+    names = list(dict.fromkeys(score.cell.row for score in scores))
     rows = [
-        [row, *(grid.get((row, column), "") for column in columns)]
-        for row in dict.fromkeys(score.cell.row for score in scores)
+        [row, *(entry(grid[row, column]) if (row, column) in grid else "" for column in columns)]
+        for row in names
     ]
+    info = {(names.index(row), 1 + columns.index(c)): _info(s) for (row, c), s in grid.items()}
     notes = list(_notes(paper, scores, letters))
-    return Table(name, _title(paper, scores), ["", *columns], rows, notes)
+    return Table(name, _title(paper, scores), ["", *columns], rows, notes, info=info)
+
+
+def _info(score: Score) -> EntryInfo:
+    """How our run ended, which is another matter than whether it agrees with the paper."""
+    lines = [score.cell.place]
+    if score.record and score.cell.quantity not in OF_THE_PROBLEM:
+        lines = list(cell_details(score.record))
+    if score.theirs and score.verdict != BASE:
+        lines.append(f"The paper has {score.theirs}: {score.verdict}.")
+    number = number_in(score.ours.partition(" %")[0])
+    details = tuple(filter(None, [*lines, score.cause, score.why]))
+    return EntryInfo(_ending(score), number and number.value, details)
+
+
+def _ending(score: Score) -> Ending:
+    record = score.record
+    if score.ours == CRASHED:
+        return "failed"
+    if not score.ours:
+        return "absent"
+    if score.doubt in (Doubt.WRONG, Doubt.UNDECIDED):
+        return "wrong"
+    if score.cell.quantity == "success":
+        solved = [run.status is Status.CONVERGED for run in score.runs]
+        return "solved" if all(solved) else "partly" if any(solved) else "failed"
+    if record is None or score.cell.quantity in OF_THE_PROBLEM:
+        return "neutral"
+    if record.status is Status.WRONG_SOLUTION:  # the paper's is wrong too
+        return "wrong"
+    return "solved" if record.met_tolerance else "failed"
 
 
 def _title(paper: Paper, scores: list[Score]) -> str:
@@ -118,11 +164,11 @@ def totals(by_paper: Mapping[str, list[Score]], *, by_method: bool = False) -> T
             groups.setdefault(name, []).append(score)
     rows = []
     for name, group in groups.items():
-        count = Counter((score.verdict, score.evidence) for score in counted_once(group))
+        count = Counter((score.counted_under, score.evidence) for score in group)
         agreeing = [
             f"{count[EXACT, kind]} exact, {count[CLOSE, kind]} close" for kind in get_args(Evidence)
         ]
-        others = count[DIFFERS, None], count[NO_DATA, None], len(group) - count.total()
+        others = map(headings(group).__getitem__, (*Doubt, DIFFERS, NO_DATA, REPEAT))
         rows.append([name, *agreeing, *map(str, others)])
     every = [score for scores in by_paper.values() for score in scores]
     notes = [_EVIDENCE]
@@ -133,14 +179,14 @@ def totals(by_paper: Mapping[str, list[Score]], *, by_method: bool = False) -> T
     notes.append(f"Values that differ with no recorded cause{repeats}: {len(unexplained)}.")
     if errors := sum(score.ours == CRASHED for score in every):
         notes.append(f"Values whose run ends in an error: {errors}.")
-    header = ["source", *get_args(Evidence), DIFFERS, NO_DATA, "repeats"]
+    header = ["source", *get_args(Evidence), *map(str, Doubt), DIFFERS, NO_DATA, "repeats"]
     return Table("totals", "Totals by method" if by_method else "Totals", header, rows, notes)
 
 
 def scorecard_csv(by_paper: Mapping[str, list[Score]]) -> str:
     header = "paper table row column quantity ours published verdict cause evidence mark method"
     others = [name for name in SOLVER_NAMES if name != "block"]
-    rows = [[*header.split(), *(f"ours_{name}" for name in others), "repeat_of"]]
+    rows = [[*header.split(), *(f"ours_{name}" for name in others), "repeat_of", "counted_under"]]
     for key, scores in by_paper.items():
         for score in scores:
             cell = score.cell
@@ -150,5 +196,6 @@ def scorecard_csv(by_paper: Mapping[str, list[Score]]) -> str:
             place = [key, cell.table.number, cell.row, cell.column, quantity]
             outcome = [score.ours, score.theirs, score.verdict, cause, score.evidence or ""]
             ratios = [score.by_solver.get(name, "") for name in others]
-            rows.append([*place, *outcome, score.mark, method, *ratios, score.repeat_of])
+            totalled = [score.repeat_of, "" if score.is_time else str(score.counted_under)]
+            rows.append([*place, *outcome, score.mark, method, *ratios, *totalled])
     return csv_rows([list(map(one_line, row)) for row in rows])

@@ -10,8 +10,9 @@ from pfbench.report.quantities import significant
 from pfbench.reproduce.pairs import Runs, Timings, selected
 from pfbench.reproduce.papers import Cell, Paper, PublishedCell
 from pfbench.reproduce.printed import number_in
-from pfbench.reproduce.values import why_crashed, why_untested
+from pfbench.reproduce.values import doubt_about, why_crashed, why_untested
 from pfbench.reproduce.verdicts import BASE, CLOSE, DIFFERS, NO_DATA, Score
+from pfbench.spec.outputs import Average
 
 NO_TIME = "Our run does not converge, so it has no time to compare."
 OTHER_COUNTS = (
@@ -46,15 +47,17 @@ def score_time(paper: Paper, cell: PublishedCell, timings: Timings, counts: list
         )
     else:
         own_work, base_work = (_their_iterations_over_ours(each, counts) for each in (cell, base))
-        score = score_ratio(cell, [cell], [base], timings, own_work / base_work)
+        score = score_ratio(paper, cell, [cell], [base], timings, own_work / base_work)
         score.mark = mark_of(record) if score.ours else ""
     both = [record, *selected(runs[cell.table.experiment], base.selector)]
     # The order is fixed, so that a ratio and its inverse are known to be of the same runs.
     score.record, score.runs = record, sorted(both, key=lambda r: (*r.description.labels.values(),))
+    score.doubt = doubt_about(both)
     return score
 
 
 def score_ratio(
+    paper: Paper,
     cell: Cell,
     own: Sequence[PublishedCell],
     base: Sequence[PublishedCell],
@@ -62,10 +65,11 @@ def score_ratio(
     more_work: float = 1.0,
 ) -> Score:
     """Score the mean of the times `own` over the mean of the times `base`."""
+    average = paper.written.average
     ratios = {
         solver: ours / of_base
         for solver, runs in timings.items()
-        if (ours := mean_time(own, runs)) and (of_base := mean_time(base, runs))
+        if (ours := _time_of(own, runs, average)) and (of_base := _time_of(base, runs, average))
     }
     if not ratios:
         return Score(cell=cell, verdict=NO_DATA, cause="Our run of the base method has no time.")
@@ -90,10 +94,11 @@ def score_ratio(
     )
 
 
-def mean_time(cells: Sequence[PublishedCell], runs: Runs) -> float | None:
+def _time_of(cells: Sequence[PublishedCell], runs: Runs, average: Average) -> float | None:
     """The mean of our times for these cells, or None unless each of them has one."""
     found = (selected(runs.get(cell.table.experiment, []), cell.selector) for cell in cells)
-    times = [r.cost.time_s for records in found for r in records if r.cost.time_s]
+    costs = [record.cost for records in found for record in records]
+    times = [time for c in costs if (time := c.time_mean_s if average == "mean" else c.time_s)]
     return statistics.fmean(times) if cells and len(times) == len(cells) else None
 
 
@@ -103,7 +108,7 @@ def _printed_ratio(
     """The paper's ratio, and the range that the rounding of its times leaves for it."""
 
     def mean(cells: Sequence[PublishedCell], end: str) -> float:
-        return statistics.fmean(getattr(number_in(c.printed, c.table.digits), end) for c in cells)
+        return statistics.fmean(getattr(cell.number(), end) for cell in cells)
 
     span = Span(
         mean(own, "least") / mean(base, "greatest"), mean(own, "greatest") / mean(base, "least")
@@ -115,7 +120,11 @@ def _their_iterations_over_ours(cell: PublishedCell, counts: list[Score]) -> flo
     """That quotient for the run behind a time. It is 1 if the paper gives no count for the run."""
     for score in counts:
         count = score.cell
-        if not isinstance(count, PublishedCell) or count.quantity != "iterations":
+        if (
+            not isinstance(count, PublishedCell)
+            or count.quantity != "iterations"
+            or count.counted_as
+        ):
             continue
         same = (count.table.experiment, count.selector) == (cell.table.experiment, cell.selector)
         ours, theirs = number_in(score.ours), number_in(count.printed)

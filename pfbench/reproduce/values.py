@@ -9,15 +9,17 @@ from pfbench.errors import unknown
 from pfbench.report.marks import FAILURES, LOOSE, UNDECIDED, mark_of
 from pfbench.report.quantities import OF_THE_PROBLEM, QUANTITIES
 from pfbench.report.statistics import wilson_interval
-from pfbench.reproduce.papers import COUNTS, Paper, PublishedCell
+from pfbench.reproduce.counting import iterations_of
+from pfbench.reproduce.paper_format import COUNTS
+from pfbench.reproduce.papers import Paper, PublishedCell
 from pfbench.reproduce.printed import (
     FAILURE_WORDS,
     ILLEGIBLE,
+    SLACK,
     WRONG_MARK,
     Rounded,
     evaluated,
     mantissa_in,
-    number_in,
 )
 from pfbench.reproduce.verdicts import CLOSE, CRASHED, DIFFERS, EXACT, NO_DATA, Doubt, Score
 from pfbench.runs.record import Record
@@ -25,7 +27,6 @@ from pfbench.wording import counted
 
 CLOSE_SHARE = 0.1  # a count is close within 1, or within this share of the paper's
 CLOSE_MANTISSA = 0.001
-_SLACK = 1e-6  # of the last digit, for the binary rounding of decimal numbers
 _DIGITS_STORED = {"history": 4, "vm": 6}  # a paper's further digits cannot be checked
 _NO_HISTORY = "The method reports no mismatch for each iteration."
 
@@ -56,6 +57,14 @@ def doubt_about(records: Iterable[Record]) -> Doubt | None:
     return Doubt.STOPPED_EARLY if LOOSE in marks else None
 
 
+def _doubt_about_value(cell: PublishedCell, record: Record) -> Doubt | None:
+    doubt = doubt_about([record])
+    if doubt is Doubt.WRONG and cell.printed.endswith(WRONG_MARK):
+        return None
+    # Where a run stops has no bearing on its value at a given step.
+    return None if doubt is Doubt.STOPPED_EARLY and cell.step is not None else doubt
+
+
 def score_value(paper: Paper, cell: PublishedCell, records: list[Record]) -> Score:
     """Score a value against the records that it stands for."""
     if reason := next(filter(None, (why_untested(r, cell.quantity) for r in records)), None):
@@ -74,8 +83,7 @@ def score_value(paper: Paper, cell: PublishedCell, records: list[Record]) -> Sco
         score = _of_one_run(paper, cell, record)
         score.record = record
         if record.met_tolerance and cell.quantity not in OF_THE_PROBLEM and score.ours:
-            score.mark = mark_of(record)
-            score.doubt = None if cell.printed.endswith(WRONG_MARK) else doubt_about(records)
+            score.mark, score.doubt = mark_of(record), _doubt_about_value(cell, record)
     if cell.printed == ILLEGIBLE:
         score.verdict, score.cause = NO_DATA, "The published value is illegible."
     score.theirs = cell.printed if score.ours else ""
@@ -87,10 +95,9 @@ def count_verdict(ours: float, theirs: Rounded, close: float | None = None) -> s
 
 
 def _verdict(ours: float, theirs: Rounded, close: float) -> str:
-    slack = _SLACK * theirs.unit
-    if theirs.least - slack <= ours <= theirs.greatest + slack:
+    if theirs.stands_for(ours):
         return EXACT
-    return CLOSE if abs(ours - theirs.value) <= close + slack else DIFFERS
+    return CLOSE if abs(ours - theirs.value) <= close + SLACK * theirs.unit else DIFFERS
 
 
 def _of_one_run(paper: Paper, cell: PublishedCell, record: Record) -> Score:
@@ -102,10 +109,10 @@ def _of_one_run(paper: Paper, cell: PublishedCell, record: Record) -> Score:
         return _failure(cell, FAILURES[record.status])
     if cell.quantity == "vm":
         ours = record.curves.vm_at(cell.bus or 0)
+    elif cell.quantity == "iterations":
+        ours = iterations_of(paper, cell, record)
     else:
         ours = QUANTITIES[cell.quantity].figures[0].read(record)
-    if ours is not None and cell.quantity == "iterations":
-        ours += paper.written.counts_more.get(cell.method, 0)
     score = _number(cell, ours)
     # A paper's run has succeeded if it met the tolerance, at whichever solution. Only a paper that
     # marks its wrong solutions says which one that was.
@@ -142,36 +149,50 @@ def _step(cell: PublishedCell, record: Record) -> Score:
 
 def _number(cell: PublishedCell, ours: float | None) -> Score:
     if ours is None:
-        cause = f"Our run does not report the quantity {cell.quantity!r}."
+        lacking = f"the counts in {cell.counted_as!r}" if cell.counted_as else None
+        cause = f"Our run does not report {lacking or f'the quantity {cell.quantity!r}'}."
         return Score(cell=cell, verdict=NO_DATA, cause=cause)
-    if mantissa := mantissa_in(cell.printed):
-        shown = f"{ours:.{round(-math.log10(mantissa.unit))}e}"
-        verdict = _verdict(
-            float(shown.partition("e")[0]), mantissa, CLOSE_MANTISSA * mantissa.value
-        )
-        return Score(cell=cell, verdict=verdict, ours=shown)
-    limits = filter(None, (cell.table.digits, _DIGITS_STORED.get(cell.quantity)))
-    theirs = number_in(cell.printed, min(limits, default=None))
+    if mantissa := mantissa_in(cell.printed, truncated=cell.table.truncated):
+        own, _, exponent = f"{ours:.16e}".partition("e")
+        verdict = _verdict(float(own), mantissa, CLOSE_MANTISSA * mantissa.value)
+        digits = _shown_like(float(own), mantissa, "")
+        return Score(cell=cell, verdict=verdict, ours=f"{digits}e{exponent}")
+    theirs = cell.number(_DIGITS_STORED.get(cell.quantity))
     if theirs is None:
         return Score(cell=cell, verdict=DIFFERS, ours=f"{ours:.6g}")
     if cell.quantity in COUNTS:
         verdict = count_verdict(ours, theirs, cell.table.close)
+        if ours % 1 and ours != theirs.value and verdict == EXACT:  # 4.5 is no rounded 4
+            return Score(cell=cell, verdict=CLOSE, ours=f"{ours:g}")
     else:
         last_digit = min(theirs.unit, CLOSE_SHARE * abs(theirs.value))
         verdict = _verdict(ours, theirs, cell.table.close or last_digit)
-    return Score(cell=cell, verdict=verdict, ours=_shown_like(ours, theirs, cell.printed))
+    shown = _shown_like(ours, theirs, cell.printed)
+    if verdict == EXACT and float(shown) != theirs.value:
+        verdict = CLOSE  # the paper prints digits that could not be checked
+    return Score(cell=cell, verdict=verdict, ours=shown)
 
 
 def _shown_like(ours: float, theirs: Rounded, printed: str) -> str:
-    """Our value in the paper's notation and to its last digit, with enough digits to read it."""
-    if isinstance(ours, int):
+    """Our value in the paper's notation and to its last digit, with enough digits to read it.
+
+    It is rounded or truncated as the paper's is, and a tie is rounded the paper's way.
+    """
+    is_exact, unit = theirs.stands_for(ours), theirs.unit
+    if is_exact:
+        ours = round(theirs.value / unit) * unit
+    elif isinstance(ours, int):
         return str(ours)
+    elif theirs.is_truncated and unit <= abs(ours) < 1e15 * unit:
+        ours = math.trunc(ours / unit + math.copysign(SLACK, ours)) * unit
     if ours and ("e" in printed.lower() or abs(ours) >= 1e6 * max(1, abs(theirs.value))):
-        decimals = math.floor(math.log10(max(abs(theirs.value) / theirs.unit, 10)) + _SLACK)
+        decimals = math.floor(math.log10(max(abs(theirs.value) / unit, 10)) + SLACK)
         return f"{ours:.{decimals}e}"
-    if theirs.value and abs(ours) < theirs.unit:
-        return f"{ours:.2g}"
-    decimals = max(0, round(-math.log10(theirs.unit)))
+    decimals = max(0, round(-math.log10(unit)))
+    if not is_exact and (
+        (theirs.value and abs(ours) < unit) or round(ours, decimals) == theirs.value
+    ):
+        return f"{ours:.2g}" if abs(ours) < unit else f"{ours:.{decimals + 1}f}"
     return f"{round(ours, decimals) + 0:.{decimals}f}"
 
 
@@ -185,13 +206,14 @@ def _failure(cell: PublishedCell, ours: str) -> Score:
 def _success(cell: PublishedCell, records: list[Record]) -> Score:
     """Score a success rate in per cent. Other draws give other rates, within our interval."""
     solved = sum(record.status is Status.CONVERGED for record in records)
-    ours, theirs = 100 * solved / len(records), number_in(cell.printed, cell.table.digits)
-    verdict = NO_DATA
+    ours, theirs = 100 * solved / len(records), cell.number()
+    verdict, shown = NO_DATA, f"{ours:.4g}"
     if theirs:
         low, high = wilson_interval(solved, len(records))
         reach = 100 * high - ours if theirs.value > ours else ours - 100 * low
         verdict = _verdict(ours, theirs, cell.table.close or reach)
-    return Score(cell=cell, verdict=verdict, ours=f"{ours:.4g} % of {len(records)}")
+        shown = f"{theirs.value:g}" if verdict == EXACT else shown
+    return Score(cell=cell, verdict=verdict, ours=f"{shown} % of {len(records)}")
 
 
 def _formula(cell: PublishedCell, records: list[Record]) -> Score:

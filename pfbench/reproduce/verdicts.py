@@ -1,5 +1,6 @@
 """What is said of one published value."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -10,6 +11,7 @@ from pfbench.runs.record import Record
 EXACT, CLOSE, DIFFERS, NO_DATA, BASE = "exact", "close", "differs", "no data", "base"
 CRASHED = "error"
 """What stands for our value if the method ended in an error."""
+REPEAT = "repeat"
 AGREEING = (EXACT, CLOSE)
 
 
@@ -19,6 +21,11 @@ class Doubt(StrEnum):
     WRONG = "wrong"
     UNDECIDED = "undecided"
     STOPPED_EARLY = "stopped early"
+
+
+def gravest(doubts: Iterable[Doubt | None]) -> Doubt | None:
+    found = set(doubts)
+    return next((doubt for doubt in Doubt if doubt in found), None)
 
 
 @dataclass(kw_only=True)
@@ -51,9 +58,11 @@ class Score:
         return self.cell.quantity == "time"
 
     @property
-    def agrees_wrongly(self) -> bool:
-        """Whether it agrees, but comes from a run that ends at a wrong solution."""
-        return self.verdict in AGREEING and self.doubt is Doubt.WRONG
+    def counted_under(self) -> str:
+        """Its heading in the totals. An agreement that is in doubt is neither exact nor close."""
+        if self.repeat_of:
+            return REPEAT
+        return self.doubt if self.doubt and self.verdict in AGREEING else self.verdict
 
     @property
     def unexplained(self) -> bool:

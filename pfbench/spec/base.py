@@ -140,10 +140,16 @@ def explained(error: ValidationError) -> Iterator[tuple[Location, str]]:
             yield location[:-1], f"the key {location[-1]!r} is required"
         elif fault["type"] == "literal_error":
             choices = re.findall(r"'([^']*)'", context["expected"])
-            yield location, unknown("value", fault["input"], choices)
+            if isinstance(value := fault["input"], list | dict | bool | None):
+                yield location, f"should be one word, such as {choices[0]!r}; found {shown(value)}"
+            else:
+                yield location, unknown("value", value, choices)
+        elif fault["type"] in ("too_short", "string_too_short") and not fault["input"]:
+            yield location, "should not be empty"
         else:
             wanted = re.sub(r"^\w+ should", "should", fault["msg"]).replace("a valid ", "a ")
             wanted = wanted.replace("a integer", "a whole number")
+            wanted = wanted.replace("a dictionary", "a mapping")
             wanted = wanted.replace("a boolean", "true or false")
             yield location, f"{wanted}; found {shown(fault['input'])}"
 

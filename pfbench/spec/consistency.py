@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import asdict
-from itertools import combinations, product
+from itertools import combinations
 from typing import Any
 
 from pfbench.errors import unknown
@@ -70,17 +70,35 @@ def _repeated_names(key: str, names: list[Any]) -> Mistakes:
 def _ambiguous_labels(spec: Spec, parts: list[Part], entries: list[Entries]) -> Mistakes:
     """Find any label that stands for two things. Tables tell cells apart by their labels."""
     meanings: dict[tuple[str, str, str], Any] = {}
+    mistakes: dict[Location, str] = {}
     for index, (part, lists) in enumerate(zip(parts, entries, strict=True)):
         for dimension, key in LIST_KEYS.items():
-            # Each case may have a start of its own under a label that they share.
-            cases = [f" of {case.name}" for case in part.cases] if dimension == "start" else [""]
-            for of_case, (position, entry) in product(cases, enumerate(lists[dimension])):
-                meaning = part.cases[position].name if dimension == "case" else entry.value
+            for position, entry, of_case, meaning in _meanings(part, dimension, lists[dimension]):
                 if meanings.setdefault((key, of_case, entry.label), meaning) != meaning:
-                    cause = f"two different {key}{of_case} are shown as {entry.label!r}"
+                    which = of_case if dimension == "start" else ""
+                    cause = f"two different {key}{which} are shown as {entry.label!r}"
                     if dimension in ("case", "method"):
                         cause += "; give one its own label"
-                    yield spec.location(index, key, position), cause
+                    mistakes.setdefault(spec.location(index, key, position), cause)
+    yield from mistakes.items()
+
+
+def _meanings(
+    part: Part, dimension: Dimension, entries: list[ListEntry]
+) -> Iterator[tuple[int, ListEntry, str, Any]]:
+    """What each label stands for, in the whole spec or else on one case.
+
+    Under one label, each case may have a start of its own, and its own options for one method.
+    """
+    for position, entry in enumerate(entries):
+        if dimension == "case":
+            yield position, entry, "", part.cases[position].name
+        elif dimension == "method":
+            yield position, entry, "", (entry.cell.solver.method, entry.cell.solver.file)
+        elif dimension != "start":
+            yield position, entry, "", entry.value
+        for case in part.cases if dimension in ("method", "start") else ():
+            yield position, entry, f" of {case.name}", entry.value
 
 
 def _repeated_cells(spec: Spec, parts: list[Part], entries: list[Entries]) -> Mistakes:

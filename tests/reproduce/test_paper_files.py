@@ -8,11 +8,15 @@ from pathlib import Path
 import pytest
 from conftest import DATA, ROOT, altered, cli
 
+from pfbench.reproduce.card import Scorecard, Scored
 from pfbench.reproduce.papers import read_paper
 from pfbench.reproduce.printed import number_in
+from pfbench.reproduce.score import score_paper
 from pfbench.reproduce.values import count_verdict, score_value
 from pfbench.runs.store import Store
 
+RECORD = next(Store.open(DATA / "format1").records())
+WRONG = {"status": "wrong_solution"}
 STUDY = "{cases: [case9, case14], methods: [nr, fdxb], repeats: 1}"
 PAPER = """\
 source: A draft
@@ -95,8 +99,8 @@ def test_a_paper_with_its_own_case_and_plug_in(write):
         "reproduce", write("a/my.paper.yaml", OWN_PAPER), "--repeats", 1, "--format", "csv"
     )
     start, voltage, error, success, base, time = rows_in(result)
-    assert (start["table"], start["row"], start["verdict"]) == ("1.10", "'=1+1", "exact")
-    assert start["ours"] == "5.000e-01"  # a history keeps four digits
+    assert (start["table"], start["row"], start["verdict"]) == ("1.10", "'=1+1", "close")
+    assert start["ours"] == "5.000e-01"  # a history keeps four digits, and the paper has six
     assert (voltage["ours"], voltage["published"], voltage["verdict"]) == (
         "0.9987",
         "0.9990",
@@ -180,8 +184,108 @@ def test_a_count_is_close_within_a_tenth_of_the_papers_value(ours, printed, verd
 def test_another_number_is_close_within_a_tenth_of_the_papers_value(write, ours, verdict):
     text = PAPER.replace("quantity: iterations", "quantity: loss_mw").replace("4 | 4", "9 | 9")
     paper = read_paper(write("paper.yaml", text))
-    record = altered(next(Store.open(DATA / "format1").records()), loss_mw=ours)
+    record = altered(RECORD, loss_mw=ours)
     assert score_value(paper, paper.cells[0], [record]).verdict == verdict
+
+
+def scores_for(write, printed, *, quantity="iterations", table="", top="", **changes):
+    """Score a paper's two values against two made-up runs. The second has the `changes`."""
+    text = PAPER.replace("quantity: iterations", f"quantity: {quantity}\n    {table}")
+    paper = read_paper(write("paper.yaml", text.replace("4 | 4", printed) + top))
+    record = altered(RECORD, method="nr", method_label="NR", iterations=4, history=[])
+    runs = [
+        altered(record, case="case9", case_label="case9", case_digest="9"),
+        altered(record, case="case14", case_label="case14", case_digest="14", **changes),
+    ]
+    return paper, score_paper(paper, {"study.yaml": runs})
+
+
+@pytest.mark.parametrize(
+    ("printed", "changes", "verdict", "heading", "negative"),
+    [
+        ("4 | 4", {}, "reproduced", "exact", False),
+        ("4 | 4", WRONG, "reproduced, but with wrong solutions", "wrong", True),
+        ("4 | 5", WRONG, "reproduced, but with wrong solutions", "wrong", True),
+        ('"- | 4"', WRONG, "matched, but only by wrong solutions", "wrong", True),
+        (
+            "4 | 4",
+            {"status": "undecided"},
+            "reproduced, but with undecided solutions",
+            "undecided",
+            False,
+        ),
+        (
+            "4 | 4",
+            {"mismatch": 0.1},
+            "reproduced, but with runs that stop early",
+            "stopped early",
+            False,
+        ),
+        ("4 | 4*", WRONG, "reproduced", "exact", False),
+    ],
+)
+def test_the_verdict_names_the_doubt(write, printed, changes, verdict, heading, negative):
+    top = "checks_solutions: true" if "*" in printed else ""
+    paper, scores = scores_for(write, printed, top=top, **changes)
+    card = Scorecard([Scored(paper, scores, [])])
+    assert card.text().split("\n\n")[-1].startswith(f"The paper's tables are {verdict}.")
+    assert card.csv().splitlines()[-1].endswith(f",{heading}")
+    assert card.is_negative == negative
+
+
+@pytest.mark.parametrize(
+    ("ours", "printed", "table", "shown", "verdict"),
+    [
+        (200 / 3, "66.66666", "", "66.66667", "close"),
+        (200 / 3, "66.66666", "truncated: true", "66.66666", "exact"),
+        (-200 / 3, "-66.66666", "truncated: true", "-66.66666", "exact"),
+        (200 / 3, "66.66667", "truncated: true", "66.66666", "close"),
+        (0.3 - 0.1, "0.20", "truncated: true", "0.20", "exact"),
+        (0.3 - 0.1, "0.19", "truncated: true", "0.20", "close"),
+        (-0.004, "0.00", "truncated: true", "0.00", "exact"),
+        (132437.35, "132437.3", "", "132437.3", "exact"),
+        (196.0, "200", "digits: 2", "200", "exact"),
+        (7e-6, "0.00001", "", "0.00001", "exact"),
+        (9.9996e-9, "9.999e-?", "truncated: true", "9.999e-09", "exact"),
+    ],
+)
+def test_only_equal_digits_are_exact(write, ours, printed, table, shown, verdict):
+    values = f'"- | {printed}"'
+    _, (score,) = scores_for(write, values, quantity="loss_mw", table=table, loss_mw=ours)
+    assert (score.ours, score.verdict) == (shown, verdict)
+
+
+BY_CASE = """\
+repeats: 1
+parts:
+  - {name: a, cases: case9, methods: [fdxb, {name: chain, label: Both, iterations: 1}]}
+  - {name: b, cases: case14, methods: [fdxb, {name: chain, label: Both, iterations: 2}]}
+"""
+OWN_COUNTING = """\
+    rows:
+      first: {method: Both, counted_as: first_link}
+      last: {method: Both, counted_as: last_link}
+      halves: {method: fdxb, counted_as: 0.5 solves}
+    values: {first: 1 | 2, last: 2 | 2, Both: 3 | 4, halves: 6.5 | 7.5, FDXB: 13 | 15}
+counted_as: {FDXB: 2 iterations - 1}
+"""
+
+
+def test_links_half_iterations_and_options_by_case(write):
+    write("study.yaml", BY_CASE)
+    paper = write("paper.yaml", PAPER.partition("    values:")[0] + OWN_COUNTING)
+    rows = rows_in(cli("reproduce", paper, "--format", "csv"))
+    assert [row["ours"] for row in rows] == ["1", "2", "2", "2", "3", "4", "6.5", "7.5", "13", "15"]
+    assert [row["counted_under"] for row in rows] == ["exact"] * 10
+    assert [row["evidence"] for row in rows] == ["predicted"] * 8 + ["selected"] * 2
+
+
+@pytest.mark.parametrize(
+    "change", [("case14", "case9"), ("chain, label: Both, iterations: 2", "nr, label: Both")]
+)
+def test_a_label_stands_for_one_method_with_one_set_of_options_on_each_case(write, change):
+    result = cli("run", write("study.yaml", BY_CASE.replace(*change)))
+    assert result.stderr.count("two different methods are shown as 'Both'") == 1
 
 
 def test_means_need_iterations_or_times(write):
@@ -205,7 +309,17 @@ CLAIM = "conclusions: [{claim: c, tests: {experiments: study.yaml, quantity: tim
     ("old", "new", "line", "words"),
     [
         ("source:", "sauce:", 1, "did you mean 'source'"),
-        ("quantity: iterations", "quantity: iteration", 6, "did you mean 'iterations'"),
+        (
+            "quantity: iterations",
+            "quantity: iteration",
+            6,
+            "tables.quantity: unknown value 'iteration'; did",
+        ),
+        ("{case: case14}", "{quantity: trce}", 7, "fourteen.quantity: unknown value 'trce'; did"),
+        ("quantity: iterations", "quantity: [time]", 6, "should be one word"),
+        ("{case: case14}", "{counted_as: last_lnk}", 7, "did you mean 'last_link'"),
+        ("", "counted_as: {NR: last_link}", 8, "only the method `chain` has a last_link"),
+        ("", "counted_as: {NR: iterations * 2}", 9, "is not a sum of terms"),
         ("    quantity: iterations\n", "", 3, "the key 'quantity' is required"),
         ("quantity: iterations", "quantity: history", 8, "needs the key 'step'"),
         ("quantity: iterations", "quantity: memory", 8, "needs `measure: [memory]`"),

@@ -3,6 +3,7 @@
 import csv
 import io
 import runpy
+from collections import Counter
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -16,10 +17,13 @@ from pfbench.bench.measure import Watch, measure
 from pfbench.bench.preparer import Preparer
 from pfbench.files.locate import find_experiment
 from pfbench.reproduce import conclusions
-from pfbench.reproduce.in_words import counted_once
+from pfbench.reproduce.card import Scorecard, Scored
+from pfbench.reproduce.in_words import counted_once, run_against_paper
 from pfbench.reproduce.paper_checks import checked_experiments
 from pfbench.reproduce.papers import load_papers
+from pfbench.reproduce.printed import number_in
 from pfbench.reproduce.score import score_paper
+from pfbench.reproduce.scorecard import scorecard_tables
 from pfbench.spec.load import load_experiment
 
 EXACT_METHODS = ("NR", "RK4", "RK4B", "Scheme 1", "Scheme 2")
@@ -30,7 +34,9 @@ load_once = cache(load_experiment)
 @cache
 def records_of(name):
     experiment = load_experiment(find_experiment(name), repeats=1)
-    parts = [part for part in experiment.parts if part.name not in ("real_grids", "stored")]
+    parts = [part for part in experiment.parts if part.name not in ("sizes", "stored")]
+    if name == "framework_loading":  # only the limit itself is scored
+        parts = [p.model_copy(update={"loading_levels": p.loading_levels[-1:]}) for p in parts]
     with threadpool_limits(1):
         return list(measure(Plan(replace(experiment, parts=parts)), Preparer(experiment), Watch()))
 
@@ -107,17 +113,61 @@ def test_a_convention_that_was_chosen_from_the_tables_predicts_nothing():
 def test_framework2021_table_2_comes_from_the_case_data():
     table = [s for s in scores_of("framework2021", "framework") if s.cell.table.number == "2"]
     assert [score.verdict for score in table] == ["exact"] * 30
+    assert [score.ours for score in table] == [score.theirs for score in table]
 
 
-LEAST_EXACT = {"broyden2018": 138, "rk4-well": 125, "framework2021": 105, "lm-ill": 60}
+LEAST_EXACT = {
+    "broyden2018": 138,
+    "rk4-well": 125,
+    "framework2021": 105,
+    "lm-ill": 60,
+    "textbook": 315,
+}
 
 
-@pytest.mark.parametrize("key", [*LEAST_EXACT, "textbook"])
+@pytest.mark.parametrize("key", LEAST_EXACT)
 def test_every_difference_has_its_cause_and_every_agreement_its_evidence(key):
     scores = scores_of(key)
     assert [score for score in scores if score.unexplained] == []
     assert all(bool(s.evidence) == (s.verdict in ("exact", "close")) for s in scores)
-    assert sum(score.verdict == "exact" for score in scores) >= LEAST_EXACT.get(key, 130)
+    assert sum(score.verdict == "exact" for score in scores) >= LEAST_EXACT[key]
+    for score in scores:
+        ours, theirs = number_in(score.ours), number_in(score.theirs)
+        assert score.verdict != "exact" or not (ours and theirs) or ours.value == theirs.value
+
+
+def test_the_closing_words_of_a_run_are_one_short_sentence_with_the_verdict():
+    (paper,) = load_papers("broyden2018")
+    assert run_against_paper(paper, scores_of("broyden2018", "ill_conditioned")) == (
+        "Table 5 is partly reproduced, but with wrong solutions (17 of 24 values agree); "
+        "see `pfbench reproduce broyden2018`."
+    )
+
+
+def test_the_totals_and_the_verdict_on_all_papers_fit_the_last_screen():
+    card = Scorecard([Scored(paper, scores_of(paper.key), []) for paper in load_papers()])
+    *_, totals, verdict = card.text(80).split("\n\n")
+    assert "The values in all" in totals
+    assert len(verdict.splitlines()) <= 3
+    assert " ".join(verdict.split()) == (
+        "broyden2018, lm-ill and rk4-well are mostly reproduced, but with wrong solutions. "
+        "framework2021 and textbook are mostly reproduced."
+    )
+
+
+def test_a_wrong_solution_that_the_paper_marks_too_is_no_negative_finding():
+    (paper,) = load_papers("framework2021")
+    marked = by_place("framework2021", "3")["BEM", "13659-bus"]
+    assert (marked.record.status, marked.counted_under) == ("wrong_solution", "exact")
+    assert not Scorecard([Scored(paper, scores_of(paper.key), [])]).is_negative
+
+
+def test_the_scorecard_tells_a_page_how_each_of_our_runs_ended():
+    (paper,) = load_papers("broyden2018")
+    (table,) = scorecard_tables(paper, scores_of("broyden2018", "ill_conditioned"))
+    row = [row[0] for row in table.rows].index("RK4")
+    found = [table.info[row, column][:2] for column in (1, 2, 3, 4)]
+    assert found == [("wrong", 19), ("solved", 19), ("solved", 21), ("absent", None)]
 
 
 def test_few_cells_differ_in_all():
@@ -130,10 +180,11 @@ def test_few_cells_differ_in_all():
 def test_what_a_start_was_chosen_for_is_never_called_a_prediction():
     table = {k: s for k, s in by_place("framework2021", "4").items() if s.cell.method != "RBS"}
     assert [score.verdict for score in table.values()] == ["exact"] * 25
-    assert [s.evidence for s in table.values() if not s.repeat_of] == ["predicted"] * 10
+    evidence = [(s.cell.method == "BEM", s.evidence) for s in table.values() if not s.repeat_of]
+    assert sorted(evidence) == [(False, "predicted")] * 6 + [(True, "fitted")] * 4
     for number in "3", "4", "7", "8":
         of_89_buses = [s for k, s in by_place("framework2021", number).items() if "89-bus" in k]
-        assert {score.evidence for score in of_89_buses} <= {"given", "selected", None}
+        assert {score.evidence for score in of_89_buses} <= {"given", "selected", "fitted", None}
     of_rbs = {s.evidence for s in scores_of("framework2021") if s.cell.method == "RBS"}
     assert of_rbs == {"incidental", None}
 
@@ -158,8 +209,9 @@ def test_a_reconstruction_is_called_one_under_any_label(run_spec):
 
 
 def timed(method, seconds):
+    """The paper gives means, so the medians must not matter."""
     return [
-        altered(record, time_s=seconds if record.solver.method == method else 1.0)
+        altered(record, time_s=1.0, time_mean_s=seconds if record.solver.method == method else 1.0)
         for record in records_of("well_conditioned")
     ]
 
@@ -203,7 +255,8 @@ def test_reproduce_prints_every_value_and_never_a_papers_number_alone():
     result = cli("reproduce", "lm-ill", "--repeats", 1)
     card = Path("results/runs/reproduce/scorecard-lm-ill.csv").read_text(encoding="utf-8")
     rows = list(csv.DictReader(io.StringIO(card)))
-    assert result.exit_code == 0
+    under = Counter(row["counted_under"] for row in rows)
+    assert (result.exit_code, under["wrong"], under["undecided"]) == (1, 12, 11)
     assert len(rows) == len(load_papers("lm-ill")[0].cells)
     assert all(row["ours"] for row in rows if row["published"])
     assert all(row["cause"] for row in rows if row["verdict"] == "differs")
@@ -243,9 +296,19 @@ def test_the_textbooks_matrices_agree_but_for_seven_misprints_in_its_jacobian():
     assert not any(score.repeat_of for score in scores)
 
 
-@pytest.mark.parametrize(("key", "words"), [("broyden2018", "stable"), ("framework2021", "order")])
-def test_the_claims_of_stability_and_of_order_hold(key, words):
+@pytest.mark.parametrize(
+    ("key", "words"),
+    [
+        ("broyden2018", "stable"),
+        ("framework2021", "order"),
+        ("framework2021", "sink"),
+        ("textbook", "linearly"),
+        ("textbook", "five iter"),
+        ("textbook", "ten iter"),
+    ],
+)
+def test_the_claims_of_stability_order_and_the_worked_examples_hold(key, words):
     (paper,) = load_papers(key)
     (claim,) = (each for each in paper.written.conclusions if words in each.claim)
     runs = {name: records_of(name) for name in claim.tests[0].experiments}
-    assert conclusions.tested(paper, claim, runs, {}).verdict == "It holds."
+    assert conclusions.tested(paper, claim, runs, {}).ruling == "holds"

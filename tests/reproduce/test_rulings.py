@@ -15,7 +15,7 @@ selected_problems: {{case: picked}}
 tables:
   - {{number: 1, title: t, experiment: e, quantity: time, columns: {{a: {{}}}}, values: {{A: 1}}}}
 conclusions:
-  - {{claim: A wins., tests: {{experiments: e, of: {{method: A}}, to: {{method: B}}, {test}}}}}
+  - {{claim: A wins., tests: {{experiments: e, of: {{method: A}}, {test}}}}}
 """
 
 
@@ -40,7 +40,8 @@ def records(first, second):
 
 @pytest.fixture
 def put_to_test(write):
-    def put_to_test(test, *on_each_solver):
+    def put_to_test(test, *on_each_solver, rival=True):
+        test += ", to: {method: B}" if rival else ""
         paper = read_paper(write("paper.yaml", PAPER.format(test=test)))
         timings = {
             s: {"e": runs} for s, runs in zip(("block", "klu"), on_each_solver, strict=False)
@@ -85,13 +86,70 @@ def test_a_claim_of_less(put_to_test, quantity, first, second, ruling):
         ("quantity: solved, relation: '>'", 1, 9, "does not hold"),
         ("quantity: solved, relation: '>='", 1, 1, "holds"),
         ("quantity: solved, relation: '>='", 1, 2, "not shown"),
-        ("quantity: solved_alone", 1, 2, "holds"),
+        ("quantity: solved_alone", 1, 0, "holds"),
+        ("quantity: solved_alone", 1, 1, "not shown"),
         ("quantity: solved_alone", 0, 2, "not shown"),
     ],
 )
 def test_a_claim_of_robustness(put_to_test, test, gained, lost, ruling):
     first, second = [1] * gained + ["diverged"] * lost, ["diverged"] * gained + [1] * lost
     assert put_to_test(test, records([*first, 1], [*second, 1])).ruling == ruling
+
+
+@pytest.mark.parametrize(
+    ("iterations", "ruling", "words"),
+    [
+        ([5, 5, 5, 5], "holds", "multiplied by 1.00"),
+        ([4, 8, 16, 32], "does not hold", "multiplied by 2.00"),
+        ([4, 12, 4, 12], "not shown", "4 problems of 10 to 10,000 buses"),
+        ([5, 5, "diverged", "diverged"], "untested", "2 sizes, too few"),
+    ],
+)
+def test_a_claim_that_size_does_not_matter(put_to_test, iterations, ruling, words):
+    runs = [altered(run, buses=10**k) for k, run in enumerate(records(iterations, []), 1)]
+    found = put_to_test(
+        "quantity: iterations, growth: true, relation: <, bound: 1.5", runs, rival=False
+    )
+    assert found.ruling == ruling
+    assert words in found.trials[0].measured[0]
+
+
+@pytest.mark.parametrize(
+    ("test", "ends", "ruling"),
+    [
+        ("quantity: wrong, relation: '>', bound: 0", [1, "wrong_solution"], "holds"),
+        ("quantity: wrong, relation: '>', bound: 0", [1, "diverged"], "not shown"),
+        ("quantity: wrong, relation: '=', bound: 0", [1, "wrong_solution"], "does not hold"),
+        ("quantity: solved, relation: '>=', bound: 2", [1, "wrong_solution"], "does not hold"),
+        ("quantity: iterations, relation: '=', bound: 5", [5], "holds"),
+        ("quantity: iterations, relation: '=', bound: 5", [4], "does not hold"),
+    ],
+)
+def test_a_claim_about_one_method(put_to_test, test, ends, ruling):
+    assert put_to_test(test, records(ends, []), rival=False).ruling == ruling
+
+
+@pytest.mark.parametrize(
+    ("others", "ruling"), [(1, "holds"), (2.9, "not shown"), (9, "does not hold")]
+)
+def test_a_share_of_the_time_must_stand_out_from_the_noise(put_to_test, others, ruling):
+    phases = {"analysis": 1, "factorization": 1, "solve": 1, "jacobian": others}
+    runs = [altered(run, phases=phases) for run in records([1], [])]
+    test = "quantity: inversion_share, relation: '>', bound: 0.5"
+    assert put_to_test(test, runs, rival=False).ruling == ruling
+
+
+def test_no_linear_solver_is_left_out_of_a_verdict(put_to_test):
+    def runs(seconds):
+        first, second = records([0.5], [1])
+        return [
+            first,
+            altered(records([seconds], [])[0], method="A", method_label="Lazy A"),
+            second,
+        ]
+
+    found = put_to_test("quantity: time, relation: <", runs(2), runs(0.5))
+    assert found.verdict.startswith("It holds for A against B on our kernel and on KLU.")
 
 
 def test_the_sign_test_is_two_sided():
