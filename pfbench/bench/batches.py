@@ -9,6 +9,7 @@ from pfbench.bench.batch_scenarios import Batch
 from pfbench.bench.batch_statistics import ScenarioFigures
 from pfbench.bench.batch_verdict import BatchJudge
 from pfbench.bench.cells import Cell
+from pfbench.bench.fresh import is_plugin, next_factor, remembering
 from pfbench.bench.start_choice import DcStarts
 from pfbench.driver.batch_mode import BatchAnswer, BatchJob, Chunk, out_of_time, set_up
 from pfbench.driver.outcome import Outcome, Status
@@ -30,7 +31,8 @@ class BatchSolve:
     def __init__(self, batch: Batch, cell: Cell, start: Phasors) -> None:
         network, asked = batch.problem.network, cell.problem
         self._batch, self._limits = batch, cell.limits
-        self._is_approximate = cell.solver.is_approximate
+        self._is_approximate, self._is_plugin = cell.solver.is_approximate, is_plugin(cell)
+        self._first_iterations = 0
         self._start = with_set_points(network, start)
         series = bool(asked.scenarios and asked.scenarios.file)
         self._run = set_up(BatchJob(network, self._start, cell.limits, series), cell.solver)
@@ -38,7 +40,13 @@ class BatchSolve:
 
     def __call__(self) -> Outcome:
         """Solve the batch for timing. The outcome's seconds are those of the solver's own calls."""
-        return self._solve(lambda chunk, answer: None)[0]
+        if not self._is_plugin:
+            return self._solve(lambda chunk, answer: None)[0]
+        outcome = self._solve(lambda chunk, answer: None, next_factor())[0]
+        first, later = self._first_iterations, outcome.iterations or 0
+        if later <= self._batch.count and 2 * later < first:
+            raise remembering("iterations", first, later)
+        return outcome
 
     def judged(self, announce: _Announce) -> tuple[Outcome, Verdict]:
         """Solve the batch and judge every answer. The outcome's seconds leave out compiling."""
@@ -56,15 +64,21 @@ class BatchSolve:
                 outcome, seconds = self._solve(judge_chunk)
             finally:
                 announce(solving=False)
+            self._first_iterations = outcome.iterations or 0
             return replace(outcome, seconds=seconds), judge.verdict()
 
-    def _solve(self, inspect: Callable[[Chunk, BatchAnswer], None]) -> tuple[Outcome, float]:
-        """Return an outcome that only claims to be converged, and the time without compiling."""
+    def _solve(
+        self, inspect: Callable[[Chunk, BatchAnswer], None], factor: float = 1.0
+    ) -> tuple[Outcome, float]:
+        """Return an outcome that only claims to be converged, and the time without compiling.
+
+        The injections are multiplied by `factor`, so that a plug-in has not seen them before.
+        """
         batch, done, seconds, spent = self._batch, 0, 0.0, 0.0
         iterations: int | None = 0
         self_timed = False
         try:
-            for chunk in self._chunks():
+            for chunk in self._chunks(factor):
                 began = CLOCK.now()
                 answer = self._run(chunk)
                 spent += min(answer.seconds, CLOCK.now() - began)  # its own may count compiling
@@ -85,7 +99,7 @@ class BatchSolve:
         counts = Counts.unknown("a batch counts only its iterations")
         return replace(claim, counts=counts, self_timed=self_timed), spent
 
-    def _chunks(self) -> Iterator[Chunk]:
+    def _chunks(self, factor: float) -> Iterator[Chunk]:
         """Yield each chunk with its starts. The timeout's clock stands while they are made."""
         remaining, continues = self._batch.chunks(), False
         while True:
@@ -93,5 +107,6 @@ class BatchSolve:
                 if (rows := next(remaining, None)) is None:
                     return
                 starts = self._dc_starts.for_scenarios(rows) if self._dc_starts else None
-            yield Chunk(rows.injections, starts, continues, rows.outages, rows.generation)
+                injections = rows.injections if factor == 1 else factor * rows.injections
+            yield Chunk(injections, starts, continues, rows.outages, rows.generation)
             continues = True

@@ -16,12 +16,11 @@ from functools import partial
 from pfbench.bench.batches import BatchSolve
 from pfbench.bench.cells import Cell
 from pfbench.bench.extras import add_details, add_extras
+from pfbench.bench.fresh import FreshSolve, Observed, observed, remembering
 from pfbench.bench.preparer import Prepared, Preparer
 from pfbench.bench.spread import is_noisy
 from pfbench.driver.external import timed
 from pfbench.driver.outcome import CannotRunError, Outcome, Status, ending
-from pfbench.driver.outside_work import watching_outside_work
-from pfbench.driver.solve import solve_network
 from pfbench.equations.counts import Counts
 from pfbench.equations.workspace import Workspace
 from pfbench.judge.verify import verify
@@ -88,11 +87,10 @@ def _failures_into(record: Record) -> Iterator[None]:
         record.verdict.status, record.verdict.detail = ending(error, record.solver.method)
 
 
-def bound_solve(cell: Cell, prepared: Prepared) -> Solve:
+def bound_solve(cell: Cell, prepared: Prepared) -> BatchSolve | FreshSolve:
     if prepared.batch:
         return BatchSolve(prepared.batch, cell, prepared.start)
-    network, q_rule = prepared.problem.network, cell.problem.q_limits.rule
-    return partial(solve_network, network, prepared.start, cell.solver, cell.limits, q_rule)
+    return FreshSolve(cell, prepared.problem.network, prepared.start)
 
 
 def _first_run(cell: Cell, record: Record, preparer: Preparer, watch: Watch) -> _Solved:
@@ -117,7 +115,8 @@ def _first_run(cell: Cell, record: Record, preparer: Preparer, watch: Watch) -> 
             watch.at(cell.number, solving=False)
 
     began = CLOCK.now()
-    outcome = _counted(watched, cell)
+    first = _counted(watched, cell)
+    outcome = first.outcome
     seconds = min(outcome.seconds or math.inf, CLOCK.now() - began)  # its own may count compiling
     _record_work(record, outcome)
     record.verdict = judge(outcome)
@@ -125,37 +124,51 @@ def _first_run(cell: Cell, record: Record, preparer: Preparer, watch: Watch) -> 
     if record.met_tolerance:
         add_extras(record, cell, problem.network, watched)
     elif "failures" in cell.procedure.measure and outcome.found_nothing:
-        record.cost.time_to_fail_s = _time_to_fail(watched, cell.repeats)
+        record.cost.time_to_fail_s = _time_to_fail(watched, solve, outcome, cell.repeats)
     solved = _Solved(cell, record, solve, seconds)
     if record.met_tolerance and "warm" in cell.procedure.measure:
         used = Workspace(problem.network, cell.solver.linear_solver)
         watched(used)
-        again = judge(watched(used))
+        again = judge(warm := watched(used))
+        done, steps = outcome.iterations or 0, warm.iterations
+        if solve.renews and steps is not None and steps <= 1 and done > 2:
+            solve.renew()  # a cache that is keyed on the problem does no harm
+            if (steps := watched(used).iterations or 0) <= 1:
+                raise remembering("iterations", done, steps)
         if again.status != record.status:
             raise CannotRunError(Status.ERROR, f"its warm solve ended as {again.status}")
         solved.warm = partial(solve, used)
+    if record.met_tolerance:
+        _record_work(record, solve.checked(first, watched))
     return solved
 
 
-def _time_to_fail(solve: Solve, repeats: int) -> float:
+def _time_to_fail(solve: Solve, fresh: FreshSolve, first: Outcome, repeats: int) -> float:
     """The median time of a failing solve. A slow one is timed once, as it has little noise."""
     samples: list[float] = []
     while len(samples) < repeats and sum(samples) < SHORT_SECONDS:
+        fresh.renew()
         outcome, seconds = timed(solve)
-        samples.append(outcome.seconds or seconds)
+        if fresh.renews and (outcome.status, outcome.iterations) != (
+            first.status,
+            first.iterations,
+        ):
+            fresh.stop_renewing()
+        else:
+            samples.append(outcome.seconds or seconds)
     return statistics.median(samples)
 
 
-def _counted(solve: Solve, cell: Cell) -> Outcome:
+def _counted(solve: Solve, cell: Cell) -> Observed:
     """A solve in which a plug-in is watched for work that its counts would miss.
 
     Watching slows it down. If that alone makes it time out, it goes unwatched and uncounted.
     """
-    with watching_outside_work():
-        outcome = solve()
-    if outcome.status is Status.TIMEOUT and cell.solver.from_outside:
-        outcome = replace(solve(), counts=Counts.unknown("it timed out while it was watched"))
-    return outcome
+    first = observed(solve)
+    if first.outcome.status is Status.TIMEOUT and cell.solver.from_outside:
+        counts = Counts.unknown("it timed out while it was watched")
+        return Observed(replace(solve(), counts=counts), ())
+    return first
 
 
 def _record_work(record: Record, outcome: Outcome) -> None:
@@ -196,13 +209,28 @@ def _wants_more(solved: _Solved) -> bool:
 def _take_turn(solved: _Solved, share: int, watch: Watch) -> None:
     if not solved.record.met_tolerance:
         return
-    starting = partial(watch.at, solved.cell.number, solving=True)
+    fresh = solved.solve if isinstance(solved.solve, FreshSolve) else None
+
+    def starting() -> None:
+        if fresh:
+            fresh.renew()
+        watch.at(solved.cell.number, solving=True)
+
+    def samples_of(solve: Solve) -> list[float]:
+        try:
+            return time_solves(solve, lead + share, starting)[lead:]
+        except CannotRunError:
+            if not (fresh and fresh.renews):
+                raise
+            fresh.stop_renewing()  # rounding may decide whether it meets the tolerance
+            return samples_of(solve)
+
     lead = int(share > 0 and solved.seconds < SHORT_SECONDS)
     cost = solved.record.cost
     with _failures_into(solved.record):
-        cost.samples += time_solves(solved.solve, lead + share, starting)[lead:]
+        cost.samples += samples_of(solved.solve)
         if solved.warm:
-            cost.warm_samples += time_solves(solved.warm, lead + share, starting)[lead:]
+            cost.warm_samples += samples_of(solved.warm)
     watch.at(solved.cell.number, solving=False)
 
 

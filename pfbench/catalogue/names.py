@@ -12,6 +12,7 @@ from pfbench.driver.method import Method
 from pfbench.errors import InputError
 from pfbench.files.locate import bundled
 from pfbench.methods import (
+    anderson,
     chain,
     continuous,
     current_injection,
@@ -22,10 +23,13 @@ from pfbench.methods import (
     homotopy,
     integrators,
     iwamoto,
+    jarratt,
     levenberg,
     newton,
     newton_compiled,
     safeguarded,
+    semi_implicit,
+    short_steps,
     sweep,
     trust_region,
     zbus,
@@ -36,9 +40,10 @@ from pfbench.peers import grid_model, lightsim, octave, open_load_flow, p3s, pyt
 ENTRY_POINT_GROUP = "pfbench.methods"
 # The modules of the built-in methods, in the order of listings.
 _MODULES = (
-    *(newton, safeguarded, current_injection, chain),
+    *(newton, safeguarded, current_injection, anderson, jarratt, chain),
     *(decoupled, gauss_seidel, zbus, sweep, helm),
-    *(iwamoto, levenberg, trust_region, continuous, framework, integrators, homotopy, strategy),
+    *(iwamoto, levenberg, trust_region, continuous, framework, integrators),
+    *(short_steps, semi_implicit, homotopy, strategy),
     *(newton_compiled, lightsim, p3s, grid_model, open_load_flow, python_tools, octave, study),
 )
 

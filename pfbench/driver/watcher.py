@@ -52,6 +52,15 @@ _COINCIDENTAL_SIZE = 20
 
 
 @dataclass(slots=True)
+class Effort:
+    """The operations that are observed on matrices of the problem's size, whatever is declared."""
+
+    factorizations: int = 0
+    solves: int = 0
+    products: int = 0
+
+
+@dataclass(slots=True)
 class Seen:
     """What one run of a plug-in is seen to do outside `eq`."""
 
@@ -84,10 +93,12 @@ class Seen:
 class Watcher:
     """Runs the steps of a plug-in under the hook, and gathers what they are `seen` to do."""
 
-    def __init__(self, network: Network, tally: Tally) -> None:
-        self.seen, self._tally = Seen(), tally
+    def __init__(self, network: Network, tally: Tally, effort: Effort) -> None:
+        """`effort` is that of the whole solve, and is added to."""
+        self.seen, self.effort, self._tally = Seen(), effort, tally
         loads, free = (int(np.sum(kind)) for kind in (network.types == PQ, network.types != SLACK))
         self._unknowns, self._sides = max(1, loads + free), {loads, free, len(network)}
+        self._own_sizes = {self._unknowns, *self._sides, *(2 * side for side in self._sides)}
         self._numbers_in_ybus = 2 * network.ybus.nnz
         self._krylov_calls: dict[FrameType, int] = {}
         """The Krylov solvers that are running, with the count of products when each began."""
@@ -120,6 +131,7 @@ class Watcher:
             is_superlu = type(called.__self__).__name__ == "SuperLU"
             if is_superlu and _is_the_plugins_own(frame):
                 self.seen.add("SuperLU.solve", 0, 1)
+                self.effort.solves += called.__self__.shape[0] in self._own_sizes
 
     def _notice_python_call(self, frame: FrameType, caller: FrameType) -> None:
         code, module = frame.f_code, _module_of(frame)
@@ -129,6 +141,7 @@ class Watcher:
         elif code.co_name in _PRODUCTS and module.startswith("scipy.sparse."):
             if _is_the_plugins_own(caller, within_solvers=True):
                 self.seen.sweeps += _multiplications(frame) / self._numbers_in_ybus
+                self.effort.products += frame.f_locals["self"].shape[0] in self._own_sizes
         elif code.co_name in _ROOT_FINDERS and module.startswith("scipy.optimize."):
             if _is_the_plugins_own(caller):
                 self.seen.suspect(f"it calls scipy.optimize's {code.co_name}")
@@ -145,9 +158,13 @@ class Watcher:
     def _notice_solver(self, frame: FrameType) -> None:
         name, seen = frame.f_code.co_name, self.seen
         factorizations, solves = _WORK[name]
+        shape = _shape_of_matrix(frame)
+        if shape and min(shape[-2:]) in self._own_sizes:
+            self.effort.factorizations += factorizations
+            self.effort.solves += solves
         if name in _KRYLOV_SOLVERS:
             seen.krylov, self._krylov_calls[frame] = True, self._tally.jacobian_products
-        elif shape := _dense_shape(frame):
+        elif shape and not ("band" in name or _module_of(frame).startswith("scipy.sparse.")):
             short, long = sorted(shape[-2:])
             fits = short >= self._unknowns or (short == long and short in self._sides)
             if not fits or short <= _COINCIDENTAL_SIZE:
@@ -159,11 +176,9 @@ class Watcher:
         seen.add(name, factorizations, solves)
 
 
-def _dense_shape(frame: FrameType) -> tuple[int, ...]:
-    """Return the shape of the matrix that a solver is called on, or () unless it is dense."""
+def _shape_of_matrix(frame: FrameType) -> tuple[int, ...]:
+    """Return the shape of the matrix that a solver is called on, or () if that cannot be told."""
     code = frame.f_code
-    if "band" in code.co_name or _module_of(frame).startswith("scipy.sparse."):
-        return ()
     matrix = frame.f_locals.get(code.co_varnames[0])
     if code.co_name in ("lu_solve", "cho_solve") and isinstance(matrix, tuple) and matrix:
         matrix = matrix[0]

@@ -17,16 +17,8 @@ _Number = TypeVar("_Number", int, float)
 
 METHODS_COUNTS = tuple(WEIGHTS)
 """The counts that any method has. Fallbacks are those of pfbench's own linear solver."""
-(
-    _FACTORIZATION,
-    _SOLVE,
-    _MISMATCH,
-    _JACOBIAN,
-    _PRODUCT,
-    _,
-    _SWEEP,
-    _VECTOR_OPERATION,
-) = WEIGHTS.values()
+_FACTORIZATION, _SOLVE = WEIGHTS["factorizations"], WEIGHTS["solves"]
+_LATER_COUNTS = ("sweeps", "vector_operations", "work")  # the first stored runs lack these
 
 
 @dataclass(slots=True)
@@ -78,32 +70,6 @@ class Counts:
             return "the run that measured it did not count that"
         return "the solver does not report it"
 
-    def with_zeros_unknown(self) -> "Counts":
-        """Return the counts with 0 as unknown, for a method that may have worked outside `eq`."""
-        return replace(
-            self,
-            factorizations=self.factorizations or None,
-            solves=self.solves or None,
-            jacobian_evaluations=self.jacobian_evaluations or None,
-            jacobian_products=self.jacobian_products or None,
-            inner_iterations=self.inner_iterations or None,
-        )
-
-    def with_declared(self, declared: Mapping[str, int]) -> "Counts":
-        """Return these counts plus the work that a method says it did outside `eq`.
-
-        Factors are made in order to solve with them, so a method that declares factorisations but
-        says nothing of solves leaves the number of its solves unknown. In the same way, a
-        method that declares Jacobians of its own may have multiplied by them.
-        """
-        sums = {kind: (getattr(self, kind) or 0) + number for kind, number in declared.items()}
-        counts = replace(self, **sums)
-        if declared.get("factorizations") and "solves" not in declared:
-            counts.solves = None
-        if declared.get("jacobian_evaluations") and "jacobian_products" not in declared:
-            counts.jacobian_products = None
-        return counts
-
     def __add__(self, other: "Counts") -> "Counts":
         return Counts(
             total(self.factorizations, other.factorizations),
@@ -118,9 +84,6 @@ class Counts:
             total(self.work, other.work),
             other.why_unknown | self.why_unknown,
         )
-
-
-_LATER_COUNTS = ("sweeps", "vector_operations", "work")
 
 
 @dataclass(slots=True)
@@ -147,7 +110,7 @@ class Tally:
         for name, number in zip(METHODS_COUNTS, numbers, strict=True):
             if number is not None:
                 if type(number) is not int or number < 0:
-                    number = _whole(name, number)  # noqa: PLW2901
+                    number = _whole(name, number)
                 declared[name], said_nothing = declared.get(name, 0) + number, False
         if said_nothing:
             raise PluginMistakeError(
@@ -160,11 +123,11 @@ class Tally:
         work = (
             _FACTORIZATION * self.factorizations
             + _SOLVE * self.solves
-            + _MISMATCH * self.mismatches_used
-            + _JACOBIAN * self.jacobian_evaluations
-            + _PRODUCT * self.jacobian_products
-            + _SWEEP * self.sweeps
-            + _VECTOR_OPERATION * self.vector_operations
+            + WEIGHTS["mismatch_evaluations"] * self.mismatches_used
+            + WEIGHTS["jacobian_evaluations"] * self.jacobian_evaluations
+            + WEIGHTS["jacobian_products"] * self.jacobian_products
+            + WEIGHTS["sweeps"] * self.sweeps
+            + WEIGHTS["vector_operations"] * self.vector_operations
             + self.excess
         )
         counts = Counts(
@@ -228,23 +191,6 @@ def count_if_nested(counts: Counts, buses: int) -> None:
     """Charge a solve of a network of this size to the plug-in that called for it, if one did."""
     if (nested := NESTED.get()) is not None:
         nested.append((counts, buses))
-
-
-def declare_work(declared: dict[str, int], **given: int | None) -> None:
-    """Check the arguments of `eq.count`, and add those that are not None to `declared`."""
-    numbers = {kind: number for kind, number in given.items() if number is not None}
-    if not numbers:
-        raise PluginMistakeError(
-            "it called eq.count without saying what it did; write, for example, "
-            "eq.count(factorizations=1, solves=1)"
-        )
-    for kind, number in numbers.items():
-        if isinstance(number, bool) or not isinstance(number, int | np.integer) or number < 0:
-            raise PluginMistakeError(
-                f"eq.count takes a whole number from 0 for {kind}, not {number!r}"
-            )
-    for kind, number in numbers.items():
-        declared[kind] = declared.get(kind, 0) + int(number)
 
 
 @dataclass(slots=True)

@@ -35,7 +35,7 @@ class Jacobian(BlockMatrix):
         return len(self.slots), len(self.slots)
 
     @property
-    def T(self) -> "Jacobian":  # noqa: N802
+    def T(self) -> "Jacobian":
         """The transpose. For one product with it, `transposed_times` saves the copy."""
         return self._with(transposed_values(self))
 

@@ -69,11 +69,6 @@ class BlockMatrix:
             _product(rows, columns, self.values, self.slots, size, transposed, vector, product)
         return product
 
-    def transposed(self) -> "BlockMatrix":
-        """Return the transpose of a matrix of 2x2 blocks."""
-        mirrored = self.values[np.argsort(self.pattern.indices, kind="stable")]
-        return BlockMatrix(self.pattern, np.take(mirrored, [0, 2, 1, 3], axis=1), self.slots)
-
     def shifted(self, mu: float) -> "BlockMatrix":
         """Return this matrix + μI."""
         values = self.values.copy()

@@ -140,7 +140,7 @@ def test_the_counts_reach_data_frames_and_tables(run):
     assert krylov.jacobian_products >= krylov.inner_iterations > krylov.iterations
     assert (box.jacobian_products, box.inner_iterations) == (71, 53)
     assert "box,53" in run.tables("csv", name="inner_iterations")
-    assert "box,unknown" in run.tables("csv", name="jacobian_evaluations")
+    assert box.jacobian_evaluations == pfbench.solve("case14").iterations  # of its nested solve
     assert all(run.tables(name=name) for name in COUNTS)
     assert set(get_args(Quantity)) == set(QUANTITIES)
 

@@ -5,6 +5,7 @@ import sys
 from dataclasses import astuple
 
 import pytest
+import scipy.optimize  # noqa: F401 (importing it within a watched solve is slow)
 from conftest import network_of
 
 import pfbench
