@@ -76,7 +76,8 @@ def second_copy():
 
 def test_a_program_of_the_second_release_gives_the_same_results(second_program):
     expected = json.loads((SECOND_RELEASE / "expected.json").read_text(encoding="utf-8"))
-    assert_holds(expected, second_program[0])
+    # The changelog has this: that release lost a label's LaTeX where it broke a heading into lines.
+    assert_holds(expected | {"latex": True}, second_program[0])
 
 
 def test_that_program_uses_every_name_of_the_second_release():

@@ -122,8 +122,8 @@ class Entry(ABC):
         for figure, values in self._values:
             if (value := figure.read(record)) is not None:
                 values.append(value)
-            elif figure.count and figure is self._values[0][0]:
-                why = record.work.reason_unknown(figure.count)
+            elif figure.count_name and figure is self._values[0][0]:
+                why = record.work.reason_unknown(figure.count_name)
                 self.why_unknown[why] = None
 
     def _figures(self) -> str:

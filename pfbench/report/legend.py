@@ -1,6 +1,6 @@
 """The notes under a table of cells: its legend, and what its words and marks mean."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from pfbench.report.averaging import Averaging
@@ -13,7 +13,7 @@ _MOST_REASONS = 5
 
 
 def legend_of(
-    layout: dict[str, Any], entries: Sequence[Entry], conditions: list[str], base: str | None
+    layout: Mapping[str, Any], entries: Sequence[Entry], conditions: list[str], base: str | None
 ) -> list[str]:
     """What the figures are, and the `conditions` that no heading gives. It may be empty."""
     quantities = [quantity_of(name, Averaging.of(layout)) for name in layout["show"]]
@@ -34,7 +34,7 @@ def legend_of(
     return ["; ".join(legend) + "."] if legend else []
 
 
-def footnotes_for(layout: dict[str, Any], entries: Sequence[Entry]) -> list[str]:
+def footnotes_for(layout: Mapping[str, Any], entries: Sequence[Entry]) -> list[str]:
     shown, notes = layout["show"], []
     if any(entry.drawn for entry in entries) and shown != ["success"]:
         averages = f"{Averaging.of(layout).average}s"
@@ -68,5 +68,5 @@ def _unknown_counts(entries: Sequence[Entry]) -> list[str]:
     ]
 
 
-def own_note(layout: dict[str, Any]) -> list[str]:
+def own_note(layout: Mapping[str, Any]) -> list[str]:
     return [layout["note"].strip()] if layout.get("note") else []

@@ -78,7 +78,7 @@ class Reading(NamedTuple):
     read: Callable[[Record], float | None]
     shown: Callable[[float], str] = plain_number
     absent: str = "–"
-    count: str = ""
+    count_name: str = ""
     """The name of the count that it is, by which a record says why it is unknown."""
 
 

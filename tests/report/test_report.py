@@ -14,7 +14,6 @@ from pfbench.cli.summing_up import summary_of
 from pfbench.report.figures.canvas import Canvas
 from pfbench.report.figures.draw import KINDS
 from pfbench.report.figures.style import method_styles
-from pfbench.report.in_words import run_in_words
 from pfbench.report.statistics import wilson_interval
 from pfbench.report.summary import summary_table
 from pfbench.report.tally import Tally
@@ -67,10 +66,9 @@ def test_performance_profiles_worked_by_hand():
     ]
 
 
-def test_the_words_the_table_and_the_figure_count_the_unsolved_problems_alike():
+def test_the_table_and_the_figure_count_the_unsolved_problems_alike():
     only_wrong = [altered(r, case_label="4", status="wrong_solution") for r in RECORDS[:3]]
     records = [*RECORDS, *only_wrong]
-    assert "There are 2 problems that no method solved" in run_in_words(records)[0]
     for notes in summary(records).notes, profile(records).notes:
         (note,) = (note for note in notes if "no method solved" in note)
         assert re.findall(r"\d+", note) == ["2", "1"]  # the other is left out

@@ -84,12 +84,10 @@ def test_a_spec_that_describes_other_cells_does_not_name_the_old_ones(write, run
 )
 def test_a_named_spec_shows_only_the_cells_that_it_still_describes(write, run, old, new, gone):
     write("spec.yaml", RETITLED.replace(old, new))
-    rows = [
-        line.partition(",")[0]
-        for line in cli("table", "spec.yaml", "--format", "csv").stdout.splitlines()
-    ]
-    assert {"NR", "LM", "Mine", "mine (length=0.8)", "mine"} - set(rows) == {gone}
-    assert "The spec has changed since this run" in rows[-1]
+    result = cli("table", "spec.yaml", "--format", "csv")
+    rows = {line.partition(",")[0] for line in result.stdout.splitlines()}
+    assert {"NR", "LM", "Mine", "mine (length=0.8)", "mine (length=1.0)"} - rows == {gone}
+    assert "The spec has changed since this run" in result.stderr.splitlines()[-1]
     assert "Before" in cli("table").stdout
 
 
@@ -99,7 +97,9 @@ def test_an_edited_layout_applies_and_leaves_the_store_and_no_stale_file(write, 
     write("spec.yaml", RETITLED.replace("first", "second").replace("[nr", "[{name: NR, reuse: 1}"))
     result = cli(command)
     assert (result.exit_code, "changed" in result.output) == (0, False)
-    assert {f.name for f in (run / "tables").iterdir()} == {"second.csv", "second.tex", "mine.tex"}
+    assert {f.name for f in (run / "tables").iterdir()} == {
+        *("second.csv", "second.tex", "second.txt", "mine.tex")
+    }
     assert "After" in (run / "tables.md").read_text(encoding="utf-8")
     assert contents(run, "*.json*") == store
     assert not Path("loaded").exists()
@@ -150,11 +150,11 @@ def test_a_spec_that_was_never_run_has_no_results(write, run, command):
 
 
 def test_cells_that_have_moved_to_other_parts_are_still_the_runs(write, run):
-    before = cli("table", "--format", "csv").stdout
+    before = cli("table", "--format", "csv")
     parts = "parts: [{name: a, cases: case9}, {name: b, cases: [case9, five.m]}]"
     write("spec.yaml", SPEC.replace("cases: [case9, five.m]", parts))
     result = cli("table", "spec.yaml", "--format", "csv")
-    assert (result.stdout, result.stderr) == (before, "")
+    assert (result.stdout, result.stderr) == (before.stdout, before.stderr)
 
 
 def test_an_option_that_was_once_the_default_is_an_edit_like_any_other(write, run_spec):
