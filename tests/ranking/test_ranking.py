@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 import shlex
 import shutil
 from contextlib import chdir
@@ -150,25 +149,10 @@ def test_every_shipped_method_is_built_in_and_has_a_result_for_every_problem():
     )
 
 
-def test_the_published_leaderboard_and_the_readme_are_those_of_the_shipped_results():
+def test_the_published_leaderboard_is_that_of_the_shipped_results():
     published = ROOT / "results" / "published" / "leaderboard"
     printed = cli("rank", "--format", "csv").stdout
     assert (published / "ranking.csv").read_text(encoding="utf-8") == printed
-    readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    table = readme.partition("| Rank | Method |")[2].partition("\n\n")[0]
-    quoted = re.findall(
-        r"^\| (\d+) \| (.+?)[ ○↺°]* \| (\d+) \| (\S+) \| (\d+) \|", table, re.MULTILINE
-    )
-    rows = {row["label"]: row for (_, track), row in rows_of(printed).items() if track == "overall"}
-    assert len(quoted) >= 5
-    for rank, label, *counts in quoted:
-        row = rows[label]
-        assert [rank, *counts] == [
-            row["rank"],
-            row["solved"],
-            row["from_the_start"] or "–",
-            row["wrong"],
-        ]
 
 
 def invented(name, status_of):

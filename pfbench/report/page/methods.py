@@ -6,6 +6,7 @@ from typing import Any
 from pfbench.catalogue.names import built_in_methods, reconstructions
 from pfbench.catalogue.python_function import IN_MEMORY
 from pfbench.driver.method import as_written
+from pfbench.spec.method_entry import MethodEntry
 
 # What the other tools' settings mean. They share these names; see docs/peers.md.
 _PEER_SETTINGS: dict[tuple[str, object], str] = {
@@ -45,6 +46,8 @@ def method_in_words(entry: Mapping[str, Any]) -> str:
             options = {k: v for k, v in options.items() if k not in dict(known) or k in entry}
     elif name in reconstructions():
         sentences = [reconstructions()[name][1].summary]
+        defaults = MethodEntry.model_validate(name).description().options
+        options = {key: value for key, value in options.items() if value != defaults.get(key, ...)}
     else:
         sentences = [f"The method {name}, from another package."]
     if options:
