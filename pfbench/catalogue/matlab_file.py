@@ -118,9 +118,24 @@ def _call(text: str, options: dict[str, Any]) -> Call:
     return Call(wanted, options.get("sbus") == "vector", options.get("mpopt", {}), own)
 
 
+def _missing_option(message: str, file: MatlabFile, mpopt: str) -> str:
+    """Return the field of mpopt that is read on the line of an error about a missing field."""
+    if not (
+        place := re.search(
+            r"(?:undefined value|no member|field).*\((\w+)\.m, line (\d+)\)", message
+        )
+    ):
+        return ""
+    lines = dict(file.siblings).get(place[1], file.text).splitlines()
+    line = "".join(lines[int(place[2]) - 1 : int(place[2])])
+    return " or ".join(re.findall(rf"\b{re.escape(mpopt)}\.([\w.]*\w)", line))
+
+
 def _advice(message: str, file: MatlabFile, call: Call) -> str:
     """Return what to write, if a failure looks like one of a function that expects other input."""
     arguments = dict(zip(call.arguments, _arguments(file.text), strict=False))
+    if field := _missing_option(message, file, arguments.get("mpopt", "mpopt")):
+        return f"; give it with mpopt: {{{field}: ...}}"
     if "Sbus" not in call.arguments:
         return ""
     code = "\n".join(_code(text) for text in (file.text, *(text for _, text in file.siblings)))

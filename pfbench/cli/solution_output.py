@@ -66,6 +66,7 @@ def _facts(solution: Solution) -> dict[str, Any]:
     facts = {
         "iterations": solution.iterations,
         "factorisations": solution.factorizations,
+        "work": None if solution.work is None else f"{solution.work:.3g} Newton steps",
         "AC mismatch" if solution.status == Status.APPROXIMATE else "mismatch": mismatch,
         "losses": None if solution.loss_mw is None else f"{solution.loss_mw:.4f} MW",
     }
@@ -99,7 +100,7 @@ def text(solution: Solution, table: str | None) -> str:
 
 
 def as_json(solution: Solution, table: str | None) -> str:
-    keys = "case method status detail iterations factorizations mismatch loss_mw notes"
+    keys = "case method status detail iterations factorizations work mismatch loss_mw notes"
     document = {key: getattr(solution, key) for key in keys.split()} | solution.findings
     document |= {name: _rows(solution, name) for name in ([table] if table else _TABLES)}
     return json.dumps(document | ({"trace": _trace_rows(solution)} if solution.trace else {}))

@@ -88,7 +88,7 @@ class PowerFlow:
 
     @property
     def q_range(self) -> tuple[Vector, Vector]:
-        """The least and the most Q that each bus may inject: its generators' limits less its load."""
+        """The least and the most Q that each bus may inject: its Q limits less its load."""
         least, most = self._round.q_range()
         return least.reshape(self.v0.shape), most.reshape(self.v0.shape)
 
@@ -329,7 +329,10 @@ def call_solver(solver: Solver, job: Job) -> tuple[Answer, float]:
     if isinstance(result, Mapping):
         result = Answer(voltages_of_buses(result.get("bus")), result.get("iterations"))
     if isinstance(result, tuple) and len(result) != 2:
-        raise PluginMistakeError(f"it returned {len(result)} values; return (voltages, iterations)")
+        cure = "; of (V, converged, i), that is `result[::2]`" * (len(result) == 3)
+        raise PluginMistakeError(
+            f"it returned {len(result)} values; return (voltages, iterations){cure}"
+        )
     if not isinstance(result, Answer):
         result = Answer(*result) if isinstance(result, tuple) else Answer(result)
     if isinstance(result.voltages, Mapping):

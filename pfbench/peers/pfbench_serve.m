@@ -106,8 +106,7 @@ end
 options.pf.radial.max_it = p.max_iterations;
 options.pf.enforce_q_lims = p.q_limits;
 if builtin('isfield', p, 'mpopt_names')
-  pairs = pfbench_serve_value([p.mpopt_names; p.mpopt_values]);
-  options = mpoption(options, pairs{:});
+  options = pfbench_serve_mpopt(options, pfbench_serve_value([p.mpopt_names; p.mpopt_values]));
 end
 p.mpopt = options;
 p.options = builtin('struct');
@@ -137,6 +136,7 @@ elseif outputs > 4 && ~builtin('any', builtin('strcmp', pfbench_serve_value(p.wa
   outputs = 2;  % asked for more, runpf gives separate tables in place of its results
 end
 results = builtin('cell', 1, outputs);
+builtin('tic');  % a solver may call a bare toc, and count on its caller's tic
 began = builtin('tic');
 [results{:}] = solver(given{:});
 answer.seconds = setting_up + builtin('toc', began);
@@ -150,6 +150,17 @@ if outputs >= 3
 end
 if outputs >= 4 && builtin('isstruct', results{4}) && builtin('numel', results{4}) == 1
   answer = pfbench_serve_with_work(answer, results{4});
+end
+end
+
+function options = pfbench_serve_mpopt(options, pairs)
+% MATPOWER checks the names in its own groups. It lacks others, such as those of toolboxes that are
+% not installed, which a solver may read all the same.
+paths = builtin('regexp', pairs(1, :), '[^.]+', 'match');
+known = builtin('cellfun', @(path) builtin('isfield', options, path{1}), paths);
+options = mpoption(options, pairs{:, known});
+for k = builtin('find', ~known)
+  options = builtin('subsasgn', options, builtin('struct', 'type', '.', 'subs', paths{k}), pairs{2, k});
 end
 end
 

@@ -74,7 +74,7 @@ def test_a_function_that_cannot_be_pickled_still_solves_and_a_run_says_why_not()
             yield (x := x + eq.newton_step(x))
 
     assert pfbench.solve("case9", locked).converged
-    with pytest.raises(pfbench.InputError, match="locked cannot be sent to a worker.*lock"):
+    with pytest.raises(pfbench.InputError, match=r"locked cannot be sent to a worker.*lock"):
         pfbench.run({"cases": "case9", "methods": locked})
 
 

@@ -30,7 +30,7 @@ def test_a_sweep_is_counted_stored_and_plotted(run_spec):
 
 
 @needs_octave
-def test_each_kind_of_value_arrives_as_its_matlab_type(write, run_spec):
+def test_each_kind_of_value_arrives_as_its_matlab_type(write):
     checks = """
         assert(o.whole, 3); assert(class(o.whole), 'double'); assert(o.small, 1e-3);
         assert(o.flag, true); assert(o.flags, [true, false]); assert(o.job, 'it''s grün');
@@ -39,17 +39,13 @@ def test_each_kind_of_value_arrives_as_its_matlab_type(write, run_spec):
         assert(numel(fieldnames(o)), 10);
     """
     write("mine.m", f"function [V, ok, i] = mine({SEVEN}, ...\n o)\n{checks}{NEWTON}")
-    frame = run_spec(
-        """
-        cases: case9
-        repeats: 1
-        methods:
-          - {file: mine.m, interpreter: octave, whole: 3, small: 1e-3, flag: true, job: it's grün,
-             flags: [true, false], empty: '', none: [], numbers: [1, 2.5, .inf], words: [a],
-             mixed: [1, b, [2, 3], true]}
-        """
-    ).to_frame()
-    assert list(frame.status) == ["converged"], frame.detail[0]
+    method = """
+        {file: mine.m, interpreter: octave, whole: 3, small: 1e-3, flag: true, job: it's grün,
+         flags: [true, false], empty: '', none: [], numbers: [1, 2.5, .inf], words: [a],
+         mixed: [1, b, [2, 3], true]}
+    """
+    result = cli("solve", "case9", "--method", method)
+    assert result.exit_code == 0, result.output
 
 
 @needs_octave

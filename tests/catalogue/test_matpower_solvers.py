@@ -60,6 +60,15 @@ def test_a_solver_that_gets_the_wrong_input_says_what_to_write(folder):
 
 
 @needs_octave
+def test_a_solver_may_read_options_that_matpower_lacks(write):
+    path = write(
+        "mine.m", "function [V, ok, i] = mine(mpc, o)\nV = mpc; ok = toc;\ni = o.my.step.k;"
+    )
+    assert "give it with mpopt: {my.step.k: ...}" in pfbench.solve("case9", path).detail
+    assert pfbench.solve("case9", path, mpopt={"my.step.k": 7}).iterations == 7
+
+
+@needs_octave
 def test_runpf_gets_each_rounds_case_or_enforces_q_limits_itself(write):
     path, rule = write("mine.m", RUNPF), {"slack": "free"}
     for case, q_limits in ("case_ieee30", rule), ("case_ieee30", True), ("case118", False):

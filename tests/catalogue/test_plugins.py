@@ -152,11 +152,12 @@ def test_work_done_by_other_means_is_unknown_and_a_method_may_decline(write, run
     """
     write("mine.py", f"{HEAD}@pfbench.method('own')\ndef own(eq, x):{body}")
     spec = "cases: [case9, case33bw]\nmethods: [gs, mine.py]\ntables: {show: factorizations}"
-    tables = run_spec(spec).tables("csv")
-    assert all(text in tables for text in ("GS,0,", "own,unknown,n/a", "it needs a generator"))
+    results = run_spec(spec)
+    assert all(text in results.tables("csv") for text in ("GS,0,", "own,unknown,n/a"))
+    assert "it needs a generator" in results.tables("notes")
 
 
-def test_a_partial_count_is_not_shown_and_a_declared_one_is(write, run_spec):
+def test_a_partial_count_is_not_shown_and_a_declared_one_is(write):
     body = """
     from scipy.sparse.linalg import splu
     yield (x := x + eq.newton_step(x))
@@ -167,9 +168,8 @@ def test_a_partial_count_is_not_shown_and_a_declared_one_is(write, run_spec):
         yield x
     """
     write("mine.py", f"{HEAD}@pfbench.method('own')\ndef own(eq, x, *, declare=False):{body}")
-    spec = "cases: case9\nmethods: {file: mine.py, sweep: {declare: [false, true]}}"
-    tables = run_spec(spec + "\ntables: {show: factorizations}").tables("csv")
-    assert tables.splitlines()[1:3] == ["own (declare=False),unknown", "own (declare=True),4"]
+    solutions = (pfbench.solve("case9", "mine.py", start="flat", declare=d) for d in (False, True))
+    assert [solution.factorizations for solution in solutions] == [None, 4]
 
 
 @posix_only
