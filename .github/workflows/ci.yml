@@ -39,12 +39,10 @@ jobs:
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v7
-        with: {fetch-depth: 0}
+        with: {fetch-depth: 2}  # the merge commit and its parents
       - uses: actions/setup-python@v7
         with: {python-version: "3.11", cache: pip}
-      - run: make regress BASE="$BASE"
-        env:
-          BASE: ${{ github.event.pull_request.base.sha }}
+      - run: make regress BASE=HEAD^1
       - if: always()
         run: cat results/runs/regress.md >> "$GITHUB_STEP_SUMMARY" || true
       - if: always()

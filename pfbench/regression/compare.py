@@ -185,7 +185,8 @@ def _outcome_and_counts(old: Record, new: Record) -> list[Finding]:
         detail = ", ".join(f"{name} {a} → {b}" for name, a, b in moved)
         found = [Finding(kind, new, detail)] if moved else []
         if lost := [n for n, a, b in pairs if a and b is None and n not in KRYLOV_COUNTS]:
-            found.append(Finding(Kind.MISSING, new, f"its {' and '.join(lost)} are now unknown"))
+            words = f"its {' and '.join(lost)} are now unknown"
+            found.append(Finding(Kind.MISSING, new, f"{words}: {new.work.reason_unknown(lost[0])}"))
         return found
     if new.status is Status.CONVERGED:
         return [Finding(Kind.NEWLY_SOLVED, new, change)]

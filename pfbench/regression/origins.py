@@ -74,8 +74,8 @@ def check_base(trees: Trees, loaded: set[Path], seen: Set[Path] = frozenset()) -
 def _refuse_absolute_paths(trees: Trees, of_base: set[Path]) -> None:
     """What Octave or a shell loads cannot be seen, so no script may name the working tree."""
     root = os.fsencode(trees.working.root.as_posix())
-    for file in sorted(of_base):
-        own = file.is_relative_to(trees.base.root) and file.suffix in (".m", ".sh")
+    for file in sorted(file for file in of_base if file.suffix in (".m", ".sh")):
+        own = file.is_relative_to(trees.base.root)
         if own and re.search(re.escape(root) + rb"(?![\w.-])", file.read_bytes()):
             raise InputError(
                 f"{file.relative_to(trees.base.root)} names the working tree by its "
@@ -105,9 +105,10 @@ def _library_name(file: Path) -> str:
 def _refuse_installed_copies(trees: Trees, side: Tree, loaded: set[Path]) -> None:
     """A module or library may have been loaded from a copy elsewhere, such as an installed one."""
     standard, root = Path(sysconfig.get_path("stdlib")).resolve(), trees.working.root
+    names = {file.name for file in trees.changed}
     outside = [
         file
-        for file in sorted(loaded)
+        for file in sorted(file for file in loaded if file.name in names or is_library(file))
         if not (trees.in_working_tree(file) or file.is_relative_to(trees.base.root))
         and not (file.is_relative_to(standard) and "site-packages" not in file.parts)
     ]

@@ -85,8 +85,9 @@ class Trees:
 
     def in_working_tree(self, file: Path) -> bool:
         root = self.working.root
-        apart = file.is_relative_to(self.base.root) or _in_python_environment(file, root)
-        return file.is_relative_to(root) and not apart
+        return file.is_relative_to(root) and not (
+            file.is_relative_to(self.base.root) or _in_python_environment(file, root)
+        )
 
     def is_ignored(self, path: Path) -> bool:
         """Whether git ignores this file of the working tree, as it does what a build makes."""

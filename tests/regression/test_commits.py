@@ -36,11 +36,13 @@ def test_a_solver_in_another_repository_has_its_own_commit(write, monkeypatch):
 
 
 def test_a_run_records_its_commit_and_a_new_commit_measures_nothing_again():
-    commit("Start", {"spec.yaml": "{cases: case9, methods: nr, repeats: 1}"})
+    commit("Start", {"spec.yaml": "{cases: case9, methods: nr, repeats: 1}", ".gitignore": "out"})
     pfbench.run("spec.yaml", out="out")
     before = list(Store.open(Path("out")).records())
-    commit("Store the results")
-    pfbench.run("spec.yaml", out="out", extend=True)
+    commit("Say more", {"README.md": ""})
+    unfinished = Store.open(Path("out")).manifest.model_copy(update={"finished": None})
+    Path("out/run.json").write_text(unfinished.model_dump_json(), encoding="utf-8")
+    pfbench.run("spec.yaml", out="out")
     after = Store.open(Path("out"))
     assert [(c.hash, c.dirty) for c in after.manifest.commits] == [
         (git("rev-parse", "HEAD"), False)

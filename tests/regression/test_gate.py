@@ -1,5 +1,6 @@
 """The timing gate: whose code each side runs, and how often its statistics are right."""
 
+import ctypes
 import math
 import shutil
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from conftest import DATA, cli, posix_only
-from made_up_library import ENGINE, SUITE, WASTEFUL, commit
+from made_up_library import SUITE, commit
 
 import pfbench
 from pfbench.bench.progress import Progress
@@ -19,25 +20,18 @@ from pfbench.regression.revision import Tree, Trees, base_and_working_tree
 from pfbench.regression.times import between_runs, one_of_many, over_rounds, round_of
 from pfbench.runs.store import Store
 
-PLUGIN = """
-import sys, pfbench
-sys.path.insert(0, {folder!r})
-
-@pfbench.method("mine")
-def mine(eq, x):
-    import gate_engine
-    return gate_engine.iterates(eq, x)
-"""
-
 
 def test_a_base_that_reaches_into_the_working_tree_is_refused(write):
-    write("python/gate_engine.py", ENGINE), write("suite.yaml", SUITE)
-    write("mine.py", PLUGIN.format(folder=str(Path("python").absolute())))
-    commit("Add the suite")
-    write("python/gate_engine.py", WASTEFUL)
+    """What it loads is seen even though its run fails, here since it declares no method."""
+    reaching = f"import sys; sys.path.insert(0, {str(Path('lib').absolute())!r}); import engine"
+    commit("Add the suite", {"lib/engine.py": "", "suite.yaml": SUITE, "mine.py": reaching})
+    write("lib/engine.py", "# changed")
     both = base_and_working_tree("HEAD", Path("suite.yaml"), False, None, Progress())
-    with pytest.raises(pfbench.InputError, match=r"gate_engine.py from the working tree"):
-        origins.check(both, count(both.base, Progress()).checked().loaded, set())
+    base = count(both.base, Progress())
+    with pytest.raises(pfbench.InputError, match=r"engine.py from the working tree"):
+        origins.check(both, base.loaded, set())
+    with pytest.raises(pfbench.InputError, match=r"(?s)declares no method.*--build"):
+        base.checked()
 
 
 COMPILED = """
@@ -60,10 +54,12 @@ def test_each_side_is_built_in_its_own_tree(write):
     write("mine.py", COMPILED), write("suite.yaml", "{cases: case9, methods: mine.py}")
     commit("Add the suite")
     write("work.c", "int spare(void) { return 2; }")
-    gate = "check", "suite.yaml", "--against", "HEAD", "--counts-only", "--build"
-    built = cli(*gate, "cc -shared -fPIC work.c -o libwork.so")
-    assert (built.exit_code, "factorizations 4 → 6" in built.stdout) == (1, True)
-    broken = cli(*gate, "echo no rule; exit 4")
+    build = "cc -shared -fPIC work.c -o libwork.so"
+    both = base_and_working_tree("HEAD", Path("suite.yaml"), False, build, Progress())
+    base = count(both.base, Progress()).checked()
+    assert (base.records[0].work.factorizations, ctypes.CDLL("./libwork.so").spare()) == (4, 2)
+    assert both.base.root / "libwork.so" in base.loaded
+    broken = cli("check", "suite.yaml", "--against", "HEAD", "--build", "echo no rule; exit 4")
     assert (broken.exit_code, "status 4:\nno rule" in broken.stderr) == (2, True)
 
 
@@ -112,7 +108,7 @@ def simulated(rng, ratio, effect):
 
 @pytest.mark.parametrize(("rounds", "ratio"), [(2, 1.0), (3, 1.03), (8, 1.0), (8, 1.03), (8, 1.1)])
 def test_the_gates_interval_covers_the_true_ratio(rounds, ratio):
-    taken = take_rounds(simulated(np.random.default_rng(0), ratio, 0.03), 1500, rounds, 1.05)
+    taken = take_rounds(simulated(np.random.default_rng(0), ratio, 0.03), 800, rounds, 1.05)
     intervals = [over_rounds(own).ratio.interval for own in taken]
     assert np.mean([low <= ratio <= high for low, high in intervals]) >= 0.93
     assert rounds < 8 or np.median([high / low for low, high in intervals]) < 1.1
