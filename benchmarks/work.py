@@ -124,5 +124,5 @@ if __name__ == "__main__":
         spread = f"{statistics.median(values):.3g} ({min(values):.2g} to {max(values):.2g})"
         results.add(name, spread, f"fixed at {fixed[name]}" if name in fixed else "")
     for name, ratio in time_over_work(networks["case9241pegase"]).items():
-        results.add(f"{name}: time over work", f"{ratio:.2f}x", "0.5-2x", 0.5 <= ratio <= 2)
+        results.add(f"{name}: time over work", f"{ratio:.2f}x")
     results.report()

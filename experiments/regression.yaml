@@ -45,6 +45,10 @@ parts:
     cases: [case11_ill]
     methods: [nr, iwamoto, rk4b, robust]
     loading_levels: [0.9, 1.05]
+  - name: further
+    cases: [case57, case300]
+    methods: [anderson, {name: anderson, depth: 1, reuse: 1}, jarratt, rk2s4, mann, sicnm]
+    starts: [flat-zero]
   - name: homotopy
     cases: [case57]
     methods:

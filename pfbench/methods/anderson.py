@@ -5,7 +5,6 @@ With ΔX and ΔF the changes of x and of f over the last `depth` iterations,
     γ = argmin ‖f − ΔF γ‖₂        x⁺ = x + f − (ΔX + ΔF) γ
 """
 
-from collections import deque
 from collections.abc import Iterator
 from itertools import count
 
@@ -25,16 +24,19 @@ def anderson(
 
     Each factorisation serves `reuse` iterations, or with 0 all of them.
     """
-    factors, past = eq.factorize(x), deque[tuple[Vector, Vector]](maxlen=depth + 1)
-    for done in count(1):
+    factors, before = eq.factorize(x), None
+    d_plain, d_f = np.empty((2, depth, len(x)))  # ΔX + ΔF and ΔF, by rows in any order
+    for done in count():
+        if done and reuse and done % reuse == 0:
+            factors = eq.factorize(x)
         f = -factors.solve(eq.mismatch(x))
         if not np.isfinite(f).all():
             raise FloatingPointError("the step overflowed")
-        past.append((x := x + f, f))
-        if columns := len(past) - 1:
-            d_plain, d_f = np.diff(past, axis=0).transpose(1, 2, 0)  # ΔX + ΔF, and ΔF
-            x = x - d_plain @ np.linalg.lstsq(d_f, f)[0]
-            eq.count(vector_operations=columns * (columns + 4))
+        x = plain = x + f
+        if before:
+            row, k = (done - 1) % depth, min(done, depth)
+            d_plain[row], d_f[row] = plain - before[0], f - before[1]
+            x = plain - np.linalg.lstsq(d_f[:k].T, f)[0] @ d_plain[:k]
+            eq.count(vector_operations=k * (k + 4))
+        before = plain, f
         yield x
-        if reuse and done % reuse == 0:
-            factors = eq.factorize(x)
