@@ -31,6 +31,7 @@ Cells = dict[Labels, list[Entry]]
 
 _METHOD = DIMENSIONS.index("method")
 _NO_SUCH_OPTION = "–"
+_MOST_COMPARED = 12
 
 
 class CellTables:
@@ -184,6 +185,9 @@ class CellTables:
         return {at: entries for at, entries in aside.items() if _problem(at) in problems}
 
     def _comparison(self, beside: Cells, varying: list[str]) -> list[str]:
+        if len(beside) > _MOST_COMPARED:
+            methods = listed(dict.fromkeys(at[_METHOD] for at in beside))
+            return [f"Left out, as not swept: {methods}."]
         figures = []
         for at, entries in beside.items():
             problem = ", ".join(self._pick(at, [axis for axis in varying if axis in DIMENSIONS]))

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import Literal, NamedTuple
 
-from pfbench.report.html import notebook_html
+from pfbench.report.table_html import notebook_html
 
 Ending = Literal["solved", "partly", "wrong", "failed", "absent", "neutral"]
 """How the runs behind an entry ended. `partly` is some of its draws, `wrong` a solution that is not

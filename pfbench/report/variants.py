@@ -32,14 +32,13 @@ def line_labels(solvers: list[SolverDescription]) -> list[str]:
 def family_labels(solvers: Iterable[SolverDescription], options: Collection[str]) -> dict[str, str]:
     """For each method's label, one that it shares with those that differ only in `options`."""
     families: dict[str, list[SolverDescription]] = {}
-    places: set[str] = set()
+    first_at: dict[str, str] = {}
     for solver in solvers:
         rest = {key: value for key, value in solver.options.items() if key not in options}
         family = repr((solver.method, solver.file, solver.code_digest, sorted(rest.items())))
         place = repr((family, [solver.options.get(key) for key in options]))
-        if place in places:  # The same method again, under another label.
-            family += _without(solver, options)
-        places.add(place)
+        if first_at.setdefault(place, own := _without(solver, options)) != own:
+            family += own  # It is the same method again, under another label.
         families.setdefault(family, []).append(solver)
     labels: dict[str, str] = {}
     for members in families.values():

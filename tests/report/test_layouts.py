@@ -186,6 +186,13 @@ def test_a_method_without_the_option_gets_a_column_beside_those_with_it():
     assert all("exponent" in row[0] and "scale" not in row[0] for row in table.rows[1:])
 
 
+def test_a_method_that_is_also_run_unswept_leaves_no_gap_in_its_sweep():
+    parts = "[{name: a, cases: case14, methods: lm}, {name: b, cases: case9, methods: %s}]"
+    parts %= "{name: lm, sweep: {scale: [1, 2]}}"
+    (table,) = build_tables(stored(f"parts: {parts}\ntables: {{rows: scale, show: iterations}}"))
+    assert table.rows == [["1", "11", "11"], ["2", "", "21"]]
+
+
 def test_where_selects_by_an_option():
     store = stored(SWEEP % "" + "tables: {where: {scale: 2.0, exponent: [1, 3]}, show: iterations}")
     assert entries(*build_tables(Store.open(store.path))) == ["21", "23"]

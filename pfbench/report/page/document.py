@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 from pfbench.report.figures.canvas import WIDTHS_INCHES
 from pfbench.report.figures.draw import Picture
-from pfbench.report.html import notes_html
 from pfbench.report.page.details import Details
 from pfbench.report.page.key import key_to
 from pfbench.report.page.tables import definitions_html, table_html
 from pfbench.report.table import Table
+from pfbench.report.table_html import notes_html
 from pfbench.runs.manifest import Manifest
 from pfbench.wording import listed
 

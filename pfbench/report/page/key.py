@@ -1,8 +1,8 @@
 """The key to the words and signs in a run's tables."""
 
-from pfbench.report.html import WRONG_SIGN
 from pfbench.report.page.tables import marks_of
 from pfbench.report.table import Table
+from pfbench.report.table_html import WRONG_SIGN
 
 _WRONG = (
     "Not a success, and so struck out: the run met the tolerance, but at a wrong solution, or at "

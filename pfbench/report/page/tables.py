@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping
 from html import escape
 
-from pfbench.report.html import entry_html, notes_html
 from pfbench.report.page.details import Details
 from pfbench.report.table import Table
+from pfbench.report.table_html import entry_html, notes_html
 
 COMMAND_HEADING = "Command that repeats it"
 """The entries under this heading are set as code, to be copied."""

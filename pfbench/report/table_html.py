@@ -30,7 +30,7 @@ class _Table(Protocol):
     def spans(self) -> Sequence[tuple[str, range]]: ...
 
 
-def head_html(table: _Table) -> str:
+def _head_html(table: _Table) -> str:
     """The last row has a heading for every column. Any groups stand in a row above it."""
     rows = ["".join(f'<th scope="col">{escape(text)}</th>' for text in table.subheadings)]
     if any(group for group, _ in table.spans):
@@ -67,6 +67,6 @@ def notebook_html(table: _Table) -> str:
         for r, row in enumerate(table.rows)
     )
     title = f"<p><strong>{escape(table.title)}</strong></p>\n" if table.title else ""
-    grid = f"<table>{head_html(table)}\n<tbody>{body}</tbody></table>\n" if body else ""
+    grid = f"<table>{_head_html(table)}\n<tbody>{body}</tbody></table>\n" if body else ""
     notes = notes_html(table.notes)
     return f'<div class="tex2jax_ignore mathjax_ignore">\n{title}{grid}{notes}</div>\n'
