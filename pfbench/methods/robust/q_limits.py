@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from pfbench.arrays import Vector
+from pfbench.arrays import Phasors, Vector
 from pfbench.driver.ended_rounds import EndedRounds
 from pfbench.driver.limited_continuation import LimitedContinuation, within_limits
 from pfbench.driver.method import Method
@@ -33,6 +33,9 @@ _LEVELS = 0.9, 0.7, 0.4, 0.1, 0.01, 1e-4
 _JUST_BELOW = 0.96, 0.92, 0.85
 _ROUNDS_IN_A_WALK = 10  # it passes through many bus types, so it has the iterations of many rounds
 _MOST_JUMPS = 4
+# If the walks end below this share of the load, each further choice of bus types is only given to
+# Newton's method. To follow each of them from no load would take twenty times as long.
+_PLAINLY_OVERLOADED = 0.95
 _Result = TypeVar("_Result")
 
 
@@ -78,21 +81,25 @@ class _Search:
         self._workspace, self._round_by = ended._workspace, ended._round_by
         self._network, self._angles = self._rounds.original, np.angle(self._rounds.start)
         self._exact_round = self._round(by_raising_the_load)
+        self._quick_round, self._full_round = self._round(newton), self._round(_solve_a_round)
         self._shortfall = Shortfall("", under_q_limits=True)
 
     def run(self) -> Outcome:
         if state := self._counted(nearest_state(self._network, self._angles, self._workspace)):
-            accept, solve = self._round(_accept), self._round(_solve_a_round)
+            accept, solve = self._round(_accept), self._full_round
             self._outcome = self._rounds.from_a_state(self._outcome, state, accept, solve)
         if not self._outcome.found_nothing:
             return self._outcome
         walk = self._counted(within_limits(self._network, self._angles, self._workspace))
         first = walk.choice if walk else None
-        self._outcome = self._rounds.search(self._outcome, self._exact_round, first)
+        self._outcome = self._rounds.search(self._outcome, self._exact_round, first, thorough=False)
         for rule in distinct_rules(self._network):
             reached = walk.t if walk and rule == "loads_and_generation" else 0
             if self._outcome.found_nothing and (start := self._lighter_load(rule, reached)):
                 self._raise_the_load(rule, *start)
+        is_overloaded = 0 < (self._shortfall.served or 0) < _PLAINLY_OVERLOADED
+        each = self._quick_round if is_overloaded else self._exact_round
+        self._outcome = self._rounds.search(self._outcome, each, None)
         if not self._outcome.found_nothing:
             return self._outcome
         findings = self._shortfall.added_to(self._outcome.findings)
@@ -137,7 +144,7 @@ class _Search:
         last = walk.network
         weakest = weakest_buses(last, walk.previous, walk.v)
         if excess(last, self._workspace.pattern, walk.v, self._rounds.rule).beyond.any():
-            served, weakest = self._with_a_limited_slack(path, walk), ""
+            served, weakest = self._with_a_limited_slack(path, walk, start.start), ""
         if served and not is_too_high(last, walk.v) and 1 > served > (self._shortfall.served or 0):
             self._shortfall = Shortfall(weakest, served, rule, under_q_limits=True)
 
@@ -153,9 +160,9 @@ class _Search:
             return None
         rule = QRule(slack=False, release=True)
         rounds = Rounds(network, self._workspace.pattern, last.start, rule)
-        trial = rounds.run(self._exact_round)
+        trial = rounds.run(self._quick_round)
         if trial.found_nothing:
-            trial = rounds.search(trial, self._exact_round, last, thorough=False)
+            trial = rounds.search(trial, self._quick_round, last, thorough=False)
         if trial.found_nothing or trial.status is Status.CONVERGED:
             self._outcome = trial.after(self._outcome).ending_as(self._outcome)
         else:
@@ -164,17 +171,21 @@ class _Search:
             return Choice(trial.network.at_limit, trial.voltages)
         return None
 
-    def _with_a_limited_slack(self, path: Path, walk: LimitedContinuation) -> float | None:
+    def _with_a_limited_slack(
+        self, path: Path, walk: LimitedContinuation, lighter: Phasors
+    ) -> float | None:
         """Find by trials the highest level at which the rounds succeed, below the walk's end.
 
         The walk's slack has no limits. A limited slack hands over to another bus, and keeps the P
-        that it had in that round, so the result cannot be followed by continuation.
+        that it had in that round, so the result cannot be followed by continuation. Each
+        trial starts from the voltages at a `lighter` load, which are well clear of the fold.
         """
         solved, failed, gap, lowest = 0.0, walk.t, 0.02, self._shortfall.served or 0
         while failed - solved > 3 * _RESOLUTION * failed and failed > max(lowest, _LEVELS[-2]):
             level = max((1 - gap) * failed, (solved + failed) / 2)
-            rounds = Rounds(path(level), self._workspace.pattern, walk.v, self._rounds.rule)
-            trial = rounds.search(self._outcome, self._exact_round, walk.choice, thorough=False)
+            rounds = Rounds(path(level), self._workspace.pattern, lighter, self._rounds.rule)
+            first = Choice(walk.at_limit, lighter)
+            trial = rounds.search(self._outcome, self._full_round, first, thorough=False)
             if trial.found_a_state:
                 solved = level
             elif trial.found_nothing:
