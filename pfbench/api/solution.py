@@ -13,7 +13,14 @@ from pfbench.driver.trace import Series, trace_series
 from pfbench.equations.workspace import Trace
 from pfbench.grid.case import SLACK
 from pfbench.grid.network import Network, named_buses
-from pfbench.grid.operating_point import Rows, branch_rows, generator_rows, violation_rows
+from pfbench.grid.operating_point import (
+    Columns,
+    Rows,
+    as_rows,
+    branch_loadings,
+    generator_outputs,
+    violations,
+)
 from pfbench.grid.terms import shares_the_slack
 from pfbench.judge.verdict import Verdict
 from pfbench.wording import counted
@@ -123,10 +130,7 @@ class Solution:
 
         The keys are `generator` (its row in the file, from 1), `bus`, `p_mw` and `q_mvar`.
         """
-        if self._state is None:
-            return []
-        network, outcome, limited = self._state
-        return generator_rows(network, outcome.voltages, outcome.angles, limited)
+        return as_rows(self._columns.get("generators", {}))
 
     @cached_property
     def branches(self) -> Rows:
@@ -136,10 +140,7 @@ class Solution:
         `q_from_mvar`, `p_to_mw`, `q_to_mvar`, `i_from_ka`, `i_to_ka`, `loss_mw` and `loading_pct`.
         A value is None where it is not defined, such as the loading of a branch with no rating.
         """
-        if self._state is None:
-            return []
-        network, outcome, _ = self._state
-        return branch_rows(network, outcome.voltages, outcome.angles)
+        return as_rows(self._columns.get("branches", {}))
 
     @cached_property
     def violations(self) -> Rows:
@@ -148,10 +149,19 @@ class Solution:
         The keys are `element`, `id`, `quantity`, `value` and `limit`. Overloads come first, then
         bus voltages, then generator limits, and within each kind the worst comes first.
         """
+        return as_rows(self._columns.get("violations", {}))
+
+    @cached_property
+    def _columns(self) -> dict[str, Columns]:
+        """Those three tables as arrays, or none of them if the solve found no answer."""
         if self._state is None:
-            return []
-        vm = self.vm if self._state[1].angles is None else None  # the DC model has no magnitudes
-        return violation_rows(self._state[0], vm, self.generators, self.branches)
+            return {}
+        network, outcome, limited = self._state
+        generators = generator_outputs(network, outcome.voltages, outcome.angles, limited)
+        branches = branch_loadings(network, outcome.voltages, outcome.angles)
+        vm = self.vm if outcome.angles is None else None  # the DC model has no magnitudes
+        beyond = violations(network, vm, generators, branches)
+        return {"generators": generators, "branches": branches, "violations": beyond}
 
 
 def _moved_slacks(asked: Network, solved: Network) -> list[str]:

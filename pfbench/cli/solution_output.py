@@ -3,11 +3,15 @@
 import csv
 import io
 import json
-import math
+from collections.abc import Iterator
+from itertools import chain
 from typing import Any
+
+import numpy as np
 
 from pfbench.api.solution import Solution
 from pfbench.driver.outcome import Status
+from pfbench.grid.operating_point import Columns, Rows, as_rows
 from pfbench.report.table import Table
 
 # For each table of the text: its columns' keys, headings and formats.
@@ -27,16 +31,16 @@ _TRACE = (
 _FEW_BUSES = 6  # a trace of no more than these shows every voltage
 
 
-def _rows(solution: Solution, table: str) -> list[dict[str, Any]]:
+def _columns(solution: Solution, table: str) -> Columns:
     if table != "buses":
-        return getattr(solution, table)
-    columns = solution.bus_ids.tolist(), solution.vm.tolist(), solution.va_deg.tolist()
-    return [
-        {"id": bus, "vm": vm, "va_deg": va}
-        if math.isfinite(vm + va)
-        else {"id": bus, "vm": None, "va_deg": None}
-        for bus, vm, va in zip(*columns, strict=True)
-    ]
+        return solution._columns.get(table, {})
+    is_finite = np.isfinite(solution.vm + solution.va_deg)
+    vm, va = (np.where(is_finite, part, np.nan) for part in (solution.vm, solution.va_deg))
+    return {"id": solution.bus_ids, "vm": vm, "va_deg": va}
+
+
+def _rows(solution: Solution, table: str) -> Rows:
+    return as_rows(_columns(solution, table))
 
 
 def _trace_rows(solution: Solution) -> list[dict[str, Any]]:
@@ -44,16 +48,17 @@ def _trace_rows(solution: Solution) -> list[dict[str, Any]]:
     return [{"iteration": k, **dict(zip(solution.trace, row, strict=True))} for k, row in steps]
 
 
-def _table(title: str, rows: list[dict[str, Any]], layout: str) -> Table:
-    """A table of these rows, without the columns that are empty throughout."""
+def _texts(given: Columns, layout: str) -> dict[str, list[str]]:
+    """The texts of each column by its heading, without the columns that are empty throughout."""
     columns = {}
     for key, heading, form in (column.split(":") for column in layout.split()):
-        form = f"z{form}" if "f" in form else form  # no minus sign on a zero
-        texts = ["" if row[key] is None else format(row[key], form) for row in rows]
-        if any(texts):
+        values = given[key]
+        if form[-1] == "f":  # no minus sign on a zero
+            values = np.where(np.abs(values) < 0.5 * 10.0 ** -int(form[1:-1]), 0.0, values)
+        joined = f"%{form}\n" * len(values) % tuple(values.tolist())
+        if any(texts := joined.replace("nan\n", "\n").split("\n")[:-1]):
             columns[heading.replace("_", " ")] = texts
-    body = [list(row) for row in zip(*columns.values(), strict=True)]
-    return Table(title, title, list(columns), body, [] if body else ["none"])
+    return columns
 
 
 def _headline(solution: Solution) -> list[str]:
@@ -73,29 +78,33 @@ def _facts(solution: Solution) -> dict[str, Any]:
     return {name: value for name, value in facts.items() if value is not None}
 
 
-def _tables(solution: Solution, table: str | None) -> list[Table]:
-    tables = []
+def _tables(solution: Solution, table: str | None) -> Iterator[tuple[str, dict[str, list[str]]]]:
+    """The title and the columns of each table."""
     if solution.trace:
         few = solution.bus_ids if len(solution.bus_ids) <= _FEW_BUSES else ()
         voltages = "".join(f" vm_{bus}:|V{bus}|:.5f va_{bus}:θ{bus}:.5f" for bus in few)
-        tables.append(_table("Trace", _trace_rows(solution), _TRACE + voltages))
-    for name in ([table] if table else _TABLES) if solution.generators else ():
-        tables.append(_table(name.capitalize(), _rows(solution, name), _TABLES[name]))
-    return tables
+        series = {name: np.array(values, float) for name, values in solution.trace.items()}
+        series["iteration"] = np.arange(len(series["max_dp"]))
+        yield "Trace", _texts(series, _TRACE + voltages)
+    for name in ([table] if table else _TABLES) if solution._columns else ():
+        yield name.capitalize(), _texts(_columns(solution, name), _TABLES[name])
 
 
 def for_terminal(solution: Solution, table: str | None) -> list[Table | str]:
     facts = [f"{name}: {value}" for name, value in _facts(solution).items()]
-    return ["\n".join([*_headline(solution), *facts]), *_tables(solution, table)]
+    blocks: list[Table | str] = ["\n".join([*_headline(solution), *facts])]
+    for title, columns in _tables(solution, table):
+        rows = [list(row) for row in zip(*columns.values(), strict=True)]
+        blocks.append(Table(title, title, list(columns), rows, [] if rows else ["none"]))
+    return blocks
 
 
 def text(solution: Solution, table: str | None) -> str:
     lines = _headline(solution) + [f"{name:<16}{value}" for name, value in _facts(solution).items()]
-    for each in _tables(solution, table):
-        rows = [each.header, *each.rows] if each.rows else []
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        grid = ["  ".join(map(str.rjust, row, widths)).rstrip() for row in rows]
-        lines += ["", each.title, *grid, *each.notes]
+    for title, columns in _tables(solution, table):
+        form = "  ".join(f"%{max(len(h), *map(len, texts))}s" for h, texts in columns.items())
+        rows = chain([tuple(columns)], zip(*columns.values(), strict=True))
+        lines += ["", title, *([(form % row).rstrip() for row in rows] if columns else ["none"])]
     return "\n".join(lines)
 
 

@@ -13,12 +13,16 @@ from pfbench.grid.network import Network
 from pfbench.grid.susceptance import dc_flows, dc_mismatch
 
 Rows = list[dict[str, Any]]
+Columns = dict[str, Any]
+"""Arrays of one length, by name. NaN stands for a value that is not defined."""
 MARGIN = 1e-6  # in p.u. or as a share of a rating; a smaller violation is rounding
 _MARGIN_MVA = 1e-4
 
 
-def generator_rows(network: Network, v: Phasors, dc_angles: Vector | None, limited: bool) -> Rows:
-    """Return a row of outputs for each generator in service.
+def generator_outputs(
+    network: Network, v: Phasors, dc_angles: Vector | None, limited: bool
+) -> Columns:
+    """Return the outputs of each generator in service.
 
     `network` has the bus types of the file, and not those of the Q-limit rounds.
 
@@ -46,7 +50,7 @@ def generator_rows(network: Network, v: Phasors, dc_angles: Vector | None, limit
     given = np.clip(gens.qg[rows], low, high) if limited else gens.qg[rows]
     q = np.where(network.types[at] == PQ, given, _share_reactive_power(solved.imag, at, low, high))
     reactive = q if dc_angles is None else np.full(len(q), np.nan)
-    return _rows(generator=rows + 1, bus=gens.bus[rows], p_mw=p, q_mvar=reactive)
+    return {"generator": rows + 1, "bus": gens.bus[rows], "p_mw": p, "q_mvar": reactive}
 
 
 def _share_reactive_power(total: Vector, at: Integers, low: Vector, high: Vector) -> Vector:
@@ -62,8 +66,8 @@ def _share_reactive_power(total: Vector, at: Integers, low: Vector, high: Vector
     return low + (total[at] - summed(low)) * span / summed(span)
 
 
-def branch_rows(network: Network, v: Phasors, dc_angles: Vector | None) -> Rows:
-    """Return a row of flows for each branch in service.
+def branch_loadings(network: Network, v: Phasors, dc_angles: Vector | None) -> Columns:
+    """Return the flows of each branch in service.
 
     A current is given only where there is a base voltage, and a loading only where there is a
     rating.
@@ -78,7 +82,7 @@ def branch_rows(network: Network, v: Phasors, dc_angles: Vector | None) -> Rows:
     base_kv = case.buses.base_kv[network.rows]
     line_kv = np.where(base_kv > 0, base_kv, np.nan) * np.abs(v) * ac_only
     rating = case.branches.rate_a[ports.rows]
-    return _rows(
+    return dict(  # noqa: C408
         branch=ports.rows + 1,
         from_bus=network.ids[ports.start],
         to_bus=network.ids[ports.end],
@@ -95,32 +99,39 @@ def branch_rows(network: Network, v: Phasors, dc_angles: Vector | None) -> Rows:
     )
 
 
-def violation_rows(network: Network, vm: Vector | None, generators: Rows, branches: Rows) -> Rows:
+def violations(
+    network: Network, vm: Vector | None, generators: Columns, branches: Columns
+) -> Columns:
     """Return the overloads, then voltage violations, then generator limits, each worst first."""
-    buses, gens = network.case.buses, network.case.generators
-    loadings = [(row["branch"], row["loading_pct"], -math.inf, 100.0) for row in branches]
-    found = _beyond("loading_pct", "branch", loadings, 100 * MARGIN)
+    buses, gens, units = network.case.buses, network.case.generators, generators["generator"]
+    loadings = branches["branch"], branches["loading_pct"], -math.inf, 100.0
+    found = [_beyond("loading_pct", "branch", *loadings, 100 * MARGIN)]
     if vm is not None:
-        columns = network.ids, vm, buses.vmin[network.rows], buses.vmax[network.rows]
-        found += _beyond(
-            "vm", "bus", list(zip(*(c.tolist() for c in columns), strict=True)), MARGIN
-        )
+        band = buses.vmin[network.rows], buses.vmax[network.rows]
+        found.append(_beyond("vm", "bus", network.ids, vm, *band, MARGIN))
     for key, low, high in ("q_mvar", gens.qmin, gens.qmax), ("p_mw", gens.pmin, gens.pmax):
-        outputs = [(k := row["generator"], row[key], low[k - 1], high[k - 1]) for row in generators]
-        found += _beyond(key, "generator", outputs, _MARGIN_MVA)
-    return found
+        outputs = units, generators[key], low[units - 1], high[units - 1]
+        found.append(_beyond(key, "generator", *outputs, _MARGIN_MVA))
+    return {name: np.concatenate([each[name] for each in found]) for name in found[0]}
 
 
-def _beyond(quantity: str, element: str, items: list[tuple[Any, ...]], margin: float) -> Rows:
-    found = [
-        {"element": element, "id": key, "quantity": quantity, "value": value, "limit": float(limit)}
-        for key, value, low, high in items
-        if value is not None and abs(value - (limit := min(max(value, low), high))) > margin
-    ]
-    return sorted(found, key=lambda row: -abs(row["value"] - row["limit"]))
+def _beyond(
+    quantity: str, element: str, ids: Integers, values: Vector, low: Any, high: Any, margin: float
+) -> Columns:
+    limits = np.fmin(np.fmax(values, low), high)
+    excess = np.abs(values - limits)
+    beyond = np.flatnonzero(excess > margin)
+    worst_first = beyond[np.argsort(-excess[beyond], kind="stable")]
+    return {
+        "element": np.full(len(beyond), element, object),
+        "id": ids[worst_first],
+        "quantity": np.full(len(beyond), quantity, object),
+        "value": values[worst_first],
+        "limit": limits[worst_first],
+    }
 
 
-def _rows(**columns: Any) -> Rows:
-    """Turn columns into a dict for each row. NaN, which stands for "not defined", becomes None."""
+def as_rows(columns: Columns) -> Rows:
+    """Turn columns into a dict for each row, with None for NaN."""
     lists = ([x if x == x else None for x in column.tolist()] for column in columns.values())
     return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]

@@ -1,5 +1,6 @@
 """Says how far an answer is from the solved state that its file stores, and why."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -164,6 +165,10 @@ class StoredStateCheck:
         if (np.abs(state.imbalance) > state.allowance + _HOPELESS).any():
             return None
         start, limits = network.stored, Limits(1e-6, 20)
+        # Every way would have to come to the stored magnitudes, so one solve can rule them all out.
+        held = solve_network(replace(network, v_set=np.abs(start)), start, NEWTON, limits)
+        if held.status is Status.CONVERGED and not self._is_near(held.voltages):
+            return None
         for way, rule in _WAYS.items():
             outcome = solve_network(network, start, NEWTON, limits, rule)
             if outcome.status is Status.CONVERGED and self._is_near(outcome.voltages):

@@ -28,6 +28,8 @@ _CONSOLE = Console()
 
 def _wrapped(text: str, width: int) -> list[str]:
     """Lines of at most `width` cells. A number stays with its per cent sign."""
+    if len(text) <= width and text.isascii():  # as most of a large table's entries are
+        return [text.rstrip()]
     lines = Text(text.replace(" %", f"{_GLUE}%")).wrap(_CONSOLE, max(2, width))
     return [line.plain.replace(_GLUE, " ").rstrip() for line in lines]
 
