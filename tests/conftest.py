@@ -80,6 +80,15 @@ def pytest_configure(config):
     config.option.loadscopereorder = False  # Otherwise xdist sorts files by their number of tests.
 
 
+def pytest_pyfunc_call():
+    """pytest changes this variable for each test, and a change stops the forking of workers."""
+    os.environ["PYTEST_CURRENT_TEST"] = "some test"
+
+
+def pytest_fixture_setup():
+    pytest_pyfunc_call()
+
+
 def pytest_collection_modifyitems(config, items):
     if hasattr(config, "workerinput"):  # Only a process of xdist has this.
         places = {ROOT / "tests" / name: place for place, name in enumerate(LONGEST_FIRST)}

@@ -6,7 +6,6 @@ import pickle
 import queue
 import shutil
 import signal
-import subprocess
 import tempfile
 import threading
 import time
@@ -16,7 +15,8 @@ from typing import IO, Any
 
 from pfbench.bench.cells import Plan
 from pfbench.bench.execution import heartbeat
-from pfbench.bench.execution.child import Guard, environment, python_command
+from pfbench.bench.execution.child import Guard
+from pfbench.bench.execution.forking import start_worker
 from pfbench.bench.files_read import FileLog, FileNotice
 from pfbench.bench.progress import Progress
 from pfbench.driver.outcome import Status
@@ -38,13 +38,7 @@ class _Worker:
         self.heartbeat = heartbeat.Heartbeat(str(file))
         self.messages: queue.SimpleQueue[dict[str, Any] | FileNotice | None] = queue.SimpleQueue()
         """What the worker has sent. The last item is None, once the process has ended."""
-        self._process = subprocess.Popen(
-            python_command("pfbench.bench.execution.worker", file),
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=environment() | {"TMPDIR": self._scratch},
-            start_new_session=True,  # Ctrl-C is for the parent, and a kill takes its children too
-        )
+        self._process = start_worker(file)
         self._guard = Guard(self._process.pid)
         self._reader = threading.Thread(target=self._read, args=[self._process.stdout], daemon=True)
         self._reader.start()

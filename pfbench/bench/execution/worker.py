@@ -1,11 +1,13 @@
 """The worker process. It reads a plan, then bundles of cell numbers, and writes records."""
 
 import contextlib
+import gc
 import pickle
 import sys
 from pathlib import Path
 
 from pfbench.bench.execution.child import take_pipes
+from pfbench.bench.execution.forking import serve_as_template
 from pfbench.startup import tune_garbage_collector
 
 
@@ -35,6 +37,23 @@ def serve(heartbeat_file: str) -> None:
             send({name: value for name, value in vars(record).items() if name != "description"})
 
 
-if __name__ == "__main__":
+def _serve_until_dismissed(heartbeat_file: str) -> None:
     with contextlib.suppress(EOFError, BrokenPipeError):
-        serve(sys.argv[1])
+        serve(heartbeat_file)
+
+
+def _load_what_every_worker_needs() -> None:
+    tune_garbage_collector()
+    import pfbench.bench.execution.heartbeat
+    import pfbench.bench.files_read
+
+    pfbench.solve("case9")
+    gc.freeze()  # or each worker's collector would copy every page
+
+
+if __name__ == "__main__":
+    if len(sys.argv) > 1:
+        _serve_until_dismissed(sys.argv[1])
+    else:
+        _load_what_every_worker_needs()
+        serve_as_template(_serve_until_dismissed)
