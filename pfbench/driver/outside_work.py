@@ -53,7 +53,7 @@ class Account:
         self._network, self._workspace = network, workspace
         self._nested: list[tuple[Counts, int]] | None = [] if from_outside else None
         effort = WATCHING.get() if from_outside else None
-        self._watcher = effort and Watcher(network, workspace.tally, effort)
+        self._watcher = Watcher(network, workspace.tally, effort) if effort else None
 
     @property
     def is_watched(self) -> bool:
@@ -131,7 +131,8 @@ class Account:
             return Seen()
         effort = self._watcher.effort
         alike = [counts for counts, buses in self._nested or () if buses == len(self._network)]
-        for part in self._workspace.tally, *alike:
+        parts: list[Tally | Counts] = [self._workspace.tally, *alike]
+        for part in parts:
             effort.factorizations += part.factorizations or 0
             effort.solves += part.solves or 0
         return self._watcher.seen

@@ -179,7 +179,7 @@ class Watcher:
 def _shape_of_matrix(frame: FrameType) -> tuple[int, ...]:
     """Return the shape of the matrix that a solver is called on, or () if that cannot be told."""
     code = frame.f_code
-    matrix = frame.f_locals.get(code.co_varnames[0])
+    matrix: Any = frame.f_locals.get(code.co_varnames[0])
     if code.co_name in ("lu_solve", "cho_solve") and isinstance(matrix, tuple) and matrix:
         matrix = matrix[0]
     try:

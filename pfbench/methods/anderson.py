@@ -3,6 +3,8 @@
 With ΔX and ΔF the changes of x and of f over the last `depth` iterations,
 
     γ = argmin ‖f − ΔF γ‖₂        x⁺ = x + f − (ΔX + ΔF) γ
+
+This is the form in the user guide of KINSOL, for its Picard iteration.
 """
 
 from collections.abc import Iterator

@@ -3,6 +3,8 @@
     x⁺ = x − ½ (3 J(y) − J(x))⁻¹ (3 J(y) + J(x)) u
 
 Since J(x) u = g, that is x − u/2 − (3 J(y) − J(x))⁻¹ g, which needs no product.
+
+We have not read Jarratt's paper. The formula is second-hand, and the tests confirm its order.
 """
 
 from collections.abc import Iterator
