@@ -21,7 +21,7 @@ def nr(eq: Equations, x: Vector, *, raised_bus: int = -1) -> Iterator[Vector]:
 
 @reconstruction("lm_ill_lm", "LM", takes_q_limits=False)
 def lm(eq: Equations, x: Vector, *, raised_bus: int = -1) -> Iterator[Vector]:
-    """A reconstruction of lm-ill's LM, with λ = gᵀg / 1000, which does the same."""
+    """A reconstruction of lm-ill's LM, with λ = gᵀg / 1000, which raises one set-point once."""
 
     def correction(x: Vector, g: Vector) -> Vector:
         jacobian = eq.jacobian(x)

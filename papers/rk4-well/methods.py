@@ -48,4 +48,5 @@ def gs(eq: Equations, x: Vector) -> Iterator[Vector]:
         if sweep(*rows, types, injection, network.v_set, network.q_min, network.q_max, 1.0, v):
             held = np.flatnonzero(types != eq.network.types)
             eq.alter(fixed_q={int(bus): injection[bus].imag for bus in held})
+        eq.count(sweeps=1, vector_operations=8)
         yield eq.unknowns(v)

@@ -24,6 +24,7 @@ def fdbx(eq: Equations, x: Vector) -> Iterator[Vector]:
     series = eq.ybus_with(r=r, x=reactance, charging=0, tap=1, end_shunts=0, shunts=0)
     by_angle = eq.factorize_matrix(-series.imag[free][:, free])
     by_magnitude = eq.factorize_matrix(-eq.ybus_with(r=0, shift=0).imag[pq][:, pq])
+    eq.count(sweeps=2)  # for making B′ and B″
     ybus, sbus = eq.ybus.tocoo(), eq.sbus
 
     def mismatch(x: Vector) -> tuple[Phasors, Vector]:
