@@ -1,5 +1,7 @@
 """Arithmetic on Jacobians gives what dense arithmetic does, stays on the kernel, and is counted."""
 
+from importlib.util import find_spec
+
 import numpy as np
 import pytest
 from conftest import network_of
@@ -37,8 +39,10 @@ def dense(matrix):
 @pytest.mark.parametrize("linear_solver", LINEAR_SOLVERS)
 @pytest.mark.parametrize("coordinates", EQUATIONS)
 def test_an_expression_is_right_and_is_factorised_as_a_jacobian_is(coordinates, linear_solver):
-    if linear_solver == "klu":
-        pytest.importorskip("nbklu")
+    if linear_solver == "klu" and not find_spec(
+        "nbklu"
+    ):  # importing it here would skip `import_apart`
+        pytest.skip("nbklu is not installed")
     eq, (d, b, _) = equations(coordinates, linear_solver)
     a, other = eq.jacobian(eq.start), eq.varied(ybus=1.1 * eq.ybus).jacobian(eq.start + d / 50)
     tally, before = eq.workspace.tally, dense(a)
