@@ -62,19 +62,9 @@ def magnitude_shunts(network: Network) -> Vector:
     return -network.case.buses.bs[network.rows] / network.case.base_mva
 
 
-def decoupled(network: Network, xb: bool, taps: bool = False) -> tuple[Susceptances, Susceptances]:
-    """Return B′ and B″. The XB scheme leaves resistance out of the first, and BX of the second."""
-    case, rows = network.case, network.branches.rows
-    shunts = magnitude_shunts(network)
-    return (
-        Susceptances(angle_ports(case.branches, rows, not xb, taps), np.zeros_like(shunts)),
-        Susceptances(magnitude_ports(case.branches, rows, xb), shunts),
-    )
-
-
 def dc_susceptance(branches: Branches, rows: Integers) -> Vector:
     """Return each branch's b in the DC model, where it carries b · (θ_from − θ_to − shift)."""
-    return 1 / _reactances(branches, rows) / branches.ratio[rows]
+    return 1 / reactances(branches, rows) / branches.ratio[rows]
 
 
 def series_only(susceptance: Vector, size: int) -> Susceptances:
@@ -108,10 +98,10 @@ def _series_ports(susceptance: Vector) -> Vector:
 def _series(branches: Branches, rows: Integers, resistance: bool) -> Phasors:
     if resistance:
         return 1 / (branches.r[rows] + 1j * branches.x[rows])
-    return -1j * (1 / _reactances(branches, rows))
+    return -1j * (1 / reactances(branches, rows))
 
 
-def _reactances(branches: Branches, rows: Integers) -> Vector:
+def reactances(branches: Branches, rows: Integers) -> Vector:
     """Return the reactances for a model that divides by them."""
     x = branches.x[rows]
     if not x.all():

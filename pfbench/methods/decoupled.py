@@ -12,6 +12,7 @@ import numpy as np
 from pfbench.arrays import Vector
 from pfbench.driver.method import method
 from pfbench.equations.base import Equations
+from pfbench.equations.decoupled_matrices import decoupled_values
 from pfbench.grid import susceptance
 from pfbench.grid.case import PQ, SLACK
 
@@ -32,10 +33,10 @@ def sweeps(eq: Equations, x: Vector, xb: bool, taps: bool = False) -> Iterator[V
     """Yield the fast decoupled iterates: an angle update, then a magnitude update."""
     network = eq.network
     with_angle, with_magnitude = network.types != SLACK, network.types == PQ
-    first, second = susceptance.decoupled(network, xb, taps)
-    by_angle = eq.factorize_buses(first.values(network), with_angle)
-    by_magnitude = eq.factorize_buses(second.values(network), with_magnitude)
+    first, second = decoupled_values(network, xb, taps)
     eq.count(sweeps=2)  # for making B′ and B″
+    by_angle = eq.factorize_buses(first, with_angle)
+    by_magnitude = eq.factorize_buses(second, with_magnitude)
     split = np.count_nonzero(with_angle)
     vm, varies = network.v_set[with_angle], with_magnitude[with_angle].nonzero()[0]
     while True:
