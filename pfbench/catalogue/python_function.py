@@ -13,7 +13,7 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import fields
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from types import CodeType
 from typing import Any
@@ -26,6 +26,7 @@ from pfbench.errors import InputError
 
 IN_MEMORY = "(a Python function)"
 """What a stored run has in place of such a method's file."""
+_CACHED = type(lru_cache(len))
 
 
 class PythonFunction:
@@ -69,7 +70,7 @@ class PythonFunction:
 
     @cached_property
     def _pickled(self) -> bytes:
-        self._dump(cloudpickle.Pickler(pickled := io.BytesIO()))
+        self._dump(_Pickler(pickled := io.BytesIO()))
         return pickled.getvalue()
 
     def _dump(self, pickler: Any) -> None:
@@ -87,7 +88,20 @@ def _is_imported_by_name(function: Callable[..., Any]) -> bool:
     return function.__module__ != "__main__" and "<locals>" not in function.__qualname__
 
 
-class _Fingerprinter(cloudpickle.Pickler):  # type: ignore[misc]
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    """Also takes a helper under `functools.cache`, which would be looked up by name in a worker."""
+
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, _CACHED) and not _is_imported_by_name(value):
+            return _cached, (value.__wrapped__, value.cache_parameters())
+        return super().reducer_override(value)
+
+
+def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Callable[..., Any]:
+    return lru_cache(**parameters)(function)
+
+
+class _Fingerprinter(_Pickler):
     """Leaves out of a pickle what differs between two Python sessions that ran the same code."""
 
     def persistent_id(self, value: Any) -> Any:

@@ -104,13 +104,16 @@ def test_the_method_option_takes_a_mapping_and_run_points_to_solve_and_rank(writ
 
 
 HELPERS = """
-import dataclasses, pfbench
+import dataclasses, functools, pfbench
 @dataclasses.dataclass
 class Setting:
     length: float
 SETTING = Setting(0.5)
+@functools.cache
+def length(depth):
+    return length(depth - 1) if depth else SETTING.length
 def step(eq, x):
-    return SETTING.length * eq.newton_step(x) if "a" in {"a", "b", "c"} else step(eq, x)
+    return length(2) * eq.newton_step(x) if "a" in {"a", "b", "c"} else step(eq, x)
 """
 METHOD = """
 @pfbench.method("mine", label="<Mine>")

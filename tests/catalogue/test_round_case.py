@@ -260,7 +260,11 @@ def by_own_rounds(change=lambda ppc: None, **rule):
     @pfbench.black_box("own", enforces_q_limits=True)
     def own(problem):
         calls.append(problem.q_limits)
-        change(ppc := problem.to_ppc())
+        ppc = problem.to_ppc()
+        at = ppc["gen"][:, 0].astype(int) - 1
+        for net, limit in zip(problem.q_range, ppc["gen"][:, [4, 3]].T, strict=True):
+            assert (100 * net[at] + ppc["bus"][at, 3]).clip(-1e9, 1e9) == pytest.approx(limit)
+        change(ppc)
         return pfbench.solve(ppc, q_limits=rule or True, tol=problem.tolerance).voltages
 
     return own, calls
