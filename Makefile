@@ -23,9 +23,9 @@ install: $(INSTALLED)  ## add the tools for development, and each peer that has 
 # pip would compile bytecode on one core, and nearly half of it for the libraries' own tests.
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(WHEELS) --editable ".[dev,peers,klu,p3s,open-load-flow]" 2> /dev/null || { \
+	$(WHEELS) --editable ".[dev,peers,klu,p3s,rustpower,open-load-flow]" 2> /dev/null || { \
 		$(PIP) --no-compile --editable ".[dev]" && \
-		for peer in lightsim2grid pandapower power-grid-model klu p3s open-load-flow; do \
+		for peer in lightsim2grid pandapower power-grid-model klu p3s rustpower open-load-flow; do \
 			$(WHEELS) --editable ".[$$peer]" 2> /dev/null || echo "going on without $$peer, which could not be installed"; \
 		done; }
 	-$(WHEELS) --no-deps "parallel-pandapower-solver>=1.2.1,<1.3; python_version >= '3.12'"

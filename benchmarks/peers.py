@@ -40,6 +40,7 @@ FASTER: dict[str, tuple[str, dict[str, Any]]] = {
     "FDXB": ("lightsim2grid", {"algorithm": "fdxb"}),
     "FDBX": ("lightsim2grid", {"algorithm": "fdbx"}),
     "p3s": ("p3s", {}),
+    "rustpower": ("rustpower", {}),
     "power-grid-model": ("power_grid_model", {"initializer": "average_source"}),
 }
 

@@ -9,6 +9,7 @@ methods:
   - {name: lightsim2grid, label: lightsim2grid's chord, algorithm: static_pivots, refactor: chord}
   - {name: lightsim2grid, label: lightsim2grid's FDXB, algorithm: fdxb}
   - p3s
+  - rustpower
   - {name: power_grid_model, label: power-grid-model from its own start, initializer: average_source}
   - pandapower
   - pypower
@@ -30,7 +31,7 @@ tables:
   - name: warm
     title: Warm solves, on an analysis that is already made
     show: time_warm
-    note: Only pfbench's block LU and KLU, lightsim2grid, p3s, power-grid-model and Open Load Flow can reuse an analysis.
+    note: Only pfbench's block LU and KLU, lightsim2grid, p3s, rustpower, power-grid-model and Open Load Flow can reuse an analysis.
   - name: memory
     title: Peak memory of a cold solve
     show: memory

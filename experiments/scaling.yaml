@@ -11,7 +11,7 @@ cases:
   - case_ACTIVSg25k
   - case_ACTIVSg70k
   - case_SyntheticUSA
-methods: [{name: nr, label: pfbench}, lightsim2grid, p3s, pandapower, pypower, matpower]
+methods: [{name: nr, label: pfbench}, lightsim2grid, p3s, rustpower, pandapower, pypower, matpower]
 tolerances: [1e-8]
 starts: [stored]
 max_iterations: 20

@@ -42,6 +42,7 @@ methods:
   textbook_fdbx: [wang2008, pfbench]
   lightsim2grid: [lightsim2grid]
   p3s: [p3s]
+  rustpower: [rustpower]
   power_grid_model: [xiang2023]
   open_load_flow: [powsyblolf, pypowsybl]
   pandapower: [thurner2018]

@@ -35,7 +35,7 @@ from pfbench.methods import (
     zbus,
 )
 from pfbench.methods.robust import strategy
-from pfbench.peers import grid_model, lightsim, octave, open_load_flow, p3s, python_tools
+from pfbench.peers import grid_model, lightsim, octave, open_load_flow, p3s, python_tools, rustpower
 
 ENTRY_POINT_GROUP = "pfbench.methods"
 # The modules of the built-in methods, in the order of listings.
@@ -44,7 +44,8 @@ _MODULES = (
     *(decoupled, gauss_seidel, zbus, sweep, helm),
     *(iwamoto, levenberg, trust_region, continuous, framework, integrators),
     *(short_steps, semi_implicit, homotopy, strategy),
-    *(newton_compiled, lightsim, p3s, grid_model, open_load_flow, python_tools, octave, study),
+    *(newton_compiled, lightsim, p3s, rustpower, grid_model, open_load_flow, python_tools),
+    *(octave, study),
 )
 
 

@@ -22,6 +22,7 @@ class Floor(NamedTuple):
 
 FLOORS = {
     "lightsim2grid": Floor("1.3.1"),
+    "rustpower": Floor("0.5.4"),
     "power-grid-model": Floor("1.13.185", (3, 12)),
     "parallel-pandapower-solver": Floor("1.2.1", (3, 12)),
 }

@@ -100,6 +100,8 @@ class _Contest:
             alike = all((solved[method] == common).all() for method in rivals)
             if all(np.isfinite(times[method][common, 0]).all() for method in rivals):
                 yield self._who_was_fastest({m: times[m] for m in rivals}, common, alike)
+            else:
+                yield "Some times are missing, so no method is named as the fastest."
         for status, where in _DOUBTFUL.items():
             if methods := self.having(status):
                 yield f"{_some(methods)} ended at {where}."

@@ -158,7 +158,8 @@ class _Grid:
 
     def _group_headings(self, widths: dict[int, int]) -> Iterator[str]:
         """The name of each group, in a rule across its columns."""
-        texts, spans = {}, {}
+        texts: dict[int, list[str]] = {}
+        spans = {}
         for group in self._grouped(widths):
             first, span = group[0], sum(widths[k] + _GAP for k in group) - _GAP
             spans[first], texts[first] = span, []

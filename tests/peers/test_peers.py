@@ -24,9 +24,8 @@ def needs(name, present):
     return pytest.param(name, marks=pytest.mark.skipif(not present, reason=f"no {name} here"))
 
 
-PEERS = [needs(name, find_spec(name)) for name in ("lightsim2grid", "pandapower", "pypower", "p3s")]
-
-
+IN_PYTHON = "lightsim2grid", "pandapower", "pypower", "p3s", "rustpower"
+PEERS = [needs(name, find_spec(name)) for name in IN_PYTHON]
 PEERS.append(needs("matpower", shutil.which("octave")))
 
 
