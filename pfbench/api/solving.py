@@ -14,16 +14,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from pfbench.api import arguments
+from pfbench.api import arguments, many
 from pfbench.api.arguments import MethodGiven, Start
 from pfbench.api.solution import Solution, solution_of
 from pfbench.arrays import Integers, Phasors
-from pfbench.batch.lanes import WIDTH
-from pfbench.batch.side_by_side import SideBySide, Solutions
+from pfbench.batch.side_by_side import Solutions, Starts
 from pfbench.driver.import_scope import callers_imports_restored
 from pfbench.driver.outcome import Status
 from pfbench.driver.outside_work import watching_outside_work
-from pfbench.driver.q_limits import QRule, own_q_rule, unenforced_q_limits
+from pfbench.driver.q_limits import QRule, own_q_rule
 from pfbench.driver.settings import DEFAULT_MAX_ITERATIONS, DEFAULT_TOLERANCE, Limits, Solver
 from pfbench.driver.solve import solve_network
 from pfbench.equations.counts import Counts, count_if_nested
@@ -31,17 +30,13 @@ from pfbench.equations.workspace import Workspace
 from pfbench.errors import InputError, repeating_warnings
 from pfbench.formats.load import CaseSource, load_case
 from pfbench.grid.case import Case
-from pfbench.grid.scenarios import ScenarioRows
-from pfbench.grid.starts import with_set_points
 from pfbench.judge.problem import Problem
-from pfbench.judge.scenarios import ScenarioJudge
 from pfbench.judge.stored_state_note import StoredStateCheck
 from pfbench.judge.verdict import Verdict
 from pfbench.judge.verify import checked, verify
 from pfbench.methods.newton import NEWTON
 
 _LATEST = threading.local()
-_JUDGED_VALUES = 2**19  # scenarios times buses that are judged at once
 
 
 def solve(
@@ -233,10 +228,11 @@ class Grid:
         start: Start = "stored",
         tol: float = DEFAULT_TOLERANCE,
         max_iterations: int = DEFAULT_MAX_ITERATIONS,
+        q_limits: bool | Mapping[str, Any] | None = None,
         threads: int = 1,
         judge: bool = True,
     ) -> Solutions:
-        """Solve many scenarios at once by Newton-Raphson, without Q limits.
+        """Solve many scenarios at once by Newton-Raphson.
 
         Args:
             injections: Generation less load as complex p.u., with a row for each scenario and a
@@ -249,11 +245,11 @@ class Grid:
             start: One start for all scenarios, as for `pfbench.solve`, or a row of complex
                 voltages for each. A named start, even `dc`, is that of the case's own injections.
             tol: The largest mismatch that counts as converged, in p.u.
-            max_iterations: The most iterations allowed for each scenario.
+            max_iterations: The most iterations allowed for each scenario, in each round.
+            q_limits: The rule for reactive limits, as for `pfbench.solve`.
             threads: How many threads share the scenarios.
-            judge: Whether to check that each answer is its operating solution, which takes a few
-                times as long as solving it, on one thread. Without that check, a low-voltage
-                solution counts as converged.
+            judge: Whether to check that each answer is its operating solution, as `solve` does.
+                Without that check, a low-voltage solution counts as converged.
 
         Returns:
             A `Solutions`. A scenario that fails is listed in its `failures`, and affects no other.
@@ -270,66 +266,21 @@ class Grid:
             {2: ('islanding', 'opening branch 14 splits the grid')}
         """
         network, limits = self._problem.network, arguments.limits(tol, max_iterations)
-        opened = None if outages is None else arguments.outages(network, outages)
-        if opened is not None and arguments.numbers("injections", injections).ndim == 1:
-            one = arguments.injections(network, injections)
-            injections = np.broadcast_to(one, (len(opened), len(network)))
-        rows = arguments.rows_of_buses("injections", injections, network)
-        if opened is not None and len(opened) != len(rows):
-            raise InputError(
-                f"outages: expected a number for each of the {len(rows)} scenarios, "
-                f"got {len(opened)}"
-            )
-        made = None
-        if generation is not None:
-            made = arguments.rows_of_buses("generation", generation, network, len(rows))
+        rule = arguments.q_rule(q_limits, network.case, NEWTON)
+        scenarios = many.scenarios_of(network, injections, outages, generation)
         if not (isinstance(threads, int | np.integer) and threads > 0):
             raise InputError(f"threads: expected a whole number from 1, not {threads!r}")
         if isinstance(start, str | os.PathLike) or arguments.numbers("start", start).ndim < 2:
-            shared = with_set_points(network, self._start(start, self._problem))
-            found = self._lanes.solve(rows, shared, limits, threads, opened, made)
+            starts: Starts = self._start(start, self._problem)
         else:
-            own = arguments.rows_of_buses("start", start, network, len(rows))
-
-            def starts(some: slice) -> Phasors:
-                return with_set_points(network, arguments.voltages(network, own[some], some.start))
-
-            found = self._lanes.solve(rows, starts, limits, threads, opened, made)
-        count_if_nested(Counts.of_newton(int(found.iterations.sum()), len(rows)), len(network))
-        if judge:
-            self._judge_many(ScenarioRows(rows, opened, made), found, limits.tolerance)
-        if unenforced := unenforced_q_limits(network.case):
-            return replace(found, notes=(*found.notes, *unenforced))
+            starts = many.own_starts(network, start, len(scenarios))
+        found = self._many.solve(scenarios, starts, limits, rule, threads, judge)
+        count_if_nested(Counts.of_newton(int(found.iterations.sum()), len(scenarios)), len(network))
         return found
 
-    def _judge_many(self, scenarios: ScenarioRows, found: Solutions, tolerance: float) -> None:
-        """Move each converged scenario that is not at its operating solution to the failures."""
-        claimed, size = np.flatnonzero(found.converged), scenarios.injections.shape[1]
-        step = WIDTH * max(1, _JUDGED_VALUES // size // WIDTH)
-        for first in range(0, len(claimed), step):
-            rows = claimed[first : first + step]
-            # If these rows are consecutive, a slice takes them without a copy.
-            taken = slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] < len(rows) else rows
-            outages, generation = (
-                None if each is None else each[taken]
-                for each in (scenarios.outages, scenarios.generation)
-            )
-            given = ScenarioRows(
-                np.asarray(scenarios.injections[taken], complex), outages, generation
-            )
-            references = self._judge.references(given)
-            verdicts = self._judge.verdicts(given, found.voltages[taken], references, tolerance)
-            for row, verdict in verdicts.others.items():
-                found.failures[int(rows[row])] = str(verdict.status), verdict.detail
-                found.converged[rows[row]] = False
-
     @cached_property
-    def _judge(self) -> ScenarioJudge:
-        return ScenarioJudge(self._problem)
-
-    @cached_property
-    def _lanes(self) -> SideBySide:
-        return SideBySide(self._problem.network, Workspace(self._problem.network), NEWTON)
+    def _many(self) -> many.ManySolver:
+        return many.ManySolver(self._problem)
 
     def _start(self, start: Start, problem: Problem) -> Phasors:
         if not (isinstance(start, str) and start in ("stored", "flat", "flat-zero")):

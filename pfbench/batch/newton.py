@@ -19,10 +19,12 @@ from pfbench.batch.kernel import (
     LARGEST,
     NEGATIVE,
     Scratch,
+    Types,
     advance,
     eliminate,
     evaluate,
     read_rows,
+    read_types,
     step_by_kept_factors,
     substitute_back,
     write_rows,
@@ -108,10 +110,11 @@ def feed(
     injections: Phasors,
     starts: Phasors,
     outages: Integers,
+    types: Types,
 ) -> None:
     """Solve the scenarios from the first of `rows` up to the second, but for those left in `slow`.
 
-    The last three arguments have a row for each of these scenarios. `injections` and `starts` may
+    The last four arguments have a row for each of these scenarios. `injections` and `starts` may
     also have one row for all, and `starts` must hold the set-points. A scenario that `ends` marks
     as SKIPPED is not solved. Once the last scenarios of a batch are fed, `finish` must follow.
     """
@@ -120,13 +123,13 @@ def feed(
         count = min(WIDTH, rows[1] - rows[0] - first)
         read_rows(plan, injections, first, count, work.wanted)
         read_rows(plan, starts, first, count, work.v)
+        read_types(plan, types, first, count, work)
         for lane in range(WIDTH):
             row = fresh.progress[lane, _ROW] = rows[0] + first + lane
             work.monitors[ACTIVE, lane] = lane < count and ends.endings[row] != SKIPPED
             work.monitors[GROWTH, lane] = 0
             fresh.progress[lane, _ITERATIONS] = fresh.progress[lane, _DOUBTFUL] = 0
-            for k in range(outages.shape[1]):
-                fresh.outages[lane, k] = outages[first + min(lane, count - 1), k]
+        read_outages(outages, first, count, fresh)
         open_branches(switches, fresh.admittances, fresh.outages, 1.0)
         if len(shared.kept):
             _share_first_step(plan, fresh, shared, rules, ends)
@@ -141,7 +144,7 @@ def feed(
             if work.monitors[ACTIVE, lane]:
                 if _idle_lane(slow) == WIDTH:
                     finish(plan, switches, slow, rules, ends, len(slow.progress) - 1)
-                _move(fresh, lane, slow, _idle_lane(slow))
+                _move(fresh, lane, slow, _idle_lane(slow), len(types) > 0)
 
 
 @borrowing
@@ -164,6 +167,14 @@ def finish(
             for bus in range(len(plan.rank)):
                 at = np.uint64(2 * plan.rank[bus])
                 ends.voltages[row, bus] = complex(v[at, lane], v[at + np.uint64(1), lane])
+
+
+@inner
+def read_outages(outages: Integers, first: int, count: int, lanes: LaneSet) -> None:
+    """Note the open branches of `count` rows from `first` on. Spare lanes repeat the last row."""
+    for lane in range(WIDTH):
+        for k in range(outages.shape[1]):
+            lanes.outages[lane, k] = outages[first + min(lane, count - 1), k]
 
 
 @inner
@@ -248,11 +259,13 @@ def _idle_lane(lanes: LaneSet) -> int:
 
 
 @inner
-def _move(source: LaneSet, lane: int, target: LaneSet, to: int) -> None:
+def _move(source: LaneSet, lane: int, target: LaneSet, to: int, with_types: bool) -> None:
     old, new = np.uint64(lane), np.uint64(to)
     for k in range(len(source.work.v)):
         target.work.v[k, new] = source.work.v[k, old]
         target.work.wanted[k, new] = source.work.wanted[k, old]
+    for k in range(len(source.work.free) if with_types else 0):
+        target.work.free[k, new] = source.work.free[k, old]
     for k in range(source.progress.shape[1]):
         target.progress[new, k] = source.progress[old, k]
     for k in range(source.outages.shape[1]):

@@ -15,6 +15,8 @@ from pfbench.linalg.block_lu import COLUMN, RANK, ROW, Structure
 from pfbench.linalg.compiled import compiled
 
 UPPER, LOWER = range(2)
+VARIES = 0
+"""The type of a bus that may be of another type in each lane."""
 
 
 class Schedule(NamedTuple):

@@ -1,9 +1,7 @@
 """Solves any number of scenarios, in chunks in the vector lanes, and the difficult ones singly."""
 
-from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -11,9 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pfbench.arrays import Integers, Mask, Phasors, Vector
+from pfbench.batch import retrace
 from pfbench.batch.admittances import switches_of
-from pfbench.batch.kernel import Scratch, kept_factors, scratch_for
-from pfbench.batch.lanes import WIDTH, zeros
+from pfbench.batch.chunks import in_chunks
+from pfbench.batch.kernel import Scratch, Types, kept_factors, negative_pivots_of, scratch_for
+from pfbench.batch.lanes import zeros
 from pfbench.batch.newton import (
     CONVERGED,
     DIVERGED,
@@ -27,19 +27,25 @@ from pfbench.batch.newton import (
     keep_first_factors,
     lane_set,
 )
-from pfbench.batch.schedule import plan
+from pfbench.batch.retrace import JOINED, TOO_COARSE, Neighbour
+from pfbench.batch.schedule import VARIES, Schedule, plan
 from pfbench.batch.walk import GAUGES, walk
-from pfbench.driver.outcome import Status
+from pfbench.driver import outcome
+from pfbench.driver.batch_mode import last_mismatch
+from pfbench.driver.outcome import Outcome, Status
+from pfbench.driver.q_limits import QRule
 from pfbench.driver.settings import Limits, Solver
 from pfbench.driver.solve import solve_network
-from pfbench.equations.balance import largest_mismatch
+from pfbench.equations.operating import highest_allowed
 from pfbench.equations.workspace import Workspace
+from pfbench.grid.case import PQ
 from pfbench.grid.network import Network
-from pfbench.grid.outages import NO_OUTAGE, splits_the_grid, with_outage
-from pfbench.grid.scaling import with_injections
+from pfbench.grid.outages import NO_OUTAGE, splits_the_grid
+from pfbench.grid.scenarios import ScenarioRows
 from pfbench.linalg.block_lu import analyse
 
-_CHUNK_VALUES = 2**17
+INFEASIBLE = -1
+"""The ending of a scenario in which Q limits leave an island with no bus to hold a voltage."""
 ISLANDING = "islanding"
 """The status of a scenario whose outage splits the grid."""
 _NOT_SHARED = FirstStep(np.empty((0, 4)), np.empty((0, 4), np.int64), np.empty((0, 4)))
@@ -51,7 +57,7 @@ _REASONS = {
 _FAILURES = {
     ending: (str(status), _REASONS[status])
     for ending, status in ((DIVERGED, Status.DIVERGED), (OUT_OF_ITERATIONS, Status.MAX_ITERATIONS))
-}
+} | {INFEASIBLE: (str(Status.NOT_APPLICABLE), outcome.INFEASIBLE)}
 
 Starts = Phasors | Callable[[slice], Phasors]
 """Initial voltages with the set-points applied: the same for all, or a row for each of a slice."""
@@ -66,8 +72,10 @@ class Solutions:
         voltages: A row of complex voltages in p.u. for each scenario. A scenario that did not
             converge has its last iterate, or NaN if it could not be attempted.
         converged: Whether each scenario converged.
-        iterations: The number of Newton iterations that each scenario took.
+        iterations: The number of Newton iterations that each scenario took, in all its rounds.
         mismatch: The largest mismatch of each scenario at those voltages, in p.u.
+        bus_types: A row for each scenario, with 1 for PQ, 2 for PV and 3 for a slack. Under Q
+            limits, these are the types of its last round.
         failures: The status and the detail of each scenario that did not converge, by its row.
             The status is one of `Solution`'s, or `islanding` if the outage splits the grid.
         notes: Remarks on what was ignored or reinterpreted in the case, as the `Grid` has them.
@@ -77,6 +85,7 @@ class Solutions:
     voltages: Phasors = field(repr=False)
     iterations: Integers
     mismatch: Vector = field(repr=False)
+    bus_types: Types = field(repr=False)
     failures: dict[int, tuple[str, str]]
     notes: tuple[str, ...] = ()
 
@@ -96,9 +105,9 @@ class SideBySide:
     """
 
     def __init__(self, network: Network, workspace: Workspace, alone: Solver) -> None:
-        self._network, self._workspace, self._alone = network, workspace, alone
-        self._plan, reading_order = plan(network, analyse(workspace.pattern))
-        self._switches = switches_of(network, reading_order)
+        self.network, self._workspace, self._alone = network, workspace, alone
+        self.plan, reading_order = plan(network, analyse(workspace.pattern))
+        self.switches = switches_of(network, reading_order)
         self._idle: list[tuple[Scratch, Scratch]] = []
 
     def solve(
@@ -111,32 +120,56 @@ class SideBySide:
         generation: Phasors | None = None,
     ) -> Solutions:
         """Solve each row of `injections`, as `nr` would. `generation` is as in `ScenarioRows`."""
-        network, splits = self._network, None if outages is None else self._splits[outages]
-        # The lanes know only the plain equations, so a network with terms goes row by row.
-        skipped = splits if network.terms is None else np.ones(len(injections), bool)
-        ends = self.attempt(injections, starts, limits, threads, outages, skipped)
+        scenarios = ScenarioRows(injections, outages, generation)
+        ends = self.attempt(injections, starts, limits, threads, outages, self.skipped(scenarios))
+        return self.completed(ends[:4], scenarios, starts, limits)
+
+    def skipped(self, scenarios: ScenarioRows) -> Mask | None:
+        """Mark the scenarios that are not for the lanes, which know only the plain equations."""
+        if self.network.terms is not None:
+            return np.ones(len(scenarios), bool)
+        return None if scenarios.outages is None else self._splits[scenarios.outages]
+
+    def completed(
+        self,
+        ends: tuple[Phasors, Integers, Vector, NDArray[np.int8]],
+        scenarios: ScenarioRows,
+        starts: Starts,
+        limits: Limits,
+        rule: QRule | None = None,
+        types: Types | None = None,
+    ) -> Solutions:
+        """Solve singly what the lanes have left, given the first four of their `Ends`."""
+        network, (voltages, iterations, mismatch, endings) = self.network, ends
+        if types is None:
+            types = np.broadcast_to(network.types.astype(np.int8), voltages.shape)
         found = Solutions(
             bus_ids=network.ids,
-            voltages=ends.voltages,
-            iterations=ends.iterations,
-            mismatch=ends.mismatch,
+            voltages=voltages,
+            iterations=iterations,
+            mismatch=mismatch,
+            bus_types=types,
             failures={},
             notes=network.notes,
         )
-        failed = np.flatnonzero(ends.endings != CONVERGED)
-        for row, ending in zip(failed.tolist(), ends.endings[failed].tolist(), strict=True):
+        failed = np.flatnonzero(endings != CONVERGED)
+        for row, ending in zip(failed.tolist(), endings[failed].tolist(), strict=True):
             if ending in _FAILURES:
                 found.failures[row] = _FAILURES[ending]
-                continue
-            outage = NO_OUTAGE if outages is None else int(outages[row])
-            if splits is not None and splits[row]:
+            elif (outage := scenarios.outage(row)) != NO_OUTAGE and self._splits[outage]:
                 cause = f"opening branch {network.branches.rows[outage] + 1} splits the grid"
                 _refuse(found, row, ISLANDING, cause)
-                continue
-            start = starts(slice(row, row + 1))[0] if callable(starts) else starts
-            own = network if generation is None else replace(network, generation=generation[row])
-            self._redo(found, row, with_outage(own, outage), injections[row], start, limits)
+            else:
+                self._redo(found, row, scenarios, starts, limits, rule)
         return found
+
+    def alone(
+        self, scenarios: ScenarioRows, row: int, starts: Starts, limits: Limits, rule: QRule | None
+    ) -> tuple[Network, Outcome]:
+        """Solve one scenario by itself, and return its network and the outcome."""
+        network = scenarios.applied(self.network, row)
+        v = starts(slice(row, row + 1))[0] if callable(starts) else starts
+        return network, solve_network(network, v, self._alone, limits, rule, self._workspace)
 
     def attempt(
         self,
@@ -147,11 +180,13 @@ class SideBySide:
         outages: Integers | None = None,
         skipped: Mask | None = None,
         first_step: FirstStep | None = None,
+        types: Types | None = None,
     ) -> Ends:
         """Solve each row of `injections` in the lanes, and leave the difficult ones as they end.
 
         Here `outages` may have a row of several branches for each scenario. The rows that are
         `skipped` are not solved. Rows with outages share their first step only if it is given.
+        With `types`, each row has its own at the buses that are not PQ in the network.
         """
         count, size = injections.shape
         ends = Ends(
@@ -162,35 +197,25 @@ class SideBySide:
         )
         if skipped is not None:
             ends.endings[skipped] = SKIPPED
-        opened, schedule, switches = _in_columns(outages, count), self._plan, self._switches
+        opened, switches = _in_columns(outages, count), self.switches
+        schedule, kinds = self._typed(types)
         rules = Rules(float(limits.tolerance), int(min(limits.max_iterations, 2**62)))
-        step = WIDTH * max(1, min(_CHUNK_VALUES // size, count // threads + WIDTH) // WIDTH)
-        chunks = deque(range(0, count, step))
-        starts_of = starts if callable(starts) else lambda _: _for_kernels(starts[None])
+        starts_of = starts if callable(starts) else lambda _: for_kernels(starts[None])
         if first_step is None:
-            first_step = _NOT_SHARED if callable(starts) or opened.size else self.first_step(starts)
+            own = opened.size or types is not None
+            first_step = _NOT_SHARED if callable(starts) or own else self.first_step(starts)
 
-        def solve_chunks() -> None:
+        def solve_chunks(chunks: Iterator[slice]) -> None:
             scratch = self._scratch()
             fresh, slow = (lane_set(work, switches, opened.shape[1]) for work in scratch)
             solver = schedule, switches, fresh, slow, rules, ends, first_step
-            for first in _taken_from(chunks):
-                rows = slice(first, stop := min(first + step, count))
-                given = _for_kernels(injections[rows]), starts_of(rows), opened[rows]
-                feed(*solver, (first, stop), *given)
+            for rows in chunks:
+                given = for_kernels(injections[rows]), starts_of(rows), opened[rows], kinds[rows]
+                feed(*solver, (rows.start, rows.stop), *given)
             finish(schedule, switches, slow, rules, ends, 0)
             self._idle.append(scratch)
 
-        if threads > 1:
-            with ThreadPoolExecutor(threads) as pool:
-                tasks = [pool.submit(solve_chunks) for _ in range(min(threads, len(chunks)))]
-                try:
-                    for task in tasks:
-                        task.result()
-                finally:
-                    chunks.clear()  # so that an interruption need not wait for the rest
-        else:
-            solve_chunks()
+        in_chunks(solve_chunks, injections.shape, threads)
         return ends
 
     def first_step(self, start: Phasors, at_ends: Phasors | None = None) -> FirstStep:
@@ -199,16 +224,16 @@ class SideBySide:
         They must have no outage. Or else each has one, and `at_ends` gives the injections at the
         two ends of each branch that have the effect of its outage on that step.
         """
-        scratch, kept = self._scratch(), kept_factors(self._plan)
-        lanes = lane_set(scratch[0], self._switches, 0)
-        sound = keep_first_factors(self._plan, lanes, _for_kernels(start[None]), kept)
+        scratch, kept = self._scratch(), kept_factors(self.plan)
+        lanes = lane_set(scratch[0], self.switches, 0)
+        sound = keep_first_factors(self.plan, lanes, for_kernels(start[None]), kept)
         self._idle.append(scratch)
         if not sound:
             return _NOT_SHARED
         if at_ends is None:
             return _NOT_SHARED._replace(kept=kept)
-        own = self._network.branches
-        buses = self._plan.rank[np.column_stack([own.start, own.start, own.end, own.end])]
+        own = self.network.branches
+        buses = self.plan.rank[np.column_stack([own.start, own.start, own.end, own.end])]
         return FirstStep(kept, (2 * buses + [0, 1, 0, 1]).astype(np.int64), at_ends.view(float))
 
     def walk(
@@ -219,6 +244,7 @@ class SideBySide:
         outages: Integers | None = None,
         *,
         opening: bool = False,
+        types: Types | None = None,
     ) -> tuple[Phasors, Mask]:
         """Follow the solution from each start to its row of `injections`, in equal steps.
 
@@ -228,56 +254,115 @@ class SideBySide:
         """
         voltages, arrived = np.empty(injections.shape, complex), np.empty(len(injections), bool)
         opened, scratch = _in_columns(outages, len(injections)), self._scratch()
-        lanes = lane_set(scratch[0], self._switches, opened.shape[1])
+        lanes = lane_set(scratch[0], self.switches, opened.shape[1])
         rows = np.require(injections, complex, ("C", "A", "W"))
-        given = rows, _for_kernels(starts), opened, opening, steps
-        walk(self._plan, self._switches, lanes, self._spare, *given, voltages, arrived)
+        (schedule, kinds), size = self._typed(types), 2 * len(self.network)
+        spare = scratch[1].v, scratch[1].wanted, zeros(size), zeros(GAUGES)
+        given = rows, for_kernels(starts), opened, kinds, opening, steps
+        walk(schedule, self.switches, lanes, spare, *given, voltages, arrived)
         self._idle.append(scratch)
         return voltages, arrived
+
+    def neighbour(self, v: Phasors) -> Neighbour | None:
+        """Prepare an operating solution for `joined`, or return None if the lanes cannot use it."""
+        if self.network.terms is not None or not len(kept := self.first_step(v).kept):
+            return None
+        with np.errstate(all="ignore"):
+            radius = retrace.radius_at(self.network, v, self._workspace)
+        highest = highest_allowed(self.network)
+        return Neighbour(
+            for_kernels(v[None]), negative_pivots_of(self.plan, kept), highest, kept, radius
+        )
+
+    def joined(
+        self,
+        injections: NDArray[Any],
+        answers: Phasors,
+        neighbour: Neighbour,
+        tolerance: float,
+        outages: Integers | None = None,
+        types: Types | None = None,
+        threads: int = 1,
+    ) -> Mask:
+        """Mark the answers that meet the tolerance and are shown to be joined to the neighbour.
+
+        They may come from any solver, and the neighbour may be a state before their `outages`.
+        """
+        opened, found = _in_columns(outages, len(answers)), np.empty(len(answers), np.int8)
+        schedule, kinds = self._typed(types)
+
+        def beside(rows: slice | Integers) -> Neighbour:
+            v = neighbour.voltages
+            return neighbour if len(v) == 1 else neighbour._replace(voltages=for_kernels(v[rows]))
+
+        def retrace_rows(rows: slice | Integers, v: Phasors) -> None:
+            scratch, shown = self._scratch(), np.empty(len(v), np.int8)
+            lanes = lane_set(scratch[0], self.switches, opened.shape[1])
+            own = kinds if types is None else kinds[rows]
+            given = for_kernels(injections[rows]), np.require(v, complex, ("C", "A", "W"))
+            fixed = schedule, self.switches, lanes, scratch[1], zeros(retrace.GAUGES), self._v_set
+            retrace.retrace(
+                *fixed, beside(rows), float(tolerance), *given, opened[rows], own, shown
+            )
+            found[rows] = shown
+            self._idle.append(scratch)
+
+        def retrace_chunks(chunks: Iterator[slice]) -> None:
+            for rows in chunks:
+                retrace_rows(rows, answers[rows])
+                if len(coarse := rows.start + np.flatnonzero(found[rows] == TOO_COARSE)):
+                    own = None if types is None else types[coarse]
+                    given = injections[coarse], answers[coarse], 1, opened[coarse]
+                    refined, arrived = self.walk(*given, types=own)
+                    refined[~arrived] = np.nan
+                    retrace_rows(coarse, refined)
+
+        in_chunks(retrace_chunks, answers.shape, threads)
+        return found == JOINED
 
     @cached_property
     def _splits(self) -> Mask:
         """Whether each branch splits the grid. The last entry is that of `NO_OUTAGE`."""
-        return np.append(splits_the_grid(self._network), False)
+        return np.append(splits_the_grid(self.network), False)
 
     @cached_property
-    def _spare(self) -> tuple[Vector, Vector, Vector, Vector]:
-        size = 2 * len(self._network)
-        return zeros(size), zeros(size), zeros(size), zeros(GAUGES)
+    def _v_set(self) -> Vector:
+        return self.network.v_set[np.argsort(self.plan.rank)]
 
     def _scratch(self) -> tuple[Scratch, Scratch]:
         try:
             return self._idle.pop()
         except IndexError:
-            return (first := scratch_for(self._plan)), scratch_for(self._plan, first)
+            return (first := scratch_for(self.plan)), scratch_for(self.plan, first)
+
+    def _typed(self, types: Types | None) -> tuple[Schedule, Types]:
+        """Return the plan for scenarios with these bus types, and the types for a kernel."""
+        if types is None:
+            return self.plan, np.empty((0, 0), np.int8)
+        varying = np.where(self.plan.types == PQ, PQ, VARIES)
+        return self.plan._replace(types=varying), np.ascontiguousarray(types)
 
     def _redo(
-        self, found: Solutions, row: int, network: Network, s: Phasors, v: Phasors, limits: Limits
+        self,
+        found: Solutions,
+        row: int,
+        scenarios: ScenarioRows,
+        starts: Starts,
+        limits: Limits,
+        rule: QRule | None,
     ) -> None:
-        """Solve one scenario by itself from the start v, and put its result in `found`."""
-        if (bad := ~np.isfinite(s)).any():
+        """Solve one scenario by itself, and put its result in `found`."""
+        if (bad := ~np.isfinite(s := scenarios.injections[row])).any():
             cause = f"the injection of bus {found.bus_ids[bad][0]} is {s[bad][0]}"
             _refuse(found, row, Status.ERROR, cause)
             return
-        network = with_injections(network, s)
-        end = solve_network(network, v, self._alone, limits, None, self._workspace)
-        found.voltages[row], found.mismatch[row] = (
-            end.voltages,
-            largest_mismatch(network, end.voltages),
-        )
-        found.iterations[row] = end.iterations or 0
+        network, end = self.alone(scenarios, row, starts, limits, rule)
+        if rule is not None:
+            found.bus_types[row] = end.network.types
+        found.voltages[row], found.iterations[row] = end.voltages, end.iterations or 0
+        found.mismatch[row] = last_mismatch(network, end)
         if end.status is not Status.CONVERGED:
             found.failures[row] = str(end.status), end.detail or _REASONS.get(end.status, "")
-
-
-def _taken_from(shared: deque[int]) -> Iterator[int]:
-    """Yield the items that this thread takes from a queue, until none is left."""
-    while True:
-        try:
-            item = shared.popleft()
-        except IndexError:
-            return
-        yield item
 
 
 def _refuse(found: Solutions, row: int, status: str, cause: str) -> None:
@@ -293,6 +378,6 @@ def _in_columns(outages: Integers | None, count: int) -> Integers:
     return np.require(outages.reshape(count, -1), np.int64, ("C", "W"))
 
 
-def _for_kernels(rows: NDArray[Any]) -> Phasors:
+def for_kernels(rows: NDArray[Any]) -> Phasors:
     """Return the rows as the kernels take them. Rows that are views of one row become that row."""
     return np.require(rows[:1] if rows.strides[0] == 0 else rows, complex, ("C", "A", "W"))

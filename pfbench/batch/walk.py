@@ -13,15 +13,17 @@ from pfbench.batch.kernel import (
     GROWTH,
     NEGATIVE,
     Scratch,
+    Types,
     advance,
     eliminate,
     evaluate,
     read_rows,
+    read_types,
     substitute_back,
     write_rows,
 )
 from pfbench.batch.lanes import WIDTH, everywhere, get, pair, peak, put, where
-from pfbench.batch.newton import LaneSet
+from pfbench.batch.newton import LaneSet, read_outages
 from pfbench.batch.schedule import Schedule
 from pfbench.equations.continuation import EXACT, MAX_ANGLE_STEP, MAX_MAGNITUDE_STEP
 from pfbench.linalg.block_lu import MAX_GROWTH_FOR_NEWTON
@@ -41,6 +43,7 @@ def walk(
     injections: Phasors,
     starts: Phasors,
     outages: Integers,
+    types: Types,
     opening: bool,
     steps: int,
     voltages: Phasors,
@@ -60,9 +63,8 @@ def walk(
         count = min(WIDTH, len(injections) - first)
         read_rows(plan, injections, first, count, last_power)
         read_rows(plan, starts, first, count, work.v)
-        for lane in range(WIDTH):
-            for k in range(outages.shape[1]):
-                open_[lane, k] = outages[first + min(lane, count - 1), k]
+        read_types(plan, types, first, count, work)
+        read_outages(outages, first, count, lanes)
         open_branches(switches, own, open_, 0.0 if fades else 1.0)
         evaluate(plan, work, own)
         _blend(work.power, work.power, 0.0, first_power)

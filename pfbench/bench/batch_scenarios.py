@@ -15,6 +15,7 @@ import numpy as np
 from pfbench.arrays import Integers, Phasors
 from pfbench.batch.lanes import WIDTH
 from pfbench.driver.outcome import CannotRunError, Status
+from pfbench.driver.q_limits import QRule
 from pfbench.grid.scenarios import ScenarioDraws, ScenarioRows
 from pfbench.judge.problem import Problem
 from pfbench.judge.scenarios import ScenarioJudge
@@ -35,9 +36,14 @@ class Batch:
     """
 
     def __init__(
-        self, problem: Problem, draws: ScenarioDraws, keeps_unsolvable: bool, tell: Tell
+        self,
+        problem: Problem,
+        draws: ScenarioDraws,
+        keeps_unsolvable: bool,
+        tell: Tell,
+        q_rule: QRule | None = None,
     ) -> None:
-        self.problem, self.count, self.tell = problem, len(draws), tell
+        self.problem, self.count, self.tell, self.q_rule = problem, len(draws), tell, q_rule
         self._draws, self.judge = draws, ScenarioJudge(problem)
         # A chunk fills whole vector lanes of the compiled Newton.
         self._chunk_size = WIDTH * max(1, _CHUNK_VALUES // len(problem.network) // WIDTH)
@@ -78,7 +84,11 @@ class Batch:
         done = 0
         for chunk in self._all_chunks():
             self.tell(done, self.count)
-            solutions = self.judge.references(chunk, partial(self._tell_within, done))
+            tell = partial(self._tell_within, done)
+            if self.q_rule:
+                solutions = self.judge.references_within_limits(chunk, self.q_rule, tell)
+            else:
+                solutions = self.judge.references(chunk, tell)
             missing = np.isnan(solutions[:, 0])
             given = ~missing | keeps_unsolvable
             for row in np.flatnonzero(given):

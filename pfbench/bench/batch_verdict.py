@@ -12,6 +12,7 @@ from pfbench.driver.outcome import Status
 from pfbench.equations.balance import largest_mismatches
 from pfbench.grid.scenarios import ScenarioRows
 from pfbench.judge.approximation import errors_of
+from pfbench.judge.scenarios import magnitude_range
 from pfbench.judge.verdict import Verdict
 
 # The worst first.
@@ -77,7 +78,11 @@ class BatchJudge:
     ) -> tuple[Mask, dict[str, Vector]]:
         """Count how the scenarios ended. Return those that met the tolerance, and their figures."""
         judge, solved = self._batch.judge, ~np.isnan(references[:, 0])
-        verdicts = judge.verdicts(scenarios, answer.voltages, references, self._tolerance)
+        given = scenarios, answer.voltages, references, self._tolerance
+        if (rule := self._batch.q_rule) and answer.last_rounds:
+            verdicts = judge.verdicts_within_limits(*given, rule, answer.last_rounds)
+        else:
+            verdicts = judge.verdicts(*given)
         self._ends[Status.CONVERGED] += len(references) - len(verdicts.others)
         for row, verdict in verdicts.others.items():
             failed = verdict.status in (Status.MAX_ITERATIONS, Status.ERROR)
@@ -105,5 +110,5 @@ class BatchJudge:
 
 def _lowest(so_far: float | None, voltages: Phasors, rows: Mask) -> float:
     """Return the lowest magnitude in these rows, or `so_far` if that is lower."""
-    lowest = float(np.abs(voltages).min(axis=1)[rows].min())
+    lowest = float(magnitude_range(np.require(voltages, complex, ("C", "W")))[rows, 0].min())
     return lowest if so_far is None else min(so_far, lowest)

@@ -33,9 +33,10 @@ class BatchSolve:
         self._batch, self._limits = batch, cell.limits
         self._is_approximate, self._is_plugin = cell.solver.is_approximate, is_plugin(cell)
         self._first_iterations = 0
-        self._start = with_set_points(network, start)
+        self._start = start if batch.q_rule else with_set_points(network, start)
         series = bool(asked.scenarios and asked.scenarios.file)
-        self._run = set_up(BatchJob(network, self._start, cell.limits, series), cell.solver)
+        job = BatchJob(network, self._start, cell.limits, series, batch.q_rule)
+        self._run = set_up(job, cell.solver)
         self._dc_starts = DcStarts(network, self._start) if asked.start.name == "dc" else None
 
     def __call__(self) -> Outcome:

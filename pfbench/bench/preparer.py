@@ -11,6 +11,7 @@ from pfbench.bench.batch_scenarios import Batch, Tell
 from pfbench.bench.cells import Cell
 from pfbench.bench.start_choice import build_start, hard_start
 from pfbench.driver.outcome import CannotRunError, Status
+from pfbench.driver.q_limits import QRule
 from pfbench.grid.case import PQ, SLACK
 from pfbench.grid.scaling import LoadingRule, LoadNoise, LoadProfiles
 from pfbench.grid.scenarios import ScenarioDraws, openable_branches
@@ -54,8 +55,8 @@ class Preparer:
             start, facts.hard_sigma = self._hard_start(base.unscaled, asked.start.hard)
         else:
             start = self._start(cell.case, problem, asked.start, asked.draw or 0)
-        given = asked.scenarios
-        batch = self._batch(cell.case, problem, given, asked.loading_rule) if given else None
+        given, rules = asked.scenarios, (asked.loading_rule, asked.q_limits.rule)
+        batch = self._batch(cell.case, problem, given, *rules) if given else None
         if batch and batch.unsolvable == batch.count:
             raise CannotRunError(
                 Status.NOT_APPLICABLE, "no operating solution was found for any scenario"
@@ -87,10 +88,10 @@ class Preparer:
         return base, self._scaled(base, asked.rx, level, asked.loading_rule), level
 
     def _build_batch(
-        self, case: str, problem: Problem, given: Scenarios, rule: LoadingRule
+        self, case: str, problem: Problem, given: Scenarios, rule: LoadingRule, q_rule: QRule | None
     ) -> Batch:
         draws = self._draws(case, problem, given, rule)
-        return Batch(problem, draws, given.unsolvable == "keep", self._tell)
+        return Batch(problem, draws, given.unsolvable == "keep", self._tell, q_rule)
 
     def _draws(
         self, case: str, problem: Problem, given: Scenarios, rule: LoadingRule

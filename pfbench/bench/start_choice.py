@@ -12,7 +12,7 @@ from pfbench.grid.case import SLACK
 from pfbench.grid.network import Network
 from pfbench.grid.outages import NO_OUTAGE
 from pfbench.grid.scenarios import ScenarioRows
-from pfbench.grid.starts import perturbed_start, with_set_points
+from pfbench.grid.starts import perturbed_start
 from pfbench.grid.susceptance import series_only
 from pfbench.judge.problem import Problem
 from pfbench.linalg.matrix import SingularMatrixError, restricted
@@ -78,7 +78,7 @@ class DcStarts:
                 continue
             network = scenarios.applied(self._network, row)
             try:
-                start[:] = with_set_points(network, named_start(network, "dc"))
+                start[:] = np.abs(start) * np.exp(1j * np.angle(named_start(network, "dc")))
             except NoStartError as reason:
                 cause = f"{reason} (with branch {network.outage} open)"
                 raise CannotRunError(Status.NOT_APPLICABLE, cause) from None

@@ -7,17 +7,21 @@ import numpy as np
 
 from pfbench.arrays import Integers, Phasors, Vector
 from pfbench.driver.external import Job, call_solver, power_flow, timed
-from pfbench.driver.outcome import CannotRunError, Status, ending
+from pfbench.driver.outcome import CannotRunError, Outcome, Status, ending
 from pfbench.driver.own_limits import with_limits_in_force
+from pfbench.driver.q_limits import QRule
 from pfbench.driver.settings import Limits, Solver
 from pfbench.driver.solve import solve_network
+from pfbench.equations.balance import largest_mismatch
 from pfbench.equations.workspace import Workspace
+from pfbench.grid.held_terms import with_types_of
 from pfbench.grid.network import Network
 from pfbench.grid.outages import branch_numbers
 from pfbench.grid.scenarios import ScenarioRows
 from pfbench.linalg.compiled import CLOCK
 
 _NO_BATCH_MODE = "solved one by one, since each scenario of this case takes rounds"
+_NONE_UNDER_LIMITS = "solved one by one, since its batch mode has no Q limits"
 
 
 class BatchJob(NamedTuple):
@@ -25,10 +29,14 @@ class BatchJob(NamedTuple):
 
     network: Network
     start: Phasors
-    """The initial voltages of the network's own problem, with the set-points applied."""
+    """The initial voltages of the network's own problem, with the set-points applied.
+
+    Under Q limits they are not applied, as a round may restart with other bus types.
+    """
     limits: Limits
     consecutive: bool
     """True if the scenarios are a time series, for a tool that has a mode for those."""
+    q_rule: QRule | None = None
 
 
 class Chunk(NamedTuple):
@@ -57,6 +65,15 @@ class Chunk(NamedTuple):
         return Chunk(self.injections[chosen], starts, False, outages)
 
 
+class LastRounds(NamedTuple):
+    """What the judge needs of a chunk under Q limits, besides its voltages."""
+
+    mismatch: Vector
+    """Each scenario's mismatch with the bus types of its last round, or inf if it failed."""
+    outcome: Callable[[int], Outcome]
+    """Solves a row again, for the judge to see all its rounds, which are too large to keep."""
+
+
 class BatchAnswer(NamedTuple):
     """The result of solving one chunk."""
 
@@ -69,6 +86,7 @@ class BatchAnswer(NamedTuple):
     dc_angles: Vector | None = None
     """A row of angles for each scenario, if the answers are those of the DC model."""
     self_timed: bool = False
+    last_rounds: LastRounds | None = None
 
 
 BatchRun = Callable[[Chunk], BatchAnswer]
@@ -79,8 +97,9 @@ def set_up(job: BatchJob, solver: Solver) -> BatchRun:
     method = solver.method
     if method.kind == "study":
         raise CannotRunError(Status.NOT_APPLICABLE, f"{method.name} takes no scenarios")
-    if job.network.terms is not None:
-        note = _NO_BATCH_MODE if solver.has_batch_mode else ""
+    has_terms = job.network.terms is not None
+    if has_terms or (job.q_rule and not method.batch_takes_q_limits):
+        note = (_NO_BATCH_MODE if has_terms else _NONE_UNDER_LIMITS) * solver.has_batch_mode
         run = one_by_one(job, solver)
         return lambda chunk: run(chunk)._replace(note=note)
     if method.batch:
@@ -92,17 +111,25 @@ def one_by_one(job: BatchJob, solver: Solver) -> BatchRun:
     """Solve each scenario as a single problem, on one analysis."""
     workspace = Workspace(job.network, solver.linear_solver)
 
+    def solve(chunk: Chunk, row: int) -> tuple[Network, Outcome, float]:
+        workspace.kept.clear()  # another tool's model would hold the last injections
+        network = chunk.scenarios.applied(job.network, row)
+        start = job.start if chunk.starts is None else chunk.starts[row]
+        given = network, start, solver, job.limits, job.q_rule, workspace
+        return network, *timed(solve_network, *given)
+
     def run(chunk: Chunk) -> BatchAnswer:
+        mismatch = np.full(len(chunk.injections), np.inf)
         voltages, seconds, self_timed = np.empty_like(chunk.injections), 0.0, False
         iterations, angles = [], []
         deadline = CLOCK.now() + job.limits.timeout
-        for row in range(len(scenarios := chunk.scenarios)):
-            workspace.kept.clear()  # another tool's model would hold the last injections
-            network = scenarios.applied(job.network, row)
-            start = job.start if chunk.starts is None else chunk.starts[row]
-            end, took = timed(solve_network, network, start, solver, job.limits, None, workspace)
-            if end.status in (Status.NOT_APPLICABLE, Status.ERROR, Status.TIMEOUT):
+        for row in range(len(voltages)):
+            network, end, took = solve(chunk, row)
+            cannot_run = end.status in (Status.NOT_APPLICABLE, Status.ERROR, Status.TIMEOUT)
+            if cannot_run and not end.found_nothing:
                 raise CannotRunError(end.status, end.detail)
+            if job.q_rule and end.status is Status.CONVERGED:
+                mismatch[row] = last_mismatch(network, end)
             if CLOCK.now() > deadline:  # stop here, before the worker is killed for being stuck
                 raise out_of_time(job.limits)
             failed = solver.is_approximate and end.status is not Status.APPROXIMATE
@@ -114,9 +141,16 @@ def one_by_one(job: BatchJob, solver: Solver) -> BatchRun:
         if any(row is not None for row in angles):
             dc_angles = np.array([voltages[0].real * np.nan if a is None else a for a in angles])
         counts = None if None in iterations else np.array(iterations)
-        return BatchAnswer(voltages, counts, seconds, "", dc_angles, self_timed)
+        rounds = LastRounds(mismatch, lambda row: solve(chunk, row)[1]) if job.q_rule else None
+        return BatchAnswer(voltages, counts, seconds, "", dc_angles, self_timed, rounds)
 
     return run
+
+
+def last_mismatch(asked: Network, end: Outcome) -> float:
+    """Return an outcome's mismatch in the whole equations, with the bus types of its last round."""
+    network = end.network if asked.terms is None else with_types_of(asked, end.network)
+    return largest_mismatch(network, end.voltages)
 
 
 def _in_one_call(job: BatchJob, solver: Solver) -> BatchRun:

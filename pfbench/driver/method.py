@@ -53,6 +53,8 @@ class Method:
 
     That of a chain is given its `Solver` in place of the options.
     """
+    batch_takes_q_limits: bool = False
+    """True if that mode follows `BatchJob.q_rule`. Otherwise such a batch is solved one by one."""
     takes_rows: bool = False
     """True for a black box that takes many scenarios in one call."""
     approximate: bool = False

@@ -3,6 +3,7 @@
 A bus whose generators are beyond their summed limits becomes a PQ bus held at that limit.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -19,8 +20,8 @@ from pfbench.linalg.compiled import compiled
 from pfbench.linalg.matrix import Pattern
 
 MARGIN_MVAR = 5e-6  # how far past a limit still counts as within it; MATPOWER's opf.violation
-_RELEASE_MARGIN_PU = 1e-7
-_FAR_PU = 0.2  # on MATPOWER's own cases, its rule ends at most 0.09 p.u. on the wrong side
+RELEASE_MARGIN_PU = 1e-7
+FAR_PU = 0.2  # on MATPOWER's own cases, its rule ends at most 0.09 p.u. on the wrong side
 _NO_LIMIT_MVAR = 9999  # case files write this for no limit, so no search puts a bus there on trial
 
 
@@ -83,11 +84,22 @@ def excess(network: Network, pattern: Pattern, v: Phasors, rule: QRule) -> Exces
     currents(pattern.rows, pattern.indices, network.ybus.data, v, current := np.empty_like(v))
     output = power_errors(v, current, -network.load)
     limits = network.q_min, network.q_max, MARGIN_MVAR / network.case.base_mva
-    return Excess(_beyond(network.types, network.generation, output, *limits, rule.slack), output)
+    beyond = beyond_limits(network.types, network.generation, output, *limits, rule.slack)
+    return Excess(beyond, output)
 
 
 def any_beyond_limits(rule: QRule, eq: Equations, x: Vector) -> bool:
     return bool(excess(eq.network, eq.pattern, eq.voltages(x), rule).beyond.any())
+
+
+def can_move(original: Network) -> Mask:
+    """Mark the buses that hold a voltage before any round, and have a range of Q to do it with."""
+    return (original.types != PQ) & (original.q_max > original.q_min)
+
+
+def regulates(network: Network) -> Mask:
+    """Mark the buses that hold a voltage in the case file, and have a range of Q to do it with."""
+    return (network.case.buses.type[network.rows] != PQ) & (network.q_max > network.q_min)
 
 
 def releasable(original: Network, network: Network, v: Phasors) -> Integers:
@@ -97,8 +109,7 @@ def releasable(original: Network, network: Network, v: Phasors) -> Integers:
     first.
     """
     wrong_way = network.at_limit * (np.abs(v) - network.v_set)
-    can_move = (original.types != PQ) & (network.q_max > network.q_min)
-    buses = np.flatnonzero(can_move & (wrong_way > _RELEASE_MARGIN_PU))
+    buses = np.flatnonzero(can_move(original) & (wrong_way > RELEASE_MARGIN_PU))
     return buses[np.argsort(-wrong_way[buses], kind="stable")]
 
 
@@ -108,8 +119,7 @@ def far_on_the_wrong_side(network: Network, v: Phasors) -> Integers:
     MATPOWER's rule never frees a bus, so it can end there although a normal state exists.
     """
     wrong_way = network.at_limit * (np.abs(v) - network.v_set)
-    regulates = (network.case.buses.type[network.rows] != PQ) & (network.q_max > network.q_min)
-    return np.flatnonzero(regulates & (wrong_way > _FAR_PU))
+    return np.flatnonzero(regulates(network) & (wrong_way > FAR_PU))
 
 
 def switched(network: Network, buses: Integers, state: Excess) -> Network:
@@ -119,12 +129,21 @@ def switched(network: Network, buses: Integers, state: Excess) -> Network:
     """
     types, generation = network.types.copy(), network.generation.copy()
     at_limit = network.at_limit.copy()
-    if _switch(buses, *state, network.q_min, network.q_max, types, generation, at_limit):
+    if switch(buses, *state, network.q_min, network.q_max, types, generation, at_limit):
         successors = replacement_slacks(types, network.island, network.has_machine)
         if (successors < 0).any():
             raise InfeasibleError
         types[successors] = SLACK
     return replace(network, types=types, generation=generation, at_limit=at_limit)
+
+
+def shrinking_subsets(buses: Integers) -> Iterator[Integers]:
+    """Yield all the buses, then their first half, and so on; and at last each bus alone."""
+    count = len(buses)
+    while count > 1:
+        yield buses[:count]
+        count //= 2
+    yield from buses[:, None]
 
 
 def held_at(original: Network, at_limit: Integers) -> Network:
@@ -143,14 +162,14 @@ def has_limit(network: Network, sides: Integers | int) -> Mask:
 
 
 def with_original_angles(original: Network, v: Phasors) -> Phasors:
-    """Rotate each island so that its first slack has the file's angle again."""
+    """Rotate each island so that its first slack has the file's angle again. v may have rows."""
     slack = first_of_type(original.types, original.island, SLACK)
-    turn = np.exp(1j * (np.angle(original.stored[slack]) - np.angle(v[slack])))
-    return v * turn[original.island]
+    turn = np.exp(1j * (np.angle(original.stored[slack]) - np.angle(v[..., slack])))
+    return v * turn[..., original.island]
 
 
 @compiled
-def _beyond(
+def beyond_limits(
     types: Integers,
     generation: Phasors,
     output: Vector,
@@ -159,6 +178,7 @@ def _beyond(
     margin: float,
     limit_slack: bool,
 ) -> Vector:
+    """Return `Excess.beyond`."""
     beyond = np.zeros(len(types))
     for i in range(len(types)):
         q = generation[i].imag if types[i] == PQ else output[2 * i + 1]
@@ -169,7 +189,7 @@ def _beyond(
 
 
 @compiled
-def _switch(
+def switch(
     buses: Integers,
     beyond: Vector,
     output: Vector,

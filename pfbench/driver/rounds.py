@@ -213,7 +213,7 @@ def _switches(network: Network, wanted: Integers, state: Excess) -> Iterator[Net
     All are switched at once, then fewer. Last, each bus in turn goes to its other limit. That is
     where the answer lies if more Q lowers the bus's voltage.
     """
-    for buses in _shrinking_subsets(wanted):
+    for buses in q_limits.shrinking_subsets(wanted):
         try:
             yield q_limits.switched(network, buses, state)
         except q_limits.InfeasibleError:
@@ -226,15 +226,6 @@ def _switches(network: Network, wanted: Integers, state: Excess) -> Iterator[Net
         at_limit = network.at_limit.copy()
         at_limit[bus] = other_side[bus]
         yield q_limits.held_at(network, at_limit)
-
-
-def _shrinking_subsets(buses: Integers) -> Iterator[Integers]:
-    """Yield all the buses, then their first half, and so on; and at last each bus alone."""
-    count = len(buses)
-    while count > 1:
-        yield buses[:count]
-        count //= 2
-    yield from buses[:, None]
 
 
 def _unsettled_message(network: Network, buses: Integers) -> str:

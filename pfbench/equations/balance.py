@@ -8,7 +8,7 @@ from pfbench.arrays import Integers, Phasors, Vector
 from pfbench.grid.case import PQ, SLACK
 from pfbench.grid.held_terms import sharing_errors, with_terms_held
 from pfbench.grid.network import Network
-from pfbench.grid.outages import NO_OUTAGE
+from pfbench.grid.outages import NO_OUTAGE, currents_of
 from pfbench.grid.scenarios import ScenarioRows
 from pfbench.linalg.compiled import compiled
 
@@ -38,9 +38,8 @@ def largest_mismatches(network: Network, scenarios: ScenarioRows, voltages: Phas
         # What an open branch would draw at these voltages is in Y·V, so it is prescribed as well.
         rows = np.flatnonzero(scenarios.outages != NO_OUTAGE)[:, None]
         opened, s = scenarios.outages[rows[:, 0]], s.copy()
-        ends = np.column_stack([own.start[opened], own.end[opened]])
         with np.errstate(all="ignore"):
-            currents = np.einsum("kab,kb->ka", own.ports[opened], v[rows, ends])
+            ends, currents = currents_of(own, opened, v, rows[:, 0])
             np.add.at(s, (rows, ends), v[rows, ends] * currents.conj())
     return _largest_of_each(
         ybus.indptr, ybus.indices, ybus.data, v, s, network.types, network.v_set

@@ -6,7 +6,7 @@ from functools import reduce
 import numpy as np
 from scipy import sparse
 
-from pfbench.arrays import Integers, Mask, Vector
+from pfbench.arrays import Integers, Mask, Phasors, Vector
 from pfbench.grid.admittance import InService
 from pfbench.grid.islands import bridges
 from pfbench.grid.network import Network
@@ -34,6 +34,14 @@ def branch_numbers(network: Network, outages: Integers | None, count: int) -> In
     if outages is None:
         return np.zeros(count, np.int64)
     return np.append(network.branches.rows + 1, 0)[outages]
+
+
+def currents_of(
+    own: InService, branches: Integers, voltages: Phasors, rows: Integers
+) -> tuple[Integers, Phasors]:
+    """Return each branch's two buses, and what it draws from them at its row of `voltages`."""
+    ends = np.column_stack([own.start[branches], own.end[branches]])
+    return ends, np.einsum("kab,kb->ka", own.ports[branches], voltages[rows[:, None], ends])
 
 
 def with_outages(network: Network, positions: Integers) -> Network:

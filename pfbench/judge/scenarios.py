@@ -5,17 +5,23 @@ network too. Whatever these walks cannot settle is left to the judge of single a
 """
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from pfbench.arrays import Integers, Mask, Phasors, Vector
+from pfbench.batch.limit_rounds import LimitRounds
+from pfbench.batch.retrace import Neighbour
 from pfbench.batch.side_by_side import SideBySide
+from pfbench.driver.batch_mode import LastRounds
 from pfbench.driver.outcome import Outcome, Status
+from pfbench.driver.q_limits import QRule
+from pfbench.driver.settings import Limits
 from pfbench.equations.balance import largest_mismatches
 from pfbench.equations.operating import highest_allowed, keeps_the_unloaded_sign
 from pfbench.grid.case import PQ
+from pfbench.grid.flows import rounding_floor
 from pfbench.grid.outages import NO_OUTAGE, beside_a_capacitor
 from pfbench.grid.scenarios import ScenarioRows
 from pfbench.judge.identity import SAME_PU
@@ -26,6 +32,7 @@ from pfbench.linalg.compiled import compiled
 from pfbench.methods.newton import NEWTON
 
 _STEPS = 1, 4, 16
+_EXACT_PU, _MOST_ITERATIONS = 1e-11, 12
 
 
 class Verdicts(NamedTuple):
@@ -42,7 +49,79 @@ class ScenarioJudge:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._lanes = SideBySide(problem.network, problem.workspace, NEWTON)
+        self.lanes = SideBySide(problem.network, problem.workspace, NEWTON)
+        self.rounds = cache(partial(LimitRounds, self.lanes))
+        """Returns the same lanes under a rule for Q limits."""
+
+    @cached_property
+    def neighbour(self) -> Neighbour | None:
+        """The case's own operating solution, if it has one and the lanes can use it."""
+        if self._problem.network.terms is not None or (v := self._problem.reference()) is None:
+            return None
+        return self.lanes.neighbour(v)
+
+    def plainly_right(
+        self, scenarios: ScenarioRows, answers: Phasors, tolerance: float, threads: int = 1
+    ) -> Mask:
+        """Mark the answers that are shown to be right without finding their references."""
+        if (neighbour := self.neighbour) is None:
+            return np.zeros(len(answers), bool)
+        right = self.lanes.joined(
+            scenarios.injections, answers, neighbour, tolerance, scenarios.outages, None, threads
+        )
+        return self.short_of_a_resonance(scenarios, answers, right)
+
+    def short_of_a_resonance(self, scenarios: ScenarioRows, v: Phasors, rows: Mask) -> Mask:
+        """Unmark those of the `rows` whose outage has taken the network through a resonance."""
+        if scenarios.outages is not None:
+            for row in np.flatnonzero(rows & self._beside_a_capacitor[scenarios.outages]).tolist():
+                network = scenarios.applied(self._problem.network, row)
+                rows[row] = keeps_the_unloaded_sign(network, v[row], self._problem.workspace)
+        return rows
+
+    def references_within_limits(
+        self, scenarios: ScenarioRows, rule: QRule, tell: Callable[[int], None] = lambda done: None
+    ) -> Phasors:
+        """Do what `references` does, under a rule for Q limits."""
+        network, rule = self._problem.network, QRule(slack=rule.slack, release=rule.release)
+        solutions = np.empty(scenarios.injections.shape, complex)
+        found = np.zeros(len(scenarios), bool)
+        if (neighbour := self.neighbour) is not None:
+            given = scenarios.injections, neighbour.voltages[0], self._exactly, 1, scenarios.outages
+            ends = self.rounds(rule).attempt(*given, None, scenarios.generation, neighbour)
+            solutions = ends.voltages
+            found = self.short_of_a_resonance(scenarios, solutions, ends.joined)
+        for done, row in enumerate(np.flatnonzero(~found).tolist(), int(found.sum())):
+            tell(done)
+            v = self._problem.varied(scenarios.applied(network, row)).reference(rule)
+            solutions[row] = np.nan if v is None else v
+        return solutions
+
+    def verdicts_within_limits(
+        self,
+        scenarios: ScenarioRows,
+        answers: Phasors,
+        references: Phasors,
+        tolerance: float,
+        rule: QRule,
+        last: LastRounds,
+    ) -> Verdicts:
+        """Do what `verdicts` does, under a rule for Q limits."""
+        distance, others = _distances(np.require(answers, complex, ("C", "W")), references), {}
+        for row in np.flatnonzero(~((last.mismatch <= tolerance) & (distance <= SAME_PU))).tolist():
+            verdict = Verdict(Status.MAX_ITERATIONS)
+            if last.mismatch[row] <= tolerance:
+                verdict = self.verdict_alone(scenarios, row, last.outcome(row), tolerance, rule)
+            if verdict.status is not Status.CONVERGED:
+                others[row] = verdict
+        return Verdicts(last.mismatch, distance, others)
+
+    def verdict_alone(
+        self, scenarios: ScenarioRows, row: int, outcome: Outcome, tolerance: float, rule: QRule
+    ) -> Verdict:
+        """Judge one scenario's outcome under Q limits, as that of a single solve."""
+        problem = self._problem.varied(scenarios.applied(self._problem.network, row))
+        return verify(outcome, problem, tolerance, rule)
 
     def references(
         self, scenarios: ScenarioRows, tell: Callable[[int], None] = lambda done: None
@@ -91,7 +170,7 @@ class ScenarioJudge:
                 scenarios[coarse],
                 _at_set_points(answers, coarse, network.types, network.v_set),
             )
-            refined, arrived = self._lanes.walk(some.injections, starts, 1, some.outages)
+            refined, arrived = self.lanes.walk(some.injections, starts, 1, some.outages)
             right[coarse] = arrived & (_distances(refined, references[coarse]) <= SAME_PU)
         others = {}
         for row in np.flatnonzero(~right).tolist():
@@ -107,15 +186,16 @@ class ScenarioJudge:
 
     def _walk(self, to: ScenarioRows, neighbour: Phasors, steps: int) -> tuple[Phasors, Mask]:
         """Walk from a solution with no outage, and return the voltages and which have arrived."""
-        v, arrived = self._lanes.walk(
+        v, arrived = self.lanes.walk(
             to.injections, neighbour[None], steps, to.outages, opening=True
         )
-        arrived &= _highest(v) <= highest_allowed(self._problem.network)
-        if to.outages is not None:
-            for row in np.flatnonzero(arrived & self._beside_a_capacitor[to.outages]).tolist():
-                network, workspace = to.applied(self._problem.network, row), self._problem.workspace
-                arrived[row] = keeps_the_unloaded_sign(network, v[row], workspace)
-        return v, arrived
+        arrived &= magnitude_range(v)[:, 1] <= highest_allowed(self._problem.network)
+        return v, self.short_of_a_resonance(to, v, arrived)
+
+    @cached_property
+    def _exactly(self) -> Limits:
+        """The limits of a solve whose answer may serve as a reference."""
+        return Limits(max(_EXACT_PU, rounding_floor(self._problem.network)), _MOST_ITERATIONS)
 
     @cached_property
     def _beside_a_capacitor(self) -> Mask:
@@ -138,12 +218,15 @@ def _at_set_points(voltages: Phasors, rows: Integers, types: Integers, v_set: Ve
 
 
 @compiled
-def _highest(voltages: Phasors) -> Vector:
-    """Return the largest magnitude in each row."""
-    squares = np.zeros(len(voltages))
+def magnitude_range(voltages: Phasors) -> Vector:
+    """Return the lowest and the highest magnitude in each row."""
+    squares = np.empty((len(voltages), 2))
     for row in range(len(voltages)):
+        lowest, highest = np.inf, 0.0
         for v in voltages[row]:
-            squares[row] = max(squares[row], v.real * v.real + v.imag * v.imag)
+            square = v.real * v.real + v.imag * v.imag
+            lowest, highest = min(lowest, square), max(highest, square)
+        squares[row, 0], squares[row, 1] = lowest, highest
     return np.sqrt(squares)
 
 

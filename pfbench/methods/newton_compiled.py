@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from pfbench.arrays import Indices, Integers, Phasors, Vector
+from pfbench.batch.limit_rounds import LimitRounds
 from pfbench.batch.side_by_side import SideBySide
-from pfbench.driver.batch_mode import BatchAnswer, BatchJob, BatchRun, Chunk
+from pfbench.driver.batch_mode import BatchAnswer, BatchJob, BatchRun, Chunk, LastRounds
 from pfbench.driver.external import Answer, Job, timed
 from pfbench.driver.method import declare
 from pfbench.driver.settings import Limits
@@ -29,16 +30,32 @@ _Analysis = tuple[Indices, Indices, Indices, Indices, Indices]
 
 def _side_by_side(job: BatchJob) -> BatchRun:
     lanes = SideBySide(job.network, Workspace(job.network), NEWTON)
+    rounds = LimitRounds(lanes, job.q_rule) if job.q_rule else None
 
     def run(chunk: Chunk) -> BatchAnswer:
         starts = job.start if chunk.starts is None else chunk.starts.__getitem__
-        found, seconds = timed(lanes.solve, chunk.injections, starts, job.limits, 1, chunk.outages)
-        return BatchAnswer(found.voltages, found.iterations, seconds)
+        if rounds is None:
+            given = chunk.injections, starts, job.limits, 1, chunk.outages
+            found, seconds = timed(lanes.solve, *given)
+            return BatchAnswer(found.voltages, found.iterations, seconds)
+        (found, _), seconds = timed(rounds.solve, chunk.scenarios, starts, job.limits)
+        last = LastRounds(
+            np.where(found.converged, found.mismatch, np.inf),
+            lambda row: lanes.alone(chunk.scenarios, row, starts, job.limits, job.q_rule)[1],
+        )
+        return BatchAnswer(found.voltages, found.iterations, seconds, last_rounds=last)
 
     return run
 
 
-@declare("nr_compiled", "NR (compiled)", kind="peer", order=2, batch=_side_by_side)
+@declare(
+    "nr_compiled",
+    "NR (compiled)",
+    kind="peer",
+    order=2,
+    batch=_side_by_side,
+    batch_takes_q_limits=True,
+)
 def nr_compiled(job: Job) -> Answer:
     """Newton with the whole loop compiled, to set beside other tools; it has a batch mode."""
     problem, network = job.problem, job.network

@@ -258,7 +258,7 @@ def test_one_wrong_answer_fails_the_batch(write, run_spec):
         ("day.csv", "t,5", "a row for each scenario"),
         ("{sigma: 0.1}", "", "write it as"),
         ("{sigma: 0.1, count: 1000000000}", "", "may have 222,222,222 scenarios"),
-        ("{sigma: 0.1, count: 3}\nq_limits: true", "", "takes no `q_limits`"),
+        ("{sigma: 0.1, count: 3}\nq_limits: true\nmeasure: voltages", "", "no `q_limits`"),
     ],
 )
 def test_a_bad_batch_is_refused_before_the_run(write, entry, profile, words):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pypower.api import ppoption, runpf
 
 import pfbench
-from pfbench.batch import side_by_side
+from pfbench.batch import chunks, side_by_side
 from pfbench.contingency.first_step import equivalent_injections
 from pfbench.equations.polar import PolarEquations
 from pfbench.equations.workspace import Workspace
@@ -96,7 +96,7 @@ def test_failing_rows_stay_in_the_lanes_and_change_no_other_row(monkeypatch, out
     clean, failing = grid.solve_many(rows, outages=outages), random.random(200) < 0.2
     rows[failing] *= 9
     monkeypatch.setattr(side_by_side, "solve_network", None)
-    monkeypatch.setattr(side_by_side, "_CHUNK_VALUES", 500)
+    monkeypatch.setattr(chunks, "_CHUNK_VALUES", 500)
     for threads in 1, 3:
         mixed = grid.solve_many(rows, outages=outages, max_iterations=30, threads=threads)
         assert np.array_equal(mixed.converged, clean.converged & ~failing)
