@@ -43,7 +43,7 @@ class _Bar(Progress):
     def stage(self, what: str) -> None:
         self._stage = one_line(what)
         self._log(self._stage)
-        self._bar.update(self._task, description=self._stage, refresh=True)
+        self._bar.reset(self._task, description=self._stage)
 
     def _log(self, words: str) -> None:
         """Without a terminal there is no bar, so a line says what is going on."""

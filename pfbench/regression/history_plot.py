@@ -146,7 +146,7 @@ def _add_legend(figure: Figure, history: History, styles: dict[Cell, Style], cel
         handles,
         ["label"] * len(labels),  # matplotlib may drop a label that starts with "_"
         loc="outside lower center",
-        ncols=min(3, len(labels)),
+        ncols=math.ceil(len(labels) / math.ceil(len(labels) / 3)),
         handlelength=3,
         title=title,
     )

@@ -1,6 +1,7 @@
 """A history as a table with a row for each commit at which something changed."""
 
 import json
+import re
 
 from pfbench.files.escape import one_line
 from pfbench.regression.bisection import Change, History
@@ -67,7 +68,9 @@ def _details(history: History, findings: list[Finding], most: int | None) -> str
     """The findings of the gravest cells, each cell on its own."""
     by_cell: dict[tuple[str, str, str], list[str]] = {}
     for finding in sorted(findings, key=lambda each: list(Kind).index(each.kind)):
-        detail = f"time {finding.detail}" if finding.ratio else finding.detail
+        detail = finding.detail
+        if finding.ratio:  # a short row leaves out the times and the test, which are in brackets
+            detail = "time " + (re.sub(r" \(.*\)", "", detail) if most else detail)
         by_cell.setdefault(cell_labels(finding.record), []).append(detail)
     words = [f"{history.names[cell]}: {', '.join(details)}" for cell, details in by_cell.items()]
     rest = len(words[most:]) if most else 0
@@ -82,8 +85,8 @@ def _closing_words(history: History, measured: int) -> list[str]:
     ran += "."
     if history.passed_over:
         ran += (
-            f" A change that was soon undone could hide in {history.passed_over} others; "
-            "--all runs those too."
+            f" A change that was soon undone could hide in {history.passed_over} more; "
+            "--all leaves none out."
         )
     notes = list(history.notes)
     if points[0].run.failure:
