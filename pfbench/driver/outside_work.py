@@ -23,6 +23,8 @@ from pfbench.grid.network import Network
 _Result = TypeVar("_Result")
 
 _OF_A_STEP = ("factorizations", "solves", "mismatch_evaluations", "jacobian_evaluations")
+# A black box cannot be interrupted, so watching may delay it by only about a second.
+MOST_CALLS = 500_000
 _LAST_TEST = WEIGHTS["mismatch_evaluations"]
 """The mismatch at which a round ends is its test of convergence, and no method pays for that."""
 
@@ -67,7 +69,7 @@ class Account:
 
     def call(self, solve: Callable[[], _Result]) -> _Result:
         """Return the result of a solver that runs its own loop."""
-        return solve() if self._watcher is None else self._watcher.watched(solve)
+        return solve() if self._watcher is None else self._watcher.watched(solve, MOST_CALLS)
 
     def iterates(self, begin: Callable[[], Iterator[Vector]]) -> Iterator[Vector]:
         """Return the iterates of the method that `begin` starts."""
@@ -118,6 +120,9 @@ class Account:
         _add_what_was_seen(counts, own, seen)
         said = {name: number for name, number in own.items() if number or not nested}
         _doubt_solvers(counts, said, seen, "itself, and does not report")
+        if seen.cut_short and nested and any(name not in own for name in _OF_A_STEP):
+            reason = "it made too many calls to be watched, and does not report its counts"
+            counts.doubt(reason, *(name for name in _OF_A_STEP if name not in own), "work")
         if not nested and (missing := [name for name in _OF_A_STEP if name not in own]):
             what = "its counts" if len(missing) == len(_OF_A_STEP) else ", ".join(missing)
             counts.doubt(f"the solver does not report {what}", "work")
@@ -155,7 +160,7 @@ def _operations(counts: Counts, seen: Seen) -> float:
 
 def _add_what_was_seen(counts: Counts, declared: Mapping[str, int], seen: Seen) -> None:
     """Add sparse products and small dense algebra to `work`, as far as they were not declared."""
-    if counts.work is None or not (seen.sweeps or seen.vector_operations):
+    if counts.work is None or seen.cut_short or not (seen.sweeps or seen.vector_operations):
         return
     solvers = weighed({"factorizations": seen.factorizations, "solves": seen.solves})
     spare = max(0.0, weighed(declared) - solvers)

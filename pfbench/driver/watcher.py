@@ -7,6 +7,7 @@ The hook slows Python code down, so it is set only while the plug-in's own code 
 import math
 import re
 import sys
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -14,6 +15,7 @@ from types import CodeType, FrameType
 from typing import Any, TypeVar
 
 import numpy as np
+from numba.core import event as numba_event
 from scipy import sparse
 
 from pfbench.equations.counts import Tally
@@ -75,6 +77,8 @@ class Seen:
     """Products with sparse matrices, as a number of products with Ybus."""
     vector_operations: float = 0.0
     """The arithmetic of small dense solvers, such as a least-squares fit to a few vectors."""
+    cut_short: bool = False
+    """Whether the watching stopped early, so that it missed whatever came later."""
     exported_jacobian: bool = False
     krylov: bool = False
     krylov_on_own_matrix: bool = False
@@ -100,13 +104,18 @@ class Watcher:
         self._unknowns, self._sides = max(1, loads + free), {loads, free, len(network)}
         self._own_sizes = {self._unknowns, *self._sides, *(2 * side for side in self._sides)}
         self._numbers_in_ybus = 2 * network.ybus.nnz
+        self._calls_left = math.inf
         self._krylov_calls: dict[FrameType, int] = {}
         """The Krylov solvers that are running, with the count of products when each began."""
         self._took_out = self._handed_back = self._left_scipy = False
         """These flags record what has happened in the current step."""
 
-    def watched(self, step: Callable[[], _Result]) -> _Result:
-        """Return the result of one step: an iteration, or the whole call of a black box."""
+    def watched(self, step: Callable[[], _Result], most_calls: float = math.inf) -> _Result:
+        """Return the result of one step: an iteration, or the whole call of a black box.
+
+        The rest of the step goes unwatched once it has called `most_calls` Python functions.
+        """
+        self._calls_left = most_calls
         self._took_out = self._handed_back = self._left_scipy = False
         before, profiler = self._tally.factorizations, sys.getprofile()
         sys.setprofile(self._notice)
@@ -123,6 +132,10 @@ class Watcher:
         if event == "call":
             # The frame that numba makes up for a compiled function does not name its caller.
             self._notice_python_call(frame, frame.f_back or sys._getframe(1))
+            self._calls_left -= 1
+            if self._calls_left < 0:
+                self.seen.cut_short = True
+                sys.setprofile(None)
         elif event == "return" and frame in self._krylov_calls:
             self.seen.krylov_on_own_matrix |= (
                 self._krylov_calls.pop(frame) == self._tally.jacobian_products
@@ -174,6 +187,27 @@ class Watcher:
                     seen.suspect(f"it calls {name} on a dense matrix of the network's size")
                 return
         seen.add(name, factorizations, solves)
+
+
+class _PauseForCompiler(numba_event.Listener):  # type: ignore[misc]
+    """Takes a watcher's hook off while numba compiles, which it would slow several times over."""
+
+    def __init__(self) -> None:
+        self._thread = threading.local()
+
+    def on_start(self, _: object) -> None:
+        hook = sys.getprofile()
+        is_ours = isinstance(getattr(hook, "__self__", None), Watcher)
+        vars(self._thread).setdefault("hooks", []).append(hook if is_ours else None)
+        if is_ours:
+            sys.setprofile(None)
+
+    def on_end(self, _: object) -> None:
+        if (hooks := getattr(self._thread, "hooks", None)) and (hook := hooks.pop()):
+            sys.setprofile(hook)
+
+
+numba_event.register("numba:compiler_lock", _PauseForCompiler())
 
 
 def _shape_of_matrix(frame: FrameType) -> tuple[int, ...]:

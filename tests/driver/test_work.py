@@ -1,12 +1,16 @@
 """`work` charges the same operations alike, whoever does them, and is unknown if any is missing."""
 
+import sys
+
 import numpy as np
 import pytest
 from conftest import ROOT
+from numba.core.compiler_lock import global_compiler_lock
 from scipy import sparse
 from scipy.sparse.linalg import gmres, splu
 
 import pfbench
+from pfbench.driver import outside_work
 from pfbench.equations.counts import Counts
 from pfbench.equations.weights import WEIGHTS
 from pfbench.runs.store import Store
@@ -230,6 +234,25 @@ def test_a_black_box_cannot_report_fewer_factorisations_than_it_is_seen_to_make(
 
     voltages = solved("nr").voltages
     assert "2 factorizations or more" in solved(box(answer)).why_unknown["factorizations"]
+
+
+def test_the_watching_of_a_long_black_box_stops_and_leaves_no_partial_count(monkeypatch):
+    def answer(problem):
+        solution = pfbench.solve(problem.to_ppc())
+        assert sys.getprofile() is None
+        return solution.voltages
+
+    monkeypatch.setattr(outside_work, "MOST_CALLS", 10)
+    assert "too many calls" in solved(box(answer)).why_unknown["factorizations"]
+
+
+def test_watching_pauses_while_numba_compiles_and_then_goes_on():
+    def step(eq, x):
+        with global_compiler_lock:
+            assert sys.getprofile() is None
+        return by_splu()(eq, x)
+
+    assert "splu" in solved(stepping(step)).why_unknown["work"]
 
 
 @pytest.mark.parametrize("inner", ["fdxb", "robust", stepping(newton)])
