@@ -57,7 +57,7 @@ SCRATCH := results/runs/published
 OTHERS ?= ill_conditioned_more tableaus contingency peers batches scaling robustness framework_success
 
 published: $(INSTALLED)  ## remake results/published; about half an hour on an idle machine
-	$(BIN)/pfbench reproduce --repeats 20 --out $(SCRATCH) > /dev/null
+	$(BIN)/pfbench reproduce --repeats 20 --out $(SCRATCH) > /dev/null || test $$? = 1  # 1 is a finding
 	for name in $(OTHERS); do $(BIN)/pfbench run $$name --out $(SCRATCH)/$$name > /dev/null || exit; done
 	$(BIN)/python benchmarks/publish.py $(SCRATCH) results/published
 

@@ -43,30 +43,24 @@ def published_scores():
     return [row for row in rows if row["quantity"] != "time_ratio"]
 
 
-def readme_row(first):
-    (row,) = re.findall(
-        rf"^\| {first} (?:\(reconstruction\) )?\|[^|]*\| (.*) \|$",
-        text_of("README.md"),
-        re.MULTILINE,
-    )
-    return row.split(" | ")
+def readme_says(words):
+    return words in " ".join(text_of("README.md").split())
 
 
 def test_the_readmes_totals_are_the_committed_scorecards():
-    for paper in {row["paper"] for row in published_scores()}:
-        rows = [row for row in published_scores() if row["paper"] == paper]
-        once = [row for row in rows if not row["repeat_of"]]
-        count = Counter(row[key] for row in once for key in ("verdict", "evidence"))
-        count["repeats"] = len(rows) - len(once)
-        words = "exact", "close", "differs", "no data", "repeats", "predicted"
-        assert readme_row(paper) == [str(count[word]) for word in words]
+    count = Counter(row["counted_under"] for row in published_scores())
+    agree, wrong, doubtful = count["exact"] + count["close"], count["wrong"], count["doubtful"]
+    tested = agree + wrong + doubtful + count["differ"]
+    assert readme_says(f"Of {tested} values that we can test, {agree} agree")
+    assert readme_says(f"{wrong} agree at a wrong solution and {doubtful} at a doubtful one")
+    assert readme_says(f"and {count['differ']} differ")
 
 
-def test_the_readmes_table_is_the_committed_scorecards():
-    table = [r for r in published_scores() if (r["paper"], r["table"]) == ("broyden2018", "5")]
-    for method in {row["row"] for row in table}:
-        rows = [row for row in table if row["row"] == method and row["ours"]]
-        assert readme_row(method) == [f"{r['ours']}{r['mark']} ({r['published']})" for r in rows]
+def test_the_readmes_leaders_are_the_committed_leaderboards():
+    rows = csv.DictReader(text_of("results/published/leaderboard/ranking.csv").splitlines())
+    solved = {row["label"]: row["solved"] for row in rows if row["track"] == "overall"}
+    ours, theirs, newton = (solved[m] for m in ("Robust", "pandapower (DC start, Iwamoto)", "NR"))
+    assert readme_says(f"Robust solves {ours}, pandapower at its best {theirs}, and NR {newton}")
 
 
 def test_the_readmes_solver_runs(write):

@@ -10,7 +10,7 @@ from pfbench.grid.held_terms import sharing_errors, with_terms_held
 from pfbench.grid.network import Network
 from pfbench.grid.outages import NO_OUTAGE, currents_of
 from pfbench.grid.scenarios import ScenarioRows
-from pfbench.linalg.compiled import compiled
+from pfbench.linalg.compiled import borrowing, compiled
 
 
 def largest_mismatch(network: Network, v: Phasors) -> float:
@@ -61,7 +61,7 @@ def _checked_voltages(network: Network, v: Phasors) -> Phasors:
     return np.require(v, complex, ("C", "W"))
 
 
-@compiled
+@borrowing
 def _largest(
     indptr: Integers,
     indices: Integers,
@@ -100,7 +100,7 @@ def _largest_of_each(
     return largest
 
 
-@compiled
+@borrowing
 def _branch_losses(start: Integers, end: Integers, y: Phasors, v: Phasors) -> float:
     total = 0.0
     for k in range(len(start)):

@@ -9,7 +9,7 @@ from pfbench.equations.base import Equations
 from pfbench.equations.power import currents, fill_jacobian, pick, power_errors
 from pfbench.grid.case import PQ, SLACK
 from pfbench.linalg.blocks import block, store
-from pfbench.linalg.compiled import compiled, vectorised
+from pfbench.linalg.compiled import borrowing, compiled, vectorised
 from pfbench.linalg.trigonometry import cos_sin
 
 ANGLE, MAGNITUDE, COS, SIN = range(4)  # the rows of the state
@@ -64,7 +64,7 @@ class PolarEquations(Equations):
         return self._phasors[VOLTAGE].copy()
 
 
-@compiled
+@borrowing
 def unknowns(
     types: Integers, v_set: Vector, v: Phasors, slots: Indices, x: Vector, state: Vector
 ) -> int:

@@ -13,10 +13,10 @@ import numpy as np
 from pfbench.arrays import Indices, Integers, Phasors, Vector
 from pfbench.grid.case import PQ, SLACK
 from pfbench.linalg.blocks import block, load, plus_product, store, zero_of
-from pfbench.linalg.compiled import compiled, vectorised
+from pfbench.linalg.compiled import inner, vectorised, vectorised_borrowing
 
 
-@vectorised
+@vectorised_borrowing
 def currents(rows: Indices, indices: Indices, y: Phasors, v: Phasors, result: Phasors) -> None:
     """Compute Y·V in one flat loop over the entries, which has no branch to mispredict."""
     for i in range(len(v)):
@@ -35,21 +35,20 @@ def power_errors(v: Phasors, current: Phasors, injection: Phasors) -> Vector:
     return errors
 
 
-@compiled
+@inner
 def pick(errors: Vector, slots: Indices, g: Vector) -> float:
     """Put the errors in `slots` into g. Return the largest in size: inf if any is not finite."""
     for k in range(len(slots)):
         g[k] = errors[slots[k]]
     # Sizes order as their bit patterns do, with NaN on top, and integer maxima vectorise.
-    bits, largest = g.view(np.int64), np.zeros(1, np.int64)
     top = 0
-    for k in range(len(bits)):
-        top = max(top, bits[k] & 0x7FFFFFFFFFFFFFFF)
-    largest[0] = min(top, 0x7FF0000000000000)
-    return largest.view(np.float64)[0]
+    for k in range(len(g)):
+        bits = np.float64(g[k]).view(np.int64) & 0x7FFFFFFFFFFFFFFF
+        top = bits if bits > top else top
+    return np.int64(top).view(np.float64) if top < 0x7FF0000000000000 else np.inf
 
 
-@vectorised
+@vectorised_borrowing
 def fill_jacobian(
     rows: Indices,
     indices: Indices,

@@ -27,7 +27,7 @@ from pfbench.linalg.blocks import (
     store,
     zero_of,
 )
-from pfbench.linalg.compiled import compiled
+from pfbench.linalg.compiled import borrowing, compiled
 from pfbench.linalg.matrix import Pattern
 from pfbench.linalg.ordering import minimum_degree, postordered
 
@@ -62,9 +62,15 @@ def analyse(pattern: Pattern) -> Structure:
     return Structure(*structure_of(pattern.indptr, pattern.indices))
 
 
-@compiled
 def structure_of(indptr: Indices, indices: Indices) -> tuple[Indices, Indices, Indices]:
-    order, starts, later = postordered(*minimum_degree(indptr, indices))
+    """Call the three kernels in turn. One that called the others would compile them again."""
+    return _laid_out(indptr, indices, *postordered(*minimum_degree(indptr, indices)))
+
+
+@compiled
+def _laid_out(
+    indptr: Indices, indices: Indices, order: Indices, starts: Indices, later: Indices
+) -> tuple[Indices, Indices, Indices]:
     n, size = len(order), starts[len(order)]
     nodes, cursor = np.zeros((n, 3), np.uint32), np.empty(n, np.uint32)
     mirror = np.empty(len(indices), np.uint32)
@@ -90,7 +96,7 @@ def structure_of(indptr: Indices, indices: Indices) -> tuple[Indices, Indices, I
             steps[cursor[later[p]], PIVOT] = k
             cursor[later[p]] += 1
 
-    source, seen_in = np.zeros(n, np.uint32), np.full(n, n, np.uint32)
+    source, seen_in = np.zeros(n, np.uint32), np.full(n, np.uint32(n))
     begin = np.uint32(0)
     for i in range(n):
         cursor[i] = starts[i]
@@ -150,7 +156,7 @@ def decompose(nodes: Indices, places: Indices, steps: Indices, values: Vector, l
     return max(growth, largest_entry(multipliers))
 
 
-@compiled
+@borrowing
 def negative_pivots(pivots: Vector) -> int:
     """Count the 2x2 blocks that have a negative determinant."""
     count = 0

@@ -14,7 +14,7 @@ Function = TypeVar("Function", bound=Callable[..., object])
 
 
 def _kernel(function: Function, **options: object) -> Function:
-    kernel = njit(error_model="numpy", **options)(function)
+    kernel = njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     keep_on_disk(kernel, function)
     return cast(Function, kernel)
 
@@ -43,14 +43,19 @@ def borrowing(function: Function) -> Function:
     """Compile as `threadable` does, for a kernel that allocates nothing and returns no array.
 
     It does not count references to its arrays, which on a small network costs more than the
-    arithmetic.
+    arithmetic, and it compiles in half the time.
     """
-    return _kernel(function, nogil=True, _nrt=False, no_cfunc_wrapper=True)
+    return _kernel(function, nogil=True, _nrt=False)
+
+
+def vectorised_borrowing(function: Function) -> Function:
+    """Compile as `vectorised` does, for a kernel that allocates nothing and returns no array."""
+    return _kernel(function, fastmath={"contract"}, _nrt=False)
 
 
 def inner(function: Function) -> Function:
     """Compile as `borrowing` does, for a kernel that only other kernels call, which is quicker."""
-    return _kernel(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    return _kernel(function, _nrt=False, no_cpython_wrapper=True)
 
 
 def inlined(function: Function) -> Function:

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from pfbench.arrays import Indices, Integers, Mask, Phasors, Vector
 from pfbench.errors import PluginMistakeError
 from pfbench.linalg.blocks import block, entries, load, store
-from pfbench.linalg.compiled import compiled, inlined
+from pfbench.linalg.compiled import borrowing, compiled, inlined
 
 _DOUBLE = np.dtype(float)
 
@@ -169,7 +169,7 @@ def _layout(
     return sources[: starts[-1]], rows[: starts[-1]], starts[:-1]
 
 
-@compiled
+@borrowing
 def _shift(values: Vector, diagonal: Indices, slots: Indices, mu: float) -> None:
     for slot in slots:
         if values.shape[1] == 1:
@@ -178,7 +178,7 @@ def _shift(values: Vector, diagonal: Indices, slots: Indices, mu: float) -> None
             values[diagonal[slot >> 1], 3 * (slot & 1)] += mu
 
 
-@compiled
+@borrowing
 def _restrict(
     rows: Indices, columns: Indices, values: Vector, kept: Mask, padded: Vector, slots: Indices
 ) -> int:
@@ -193,7 +193,7 @@ def _restrict(
     return count
 
 
-@compiled
+@borrowing
 def _restrict_complex(
     rows: Indices, columns: Indices, values: Phasors, kept: Mask, blocks: Vector, slots: Indices
 ) -> int:

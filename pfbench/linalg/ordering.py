@@ -119,7 +119,7 @@ def postordered(
     """Reorder the elimination so that each subtree is contiguous, and its columns stay in cache."""
     n = len(order)
     rank, parent = np.empty(n, np.uint32), np.empty(n, np.uint32)
-    sizes, end = np.ones(n + 1, np.uint32), np.empty(n + 1, np.uint32)
+    sizes, end = np.full(n + 1, np.uint32(1)), np.empty(n + 1, np.uint32)
     for k in range(n):
         rank[order[k]] = k
     for k in range(n):

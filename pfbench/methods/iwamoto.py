@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pfbench.arrays import Vector
 from pfbench.driver.method import method
 from pfbench.equations.base import Equations
-from pfbench.linalg.compiled import compiled
+from pfbench.linalg.compiled import borrowing, inner
 
 
 @method("iwamoto", label="Iwamoto", coordinates=("rectangular", "polar"))
@@ -47,7 +47,7 @@ def real_roots(b: float, c: float, d: float) -> list[float]:
     return [root + (q / root if root else 0) - b / 3]
 
 
-@compiled
+@borrowing
 def _best(aa: float, ac: float, cc: float, candidates: tuple[float, float, float, float]) -> float:
     """Polish each candidate for μ, and return the first at which the quartic is least."""
     best, least = 1.0, math.inf
@@ -59,7 +59,7 @@ def _best(aa: float, ac: float, cc: float, candidates: tuple[float, float, float
     return best
 
 
-@compiled
+@inner
 def _polished(mu: float, aa: float, ac: float, cc: float) -> float:
     """The formulas lose digits near a solution, where c is tiny. Newton's method restores them."""
     for _ in range(2):
