@@ -3,6 +3,7 @@
 import statistics
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from timeit import timeit
 from typing import Any
 
@@ -16,6 +17,7 @@ from pfbench.driver.method import Coordinates
 from pfbench.driver.outcome import Outcome
 from pfbench.driver.settings import Limits, Solver
 from pfbench.driver.solve import solve_network
+from pfbench.equations.decoupled_matrices import decoupled_values
 from pfbench.equations.profile import ProfilingWorkspace
 from pfbench.equations.starts import named_start
 from pfbench.equations.workspace import Workspace
@@ -99,6 +101,17 @@ def feeders(targets: Targets) -> None:
             targets.add(f"a cold solve by {name} over NR's, {case}", measured, "1.5x", ratio <= 1.5)
 
 
+def decoupled_set_up(targets: Targets) -> None:
+    """Time a cold solve, and the making of B′ and B″ that it includes."""
+    for case, name in product(("case14", "case57", "case300"), ("fdxb", "fdbx")):
+        network = build_network(load_case(case))
+        set_up = partial(decoupled_values, network, name == "fdxb")
+        times = interleaved({"whole": from_flat(network, solver_of(name)), "set-up": set_up}, 301)
+        ratio = times["whole"] / (times["whole"] - times["set-up"])
+        what = f"{name} on {case}, over the same without making its matrices"
+        targets.add(what, f"{ratio:.2f}x", "1.15x", ratio <= 1.15)
+
+
 def time_over_counted_work(network: Network, solve: Callable[..., Outcome]) -> float:
     """Return a cold solve's time over that of its analysis, evaluations, factors and solves."""
     ratios = []
@@ -129,5 +142,6 @@ if __name__ == "__main__":
     with threadpool_limits(1):
         current_iterations(found)
         feeders(found)
+        decoupled_set_up(found)
         every_method(found)
     found.report()
