@@ -82,7 +82,7 @@ class Account:
         counts, tally = self._workspace.counts(), self._workspace.tally
         if used_last_mismatch and counts.work:
             counts.work -= _LAST_TEST
-        if self._nested is None:
+        if self._watcher is None:  # a plug-in's timed solve pays no more than a built-in method's
             return counts
         declared, seen, nested = tally.declared, self._seen(), self._nested_counts()
         tests = tally.mismatch_evaluations - tally.mismatches_used

@@ -7,7 +7,7 @@ import pytest
 from conftest import ROOT, rows_of
 
 import pfbench
-from pfbench.bench import measure
+from pfbench.bench import fresh, measure
 from pfbench.bench.cells import Plan
 from pfbench.bench.machine import describe_machine
 from pfbench.bench.preparer import Preparer
@@ -50,7 +50,7 @@ def test_every_cell_gets_a_checked_record_with_its_samples(run_spec):
 
 
 def test_a_failing_cell_runs_once_and_repeats_are_interleaved(monkeypatch, write):
-    calls, real = [], measure.solve_network
+    calls, real = [], fresh.solve_network
 
     def spy(network, start, solver, *rest):
         calls.append(solver.method.name)
@@ -58,7 +58,7 @@ def test_a_failing_cell_runs_once_and_repeats_are_interleaved(monkeypatch, write
             raise MemoryError("too large")
         return real(network, start, solver, *rest)
 
-    monkeypatch.setattr(measure, "solve_network", spy)
+    monkeypatch.setattr(fresh, "solve_network", spy)
     text = "{cases: case9, methods: [nr, rk4, holm, iwamoto], max_iterations: 9, repeats: 2}"
     experiment = load_experiment(write("spec.yaml", text))
     records = measure.measure(Plan(experiment), Preparer(experiment), measure.Watch())
