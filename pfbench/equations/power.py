@@ -8,6 +8,8 @@ With V = e + jf and I = Y·V, S = V · conj(I). In 2x2 blocks on (P, Q) and (e, 
 and the chain rule multiplies that by the block ∂(e_j, f_j) / ∂(bus j's variables).
 """
 
+from typing import Any
+
 import numpy as np
 
 from pfbench.arrays import Indices, Integers, Phasors, Vector
@@ -43,7 +45,7 @@ def pick(errors: Vector, slots: Indices, g: Vector) -> float:
     # Sizes order as their bit patterns do, with NaN on top, and integer maxima vectorise.
     top = 0
     for k in range(len(g)):
-        bits = np.float64(g[k]).view(np.int64) & 0x7FFFFFFFFFFFFFFF
+        bits: Any = np.float64(g[k]).view(np.int64) & 0x7FFFFFFFFFFFFFFF
         top = bits if bits > top else top
     return np.int64(top).view(np.float64) if top < 0x7FF0000000000000 else np.inf
 

@@ -102,7 +102,7 @@ class _Starter:
         with theirs:
             self._template = subprocess.Popen(
                 python_command(_MODULE),
-                stdin=theirs,
+                stdin=theirs.fileno(),
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
                 env=variables,
