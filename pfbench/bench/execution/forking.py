@@ -52,9 +52,9 @@ class Forked:
 
     def wait(self) -> int:
         if self._code is None:
+            self._code = -signal.SIGKILL  # if the process that waits for it was killed too
             with self._news, suppress(EOFError):
-                self._code = -signal.SIGKILL
-                self._code = pickle.load(self._news)
+                self._code = int(pickle.load(self._news))
         return self._code
 
     def kill(self) -> None:
