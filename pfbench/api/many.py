@@ -1,10 +1,13 @@
 """What `Grid.solve_many` does: it checks the scenarios, solves them, and judges the answers."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pfbench.api import arguments
 from pfbench.arrays import Integers, Phasors
+from pfbench.batch.fastest import Fastest
 from pfbench.batch.lanes import WIDTH
 from pfbench.batch.side_by_side import Solutions, Starts
 from pfbench.driver.outcome import Status
@@ -18,6 +21,7 @@ from pfbench.judge.problem import Problem
 from pfbench.judge.scenarios import ScenarioJudge
 from pfbench.judge.verdict import Verdict
 
+METHODS = ("nr", "fastest")
 _JUDGED_VALUES = 2**19  # scenarios times buses whose references are found at once
 
 
@@ -60,17 +64,24 @@ class ManySolver:
         rule: QRule | None,
         threads: int,
         judged: bool,
+        method: str = "nr",
     ) -> Solutions:
         """Solve from `starts`, which need not hold the set-points."""
         if rule is not None:
             return self._within_limits(scenarios, starts, limits, rule, threads, judged)
         rows, outages, generation = scenarios.injections, scenarios.outages, scenarios.generation
-        lanes, starts = self._judge.lanes, self._at_set_points(starts)
-        found = lanes.solve(rows, starts, limits, threads, outages, generation)
+        solver = self._fastest if method == "fastest" else self._judge.lanes
+        found = solver.solve(
+            rows, self._at_set_points(starts), limits, threads, outages, generation
+        )
         if judged:
             right = self._judge.plainly_right(scenarios, found.voltages, limits.tolerance, threads)
             self._by_references(scenarios, np.flatnonzero(found.converged & ~right), found, limits)
         return found
+
+    @cached_property
+    def _fastest(self) -> Fastest:
+        return Fastest(self._judge.lanes)
 
     def _within_limits(
         self,

@@ -27,7 +27,7 @@ from pfbench.driver.settings import DEFAULT_MAX_ITERATIONS, DEFAULT_TOLERANCE, L
 from pfbench.driver.solve import solve_network
 from pfbench.equations.counts import Counts, count_if_nested
 from pfbench.equations.workspace import Workspace
-from pfbench.errors import InputError, repeating_warnings
+from pfbench.errors import InputError, repeating_warnings, unknown
 from pfbench.formats.load import CaseSource, load_case
 from pfbench.grid.case import Case
 from pfbench.judge.problem import Problem
@@ -223,6 +223,7 @@ class Grid:
         self,
         injections: ArrayLike,
         *,
+        method: str = "nr",
         outages: ArrayLike | None = None,
         generation: ArrayLike | None = None,
         start: Start = "stored",
@@ -238,6 +239,8 @@ class Grid:
             injections: Generation less load as complex p.u., with a row for each scenario and a
                 column for each bus in the order of `bus_ids`. With `outages`, it may also be one
                 vector for all scenarios.
+            method: `nr` takes Newton's own iterates. `fastest` gives the same answers, to the
+                tolerance, and on a large grid mostly by steps on factors that many rows share.
             outages: The branch that is open in each scenario, as its row in the case file counted
                 from 1, or 0 for none. A scenario whose outage splits the grid fails as `islanding`.
             generation: The generators' part of `injections`, in the same shape. It matters only
@@ -267,6 +270,8 @@ class Grid:
         """
         network, limits = self._problem.network, arguments.limits(tol, max_iterations)
         rule = arguments.q_rule(q_limits, network.case, NEWTON)
+        if method not in many.METHODS:
+            raise InputError(unknown("batch method", method, many.METHODS))
         scenarios = many.scenarios_of(network, injections, outages, generation)
         if not (isinstance(threads, int | np.integer) and threads > 0):
             raise InputError(f"threads: expected a whole number from 1, not {threads!r}")
@@ -274,7 +279,7 @@ class Grid:
             starts: Starts = self._start(start, self._problem)
         else:
             starts = many.own_starts(network, start, len(scenarios))
-        found = self._many.solve(scenarios, starts, limits, rule, threads, judge)
+        found = self._many.solve(scenarios, starts, limits, rule, threads, judge, method)
         count_if_nested(Counts.of_newton(int(found.iterations.sum()), len(scenarios)), len(network))
         return found
 

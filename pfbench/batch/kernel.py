@@ -112,15 +112,9 @@ def write_rows(plan: Schedule, lanes: Vector, rows: Phasors, first: int, count: 
 @inner
 def evaluate(plan: Schedule, work: Scratch, own: Admittances) -> None:
     """Compute the powers and mismatches of every bus, and the largest mismatch in each lane."""
-    v, indptr, indices = work.v, plan.indptr, plan.indices
-    zero = largest = total = everywhere(0.0)
+    largest = total = everywhere(0.0)
     for i in range(len(plan.rank)):
-        real = imag = zero
-        for entry in range(indptr[i], indptr[i + 1]):
-            (e, f), (g, b) = pair(v, indices[entry]), admittance(own.y, own.varied, entry)
-            real, imag = real + g * e - b * f, imag + g * f + b * e
-        e, f = pair(v, i)
-        p, q = e * real + f * imag, f * real - e * imag
+        p, q = power_at(plan, work.v, own, i)
         put_pair(work.power, i, (p, q))
         p, q = mismatch_at(plan, work, i, p, q)
         largest, total = peak(peak(largest, p), q), total + (p + q)
@@ -263,6 +257,17 @@ def step_by_kept_factors(plan: Schedule, work: Scratch, kept: Vector) -> None:
             of_u = kept_block(kept, 2 * size + len(later) + link)
             x = minus_product(x, of_u, pair(step, later[link]))
         put_pair(step, k, x)
+
+
+@inlined
+def power_at(plan: Schedule, v: Vector, own: Admittances, i: int) -> tuple[Lanes, Lanes]:
+    """Return the P and Q that a bus injects."""
+    real = imag = everywhere(0.0)
+    for entry in range(plan.indptr[i], plan.indptr[i + 1]):
+        (e, f), (g, b) = pair(v, plan.indices[entry]), admittance(own.y, own.varied, entry)
+        real, imag = real + g * e - b * f, imag + g * f + b * e
+    e, f = pair(v, i)
+    return e * real + f * imag, f * real - e * imag
 
 
 @inlined

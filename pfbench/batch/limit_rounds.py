@@ -47,6 +47,15 @@ class LimitedEnds(NamedTuple):
     and no bus is left far on the wrong side of its set-point."""
 
 
+class Ranges(NamedTuple):
+    """What the generators of each scenario can do, with a row for it and a column for each bus."""
+
+    types: Integers
+    """Before any round. They may differ from the network's only in that PV buses are PQ."""
+    q_min: Vector
+    q_max: Vector
+
+
 class _Generators(NamedTuple):
     """The state of the generator buses, with a row for each scenario that is still in rounds."""
 
@@ -56,6 +65,8 @@ class _Generators(NamedTuple):
     load: Phasors
     tried: NDArray[np.uint64]
     """A hash of `at_limit` in each round so far."""
+    q_min: Vector
+    q_max: Vector
 
 
 class LimitRounds:
@@ -101,10 +112,12 @@ class LimitRounds:
         skipped: Mask | None = None,
         generation: Phasors | None = None,
         neighbour: Neighbour | None = None,
+        ranges: Ranges | None = None,
     ) -> LimitedEnds:
         """Do what `SideBySide.attempt` does, in rounds. `starts` need not hold the set-points.
 
         `neighbour` is the network's operating solution without limits, if answers are to be judged.
+        `ranges` is for scenarios that have lost generators.
         """
         network, count = self._network, len(injections)
         ends = LimitedEnds(
@@ -130,8 +143,9 @@ class LimitRounds:
                 some = LimitedEnds(*(column[rows] for column in ends))
                 start = starts(rows) if callable(starts) else starts
                 given = ScenarioRows(injections[rows], opened[rows], made[rows])
+                own = ranges and Ranges(*(column[rows] for column in ranges))
                 with np.errstate(all="ignore"):
-                    self._rounds(given, start, limits, neighbour, some)
+                    self._rounds(given, start, limits, neighbour, own, some)
 
         in_chunks(solve_chunks, injections.shape, threads, _FEWEST_ROWS)
         return ends
@@ -142,6 +156,7 @@ class LimitRounds:
         first_start: Phasors,
         limits: Limits,
         neighbour: Neighbour | None,
+        ranges: Ranges | None,
         ends: LimitedEnds,
     ) -> None:
         """Take one chunk through all its rounds, and fill `ends`."""
@@ -157,11 +172,15 @@ class LimitRounds:
             generation,
             generation - s[:, buses],
             np.zeros((len(rows), 1), np.uint64),
+            *(np.tile(limit, (len(rows), 1)) for limit in self._q_range),
         )
         v = with_set_points(
             self._network, first_start if first_start.ndim == 1 else first_start[rows]
         )
         ends.joined[rows], types = neighbour is not None, None
+        if ranges:
+            own = Ranges(*(column[rows[:, None], buses] for column in ranges))
+            state, types = state._replace(**own._asdict()), ranges.types[rows].astype(np.int8)
         for _ in range(MOST_RELEASING_ROUNDS):
             if not len(rows):
                 return
@@ -208,14 +227,18 @@ class LimitRounds:
         """
         network, rule, shape = self._network, self._rule, state.types.shape
         types, at_limit, generation = (column.reshape(-1) for column in state[:3])
-        q_min, q_max = (np.tile(limit, len(v)) for limit in self._q_range)
+        q_min, q_max = state.q_min.ravel(), state.q_max.ravel()
         output = np.ascontiguousarray(self._powers(v, opened) + state.load).view(float).ravel()
         margin = q_limits.MARGIN_MVAR / network.case.base_mva
         beyond = q_limits.beyond_limits(types, generation, output, q_min, q_max, margin, rule.slack)
         wanted = (beyond != 0).reshape(shape)
         if rule.release:
             wrong_way = state.at_limit * (np.abs(v[:, self._buses]) - self._v_set)
-            freed = self._can_move & (wrong_way > q_limits.RELEASE_MARGIN_PU)
+            freed = (
+                self._can_move
+                & (state.q_max > state.q_min)
+                & (wrong_way > q_limits.RELEASE_MARGIN_PU)
+            )
             wanted |= freed
             others = wanted & (state.types != SLACK)  # see `QRule.until_settled`
             wanted = np.where(others.any(axis=1, keepdims=True), others, wanted)

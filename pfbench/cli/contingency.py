@@ -7,6 +7,7 @@ import click
 
 from pfbench.cli.options import case_options, format_option
 from pfbench.cli.output import headed, tell
+from pfbench.cli.q_limit_options import q_limit_options, q_limits_of
 
 _LINE, _WEIGHTS = "FROM,TO,R,X[,B[,MVA]]", "K=W[,L=W...]|rating"
 
@@ -89,7 +90,15 @@ def _weights(text: str) -> Any:
     help="Leave an opened branch's line charging in place. This is approximate, and for AC only.",
 )
 @click.option("--tol", default=1e-8, show_default=True, help="Largest AC mismatch, in p.u.")
+@q_limit_options
 @case_options
+@click.option(
+    "--threads",
+    type=click.IntRange(1, 1024),
+    metavar="N",
+    help="How many threads share the outages. The output is the same for any number.  "
+    "[default: one for each core up to 8, from 500 buses]",
+)
 @click.option("--top", type=click.IntRange(1), default=20, show_default=True, help="Rows of text.")
 @format_option("text", "json", "csv")
 def contingency(
@@ -97,6 +106,9 @@ def contingency(
     outages: tuple[str, ...],
     additions: tuple[str, ...],
     weights: tuple[str, ...],
+    q_limits: bool | None,
+    release: bool,
+    free_slack: bool,
     top: int,
     style: str,
     **options: Any,
@@ -104,12 +116,16 @@ def contingency(
     """Open each branch in turn, and report overloads and voltage violations, worst first."""
     from pfbench.cli.contingency_output import print_rows, print_text, progress_bar
     from pfbench.contingency.check import NoBaseSolutionError, check_contingencies
+    from pfbench.driver.q_limits import QRule
     from pfbench.formats.load import load_case
 
     reading = {key: options.pop(key) for key in ("shared_slack", "simplify", "base_mva")}
     options["outages"] = [re.split("[,&]", text) for text in outages] or None
     options["additions"] = [_line(text) for text in additions] or None
     options["weights"] = _weights(",".join(weights))
+    options["q_limits"] = q_limits_of(q_limits, release, free_slack)
+    if release or free_slack:
+        options["q_limits"] = QRule(slack=not free_slack, release=release)
     try:
         with progress_bar() as progress:
             report = check_contingencies(load_case(case, **reading), progress=progress, **options)

@@ -8,6 +8,7 @@ import click
 
 from pfbench.cli.options import case_options, format_option
 from pfbench.cli.output import headed, on_terminal, show, tell
+from pfbench.cli.q_limit_options import q_limit_options, q_limits_of
 
 
 @click.command()
@@ -27,13 +28,7 @@ from pfbench.cli.output import headed, on_terminal, show, tell
 )
 @click.option("--tol", default=1e-8, show_default=True, help="Largest mismatch allowed, in p.u.")
 @click.option("--max-iterations", type=click.IntRange(0), help="[default: 500]")
-@click.option(
-    "--q-limits/--no-q-limits",
-    default=None,
-    help="Enforce generator reactive limits.  [default: as the file's own tool does]",
-)
-@click.option("--release", is_flag=True, help="Also let generators come off a limit again.")
-@click.option("--free-slack", is_flag=True, help="Enforce those limits on all but the slack.")
+@q_limit_options
 @case_options
 @click.option(
     "--linear-solver",
@@ -71,11 +66,7 @@ def solve(
     from pfbench.driver.settings import DEFAULT_MAX_ITERATIONS
     from pfbench.spec.method_argument import entry_of
 
-    rule: Any = q_limits
-    if release or free_slack:
-        if q_limits is False:
-            raise click.UsageError("--release and --free-slack do not go with --no-q-limits")
-        rule = {"release": release, "slack": "free" if free_slack else "limited"}
+    rule = q_limits_of(q_limits, release, free_slack)
     with redirect_stdout(sys.stderr):  # a plug-in may print
         solution = solving.solve(
             case,

@@ -1,6 +1,8 @@
 """Runs a list of contingencies through a model, and finds the violations of each."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 
@@ -17,10 +19,13 @@ StageListener = Callable[[str, int, int], None]
 
 
 class Analysis:
-    """Checks contingencies against the ratings and voltage limits, `batch` at a time."""
+    """Checks contingencies against the ratings and voltage limits, `batch` at a time.
 
-    def __init__(self, model: Model, batch: int = BATCH) -> None:
-        self.model = model
+    The batches, and so the results, are the same for any number of `threads`.
+    """
+
+    def __init__(self, model: Model, batch: int = BATCH, threads: int = 1) -> None:
+        self.model, self._threads = model, threads
         self._batch = 1 if model.one_at_a_time else batch
         buses, rows, size = model.network.case.buses, model.network.rows, len(model.elements)
         self._ratings, self._bands = (
@@ -81,19 +86,51 @@ class Analysis:
                 yield solvable, group.shape[1]
 
     def _solve(self, results: OutageResults, rows: Integers, size: int) -> Iterator[Integers]:
-        """Solve and record these rows, and yield each batch of them when it is done."""
-        for first in range(0, len(rows), self._batch):
+        """Solve and record these rows, and yield them as they are done."""
+        model, threads = self.model, self._threads
+        easy = rows[model.suit_a_short_cut(results.contingencies[rows, :size])]
+        for batch in self._batches(model.by_short_cut, results, easy, size, threads):
+            yield batch[results.status[batch] != Security.DIVERGED]
+        yield from self._batches(model.after, results, rows[~results.solved[rows]], size, threads)
+
+    def _batches(
+        self,
+        solve: Callable[[Integers], States],
+        results: OutageResults,
+        rows: Integers,
+        size: int,
+        threads: int,
+    ) -> Iterator[Integers]:
+        """Record what `solve` finds for these rows, and yield each batch of them, in order."""
+
+        def record(first: int) -> Integers:
             batch = rows[first : first + self._batch]
-            self._record(results, batch, self.model.after(results.contingencies[batch, :size]))
-            yield batch
+            self._record(results, batch, solve(results.contingencies[batch, :size]))
+            return batch
+
+        firsts = range(0, len(rows), self._batch)
+        alone = 1 if threads > 1 else len(firsts)  # the first batch makes what the others share
+        yield from map(record, firsts[:alone])
+        if not firsts[alone:]:
+            return
+        pool = ThreadPoolExecutor(threads)
+        try:
+            waiting: deque[Future[Integers]] = deque()
+            for first in firsts[alone:]:
+                waiting.append(pool.submit(record, first))
+                if len(waiting) > 8 * threads:
+                    yield waiting.popleft().result()
+            yield from (task.result() for task in waiting)
+        finally:
+            pool.shutdown(cancel_futures=True)
 
     def _screen(
         self, results: OutageResults, rows: Integers, size: int, patience: int
     ) -> Iterator[Integers]:
-        """Do what `_solve` does by falling ΔPI, and stop after `patience` quiet rows in a row."""
+        """Solve by falling ΔPI, on one thread, and stop after `patience` quiet rows in a row."""
         changes = np.nan_to_num(results.index_change[rows], nan=np.inf)
-        quiet = 0
-        for batch in self._solve(results, rows[np.argsort(-changes, kind="stable")], size):
+        quiet, ranked = 0, rows[np.argsort(-changes, kind="stable")]
+        for batch in self._batches(self.model.after, results, ranked, size, 1):
             alarms = (results.flows["new"][batch] > 0) | (
                 results.status[batch] == Security.DIVERGED
             )

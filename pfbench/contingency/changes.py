@@ -7,8 +7,10 @@ import numpy as np
 
 from pfbench.arrays import Integers, Vector
 from pfbench.contingency.generators import Units
+from pfbench.grid.admittance import branch_ports
 from pfbench.grid.case import Branches
 from pfbench.grid.network import Network, build_network
+from pfbench.grid.outages import with_outages
 
 
 class NewLine(NamedTuple):
@@ -72,3 +74,26 @@ class Elements:
     def change(self, ports: Vector, switched: Integers) -> Vector:
         """Return what switching these elements adds to a matrix, given every two-port."""
         return ports[switched] * self.sign[switched][..., None, None]
+
+    def changed(
+        self, network: Network, switched: Integers, lost: Integers, series: Branches | None = None
+    ) -> Network:
+        """Return the whole network after one contingency, on the same pattern where it can be.
+
+        If a table of the branches' `series` parts is given, the rest of an open branch stays.
+        """
+        if series is None and not len(lost) and (self.sign[switched] < 0).all():
+            return with_outages(network, switched)
+        case = network.case
+        if len(lost):
+            status = case.generators.status.copy()
+            status[self.units.rows[lost]] = 0
+            case = replace(case, generators=replace(case.generators, status=status))
+            network = self.units.loss(lost[None]).applied(network)
+        if series is not None:
+            left = branch_ports(self.table, self.rows[switched])
+            left -= branch_ports(series, self.rows[switched])
+            shunts, at = case.buses.gs + 1j * case.buses.bs, network.rows[self.ends[switched]]
+            np.add.at(shunts, at, case.base_mva * np.diagonal(left, axis1=1, axis2=2))
+            case = replace(case, buses=replace(case.buses, gs=shunts.real, bs=shunts.imag))
+        return self.applied(replace(network, case=case), switched)

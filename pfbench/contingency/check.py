@@ -1,5 +1,6 @@
 """Contingency analysis of one case."""
 
+import os
 from collections.abc import Iterable, Sequence
 from numbers import Integral
 from typing import get_args
@@ -9,16 +10,23 @@ from pfbench.contingency.changes import Elements
 from pfbench.contingency.chosen import Outage, chosen_contingencies, new_lines
 from pfbench.contingency.index import PerformanceIndex, RankingName, Weights, checked_weights
 from pfbench.contingency.lists import all_outages
+from pfbench.contingency.model import Model
 from pfbench.contingency.ranking import Ranking
 from pfbench.contingency.security_report import SecurityReport, report_of
 from pfbench.contingency.study import ModelName, build_model
-from pfbench.driver.q_limits import unenforced_q_limits
+from pfbench.contingency.within_limits import AcModelWithinLimits, state_within_limits
+from pfbench.driver.q_limits import QRule, own_q_rule
 from pfbench.driver.settings import DEFAULT_TOLERANCE, check_tolerance
 from pfbench.errors import InputError, repeating_warnings, unknown
 from pfbench.formats.load import CaseSource, load_case
+from pfbench.grid.case import Case
 from pfbench.grid.susceptance import ZeroReactanceError
 from pfbench.judge.problem import Problem
 from pfbench.linalg.matrix import SingularMatrixError
+
+_MOST_THREADS, _FEWEST_BUSES_FOR_THREADS = 8, 500  # by default; beyond these, Python holds them up
+# A study of fewer contingencies times buses takes a fraction of a second even one by one.
+_SMALL_STUDY, _OVERHEAD_IN_BUSES = 150_000, 400
 
 
 class NoBaseSolutionError(InputError):
@@ -39,6 +47,8 @@ def check_contingencies(
     weights: Weights = None,
     series_only: bool = False,
     tol: float = DEFAULT_TOLERANCE,
+    q_limits: QRule | bool | None = None,
+    threads: int | None = 1,
     progress: StageListener | None = None,
 ) -> SecurityReport:
     """Open each branch in turn, and find the overloads and voltage violations that follow.
@@ -65,6 +75,9 @@ def check_contingencies(
         series_only: Whether an opened branch leaves its line charging in the AC network. That is
             a little faster, but only approximate.
         tol: The largest AC mismatch that counts as converged, in p.u.
+        q_limits: The rule for the generators' reactive limits in the AC model. True is MATPOWER's,
+            False enforces none, and None follows the file's own tool.
+        threads: How many threads share the contingencies. None chooses by the cores and the case.
         progress: A function that is called now and then with the name of the current stage, the
             number of contingencies done in it, and their total.
 
@@ -82,6 +95,10 @@ def check_contingencies(
         raise InputError(f"the depth must be 1 (single outages) or 2 (pairs too), not {depth!r}")
     if screen is not None and not (isinstance(screen, Integral) and screen >= 0):
         raise InputError(f"screen must be a whole number of outages in a row, not {screen!r}")
+    if threads is not None and not (isinstance(threads, Integral) and threads > 0):
+        raise InputError(f"threads must be a whole number from 1, not {threads!r}")
+    if q_limits and model == "dc":
+        raise InputError("Q limits are for the AC model; DC has no reactive power")
     index = PerformanceIndex(ranking or "exact", exponent, checked_weights(weights))
     ranking_asked = bool(screen or ranking or index != PerformanceIndex())
     chosen = outages is not None or additions is not None
@@ -95,7 +112,7 @@ def check_contingencies(
     with repeating_warnings((loaded := load_case(case)).notes):
         problem = Problem.of(loaded)
         network, notes = problem.network, list(problem.network.notes)
-        notes += unenforced_q_limits(loaded) if model == "ac" else []
+        rule = _rule(q_limits, loaded) if model == "ac" else None
         lines = new_lines(network, () if additions is None else additions)
         if lines and series_only:
             raise InputError("series-only compensation is for outages, and not for added lines")
@@ -117,20 +134,44 @@ def check_contingencies(
                 "opened branches leave their line charging in place, so results are inexact"
             )
 
-        v = problem.reference() if model == "ac" else network.stored
+        if rule:
+            v = state_within_limits(problem, rule, tol)
+        else:
+            v = problem.reference() if model == "ac" else network.stored
         if v is None:
             raise NoBaseSolutionError(
-                f"{network.case.name}: no solution of the base case was found; "
+                f"{network.case.name}: no solution of the base case was found"
+                f"{' within its Q limits' * bool(rule)}; "
                 "`pfbench solve --method robust` says why"
             )
         try:
-            built = build_model(model, network, elements, v, tol, series_only=series_only)
+            built: Model
+            singly = len(contingencies) * (len(network) + _OVERHEAD_IN_BUSES) < _SMALL_STUDY
+            if rule:
+                built = AcModelWithinLimits(problem, elements, v, tol, rule, series_only, singly)
+            else:
+                built = build_model(
+                    model, network, elements, v, tol, "fastest", series_only, singly
+                )
             is_ranked = ranking_asked or (model == "dc" and not chosen)
             ranked = Ranking(built, index) if is_ranked else None
-            analysis = Analysis(built)
+            analysis = Analysis(built, threads=threads or _default_threads(len(network)))
             results = analysis.check(contingencies, ranked, screen or 0, progress)
         except (ZeroReactanceError, SingularMatrixError) as reason:
             raise InputError(f"{network.case.source}: the DC model fails: {reason}") from None
     if full := results.full_solve.sum():
         notes.append(f"{full} of the contingencies needed a full Newton solve")
     return report_of(analysis, results, model, notes + built.notes)
+
+
+def _rule(q_limits: QRule | bool | None, case: Case) -> QRule | None:
+    if q_limits is None:
+        return own_q_rule(case)
+    return QRule() if q_limits is True else q_limits or None
+
+
+def _default_threads(buses: int) -> int:
+    if buses < _FEWEST_BUSES_FOR_THREADS:
+        return 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_THREADS)

@@ -7,7 +7,7 @@ from pfbench.contingency.generators import Loss
 from pfbench.contingency.voltages import Voltages
 from pfbench.grid.case import PQ, SLACK
 from pfbench.grid.network import Network
-from pfbench.linalg.compiled import compiled, vectorised
+from pfbench.linalg.compiled import columnwise, compiled
 from pfbench.linalg.matrix import Pattern
 from pfbench.linalg.trigonometry import cos_sin
 
@@ -73,7 +73,7 @@ class Columns(Voltages):
             part[at] *= ratios[chosen]
 
 
-@vectorised
+@columnwise
 def _powers(
     indptr: Indices,
     indices: Indices,
@@ -116,7 +116,7 @@ def _add_changes(
                 q[ends[c, k, side], c] += power.imag
 
 
-@vectorised
+@columnwise
 def _largest(errors: Vector, buses: Indices) -> Vector:
     """Return each column's largest error at these buses, or NaN if the column has a NaN there."""
     largest, total = np.zeros(errors.shape[1]), np.zeros(errors.shape[1])
@@ -128,7 +128,7 @@ def _largest(errors: Vector, buses: Indices) -> Vector:
     return largest + 0 * total
 
 
-@vectorised
+@columnwise
 def _scaled(errors: Vector, vm: Vector, buses: Indices) -> Vector:
     rhs = np.empty((len(buses), errors.shape[1]))
     for k, i in enumerate(buses):
@@ -137,7 +137,7 @@ def _scaled(errors: Vector, vm: Vector, buses: Indices) -> Vector:
     return rhs
 
 
-@vectorised
+@columnwise
 def _move_angles(
     step: Vector, active: Vector, buses: Indices, vm: Vector, va: Vector, e: Vector, f: Vector
 ) -> None:
@@ -149,7 +149,7 @@ def _move_angles(
             e[i, c], f[i, c] = vm[i, c] * cos, vm[i, c] * sin
 
 
-@vectorised
+@columnwise
 def _move_magnitudes(
     step: Vector, active: Vector, buses: Indices, vm: Vector, e: Vector, f: Vector
 ) -> None:

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pfbench.arrays import Integers, Mask, Vector
-from pfbench.linalg.compiled import compiled
+from pfbench.linalg.compiled import threadable
 from pfbench.linalg.solvers import Factors
 
 
@@ -112,7 +112,7 @@ def _regular(matrices: Vector) -> Vector:
     return np.where(regular[:, None, None], matrices, np.eye(matrices.shape[1]))
 
 
-@compiled
+@threadable
 def _subtract(z: Vector, w: Vector, weights: Vector) -> None:
     for k in range(len(w)):
         for i in range(len(z)):

@@ -16,7 +16,7 @@ from pfbench.grid import susceptance
 from pfbench.grid.case import SLACK
 from pfbench.grid.held_terms import dispatched
 from pfbench.grid.network import Network
-from pfbench.linalg.compiled import compiled
+from pfbench.linalg.compiled import threadable
 from pfbench.linalg.matrix import SingularMatrixError, restricted
 from pfbench.linalg.solvers import Factors
 
@@ -142,7 +142,7 @@ class DcModel(Model):
         return States(loading, None, solved, np.ones(count, int), np.zeros(count, bool))
 
 
-@compiled
+@threadable
 def _loading(angles: Vector, ends: Integers, shift: Vector, scale: Vector) -> Vector:
     loading = np.empty((len(ends), angles.shape[1]))
     for e in range(len(ends)):

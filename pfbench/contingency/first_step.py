@@ -7,11 +7,14 @@ the powers f. It also takes D, the 4x4 derivative of f, out of the Jacobian J. S
 
 That is the base case's step for further injections w = (I − D Z)⁻¹ f at those buses, with
 Z = Mᵀ J⁻¹ M. The outages of all branches can therefore share one factorisation for this step.
+So can the later steps of a chord iteration, with the gain G = (I − D Z)⁻¹ D.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from pfbench.arrays import Phasors
+from pfbench.arrays import Mask, Phasors, Vector
 from pfbench.equations.polar import PolarEquations
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.case import PQ, SLACK
@@ -19,11 +22,21 @@ from pfbench.grid.network import Network
 from pfbench.linalg.selected_inverse import inverse_on_pattern
 
 
-def equivalent_injections(network: Network, v: Phasors, workspace: Workspace) -> Phasors:
-    """Return w at the from and the to end of each branch in service, given the base solution v.
+class Equivalents(NamedTuple):
+    """What stands in for each branch's outage. It means nothing if that leaves J singular."""
 
-    A branch whose outage leaves J singular has values that mean nothing.
-    """
+    injections: Phasors
+    """w at the from and the to end."""
+    gains: Vector
+    """G, for steps in θ and ln|V|."""
+    keeps_the_sign: Mask
+    """Whether det J keeps its sign when the branch opens, at the base case's voltages."""
+    upsets: Vector
+    """A rough measure of how far the outage moves the rest of the network."""
+
+
+def equivalents(network: Network, v: Phasors, workspace: Workspace) -> Equivalents:
+    """Return them for the branches in service, given the base solution v."""
     own, eq = network.branches, PolarEquations(network, v, workspace)
     count, ends = len(own.rows), np.column_stack([own.start, own.end])
     inverse = inverse_on_pattern(workspace.pattern, eq.jacobian(eq.start).values)
@@ -42,6 +55,10 @@ def equivalent_injections(network: Network, v: Phasors, workspace: Workspace) ->
     unknown = np.stack([types != SLACK, types == PQ], axis=2).reshape(count, 4)
     d *= unknown[:, :, None] & unknown[:, None, :]
     matrices = np.eye(4) - d @ z.reshape(count, 4, 4)
-    matrices[~(np.abs(np.linalg.det(matrices)) > 1e-300)] = np.eye(4)
-    w = np.linalg.solve(matrices, (powers.view(float) * unknown)[:, :, None])
-    return np.ascontiguousarray(w[:, :, 0]).view(complex)
+    determinants = np.linalg.det(matrices)
+    matrices[~(np.abs(determinants) > 1e-300)] = np.eye(4)
+    d[:, :, 1::2] *= np.abs(at_ends)[:, None, :]
+    both = np.linalg.solve(matrices, np.dstack([powers.view(float) * unknown, d]))
+    w, gains = (np.ascontiguousarray(part) for part in (both[:, :, 0], both[:, :, 1:]))
+    upsets = np.abs(w.view(complex) - powers).max(axis=1) / np.abs(own.ports[:, 0, 1])
+    return Equivalents(w.view(complex), gains, determinants > 1e-300, upsets)

@@ -8,7 +8,6 @@ from scipy import sparse
 
 from pfbench.arrays import Integers, Mask, Phasors
 from pfbench.contingency.model import Model
-from pfbench.contingency.voltages import Voltages
 from pfbench.equations.continuation import Continuation, Path
 from pfbench.equations.operating import keeps_the_unloaded_sign, operating_solution
 from pfbench.equations.polar import PolarEquations
@@ -29,15 +28,10 @@ class FullSolver:
         self._workspace, self._v = model.workspace, v
         self._switched_ports, self._left_behind = switched_ports, ports - switched_ports
 
-    def past_a_resonance(
-        self, switched: Integers, lost: Integers, voltages: Voltages, solved: Mask
-    ) -> Mask:
-        """Mark the `solved` contingencies, a row each, that have passed a resonance."""
-        passed = np.zeros(len(solved), bool)
-        for row in np.flatnonzero(solved & self._beside_a_capacitor[switched].any(axis=1)).tolist():
-            path, workspace = self._path(switched[row], lost[row])
-            passed[row] = not keeps_the_unloaded_sign(path(1), voltages.get(row), workspace)
-        return passed
+    def past_a_resonance(self, switched: Integers, lost: Integers, v: Phasors) -> bool:
+        """Return whether the solution v of one contingency has passed a resonance."""
+        path, workspace = self._path(switched, lost)
+        return not keeps_the_unloaded_sign(path(1), v, workspace)
 
     def solve(self, switched: Integers, lost: Integers, stepped: bool) -> Phasors | None:
         """Return one contingency's operating solution, or None if none is found.
@@ -90,12 +84,13 @@ class FullSolver:
         return path, self._workspace if same_pattern else Workspace(path(0))
 
     @cached_property
-    def _beside_a_capacitor(self) -> Mask:
+    def beside_a_capacitor(self) -> Mask:
+        """Marks the elements whose switching may pass a resonance."""
         return beside_a_capacitor(self._elements.ends, self._elements.table.x[self._elements.rows])
 
     @cached_property
     def _has_capacitors(self) -> bool:
-        return bool(self._beside_a_capacitor.any())
+        return bool(self.beside_a_capacitor.any())
 
     def _admittances(self, switched: Integers, ports: Phasors) -> sparse.coo_array:
         """Return the bus matrix of two-ports at the places of these branches."""
@@ -106,16 +101,16 @@ class FullSolver:
         """Return whether det J keeps its sign in the base case when some PV buses become PQ."""
         if (freed.types == self._network.types).all():
             return True
-        return self.base_parity is not None and self._parity(freed) == self.base_parity
+        return self.base_parity is not None and self.parity(freed, self._v) == self.base_parity
 
     @cached_property
     def base_parity(self) -> int | None:
-        """The sign of det J in the base case, as `_parity` gives it."""
-        return self._parity(self._network)
+        """The sign of det J in the base case, as `parity` gives it."""
+        return self.parity(self._network, self._v)
 
-    def _parity(self, network: Network) -> int | None:
-        """Return 1 if det J is negative at the base case's voltages, 0 if positive, or None."""
-        eq = PolarEquations(network, self._v, self._workspace)
+    def parity(self, network: Network, v: Phasors) -> int | None:
+        """Return 1 if det J is negative at v, 0 if it is positive, or else None."""
+        eq = PolarEquations(network, v, self._workspace)
         try:
             return eq.factorize(eq.start).negative_pivots() % 2
         except (SingularMatrixError, FloatingPointError):

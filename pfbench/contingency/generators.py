@@ -49,6 +49,8 @@ class Units:
         per_mw = 1 / network.case.base_mva
         scale = np.abs(network.generation.real).sum() / in_file if in_file else per_mw
         self._power = scale * table.pg[self.rows] + 1j * per_mw * table.qg[self.rows]
+        self._q_limits = per_mw * table.qmin[self.rows], per_mw * table.qmax[self.rows]
+        self._size = len(network)
 
         self.machines: Integers = np.flatnonzero(~(devices := are_devices(network.case)[self.rows]))
         """The positions of the generators that are not devices."""
@@ -61,7 +63,20 @@ class Units:
 
     def leave_no_slack(self, lost: Integers) -> Mask:
         """Mark the rows that leave a slack bus without a machine."""
-        return ((self._machines(lost) < 0) & (self._types[lost] == SLACK)).any(axis=1)
+        return (self.leave_no_machine(lost) & (self._types[lost] == SLACK)).any(axis=1)
+
+    def leave_no_machine(self, lost: Integers) -> Mask:
+        """Mark each lost generator whose bus is left without a machine."""
+        return self._machines(lost) < 0
+
+    def q_ranges(self, lost: Integers) -> tuple[Vector, Vector]:
+        """Return the lower and the upper Q limit of every bus, in a row for each loss."""
+        found = np.empty((2, len(lost), self._size))
+        for row, gone in enumerate(lost):  # summed anew, since a limit may be infinite
+            left = np.delete(np.arange(len(self)), gone)
+            for side, limits in enumerate(self._q_limits):
+                found[side, row] = np.bincount(self.buses[left], limits[left], self._size)
+        return found[0], found[1]
 
     def loss(self, lost: Integers) -> Loss:
         holders, types, buses = self._holders(lost), self._types[lost], self.buses[lost]

@@ -1,5 +1,6 @@
 """What the DC and AC models have in common."""
 
+import threading
 from abc import ABC, abstractmethod
 from typing import Literal, NamedTuple
 
@@ -36,6 +37,9 @@ class Model(ABC):
         self.network, self.elements = network, elements
         self.one_at_a_time = update in ("refactorize", "newton")
         self.workspace = Workspace(network)
+        self.lock = threading.RLock()
+        """Once a first batch has been solved, threads may solve others. They hold this to use the
+        workspace."""
         self.notes: list[str] = []
 
     @abstractmethod
@@ -47,6 +51,14 @@ class Model(ABC):
 
         None of them may split an island, or leave a slack bus without a generator.
         """
+
+    def suit_a_short_cut(self, contingencies: Integers) -> Integers:
+        """Choose, from a whole list of one kind, the rows to give to `by_short_cut`, in order."""
+        return np.zeros(0, int)
+
+    def by_short_cut(self, contingencies: Integers) -> States:
+        """Do what `after` does, but leave unsolved what is difficult, for `after` to take."""
+        return self.after(contingencies)
 
     def _blank_open_elements(self, loading: Vector, switched: Integers) -> None:
         """Set to zero the loading of opened branches, and of new lines that were not chosen."""

@@ -28,7 +28,7 @@ class OutageResults:
     def __init__(self, contingencies: Integers, with_voltages: bool) -> None:
         count, self.contingencies = len(contingencies), contingencies
         self.status = np.full(count, Security.UNCHECKED, np.int8)
-        self.iterations, self.full_solve = np.zeros(count, np.int8), np.zeros(count, bool)
+        self.iterations, self.full_solve = np.zeros(count, np.int16), np.zeros(count, bool)
         self.by_newton = np.zeros(count, bool)
         self.flows = np.zeros(count, VIOLATIONS)
         self.voltages = np.zeros(count, VIOLATIONS) if with_voltages else None

@@ -105,6 +105,7 @@ def build_model(
     tolerance: float,
     update: Update = "fastest",
     series_only: bool = False,
+    singly: bool = False,
 ) -> Model:
     if name == "ac" and network.terms is not None:
         if series_only or update != "fastest":
@@ -114,7 +115,7 @@ def build_model(
             )
         return AcModelWithTerms(network, elements, update, v, tolerance)
     if name == "ac":
-        return AcModel(network, elements, update, v, tolerance, series_only)
+        return AcModel(network, elements, update, v, tolerance, series_only, singly)
     if series_only:
         raise InputError("series-only outages are for the AC model; DC has no line charging")
     return DcModel(network, elements, update)

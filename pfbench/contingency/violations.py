@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from pfbench.arrays import Integers, Mask, Vector
 from pfbench.grid.operating_point import MARGIN
-from pfbench.linalg.compiled import compiled
+from pfbench.linalg.compiled import threadable
 
 LISTED = 5
 VIOLATIONS = np.dtype(
@@ -26,7 +26,7 @@ def beyond(values: Vector, low: Vector, high: Vector) -> Mask:
     return np.maximum(values - high, low - values) > MARGIN
 
 
-@compiled
+@threadable
 def record_violations(
     values: Vector,
     low: Vector,

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from pfbench.arrays import Indices, Integers, Phasors, Vector
-from pfbench.linalg.compiled import vectorised
+from pfbench.linalg.compiled import columnwise
 
 
 class Voltages:
@@ -34,7 +34,7 @@ class Voltages:
         return _loading(ends.astype(np.uint32), ports, inverse_rating, self.e, self.f)
 
 
-@vectorised
+@columnwise
 def _transpose(rows: Phasors, e: Vector, f: Vector, vm: Vector) -> None:
     for i in range(len(e)):
         for c in range(len(rows)):
@@ -43,7 +43,7 @@ def _transpose(rows: Phasors, e: Vector, f: Vector, vm: Vector) -> None:
             vm[i, c] = math.sqrt(e[i, c] * e[i, c] + f[i, c] * f[i, c])
 
 
-@vectorised
+@columnwise
 def _largest_shift(vm: Vector, base: Vector) -> Vector:
     largest = np.zeros(vm.shape[1])
     for i in range(len(vm)):
@@ -53,7 +53,7 @@ def _largest_shift(vm: Vector, base: Vector) -> Vector:
     return largest
 
 
-@vectorised
+@columnwise
 def _loading(ends: Indices, ports: Phasors, inverse_rating: Vector, e: Vector, f: Vector) -> Vector:
     loading = np.empty((len(ends), e.shape[1]))
     for k in range(len(ends)):

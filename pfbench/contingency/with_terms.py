@@ -1,7 +1,5 @@
 """AC contingencies of a network that has terms, one at a time."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from pfbench.arrays import Integers, Phasors
@@ -13,7 +11,6 @@ from pfbench.equations.term_step import newton_with_terms
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.held_terms import plain_at
 from pfbench.grid.network import Network
-from pfbench.grid.outages import with_outages
 from pfbench.judge.terms import operating_solution_with_terms
 
 
@@ -21,6 +18,10 @@ class AcModelWithTerms(AcModel):
     """Takes Newton's steps on the whole equations, or else makes the judge's own search."""
 
     def after(self, contingencies: Integers) -> States:
+        with self.lock:
+            return self._one_by_one(contingencies)
+
+    def _one_by_one(self, contingencies: Integers) -> States:
         switched, lost = self.elements.separate(contingencies)
         count = len(contingencies)
         rows, iterations = np.tile(self._v, (count, 1)), np.zeros(count, int)
@@ -46,15 +47,9 @@ class AcModelWithTerms(AcModel):
         )
 
     def _changed(self, switched: Integers, lost: Integers) -> tuple[Network, Workspace]:
-        network, elements = self.network, self.elements
-        if not len(lost) and (elements.sign[switched] < 0).all():
-            return with_outages(network, switched), self.workspace
-        if len(lost):
-            case, status = network.case, network.case.generators.status.copy()
-            status[elements.units.rows[lost]] = 0
-            left = replace(case, generators=replace(case.generators, status=status))
-            network = replace(elements.units.loss(lost[None]).applied(network), case=left)
-        network = elements.applied(network, switched)
+        network = self.elements.changed(self.network, switched, lost)
+        if self._has_the_pattern(network):
+            return network, self.workspace
         workspace = Workspace(network)
         workspace.tally = self.workspace.tally
         return network, workspace

@@ -1,4 +1,4 @@
-"""The constant matrices of the fast decoupled method and of the DC model, as MATPOWER defines them.
+"""The DC model as MATPOWER defines it, and the form of the constant matrices of other methods.
 
 Each is a set of real two-ports and bus shunts, so that one branch's share can be taken out again.
 """
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfbench.arrays import Integers, Phasors, Vector
+from pfbench.arrays import Integers, Vector
 from pfbench.errors import NotApplicableError
 from pfbench.grid.case import Branches
 from pfbench.grid.flows import net_outflow
@@ -27,39 +27,6 @@ class Susceptances(NamedTuple):
         """Return the matrix as a value for each entry of the admittance matrix's pattern."""
         terms = np.concatenate([self.ports.ravel(), self.shunts])
         return np.bincount(network.branches.entries, terms, network.ybus.nnz)
-
-
-def angle_ports(branches: Branches, rows: Integers, resistance: bool, taps: bool = False) -> Vector:
-    """Return each branch's part of B′, which has no shunts, charging or taps.
-
-    With `taps`, each series term is divided by its tap.
-    """
-    series, shift = _series(branches, rows, resistance), branches.shift[rows]
-    if taps:
-        series /= branches.ratio[rows]
-    ports = _series_ports(-series.imag)
-    if len(shifted := shift.nonzero()[0]):
-        turn = np.exp(1j * np.deg2rad(shift[shifted]))
-        ports[shifted, 0, 1] = (series[shifted] / turn.conj()).imag
-        ports[shifted, 1, 0] = (series[shifted] / turn).imag
-    return ports
-
-
-def magnitude_ports(branches: Branches, rows: Integers, resistance: bool) -> Vector:
-    """Return each branch's part of B″, which has no phase shifts."""
-    series, tap = _series(branches, rows, resistance).imag, branches.ratio[rows]
-    ports = np.empty((len(rows), 2, 2))
-    ports[:, 1, 1] = -series - branches.b[rows] / 2
-    ports[:, 0, 0] = ports[:, 1, 1] / tap**2
-    ports[:, 0, 1] = ports[:, 1, 0] = series / tap
-    if branches.end_shunts is not None:
-        ports[:, [0, 1], [0, 1]] -= branches.end_shunts[rows].imag
-    return ports
-
-
-def magnitude_shunts(network: Network) -> Vector:
-    """Return the bus shunts' part of B″."""
-    return -network.case.buses.bs[network.rows] / network.case.base_mva
 
 
 def dc_susceptance(branches: Branches, rows: Integers) -> Vector:
@@ -93,12 +60,6 @@ def _series_ports(susceptance: Vector) -> Vector:
     ports[:, 0, 0] = ports[:, 1, 1] = susceptance
     ports[:, 0, 1] = ports[:, 1, 0] = -susceptance
     return ports
-
-
-def _series(branches: Branches, rows: Integers, resistance: bool) -> Phasors:
-    if resistance:
-        return 1 / (branches.r[rows] + 1j * branches.x[rows])
-    return -1j * (1 / reactances(branches, rows))
 
 
 def reactances(branches: Branches, rows: Integers) -> Vector:

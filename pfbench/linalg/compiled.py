@@ -29,6 +29,11 @@ def vectorised(function: Function) -> Function:
     return _kernel(function, fastmath={"contract"})
 
 
+def columnwise(function: Function) -> Function:
+    """Compile as `vectorised` does, and release the GIL, for a kernel on many columns at once."""
+    return _kernel(function, fastmath={"contract"}, nogil=True)
+
+
 def reordered(function: Function) -> Function:
     """Compile as `vectorised` does, and allow sums to be reordered, so dot products vectorise."""
     return _kernel(function, fastmath={"reassoc", "contract"})

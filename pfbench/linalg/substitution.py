@@ -8,7 +8,7 @@ import numpy as np
 from pfbench.arrays import Indices, Vector
 from pfbench.linalg.block_lu import COLUMN, RANK, ROW
 from pfbench.linalg.blocks import entries, load
-from pfbench.linalg.compiled import vectorised
+from pfbench.linalg.compiled import columnwise, vectorised
 
 
 @vectorised
@@ -58,7 +58,7 @@ def solve_scalars(
         x[k] = y[nodes[slots[k], RANK]]
 
 
-@vectorised
+@columnwise
 def solve_columns(
     nodes: Indices, places: Indices, lu: Vector, slots: Indices, rhs: Vector, x: Vector
 ) -> None:

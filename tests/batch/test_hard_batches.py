@@ -9,7 +9,7 @@ from pypower.api import ppoption, runpf
 
 import pfbench
 from pfbench.batch import chunks, side_by_side
-from pfbench.contingency.first_step import equivalent_injections
+from pfbench.contingency.first_step import equivalents
 from pfbench.equations.polar import PolarEquations
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.outages import with_outage
@@ -107,7 +107,7 @@ def test_failing_rows_stay_in_the_lanes_and_change_no_other_row(monkeypatch, out
 @pytest.mark.parametrize("case", ["case14", "case89pegase"])
 def test_equivalent_injections_give_the_first_newton_step_after_an_outage(case):
     network, v = network_of(case), pfbench.solve(case, tol=1e-11).voltages
-    at_ends = equivalent_injections(network, v, workspace := Workspace(network))
+    at_ends = equivalents(network, v, workspace := Workspace(network)).injections
     for branch in openable_branches(network):
         injections = network.injection
         injections[[network.branches.start[branch], network.branches.end[branch]]] += at_ends[

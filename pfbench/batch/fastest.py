@@ -1,0 +1,198 @@
+"""Solves a batch by the chord iteration where that pays, and by Newton's method elsewhere.
+
+1. The rows iterate on the factors at their start, so that the first step is Newton's own.
+2. The rest are sorted into clusters of like rows. Newton's method solves the central row of each,
+   and the others iterate from that solution, on its factors.
+3. Newton's method solves what is left, from the start, exactly as it would have without the above.
+
+The first two try a few rows, and go on to more only for as long as they save time. What they decide
+depends on counts of steps, and so neither on the clock nor on the number of threads.
+"""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pfbench.arrays import Integers, Phasors, Vector
+from pfbench.batch.chord import Anchor, Chord, unsolved
+from pfbench.batch.chunks import in_chunks
+from pfbench.batch.lanes import WIDTH
+from pfbench.batch.newton import CONVERGED, Ends, FirstStep
+from pfbench.batch.side_by_side import SideBySide, Solutions, Starts
+from pfbench.driver.settings import Limits
+from pfbench.grid.outages import NO_OUTAGE
+from pfbench.grid.scenarios import ScenarioRows
+
+# With fewer than these, a trial that fails would cost over a tenth of Newton's time.
+_FEWEST_BUSES, _FEWEST_ROWS, _FEWEST_VALUES = 100, 8 * WIDTH, 2**16
+_FEWEST_TO_SORT = 16 * WIDTH
+_FIRST_WAVE_VALUES = 2**11
+_MOST_IN_A_CLUSTER = 32 * WIDTH
+_MOST_DIRECT_ITERATIONS = 7  # a central row that takes more may have wandered to another solution
+_SAMPLED_ROWS, _FEATURES = 8, 16
+
+
+class _Batch(NamedTuple):
+    injections: NDArray[Any]
+    start: Phasors
+    first_step: FirstStep
+    limits: Limits
+    threads: int
+    ends: Ends
+
+
+class Fastest:
+    """Gives the answers of `SideBySide.solve`, by other iterates."""
+
+    def __init__(self, lanes: SideBySide) -> None:
+        self._lanes, self._chord, plan = lanes, Chord(lanes), lanes.plan
+        # Costs are in chord steps of one row. Newton's first step is shared, and two more follow.
+        self._factors_cost = 0.8 + 0.35 * len(plan.targets) / (len(plan.rank) + len(plan.later))
+        self._newton_cost = 3 + 2 * self._factors_cost
+
+    def solve(
+        self,
+        injections: NDArray[Any],
+        starts: Starts,
+        limits: Limits,
+        threads: int = 1,
+        outages: Integers | None = None,
+        generation: Phasors | None = None,
+    ) -> Solutions:
+        """Solve each row of `injections`. The arguments are those of `SideBySide.solve`."""
+        lanes, (count, size) = self._lanes, injections.shape
+        if (
+            callable(starts)
+            or size < _FEWEST_BUSES
+            or count < max(_FEWEST_ROWS * threads, _FEWEST_VALUES / size)
+            or limits.max_iterations < 2
+            or lanes.network.terms is not None
+            or (outages is not None and (outages != NO_OUTAGE).any())
+        ):
+            return lanes.solve(injections, starts, limits, threads, outages, generation)
+        first_step, ends = lanes.first_step(starts), unsolved(injections.shape)
+        batch, tried = _Batch(injections, starts, first_step, limits, threads, ends), 0
+        if len(first_step.kept):
+            anchor = self._chord.anchor(starts, first_step)
+            tried, _ = self._while_it_pays(batch, anchor, np.arange(count))
+        if count - tried >= max(_FEWEST_TO_SORT, 2 * _FEWEST_VALUES / size):
+            with np.errstate(all="ignore"):
+                self._in_clusters(batch, np.flatnonzero(ends.endings != CONVERGED))
+        ends = self._rest_by_newton(batch)
+        return lanes.completed(ends[:4], ScenarioRows(injections, None, generation), starts, limits)
+
+    def _while_it_pays(self, batch: _Batch, anchor: Anchor, rows: Integers) -> tuple[int, float]:
+        """Iterate rows in waves that double. Return how many were tried, and the cost saved."""
+        ends, tried, saved = batch.ends, 0, 0.0
+        fewest = WIDTH * max(1, _FIRST_WAVE_VALUES // len(batch.start) // WIDTH)
+        while tried < len(rows) and saved >= 0:
+            wave = rows[tried : tried + max(fewest, tried)]
+            self._iterate(batch, anchor, wave)
+            steps = np.maximum.reduceat(ends.iterations[wave], np.arange(0, len(wave), WIDTH))
+            solved = np.count_nonzero(ends.endings[wave] == CONVERGED)
+            gain = solved * self._newton_cost - WIDTH * float(np.sum(steps + 0.5))
+            tried, saved = tried + len(wave), saved + gain
+            if gain < 0:
+                break
+        return tried, saved
+
+    def _iterate(self, batch: _Batch, anchor: Anchor, rows: Integers) -> None:
+        """Iterate these rows, which are in order."""
+
+        def iterate_chunks(chunks: Iterator[slice]) -> None:
+            for chunk in chunks:
+                some = rows[chunk]
+                if some[-1] - some[0] < len(some):  # consecutive rows need no copy
+                    span = slice(some[0], some[-1] + 1)
+                    views = Ends(*(column[span] for column in batch.ends))
+                    self._chord.attempt(anchor, batch.injections[span], batch.limits, ends=views)
+                else:
+                    found = self._chord.attempt(anchor, batch.injections[some], batch.limits)
+                    _copy(found, slice(None), batch.ends, some)
+
+        threads = batch.threads if len(rows) * len(batch.start) >= _FEWEST_VALUES // 2 else 1
+        in_chunks(iterate_chunks, (len(rows), len(batch.start)), threads)
+
+    def _in_clusters(self, batch: _Batch, rows: Integers) -> None:
+        features = _features(batch.injections, rows)
+        count = WIDTH * -(-len(rows) // (WIDTH * _MOST_IN_A_CLUSTER))
+        clusters = list(_clusters(features, count))
+        centres = rows[[cluster.centre for cluster in clusters]]
+        most = min(batch.limits.max_iterations, _MOST_DIRECT_ITERATIONS)
+        found = self._newton(batch, centres, Limits(batch.limits.tolerance, most))
+        solved = found.endings == CONVERGED
+        _copy(found, solved, batch.ends, centres[solved])
+        if len(set(found.signs[solved].tolist())) > 1:  # the start lies between two solutions
+            return
+        saved = 0.0
+        for first, members in _joined(clusters, np.flatnonzero(solved)):
+            shared = self._lanes.first_step(v := found.voltages[first])
+            saved -= WIDTH * self._factors_cost
+            if len(shared.kept):
+                left = np.sort(rows[members][batch.ends.endings[rows[members]] != CONVERGED])
+                saved += self._while_it_pays(batch, self._chord.anchor(v, shared), left)[1]
+            if saved < -0.02 * len(rows) * self._newton_cost:
+                return
+
+    def _rest_by_newton(self, batch: _Batch) -> Ends:
+        """Return the ends of all rows. Whichever are fewer, the solved or the rest, are copied."""
+        solved = batch.ends.endings == CONVERGED
+        if np.count_nonzero(solved) > 2 * WIDTH or not len(batch.first_step.kept):
+            if len(rest := np.flatnonzero(~solved)):
+                _copy(self._newton(batch, rest, batch.limits), slice(None), batch.ends, rest)
+            return batch.ends
+        given = batch.injections, batch.start, batch.limits, batch.threads
+        ends = self._lanes.attempt(*given, skipped=solved, first_step=batch.first_step)
+        _copy(batch.ends, solved, ends, solved)
+        return ends
+
+    def _newton(self, batch: _Batch, rows: Integers, limits: Limits) -> Ends:
+        given = batch.injections[rows], batch.start, limits, batch.threads
+        return self._lanes.attempt(*given, first_step=batch.first_step)
+
+
+class _Cluster(NamedTuple):
+    members: Integers
+    centre: int
+    """The member that is nearest to the `middle`."""
+    middle: Vector
+    radius: float
+    """The members' typical distance from the middle."""
+
+
+def _features(injections: NDArray[Any], rows: Integers) -> Vector:
+    """Return each row's active power at the buses where a sample of the rows differs most."""
+    sample = injections[rows[:: len(rows) // _SAMPLED_ROWS]].real
+    buses = np.argpartition(np.ptp(sample, axis=0), -_FEATURES)[-_FEATURES:]
+    powers = np.asarray(injections[rows[:, None], buses].real, float)
+    return np.where(np.abs(powers) < 1e100, powers, 0)
+
+
+def _clusters(features: Vector, count: int) -> Iterator[_Cluster]:
+    """Sort the rows along the direction in which they differ most, and cut them in equal parts."""
+    centred = features - features.mean(axis=0)
+    direction = np.linalg.eigh(centred.T @ centred)[1][:, -1]
+    order = np.argsort(centred @ direction, kind="stable")
+    for members in np.array_split(order, count):
+        middle = features[members].mean(axis=0)
+        distances = np.linalg.norm(features[members] - middle, axis=1)
+        yield _Cluster(members, members[distances.argmin()], middle, float(distances.mean()))
+
+
+def _joined(clusters: list[_Cluster], chosen: Integers) -> Iterator[tuple[int, Integers]]:
+    """Yield clusters, each with the members of those after it that are near enough to share."""
+    left = chosen.tolist()
+    while left:
+        own = clusters[first := left[0]]
+        near = [
+            k for k in left if np.linalg.norm(clusters[k].middle - own.middle) <= 2 * own.radius
+        ]
+        left = [k for k in left if k not in near]
+        yield first, np.concatenate([clusters[k].members for k in near])
+
+
+def _copy(source: Ends, taken: NDArray[Any] | slice, target: Ends, rows: NDArray[Any]) -> None:
+    for column, into in zip(source, target, strict=True):
+        into[rows] = column[taken]
