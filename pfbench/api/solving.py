@@ -280,7 +280,10 @@ class Grid:
         else:
             starts = many.own_starts(network, start, len(scenarios))
         found = self._many.solve(scenarios, starts, limits, rule, threads, judge, method)
-        count_if_nested(Counts.of_newton(int(found.iterations.sum()), len(scenarios)), len(network))
+        counts = Counts.of_newton(int(found.iterations.sum()), len(scenarios))
+        if method != "nr":
+            counts = Counts.unknown(f"it calls solve_many with the method {method}")
+        count_if_nested(counts, len(network))
         return found
 
     @cached_property

@@ -22,7 +22,6 @@ from pfbench.equations.operating import keeps_the_unloaded_sign
 from pfbench.grid.case import PQ
 from pfbench.grid.held_terms import plain_at, with_types_of
 from pfbench.grid.network import Network
-from pfbench.judge.identity import same_solution
 from pfbench.judge.problem import Problem
 from pfbench.judge.verify import verify
 from pfbench.methods.newton import NEWTON
@@ -31,21 +30,21 @@ _MOST_ITERATIONS = 30  # in each round
 
 
 def state_within_limits(problem: Problem, rule: QRule, tolerance: float) -> Phasors | None:
-    """Return the voltages that `solve` gives, or else the judge's, or None if it has none."""
+    """Return the voltages that `solve` gives, or None if the rule leads to no operating state."""
     network, limits = problem.network, Limits(tolerance, _MOST_ITERATIONS)
     outcome = solve_network(network, network.stored, NEWTON, limits, rule, problem.workspace)
-    return _judged(outcome, problem, rule, tolerance)
+    with np.errstate(all="ignore"):
+        return _judged(outcome, problem, rule, tolerance)
 
 
 def _judged(outcome: Outcome, problem: Problem, rule: QRule, tolerance: float) -> Phasors | None:
+    """Return an outcome's voltages if they are right. If not, go through the rounds exactly."""
     if verify(outcome, problem, tolerance, rule).status is Status.CONVERGED:
         return outcome.voltages
-    reference = problem.reference(rule)
-    if reference is None or (
-        outcome.status is Status.CONVERGED and same_solution(outcome.voltages, reference)
-    ):
-        return None  # or the rule itself leads to a state that the judge has just refused
-    return reference
+    end = problem.by_the_rule(rule)
+    if not end.found_a_state:
+        return None
+    return None if len(far_on_the_wrong_side(end.network, end.voltages)) else end.voltages
 
 
 class AcModelWithinLimits(AcModel):

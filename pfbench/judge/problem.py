@@ -9,7 +9,7 @@ from pfbench.driver.limited_continuation import within_limits
 from pfbench.driver.nearest_state import nearest_state
 from pfbench.driver.outcome import Outcome, Status
 from pfbench.driver.q_limits import QRule, with_original_angles
-from pfbench.driver.rounds import Rounds
+from pfbench.driver.rounds import Round, Rounds
 from pfbench.driver.settings import Limits
 from pfbench.driver.solve import solve_network
 from pfbench.equations.condition import condition_number
@@ -202,16 +202,29 @@ class Problem:
             network = build_network(scale_impedances(network.case, r, x))
         return scale_loading(network, level, rule)
 
-    def _within_limits(self, rule: QRule) -> Phasors | None:
+    def by_the_rule(self, rule: QRule) -> Outcome:
+        """Return where a rule for Q limits leads if every round ends at its operating solution."""
+        return self._rounds(rule)[2]
+
+    def _rounds(self, rule: QRule) -> tuple[Rounds, Round, Outcome]:
         network, workspace = self.network, self.workspace
+        if network.terms is None:
+            rounds = Rounds(network, workspace.pattern, network.stored, rule)
+            return rounds, self._exact_round, rounds.run(self._exact_round)
+        exact = exact_rounds(network, workspace)
+        rounds = Rounds(network, workspace.pattern, np.ones(len(network), complex), rule)
+        return (
+            rounds,
+            exact.limited,
+            rounds.run(exact.limited, exact.early if rule.release else None),
+        )
+
+    def _within_limits(self, rule: QRule) -> Phasors | None:
+        network, (rounds, solve, end) = self.network, self._rounds(rule)
         if network.terms is not None:
-            exact = exact_rounds(network, workspace)
-            rounds = Rounds(network, workspace.pattern, np.ones(len(network), complex), rule)
-            end = rounds.run(exact.limited, exact.early if rule.release else None)
-            end = rounds.search(end, exact.limited, None)
+            end = rounds.search(end, solve, None)
             return end.voltages if end.found_a_state else None
-        rounds = Rounds(network, workspace.pattern, network.stored, rule)
-        end, search = rounds.run(self._exact_round), (network, np.angle(network.stored), workspace)
+        search = network, np.angle(network.stored), self.workspace
         if rounds.may_have_missed_a_nearer_state(end) and (
             state := run_to_end(nearest_state(*search))
         ):

@@ -142,4 +142,7 @@ def test_a_sweep_tells_compensation_from_the_default():
     entry = MethodEntry.model_validate(
         {"name": "n1", "sweep": {"update": ["fastest", "compensation"]}}
     )
-    assert [each.shown_as for each in entry.variants()] == ["N-1", "N-1 (update=compensation)"]
+    assert [each.shown_as for each in entry.variants()] == [
+        "N-1 (update=fastest)",
+        "N-1 (update=compensation)",
+    ]

@@ -194,7 +194,7 @@ def test_the_files_rule_for_q_limits_can_be_overridden():
     q = [s.generators[7]["q_mvar"] for s in (pfbench.solve(ppc), grid.solve(q_limits=False))]
     assert q == pytest.approx([0, -1.36945], abs=1e-4)
     assert grid.solve("dc").status == "approximate"
-    assert "not enforced" in grid.solve_many([grid.injections]).notes[-1]
+    assert grid.solve_many([grid.injections]).voltages[0] == pytest.approx(grid.solve().voltages)
 
 
 @pytest.mark.parametrize("model", ["ac", "dc"])
