@@ -62,15 +62,9 @@ def analyse(pattern: Pattern) -> Structure:
     return Structure(*structure_of(pattern.indptr, pattern.indices))
 
 
-def structure_of(indptr: Indices, indices: Indices) -> tuple[Indices, Indices, Indices]:
-    """Call the three kernels in turn. One that called the others would compile them again."""
-    return _laid_out(indptr, indices, *postordered(*minimum_degree(indptr, indices)))
-
-
 @compiled
-def _laid_out(
-    indptr: Indices, indices: Indices, order: Indices, starts: Indices, later: Indices
-) -> tuple[Indices, Indices, Indices]:
+def structure_of(indptr: Indices, indices: Indices) -> tuple[Indices, Indices, Indices]:
+    order, starts, later = postordered(*minimum_degree(indptr, indices))
     n, size = len(order), starts[len(order)]
     nodes, cursor = np.zeros((n, 3), np.uint32), np.empty(n, np.uint32)
     mirror = np.empty(len(indices), np.uint32)

@@ -63,6 +63,11 @@ def inner(function: Function) -> Function:
     return _kernel(function, _nrt=False, no_cpython_wrapper=True)
 
 
+def inner_allocating(function: Function) -> Function:
+    """Compile as `compiled` does, for a kernel that only other kernels call, which is quicker."""
+    return _kernel(function, no_cpython_wrapper=True)
+
+
 def inlined(function: Function) -> Function:
     """Compile a short function into each kernel that calls it."""
     return cast(Function, njit(inline="always")(function))

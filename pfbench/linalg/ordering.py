@@ -8,12 +8,12 @@ a node's neighbours when it is eliminated are its column of L.
 import numpy as np
 
 from pfbench.arrays import Indices
-from pfbench.linalg.compiled import compiled
+from pfbench.linalg.compiled import inner_allocating
 
 _SPARE = 2  # room to grow at the end of each neighbour list
 
 
-@compiled
+@inner_allocating
 def minimum_degree(indptr: Indices, indices: Indices) -> tuple[Indices, Indices, Indices]:
     """Return (order, starts, later).
 
@@ -112,7 +112,7 @@ def minimum_degree(indptr: Indices, indices: Indices) -> tuple[Indices, Indices,
     return order, starts, later
 
 
-@compiled
+@inner_allocating
 def postordered(
     order: Indices, starts: Indices, later: Indices
 ) -> tuple[Indices, Indices, Indices]:
@@ -144,7 +144,7 @@ def postordered(
     return new_order, new_starts, new_later
 
 
-@compiled
+@inner_allocating
 def _grown(array: Indices, needed: int | np.int64) -> Indices:
     larger = np.empty(2 * needed, np.uint32)
     for k in range(len(array)):

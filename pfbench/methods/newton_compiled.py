@@ -88,6 +88,7 @@ def nr_compiled(job: Job) -> Answer:
     )
 
 
+@compiled
 def _analysis(indptr: Indices, indices: Indices) -> _Analysis:
     return rows_and_diagonal(indptr, indices) + block_lu.structure_of(indptr, indices)
 
