@@ -28,6 +28,7 @@ from pfbench.batch.kernel import (
     Types,
     eliminate,
     evaluate,
+    mismatch_at,
     read_rows,
     read_types,
     step_by_kept_factors,
@@ -55,6 +56,7 @@ _FINE = 1e-8  # an answer with no larger a mismatch needs no refining
 _FORWARDS_SHARE, _BACKWARDS_SHARE = 0.25, 0.4
 _FORWARDS_MISS, _BACKWARDS_MISS, _ROUNDING = 0.02, 0.2, 1e-9
 _SHARE_OF_A_FOLDS_MISS = 0.125
+_PAUSE = 4  # for so many groups, no step is tried forwards after all of one group have missed
 _PROBES, _PROBE_STEPS, _PROBE_LENGTH = 3, 5, 1e-3
 # No move that is this short, as a share of each voltage, can turn a branch too far.
 _SHORT = math.sin(MAX_ANGLE_STEP / 2)
@@ -115,10 +117,11 @@ def retrace(
 ) -> None:
     """Fill `found` for each answer. None is JOINED unless it meets the tolerance.
 
-    `there` is a second set of lanes, for the neighbour, and `v_set` is in the plan's order.
+    `there` is a second set of lanes with its own `power`, and `v_set` is in the plan's order.
     """
     here, own = lanes.work, lanes.admittances
     forwards = len(neighbour.kept) > 0 and outages.shape[1] == 0 and len(types) == 0
+    pause = 0
     for first in range(0, len(answers), WIDTH):
         count = min(WIDTH, len(answers) - first)
         if first == 0 or len(neighbour.voltages) > 1:
@@ -137,7 +140,8 @@ def retrace(
                 open_lanes |= 1 << lane
                 coarse |= (gauges[_MISMATCH, lane] > _FINE) << lane
 
-        near = open_lanes if forwards else 0
+        near = open_lanes if forwards and (coarse or pause <= 0) else 0
+        tried, pause = near, pause - 1
         # A coarse answer must also lie near the step for the powers that it should have drawn.
         for turn in range(0 if coarse else 1, 2):
             if near:
@@ -149,9 +153,12 @@ def retrace(
                 near &= _landed(gauges, share, neighbour.radius, neighbour.highest)
 
         if open_lanes & ~near & ~coarse:
+            pause = _PAUSE if tried and not near else pause
             evaluate(plan, there, own)
             _copy(there.power, here.wanted)
-            evaluate(plan, here, own)
+            for i in range(len(plan.rank)):
+                p, q = pair(here.power, i)
+                mismatch_at(plan, here, i, p, q)
             eliminate(plan, here, own, gauges[:0])
             substitute_back(plan, here)
             _measure(plan, here.v, there.v, here.step, gauges)

@@ -299,8 +299,9 @@ class SideBySide:
             scratch, shown = self._scratch(), np.empty(len(v), np.int8)
             lanes = lane_set(scratch[0], self.switches, opened.shape[1])
             own = kinds if types is None else kinds[rows]
+            there = scratch[1]._replace(power=scratch[1].wanted)
             given = for_kernels(injections[rows]), np.require(v, complex, ("C", "A", "W"))
-            fixed = schedule, self.switches, lanes, scratch[1], zeros(retrace.GAUGES), self._v_set
+            fixed = schedule, self.switches, lanes, there, zeros(retrace.GAUGES), self._v_set
             retrace.retrace(
                 *fixed, beside(rows), float(tolerance), *given, opened[rows], own, shown
             )

@@ -1,6 +1,7 @@
 """Judges a batch's answers as they arrive, and sums them up as the verdict of one cell."""
 
 from collections import Counter
+from itertools import count
 
 import numpy as np
 
@@ -33,13 +34,13 @@ class BatchJudge:
         self._batch, self._tolerance, self._figures = batch, tolerance, figures
         self._is_approximate, self._ends = is_approximate, Counter[Status]()
         self._whole, self._worst = Verdict(Status.CONVERGED), dict[str, float]()
-        self._done, self._note = 0, ""
+        self._done, self._note, self._chunks = 0, "", count()
 
     def add(self, chunk: Chunk, answer: BatchAnswer) -> None:
         batch, whole = self._batch, self._whole
         batch.tell(self._done, batch.count - batch.left_out)
         scenarios = chunk.scenarios
-        references = batch.references(self._done, len(scenarios))
+        references = batch.references(next(self._chunks))
         self._done, self._note = self._done + len(scenarios), answer.note or self._note
         score = self._approximations if self._is_approximate else self._solutions
         counted, figures = score(scenarios, answer, references)

@@ -74,10 +74,10 @@ class LoadNoise:
     def chunks(self, size: int) -> Iterator[Vector]:
         """Yield the factors of `size` scenarios at a time. The numbers do not depend on `size`."""
         random, order = np.random.RandomState(self.seed), np.argsort(self.network.ids)
+        is_sorted = bool((np.diff(order) > 0).all())
         for first in range(0, self.count, size):
-            factors = np.empty((min(size, self.count - first), len(order)))
-            factors[:, order] = random.normal(1, self.sigma, factors.shape)
-            yield factors
+            drawn = random.normal(1, self.sigma, (min(size, self.count - first), len(order)))
+            yield drawn if is_sorted else drawn.take(np.argsort(order), axis=1)
 
 
 def scenario_injections(
@@ -88,10 +88,11 @@ def scenario_injections(
     Each bus's generated P is multiplied by its factor in `dispatch`, if that is given. Under
     `loads_and_generation`, it also follows the total load.
     """
-    injections, demand = network.generation - factors * network.load, network.load.real
-    power = network.generation.real
+    injections, demand, power = factors * -network.load, network.load.real, network.generation.real
+    injections += network.generation
     if dispatch is not None:
-        injections, power = injections + (dispatch - 1) * power, dispatch * power
+        injections.real += (dispatch - 1) * power
+        power = dispatch * power
     if rule == "loads_and_generation" and demand.sum():
-        injections += (factors @ demand / demand.sum() - 1)[:, None] * power
+        injections.real += (factors @ demand / demand.sum() - 1)[:, None] * power
     return injections

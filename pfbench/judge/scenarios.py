@@ -141,7 +141,10 @@ class ScenarioJudge:
             if walks and neighbour is not None and wait <= 0:
                 before = len(left)
                 for steps in _STEPS:
-                    solutions[left], found[left] = self._walk(scenarios[left], neighbour, steps)
+                    if len(left) == count:  # which spares a copy
+                        solutions, found = self._walk(scenarios, neighbour, steps)
+                    elif len(left):
+                        solutions[left], found[left] = self._walk(scenarios[left], neighbour, steps)
                     left = left[~found[left]]
                 # Where walks keep failing, ever more scenarios are solved alone between them.
                 patience = 1 if 2 * len(left) <= before else 2 * patience
