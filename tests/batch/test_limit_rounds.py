@@ -89,7 +89,7 @@ def test_outages_own_starts_and_threads_stay_in_the_lanes(rule, tol, monkeypatch
 @pytest.mark.parametrize("rule", [{"slack": "free"}, {"release": True, "slack": "free"}], ids=str)
 def test_collapsed_rounds_are_judged_as_in_single_solves(rule):
     ppc = plain_ppc("case9")
-    ppc["gen"][1:, 3] = 2000, 20
+    ppc["gen"][1:, 3], ppc["gen"][2, 4] = 2000, 50
     grid = pfbench.prepare(ppc)
     rows = noisy(grid, 16, 0.02, (1.6, 2.0))
     starts = np.ones(rows.shape, complex)
@@ -102,6 +102,7 @@ def test_collapsed_rounds_are_judged_as_in_single_solves(rule):
     found = agreeing_statuses(many, singles)
     assert found["converged"]
     assert found["wrong_solution"]
+    assert (many.bus_types[many.converged, 2] == 1).any()
 
 
 def test_every_generator_is_within_its_limits_by_pypowers_matrices():
