@@ -6,24 +6,17 @@ import tracemalloc
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any, Final
 
 import numpy as np
-from batches import LIMITS, RULE, SCENARIOS, noisy_loads
-from best_modes import in_words, leads
+from batches import SCENARIOS, noisy_loads
 from common import PFBENCH, Targets, interleaved, process
 
 import pfbench
-from pfbench.arrays import Phasors
-from pfbench.driver.batch_mode import BatchJob
 from pfbench.driver.settings import Limits
 from pfbench.driver.solve import solve_network
 from pfbench.equations.starts import named_start
 from pfbench.equations.workspace import Workspace
-from pfbench.grid.network import Network, build_network
-from pfbench.grid.scaling import LoadNoise, scale_loading, scenario_injections
-from pfbench.grid.scenarios import ScenarioRows
-from pfbench.judge.problem import Problem
+from pfbench.grid.network import build_network
 from pfbench.methods.newton import NEWTON
 
 

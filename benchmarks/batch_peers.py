@@ -8,30 +8,19 @@ best on case9, and refactorising at every third step on case30, case118 and case
 """
 
 import sys
-import tempfile
-import tracemalloc
-from collections.abc import Callable
 from functools import partial
-from pathlib import Path
-from typing import Any, Final
+from typing import Any
 
 import numpy as np
 from batches import LIMITS, RULE, SCENARIOS, noisy_loads
 from best_modes import in_words, leads
-from common import PFBENCH, Targets, interleaved, process
+from common import Targets
 
 import pfbench
-from pfbench.arrays import Phasors
 from pfbench.driver.batch_mode import BatchJob
-from pfbench.driver.settings import Limits
-from pfbench.driver.solve import solve_network
-from pfbench.equations.starts import named_start
-from pfbench.equations.workspace import Workspace
-from pfbench.grid.network import Network, build_network
-from pfbench.grid.scaling import LoadNoise, scale_loading, scenario_injections
+from pfbench.grid.scaling import scale_loading
 from pfbench.grid.scenarios import ScenarioRows
 from pfbench.judge.problem import Problem
-from pfbench.methods.newton import NEWTON
 
 
 def race(name: str, targets: Targets) -> None:

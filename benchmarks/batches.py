@@ -44,9 +44,12 @@ def _count(network: Network, values: int) -> int:
 
 
 def judged(name: str, targets: Targets) -> None:
-    """The same batches with and without the judge, whose verdicts must be those of single solves."""
+    """Batches with and without the judge, whose verdicts must be those of single solves."""
     network, grid = build_network(pfbench.load_case(name)), pfbench.prepare(name)
-    noise, random = noisy_loads(network, count := _count(network, 500_000)), np.random.default_rng(1)
+    noise, random = (
+        noisy_loads(network, count := _count(network, 500_000)),
+        np.random.default_rng(1),
+    )
     levels = random.uniform(0.7, 1, (count, 1)) * network.injection
     outages = network.branches.rows[random.choice(openable_branches(network), count)] + 1
     warm = {"start": grid.solve().voltages}

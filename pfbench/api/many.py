@@ -1,13 +1,10 @@
 """What `Grid.solve_many` does: it checks the scenarios, solves them, and judges the answers."""
 
-from functools import cached_property
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pfbench.api import arguments
 from pfbench.arrays import Integers, Phasors
-from pfbench.batch.fastest import Fastest
 from pfbench.batch.lanes import WIDTH
 from pfbench.batch.side_by_side import Solutions, Starts
 from pfbench.driver.outcome import Status
@@ -70,7 +67,7 @@ class ManySolver:
         if rule is not None:
             return self._within_limits(scenarios, starts, limits, rule, threads, judged)
         rows, outages, generation = scenarios.injections, scenarios.outages, scenarios.generation
-        solver = self._fastest if method == "fastest" else self._judge.lanes
+        solver = self._judge.fastest if method == "fastest" else self._judge.lanes
         found = solver.solve(
             rows, self._at_set_points(starts), limits, threads, outages, generation
         )
@@ -78,10 +75,6 @@ class ManySolver:
             right = self._judge.plainly_right(scenarios, found.voltages, limits.tolerance, threads)
             self._by_references(scenarios, np.flatnonzero(found.converged & ~right), found, limits)
         return found
-
-    @cached_property
-    def _fastest(self) -> Fastest:
-        return Fastest(self._judge.lanes)
 
     def _within_limits(
         self,

@@ -78,7 +78,7 @@ class Batch:
             if self.q_rule:
                 solutions = self.judge.references_within_limits(chunk, self.q_rule, tell)
             else:
-                solutions = self.judge.references(chunk, tell)
+                solutions = self.judge.many_references(chunk, tell)
             missing, done = np.isnan(solutions[:, 0]), done + len(chunk)
             self.unsolvable += int(missing.sum())
             given = np.flatnonzero(~missing | keeps_unsolvable)

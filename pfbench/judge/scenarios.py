@@ -1,7 +1,8 @@
-"""Judges many scenarios of one network, each by a short walk from a neighbour that is judged.
+"""Judges many scenarios of one network, each from a neighbour that is judged.
 
 A solution that is joined to an operating solution without passing a fold is joined to the unloaded
-network too. Whatever these walks cannot settle is left to the judge of single answers.
+network too. One Newton step shows that for most answers (`batch/retrace.py`), and a walk for most
+others. Whatever these cannot settle is left to the judge of single answers.
 """
 
 from collections.abc import Callable
@@ -11,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pfbench.arrays import Integers, Mask, Phasors, Vector
+from pfbench.batch.fastest import Fastest
 from pfbench.batch.limit_rounds import LimitRounds
 from pfbench.batch.retrace import Neighbour
 from pfbench.batch.side_by_side import SideBySide
@@ -20,6 +22,7 @@ from pfbench.driver.q_limits import QRule
 from pfbench.driver.settings import Limits
 from pfbench.equations.balance import largest_mismatches
 from pfbench.equations.operating import highest_allowed, keeps_the_unloaded_sign
+from pfbench.equations.polar import PolarEquations
 from pfbench.grid.case import PQ
 from pfbench.grid.flows import rounding_floor
 from pfbench.grid.outages import NO_OUTAGE, beside_a_capacitor
@@ -78,6 +81,26 @@ class ScenarioJudge:
                 network = scenarios.applied(self._problem.network, row)
                 rows[row] = keeps_the_unloaded_sign(network, v[row], self._problem.workspace)
         return rows
+
+    def many_references(
+        self, scenarios: ScenarioRows, tell: Callable[[int], None] = lambda done: None
+    ) -> Phasors:
+        """Do what `references` does. Solving a row and checking it is quicker than a walk to it."""
+        if (neighbour := self.neighbour) is None or not self._solves_are_exact:
+            return self.references(scenarios, tell)
+        given = scenarios.injections, neighbour.voltages[0], self._exactly, 1, scenarios.outages
+        solutions = self.fastest.solve(*given).voltages
+        left = np.flatnonzero(
+            ~self.plainly_right(scenarios, solutions, 2 * self._exactly.tolerance)
+        )
+        if len(left):
+            done = len(scenarios) - len(left)
+            solutions[left] = self.references(scenarios[left], lambda more: tell(done + more))
+        return solutions
+
+    @cached_property
+    def fastest(self) -> Fastest:
+        return Fastest(self.lanes)
 
     def references_within_limits(
         self, scenarios: ScenarioRows, rule: QRule, tell: Callable[[int], None] = lambda done: None
@@ -199,6 +222,15 @@ class ScenarioJudge:
     def _exactly(self) -> Limits:
         """The limits of a solve whose answer may serve as a reference."""
         return Limits(max(_EXACT_PU, rounding_floor(self._problem.network)), _MOST_ITERATIONS)
+
+    @cached_property
+    def _solves_are_exact(self) -> bool:
+        """Whether the mismatch that such a solve leaves, at every bus, moves no voltage by much."""
+        assert self.neighbour is not None
+        v, problem = self.neighbour.voltages[0], self._problem
+        eq = PolarEquations(problem.network, v, problem.workspace)
+        error = eq.factorize(eq.start).solve(np.full(len(eq.start), self._exactly.tolerance))
+        return bool(np.abs(error).max(initial=0) < SAME_PU / 10)
 
     @cached_property
     def _beside_a_capacitor(self) -> Mask:

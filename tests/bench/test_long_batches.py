@@ -85,9 +85,9 @@ def test_memory_does_not_grow_with_the_batch(write, records_of, short_chunks, sc
 
 
 def test_references_are_found_once_for_all_methods(records_of, short_chunks, monkeypatch):
-    counts, find = [], ScenarioJudge.references
+    counts, find = [], ScenarioJudge.many_references
     monkeypatch.setattr(
-        ScenarioJudge, "references", lambda *a: counts.append(len(a[1])) or find(*a)
+        ScenarioJudge, "many_references", lambda *a: counts.append(len(a[1])) or find(*a)
     )
     records = records_of("cases: case9\nmethods: [nr, fdxb]\nscenarios: {sigma: 0.1, count: 40}")
     assert [record.verdict.scenarios_solved for record in records] == [40, 40]
