@@ -3,6 +3,8 @@
 import html
 import os
 import warnings
+from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,7 +13,8 @@ from pfbench.ranking.presentation import tables_of
 from pfbench.report.render import render
 from pfbench.report.tables import chosen_tables
 from pfbench.runs.finding import names_a_spec, open_run
-from pfbench.runs.store import Store
+from pfbench.runs.store import CELLS, Store
+from pfbench.runs.store_writer import PREVIOUS
 from pfbench.runs.stored_form import FRAME_COLUMNS, as_row
 from pfbench.runs.view import laid_out_anew
 from pfbench.wording import counted
@@ -22,17 +25,36 @@ if TYPE_CHECKING:
 _MOST_TABLES_SHOWN = 6
 
 
+def _identity_of_cells(folder: Path) -> tuple[int, int] | None:
+    """Identify a run's file of cells, in a way that moving it does not change."""
+    try:
+        facts = (folder / CELLS).stat()
+    except OSError:
+        return None
+    return facts.st_dev, facts.st_ino
+
+
 class Results:
     """A stored run of an experiment. Get one from `pfbench.run` or `pfbench.load_results`.
 
     The examples of its methods use the run that the example of `pfbench.run` makes.
 
     Attributes:
-        path: The folder that holds the run.
+        path: The folder that holds the run. It is under `previous/` once a later run has its place.
     """
 
     def __init__(self, store: Store) -> None:
-        self._store = store
+        self._opened, self._folder = store, store.path.absolute()
+        self._cells = _identity_of_cells(store.path)
+
+    @property
+    def _store(self) -> Store:
+        """The run, also once the working folder has changed or a later run has moved it aside."""
+        aside = (self._folder / PREVIOUS).glob("*")
+        for folder in chain([self._opened.path, self._folder], aside):
+            if _identity_of_cells(folder) == self._cells:
+                return replace(self._opened, path=folder)
+        return self._opened
 
     def __repr__(self) -> str:
         return f"<Results in {self.path}>"

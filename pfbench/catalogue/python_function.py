@@ -14,13 +14,16 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import fields
 from functools import cached_property, lru_cache
+from importlib import import_module
+from numbers import Number
 from pathlib import Path
-from types import CodeType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
 
 from pfbench.catalogue.plugin_file import PluginFile
+from pfbench.driver.import_scope import python_folders
 from pfbench.driver.method import Method
 from pfbench.errors import InputError
 
@@ -51,13 +54,19 @@ class PythonFunction:
     @cached_property
     def methods(self) -> dict[str, Method]:
         """A worker loads the function in its first cell, which is then blamed for any failure."""
-        return {self.name: pickle.loads(self._pickled)}
+        pickled = io.BytesIO(self._pickled)
+        for name, (folder, values) in pickle.load(pickled).items():
+            if folder not in sys.path:
+                sys.path.append(folder)
+            vars(import_module(name)).update(values)
+        return {self.name: pickle.load(pickled)}
 
     @cached_property
     def text(self) -> str:
         """What counts as its code: a hash of all that it uses, and its source if there is any."""
         method, hashed = self.methods[self.name], io.BytesIO()
-        self._dump(_Fingerprinter(hashed))
+        modules = self._dump(fingerprinter := _Fingerprinter(hashed))
+        fingerprinter.dump({name: values for name, (_, values) in modules.items()})
         texts = [hashlib.sha256(hashed.getvalue()).hexdigest()]
         module = sys.modules.get(method.function.__module__)
         with suppress(OSError, TypeError, InputError):
@@ -70,10 +79,11 @@ class PythonFunction:
 
     @cached_property
     def _pickled(self) -> bytes:
-        self._dump(_Pickler(pickled := io.BytesIO()))
-        return pickled.getvalue()
+        modules = self._dump(_Pickler(pickled := io.BytesIO()))
+        return pickle.dumps(modules) + pickled.getvalue()
 
-    def _dump(self, pickler: Any) -> None:
+    def _dump(self, pickler: "_Pickler") -> dict[str, tuple[str, dict[str, Any]]]:
+        """Pickle the method. Return the folder and settings of each user's module that it names."""
         try:
             pickler.dump(self.methods[self.name])
         except Exception as error:
@@ -82,6 +92,23 @@ class PythonFunction:
                 f"uses: {error}; make that object inside the function, or in a module that it "
                 "imports"
             ) from None
+        return {
+            name: (str(place.parents[name.count(".") + (place.stem == "__init__")]), _plain(module))
+            for name, module in sorted(sys.modules.items())
+            if name.partition(".")[0] in pickler.packages - {"__main__"}
+            and (file := getattr(module, "__file__", None))
+            and not file.startswith(python_folders())
+            and (place := Path(file).absolute())
+        }
+
+
+def _plain(module: ModuleType) -> dict[str, Any]:
+    """Return a module's settings, which a notebook may have changed since it was imported."""
+    return {
+        name: value
+        for name, value in vars(module).items()
+        if not name.startswith("_") and isinstance(value, Number | str | None)
+    }
 
 
 def _is_imported_by_name(function: Callable[..., Any]) -> bool:
@@ -91,7 +118,16 @@ def _is_imported_by_name(function: Callable[..., Any]) -> bool:
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     """Also takes a helper under `functools.cache`, which would be looked up by name in a worker."""
 
+    def __init__(self, file: io.BytesIO) -> None:
+        super().__init__(file)
+        self.packages: set[str] = set()
+        """Those whose modules, functions or classes the pickle names."""
+
     def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, ModuleType):
+            self.packages.add(value.__name__.partition(".")[0])
+        elif isinstance(value, FunctionType | type) and _is_imported_by_name(value):
+            self.packages.add(str(value.__module__).partition(".")[0])
         if isinstance(value, _CACHED) and not _is_imported_by_name(value):
             return _cached, (value.__wrapped__, value.cache_parameters())
         return super().reducer_override(value)

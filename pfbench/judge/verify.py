@@ -89,7 +89,8 @@ def verify(outcome: Outcome, problem: Problem, tolerance: float, q_rule: QRule |
         verdict.status, verdict.detail = _judge_by_rounds(outcome, problem, q_rule)
         if outcome.own_limits and exact is not None:
             held = replace(outcome.network, types=problem.network.types)
-            if len(buses := wrong_side(held, exact)):  # no rounds of ours show why they are held
+            allowed = 0 if reference is None else len(wrong_side(held, reference))
+            if len(buses := wrong_side(held, exact)) > allowed:  # no rounds show why they are held
                 verdict.status = Status.WRONG_SOLUTION
                 verdict.detail = (
                     f"it holds {named_buses(held.ids[buses])} at a Q limit, on the wrong side of "

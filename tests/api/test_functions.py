@@ -1,5 +1,6 @@
 """A decorated function stands wherever a method's name does, also in a notebook."""
 
+import importlib
 import json
 import pickle
 import threading
@@ -186,3 +187,29 @@ def test_a_notebook_solves_runs_resumes_and_redefines(monkeypatch, tmp_path):
     monkeypatch.setattr(pickle, "loads", None)
     assert "Mine" in pfbench.load_results("here").tables()
     assert cli("table", "here").exit_code == 0
+
+
+def test_results_keep_their_own_run_when_another_takes_its_folder(tmp_path, monkeypatch):
+    first, second = (
+        pfbench.run({"cases": c, "methods": "nr"}, repeats=1) for c in ("case9", "case14")
+    )
+    monkeypatch.chdir(tmp_path / "results")
+    assert [list(each.to_frame().case) for each in (first, second)] == [["case9"], ["case14"]]
+    assert (first.path.parent.name, "case9" in first.tables()) == ("previous", True)
+
+
+def test_a_function_runs_with_its_modules_settings_as_they_are_now(write, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.syspath_prepend(write("library/tuning.py", "DAMPING = 1.0").parent)
+        tuning = importlib.import_module("tuning")
+
+    @pfbench.method("tuned")
+    def tuned(eq, x):
+        while True:
+            yield (x := x + tuning.DAMPING * eq.newton_step(x))
+
+    before = methods_of(tuned)[0].plugins[0].text
+    tuning.DAMPING = 0.5
+    frame = pfbench.run({"cases": "case9", "methods": tuned}, repeats=1).to_frame()
+    assert frame.iterations[0] == pfbench.solve("case9", tuned, start="flat").iterations > 20
+    assert methods_of(tuned)[0].plugins[0].text != before
