@@ -1,20 +1,28 @@
-"""N-1 against the other tools' best modes, and the memory of large analyses."""
+"""N-1 against the other tools' best modes and an earlier release, and the memory of large analyses.
 
+Run it in a clone. `--quick` makes only the race on case1354pegase.
+"""
+
+import subprocess
+import sys
 import tempfile
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+from against_release import ROOT, calls
 from best_modes import in_words, leads
 from common import PFBENCH, Targets, interleaved, process
 from lightsim2grid.algorithm import AlgorithmType
 from lightsim2grid.contingencyAnalysis import ContingencyAnalysisCPP
 
 from pfbench import load_case
+from pfbench.arrays import Integers
 from pfbench.contingency.analysis import Analysis
 from pfbench.contingency.changes import Elements
+from pfbench.contingency.check import check_contingencies
 from pfbench.contingency.lists import all_outages
-from pfbench.contingency.model import Update
 from pfbench.contingency.study import ModelName, build_model
 from pfbench.driver.batch_mode import BatchJob
 from pfbench.driver.external import timed
@@ -23,48 +31,88 @@ from pfbench.grid.scenarios import ScenarioRows, openable_branches
 from pfbench.judge.problem import Problem
 from pfbench.peers.lightsim import grid_model
 
-TOLERANCE = 1e-8
+TOLERANCE, RELEASE, SAMPLE = 1e-8, "38af3a8", 200
+EVERY_NTH = """
+import pfbench
+from pfbench.contingency.check import check_contingencies
+case = pfbench.load_case("{case}")
+outages = [k + 1 for k in range(0, len(case.branches), {step}) if case.branches.status[k]]
+call = lambda: check_contingencies(case, outages=outages)
+check_contingencies(case, outages=outages[::8])
+"""
 
 
-def ours(problem: Problem, model: ModelName, update: Update = "fastest") -> int:
+def ours(problem: Problem, model: ModelName, rows: Integers | slice = slice(None)) -> int:
     """From the solved base case to every outage's flows and violations."""
     network, v = problem.network, np.asarray(problem.reference())
-    analysis = Analysis(build_model(model, network, Elements.of(network), v, TOLERANCE, update))
-    return int(analysis.check(all_outages(analysis.model.elements)).solved.sum())
+    analysis = Analysis(build_model(model, network, Elements.of(network), v, TOLERANCE))
+    return int(analysis.check(all_outages(analysis.model.elements)[rows]).solved.sum())
 
 
 def ac_race(name: str, targets: Targets) -> None:
     """Our time includes the analysis of the matrices, the flows and the violations.
 
-    The other tools get only the outages that split nothing, and their analysis is not timed.
-    lightsim2grid's time includes its flows, and p3s has no routine for them.
+    We solve the whole list, with the search on outages that have no solution. The other tools get
+    an even sample of those that split nothing, and their analysis is not timed. lightsim2grid's
+    time includes its flows, and p3s has no routine for them.
     """
     problem = Problem.of(load_case(name))
     network, outages = problem.network, openable_branches(problem.network)
-    rows = ScenarioRows(np.tile(network.injection, (len(outages), 1)), outages)
+    sample = outages[:: len(outages) // SAMPLE]
+    rows = ScenarioRows(np.tile(network.injection, (len(sample), 1)), sample)
     job = BatchJob(network, np.asarray(problem.reference()), Limits(TOLERANCE, 30), False)
-    solved = (analyse := partial(ours, problem, "ac"))()
-    ahead = leads(job, rows, analyse, solved, 5, {"lightsim2grid": lightsim_flow_seconds(problem)})
-    targets.add(f"AC N-1 on {name}", in_words(ahead, solved), "5x (goal 10x)", ahead[0].ratio >= 5)
-    times = interleaved(
-        {"default": analyse, "compensation": partial(analyse, "compensation")}, rounds=3
-    )
-    measured = f"{times['compensation'] / times['default']:.1f}x ({times['default']:.2f} s)"
-    targets.add(f"AC N-1 on {name}, against our compensation", measured)
+    whole, part = partial(ours, problem, "ac"), partial(ours, problem, "ac", sample)
+    times, solved = interleaved({"whole": whole, "part": part}, rounds=1), part()
+    scale = times["part"] / len(sample) / (times["whole"] / len(outages))
+    flows = {"lightsim2grid": lightsim_flow_seconds(problem) * len(sample)}
+    ahead = [x._replace(ratio=x.ratio * scale) for x in leads(job, rows, part, solved, 1, flows)]
+    measured = f"{in_words(ahead, solved)}; {times['whole']:.2f} s"
+    targets.add(f"AC N-1 on {name}", measured, "10x", ahead[0].ratio >= 10)
 
 
-def lightsim_analysis(problem: Problem, grid: Any, algorithm: Any) -> Any:
+def against_the_release(targets: Targets) -> None:
+    """Each tree solves every nth outage in a process of its own, with the base case and set-up."""
+    with tempfile.TemporaryDirectory() as scratch:
+        release = Path(scratch, "release")
+        subprocess.run(["git", "clone", "-q", "--no-checkout", ROOT, release], check=True)
+        subprocess.run(["git", "-C", release, "checkout", "-q", RELEASE], check=True)
+        trees = [{"PYTHONPATH": str(t), "OPENBLAS_NUM_THREADS": "1"} for t in (ROOT, release)]
+        for case, step in ("case_ACTIVSg10k", 3), ("case_ACTIVSg25k", 11):
+            setup = EVERY_NTH.format(case=case, step=step)
+            now, before = (calls(setup, 1, Path(scratch), tree) for tree in trees)
+            measured = f"{before / now:.1f}x ({now:.1f} against {before:.1f} s)"
+            what = f"AC N-1 on {case}, 1 outage in {step}, against {RELEASE}"
+            targets.add(what, measured, "2x", before >= 2 * now)
+
+
+def threads_and_q_limits(name: str, targets: Targets) -> None:
+    check = partial(check_contingencies, load_case(name))
+    ways = {"one": check, "two": partial(check, threads=2), "Q": partial(check, q_limits=True)}
+    times = interleaved(ways, rounds=1)
+    same = list(ways["two"]().contingencies) == list(check().contingencies)
+    measured = f"{times['one'] / times['two']:.1f}x, {'the same' if same else 'other'} rows"
+    targets.add(f"AC N-1 on {name}, two threads over one", measured, "the same rows", same)
+    targets.add(f"AC N-1 on {name}, under Q limits", f"{times['Q']:.1f} s")
+
+
+def lightsim_analysis(problem: Problem, grid: Any, algorithm: Any, count: int = 0) -> Any:
+    """Solve the first `count` outages, or else all."""
     analysis = ContingencyAnalysisCPP(grid)
     analysis.change_algorithm(algorithm)
     analysis.nb_thread = 1
-    analysis.add_all_n1()
+    if count:
+        analysis.add_multiple_n1(list(range(count)))
+    else:
+        analysis.add_all_n1()
     analysis.compute(np.array(problem.reference()), 10, TOLERANCE * problem.network.case.base_mva)
     return analysis
 
 
 def lightsim_flow_seconds(problem: Problem) -> float:
-    analysis = lightsim_analysis(problem, grid_model(problem.network), AlgorithmType.NRSing_KLU)
-    return min(timed(analysis.compute_power_flows)[1] for _ in range(3))
+    """Return the time that the flows take for each outage."""
+    grid = grid_model(problem.network)
+    analysis = lightsim_analysis(problem, grid, AlgorithmType.NRSing_KLU, SAMPLE)
+    return min(timed(analysis.compute_power_flows)[1] for _ in range(3)) / SAMPLE
 
 
 def lightsim_dc(problem: Problem, grid: Any) -> int:
@@ -75,20 +123,25 @@ def lightsim_dc(problem: Problem, grid: Any) -> int:
 
 def dc_race(name: str, targets: Targets) -> None:
     problem = Problem.of(load_case(name))
-    calls = {
+    both = {
         "ours": partial(ours, problem, "dc"),
         "theirs": partial(lightsim_dc, problem, grid_model(problem.network)),
     }
-    own, other = interleaved(calls, rounds=2).values()
-    solved = " and ".join(str(call()) for call in calls.values())
+    own, other = interleaved(both, rounds=2).values()
+    solved = " and ".join(str(call()) for call in both.values())
     measured = f"{other / own:.1f}x ({own:.2f} against {other:.2f} s; {solved} outages solved)"
     targets.add(f"DC N-1 on {name}, against lightsim2grid", measured, "2x", other / own >= 2)
 
 
 if __name__ == "__main__":
     results = Targets()
-    for case in "case1354pegase", "case2869pegase":
+    ac_race("case1354pegase", results)
+    if "--quick" in sys.argv:
+        results.report()
+    for case in "case_ACTIVSg2000", "case2869pegase":
         ac_race(case, results)
+    against_the_release(results)
+    threads_and_q_limits("case2869pegase", results)
     dc_race("case2869pegase", results)
     for what, arguments, most in (
         ("DC N-1 on case_ACTIVSg25k", ["case_ACTIVSg25k"], 2000),

@@ -29,6 +29,8 @@ from pfbench.grid.scenarios import ScenarioRows
 _FEWEST_BUSES, _FEWEST_ROWS, _FEWEST_VALUES = 100, 8 * WIDTH, 2**16
 _FEWEST_TO_SORT = 16 * WIDTH
 _FIRST_WAVE_VALUES = 2**11
+_AT_STAKE = 0.03  # the share of Newton's time that a trial may lose, beyond what it has saved
+_FAILURE_COST = 2.5  # in chord steps, of a row that does not contract
 _MOST_IN_A_CLUSTER = 32 * WIDTH
 _MOST_DIRECT_ITERATIONS = 7  # a central row that takes more may have wandered to another solution
 _SAMPLED_ROWS, _FEATURES = 8, 16
@@ -84,11 +86,12 @@ class Fastest:
         return lanes.completed(ends[:4], ScenarioRows(injections, None, generation), starts, limits)
 
     def _while_it_pays(self, batch: _Batch, anchor: Anchor, rows: Integers) -> tuple[int, float]:
-        """Iterate rows in waves that double. Return how many were tried, and the cost saved."""
+        """Iterate rows in growing waves. Return how many were tried, and the cost saved."""
         ends, tried, saved = batch.ends, 0, 0.0
-        fewest = WIDTH * max(1, _FIRST_WAVE_VALUES // len(batch.start) // WIDTH)
-        while tried < len(rows) and saved >= 0:
-            wave = rows[tried : tried + max(fewest, tried)]
+        fewest = max(WIDTH, _FIRST_WAVE_VALUES // len(batch.start))
+        while tried < len(rows):
+            at_stake = saved + _AT_STAKE * len(rows) * self._newton_cost if tried else 0
+            wave = rows[tried : tried + int(max(fewest, at_stake / _FAILURE_COST)) // WIDTH * WIDTH]
             self._iterate(batch, anchor, wave)
             steps = np.maximum.reduceat(ends.iterations[wave], np.arange(0, len(wave), WIDTH))
             solved = np.count_nonzero(ends.endings[wave] == CONVERGED)
@@ -113,7 +116,10 @@ class Fastest:
                     _copy(found, slice(None), batch.ends, some)
 
         threads = batch.threads if len(rows) * len(batch.start) >= _FEWEST_VALUES // 2 else 1
-        in_chunks(iterate_chunks, (len(rows), len(batch.start)), threads)
+        as_they_are = batch.injections.dtype == complex and batch.injections.flags.carray
+        in_place = as_they_are and rows[-1] - rows[0] < len(rows)
+        fewest = _MOST_IN_A_CLUSTER if in_place else WIDTH  # copies have to stay in cache
+        in_chunks(iterate_chunks, (len(rows), len(batch.start)), threads, fewest)
 
     def _in_clusters(self, batch: _Batch, rows: Integers) -> None:
         features = _features(batch.injections, rows)
@@ -133,7 +139,7 @@ class Fastest:
             if len(shared.kept):
                 left = np.sort(rows[members][batch.ends.endings[rows[members]] != CONVERGED])
                 saved += self._while_it_pays(batch, self._chord.anchor(v, shared), left)[1]
-            if saved < -0.02 * len(rows) * self._newton_cost:
+            if saved < -_AT_STAKE * len(rows) * self._newton_cost:
                 return
 
     def _rest_by_newton(self, batch: _Batch) -> Ends:
