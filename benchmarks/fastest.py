@@ -20,7 +20,7 @@ from pfbench.grid.scaling import LoadNoise, scenario_injections
 from pfbench.grid.scenarios import ScenarioRows, openable_branches
 
 RACES = {"case1354pegase": 400, "case2869pegase": 200, "case9241pegase": 160}
-KINDS = {"case9": 4000, "case300": 1000, "case1354pegase": 256, "case_ACTIVSg2000": 160}
+KINDS = {"case9": 4000, "case300": 1000, "case1354pegase": 320, "case_ACTIVSg2000": 200}
 
 
 def noisy(network: Network, count: int, sigma: float = 0.02) -> Phasors:
@@ -51,7 +51,7 @@ def kinds(network: Network, v: Phasors, count: int) -> Iterator[tuple[str, Phaso
     yield "40 % noise", noisy(network, count, 0.4), {}
     yield "one step away", noisy(network, count, 1e-6), {}
     yield "5 rows", easy[:5], {}
-    yield "64 wild rows", noisy(network, 64, 0.2), {}
+    yield "100 wild rows", noisy(network, 100, 0.2), {}
     yield "own starts", easy[:64], {"start": np.tile(v, (64, 1))}
     numbers = network.branches.rows[openable_branches(network)] + 1
     yield "outages", easy[:64], {"outages": random.choice(numbers, 64)}

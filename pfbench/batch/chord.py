@@ -90,7 +90,8 @@ class Spare(NamedTuple):
 
 def _spare_for(plan: Schedule) -> Spare:
     size = len(plan.rank)
-    return Spare(np.arange(size, dtype=np.uint32), *np.zeros((2, size), np.uint32), zeros(2 * size))
+    path, on_path = np.zeros((2, size), np.uint32)
+    return Spare(np.arange(size, dtype=np.uint32), path, on_path, zeros(2 * size))
 
 
 class Chord:
@@ -200,7 +201,7 @@ def _forwards(plan: Schedule, kept: Vector, pivots: Indices, step: Vector) -> No
 
 
 @inlined
-def _back_at(plan: Schedule, kept: Vector, step: Vector, k: int) -> tuple[Lanes, Lanes]:
+def _back_at(plan: Schedule, kept: Vector, step: Vector, k: Any) -> tuple[Lanes, Lanes]:
     """Store and return the step at a pivot, given that at the later ones."""
     x, upper = pair(step, k), 2 * len(plan.rank) + len(plan.later)
     for link in range(plan.starts[k], plan.starts[k + 1]):

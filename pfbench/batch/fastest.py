@@ -26,13 +26,13 @@ from pfbench.grid.outages import NO_OUTAGE
 from pfbench.grid.scenarios import ScenarioRows
 
 # With fewer than these, a trial that fails would cost over a tenth of Newton's time.
-_FEWEST_BUSES, _FEWEST_ROWS, _FEWEST_VALUES = 100, 8 * WIDTH, 2**16
+_FEWEST_BUSES, _FEWEST_ROWS, _FEWEST_VALUES = 1000, 8 * WIDTH, 2**17
 _FEWEST_TO_SORT = 16 * WIDTH
-_FIRST_WAVE_VALUES = 2**11
 _AT_STAKE = 0.03  # the share of Newton's time that a trial may lose, beyond what it has saved
 _FAILURE_COST = 2.5  # in chord steps, of a row that does not contract
 _MOST_IN_A_CLUSTER = 32 * WIDTH
 _MOST_DIRECT_ITERATIONS = 7  # a central row that takes more may have wandered to another solution
+_MOST_COPIED_VALUES = 2**21
 _SAMPLED_ROWS, _FEATURES = 8, 16
 
 
@@ -79,19 +79,25 @@ class Fastest:
         if len(first_step.kept):
             anchor = self._chord.anchor(starts, first_step)
             tried, _ = self._while_it_pays(batch, anchor, np.arange(count))
-        if count - tried >= max(_FEWEST_TO_SORT, 2 * _FEWEST_VALUES / size):
+        if count - tried >= max(_FEWEST_TO_SORT, 3 * _FEWEST_VALUES / size):
             with np.errstate(all="ignore"):
                 self._in_clusters(batch, np.flatnonzero(ends.endings != CONVERGED))
-        ends = self._rest_by_newton(batch)
+        solved = ends.endings == CONVERGED
+        if solved.mean() > 0.5:
+            self._by_newton(batch, np.flatnonzero(~solved))
+        else:  # it is quicker to move the solved rows than the rest
+            found = Ends._make(column[solved] for column in ends)
+            del batch, ends  # fresh memory would cost a twentieth of the time
+            ends = lanes.attempt(injections, starts, limits, threads, None, solved, first_step)
+            _copy(found, slice(None), ends, solved)
         return lanes.completed(ends[:4], ScenarioRows(injections, None, generation), starts, limits)
 
     def _while_it_pays(self, batch: _Batch, anchor: Anchor, rows: Integers) -> tuple[int, float]:
         """Iterate rows in growing waves. Return how many were tried, and the cost saved."""
         ends, tried, saved = batch.ends, 0, 0.0
-        fewest = max(WIDTH, _FIRST_WAVE_VALUES // len(batch.start))
         while tried < len(rows):
             at_stake = saved + _AT_STAKE * len(rows) * self._newton_cost if tried else 0
-            wave = rows[tried : tried + int(max(fewest, at_stake / _FAILURE_COST)) // WIDTH * WIDTH]
+            wave = rows[tried : tried + int(max(WIDTH, at_stake / _FAILURE_COST)) // WIDTH * WIDTH]
             self._iterate(batch, anchor, wave)
             steps = np.maximum.reduceat(ends.iterations[wave], np.arange(0, len(wave), WIDTH))
             solved = np.count_nonzero(ends.endings[wave] == CONVERGED)
@@ -102,29 +108,35 @@ class Fastest:
         return tried, saved
 
     def _iterate(self, batch: _Batch, anchor: Anchor, rows: Integers) -> None:
-        """Iterate these rows, which are in order."""
+        """Iterate these rows, which are in order, unless Newton's method would be quicker."""
+        most = min(batch.limits.max_iterations, int(self._newton_cost) - 1)
+        limits = Limits(batch.limits.tolerance, most)
 
         def iterate_chunks(chunks: Iterator[slice]) -> None:
             for chunk in chunks:
                 some = rows[chunk]
                 if some[-1] - some[0] < len(some):  # consecutive rows need no copy
                     span = slice(some[0], some[-1] + 1)
-                    views = Ends(*(column[span] for column in batch.ends))
-                    self._chord.attempt(anchor, batch.injections[span], batch.limits, ends=views)
+                    views = Ends._make(column[span] for column in batch.ends)
+                    self._chord.attempt(anchor, batch.injections[span], limits, ends=views)
                 else:
-                    found = self._chord.attempt(anchor, batch.injections[some], batch.limits)
+                    found = self._chord.attempt(anchor, batch.injections[some], limits)
                     _copy(found, slice(None), batch.ends, some)
 
-        threads = batch.threads if len(rows) * len(batch.start) >= _FEWEST_VALUES // 2 else 1
+        threads = batch.threads if len(rows) * len(batch.start) >= _FEWEST_VALUES // 4 else 1
         as_they_are = batch.injections.dtype == complex and batch.injections.flags.carray
         in_place = as_they_are and rows[-1] - rows[0] < len(rows)
         fewest = _MOST_IN_A_CLUSTER if in_place else WIDTH  # copies have to stay in cache
         in_chunks(iterate_chunks, (len(rows), len(batch.start)), threads, fewest)
 
     def _in_clusters(self, batch: _Batch, rows: Integers) -> None:
-        features = _features(batch.injections, rows)
+        buses, features = _features(batch.injections, rows)
         count = WIDTH * -(-len(rows) // (WIDTH * _MOST_IN_A_CLUSTER))
         clusters = list(_clusters(features, count))
+        at_start = batch.start[buses] * np.conj(self._lanes.network.ybus @ batch.start)[buses]
+        from_start = np.linalg.norm(features - at_start.real, axis=1).mean()
+        if not np.mean([cluster.radius for cluster in clusters]) < from_start / 3:
+            return  # a centre would be little nearer to its rows than the start is
         centres = rows[[cluster.centre for cluster in clusters]]
         most = min(batch.limits.max_iterations, _MOST_DIRECT_ITERATIONS)
         found = self._newton(batch, centres, Limits(batch.limits.tolerance, most))
@@ -142,17 +154,11 @@ class Fastest:
             if saved < -_AT_STAKE * len(rows) * self._newton_cost:
                 return
 
-    def _rest_by_newton(self, batch: _Batch) -> Ends:
-        """Return the ends of all rows. Whichever are fewer, the solved or the rest, are copied."""
-        solved = batch.ends.endings == CONVERGED
-        if np.count_nonzero(solved) > 2 * WIDTH or not len(batch.first_step.kept):
-            if len(rest := np.flatnonzero(~solved)):
-                _copy(self._newton(batch, rest, batch.limits), slice(None), batch.ends, rest)
-            return batch.ends
-        given = batch.injections, batch.start, batch.limits, batch.threads
-        ends = self._lanes.attempt(*given, skipped=solved, first_step=batch.first_step)
-        _copy(batch.ends, solved, ends, solved)
-        return ends
+    def _by_newton(self, batch: _Batch, rows: Integers) -> None:
+        step = max(_FEWEST_ROWS * batch.threads, _MOST_COPIED_VALUES // len(batch.start))
+        for first in range(0, len(rows), step):
+            some = rows[first : first + step]
+            _copy(self._newton(batch, some, batch.limits), slice(None), batch.ends, some)
 
     def _newton(self, batch: _Batch, rows: Integers, limits: Limits) -> Ends:
         given = batch.injections[rows], batch.start, limits, batch.threads
@@ -168,12 +174,12 @@ class _Cluster(NamedTuple):
     """The members' typical distance from the middle."""
 
 
-def _features(injections: NDArray[Any], rows: Integers) -> Vector:
-    """Return each row's active power at the buses where a sample of the rows differs most."""
+def _features(injections: NDArray[Any], rows: Integers) -> tuple[Integers, Vector]:
+    """Return the buses at which a sample of the rows differs most, and each row's P there."""
     sample = injections[rows[:: len(rows) // _SAMPLED_ROWS]].real
     buses = np.argpartition(np.ptp(sample, axis=0), -_FEATURES)[-_FEATURES:]
     powers = np.asarray(injections[rows[:, None], buses].real, float)
-    return np.where(np.abs(powers) < 1e100, powers, 0)
+    return buses, np.where(np.abs(powers) < 1e100, powers, 0)
 
 
 def _clusters(features: Vector, count: int) -> Iterator[_Cluster]:

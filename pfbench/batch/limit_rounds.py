@@ -140,10 +140,10 @@ class LimitRounds:
 
         def solve_chunks(chunks: Iterator[slice]) -> None:
             for rows in chunks:
-                some = LimitedEnds(*(column[rows] for column in ends))
+                some = LimitedEnds._make(column[rows] for column in ends)
                 start = starts(rows) if callable(starts) else starts
                 given = ScenarioRows(injections[rows], opened[rows], made[rows])
-                own = ranges and Ranges(*(column[rows] for column in ranges))
+                own = ranges and Ranges._make(column[rows] for column in ranges)
                 with np.errstate(all="ignore"):
                     self._rounds(given, start, limits, neighbour, own, some)
 
@@ -179,7 +179,7 @@ class LimitRounds:
         )
         ends.joined[rows], types = neighbour is not None, None
         if ranges:
-            own = Ranges(*(column[rows[:, None], buses] for column in ranges))
+            own = Ranges._make(column[rows[:, None], buses] for column in ranges)
             state, types = state._replace(**own._asdict()), ranges.types[rows].astype(np.int8)
         for _ in range(MOST_RELEASING_ROUNDS):
             if not len(rows):
@@ -206,7 +206,7 @@ class LimitRounds:
 
             if done.any():
                 rows, s, opened, v = rows[goes_on], s[goes_on], opened[goes_on], v[goes_on]
-                state = _Generators(*(column[goes_on] for column in state))
+                state = _Generators._make(column[goes_on] for column in state)
             s[:, buses], types = state.generation - state.load, ends.types[rows]
             types[:, buses] = state.types
             if rule.release:

@@ -63,8 +63,8 @@ class AcModelWithinLimits(AcModel):
         """`v` is the base case's state within the limits."""
         plain = problem.network.terms is None
         free = problem.reference() if plain else None
-        given = problem.network, elements, "fastest", v if free is None else free, tolerance
-        super().__init__(*given, series_only)
+        start = v if free is None else free
+        super().__init__(problem.network, elements, "fastest", start, tolerance, series_only)
         self._problem, self._rule, self._base = problem, rule, v
         self._in_the_lanes = free is not None and not (series_only or singly)
         self._limits = Limits(tolerance, _MOST_ITERATIONS)

@@ -8,7 +8,7 @@ import pytest
 import pfbench
 from pfbench.errors import InputError
 
-CASE, ROWS = "case1354pegase", 203
+CASE, ROWS = "case1354pegase", 307
 
 
 @cache
@@ -80,8 +80,8 @@ def test_it_keeps_to_the_iteration_limit_and_loses_no_row_by_it(most):
 
 
 def test_outages_and_starts_of_their_own_are_heeded():
-    (grid, solved), rows = prepared(), batch("near")[0][:64]
-    for how in {"outages": np.arange(64), "start": solved}, {"start": np.tile(solved, (64, 1))}:
+    (grid, solved), rows = prepared(), batch("near")[0][:104]
+    for how in {"outages": np.arange(104), "start": solved}, {"start": np.tile(solved, (104, 1))}:
         newton, found = (
             grid.solve_many(rows, judge=False, method=method, **how) for method in ("nr", "fastest")
         )
