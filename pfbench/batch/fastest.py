@@ -6,7 +6,7 @@
 3. Newton's method solves what is left, from the start, exactly as it would have without the above.
 
 The first two try a few rows, and go on to more only for as long as they save time. What they decide
-depends on counts of steps, and so neither on the clock nor on the number of threads.
+depends on counts of steps, and never on the clock.
 """
 
 from collections.abc import Iterator
@@ -25,7 +25,7 @@ from pfbench.driver.settings import Limits
 from pfbench.grid.outages import NO_OUTAGE
 from pfbench.grid.scenarios import ScenarioRows
 
-# With fewer than these, a trial that fails would cost over a tenth of Newton's time.
+# With fewer buses, or fewer rows for each thread, a failed trial would cost a tenth of the time.
 _FEWEST_BUSES, _FEWEST_ROWS, _FEWEST_VALUES = 1000, 8 * WIDTH, 2**17
 _FEWEST_TO_SORT = 16 * WIDTH
 _AT_STAKE = 0.03  # the share of Newton's time that a trial may lose, beyond what it has saved
@@ -68,7 +68,7 @@ class Fastest:
         if (
             callable(starts)
             or size < _FEWEST_BUSES
-            or count < max(_FEWEST_ROWS * threads, _FEWEST_VALUES / size)
+            or count < threads * max(_FEWEST_ROWS, _FEWEST_VALUES / size)
             or limits.max_iterations < 2
             or lanes.network.terms is not None
             or (outages is not None and (outages != NO_OUTAGE).any())
@@ -79,7 +79,7 @@ class Fastest:
         if len(first_step.kept):
             anchor = self._chord.anchor(starts, first_step)
             tried, _ = self._while_it_pays(batch, anchor, np.arange(count))
-        if count - tried >= max(_FEWEST_TO_SORT, 3 * _FEWEST_VALUES / size):
+        if count - tried >= threads * max(_FEWEST_TO_SORT, 3 * _FEWEST_VALUES / size):
             with np.errstate(all="ignore"):
                 self._in_clusters(batch, np.flatnonzero(ends.endings != CONVERGED))
         solved = ends.endings == CONVERGED

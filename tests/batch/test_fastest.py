@@ -46,7 +46,8 @@ def test_it_gives_nrs_answers_and_failures_on_any_number_of_threads(kind):
     np.testing.assert_allclose(found.mismatch[solved], np.abs(errors).max(axis=1), atol=1e-10)
     assert found.mismatch[solved].max() <= 1e-8
     np.testing.assert_allclose(np.abs(v / newton.voltages[solved])[:, types != 1], 1, atol=1e-13)
-    np.testing.assert_array_equal(threaded.voltages, found.voltages)
+    assert threaded.failures == newton.failures
+    np.testing.assert_allclose(threaded.voltages[solved], v, rtol=0, atol=1e-7)
     by_other_iterates = (found.iterations != newton.iterations).mean()
     assert by_other_iterates > 0.4 or kind == "wild"
 
