@@ -51,7 +51,7 @@ from pfbench.linalg.matrix import SingularMatrixError
 NOT_SHOWN, JOINED, TOO_COARSE = range(3)
 """What is found of an answer. One that is TOO_COARSE has to be refined before more can be said."""
 
-_FINE = 1e-8  # an answer with no larger a mismatch needs no refining
+FINE = 1e-8  # an answer with no larger a mismatch needs no refining
 # A step may miss by these shares of the way, and by no more than these distances in p.u.
 _FORWARDS_SHARE, _BACKWARDS_SHARE = 0.25, 0.4
 _FORWARDS_MISS, _BACKWARDS_MISS, _ROUNDING = 0.02, 0.2, 1e-9
@@ -59,7 +59,7 @@ _SHARE_OF_A_FOLDS_MISS = 0.125
 _PAUSE = 4  # for so many groups, no step is tried forwards after all of one group have missed
 _PROBES, _PROBE_STEPS, _PROBE_LENGTH = 3, 5, 1e-3
 # No move that is this short, as a share of each voltage, can turn a branch too far.
-_SHORT = math.sin(MAX_ANGLE_STEP / 2)
+SHORT = math.sin(MAX_ANGLE_STEP / 2)
 _MOST_TURN, _MOST_RISE = math.tan(MAX_ANGLE_STEP), 1 - (1 - MAX_MAGNITUDE_STEP) ** 2
 _MISS, _WAY, _SHIFT, _RISE, _TURN, _HIGH, _MISMATCH = range(7)
 GAUGES = 7
@@ -117,7 +117,8 @@ def retrace(
 ) -> None:
     """Fill `found` for each answer. None is JOINED unless it meets the tolerance.
 
-    `there` is a second set of lanes with its own `power`, and `v_set` is in the plan's order.
+    `there` is a second set of lanes, with its own `power` and the same `free`. `v_set` is in the
+    plan's order.
     """
     here, own = lanes.work, lanes.admittances
     forwards = len(neighbour.kept) > 0 and outages.shape[1] == 0 and len(types) == 0
@@ -138,7 +139,7 @@ def retrace(
             found[first + lane] = NOT_SHOWN
             if gauges[_MISMATCH, lane] <= tolerance:
                 open_lanes |= 1 << lane
-                coarse |= (gauges[_MISMATCH, lane] > _FINE) << lane
+                coarse |= (gauges[_MISMATCH, lane] > FINE) << lane
 
         near = open_lanes if forwards and (coarse or pause <= 0) else 0
         tried, pause = near, pause - 1
@@ -155,6 +156,9 @@ def retrace(
         if open_lanes & ~near & ~coarse:
             pause = _PAUSE if tried and not near else pause
             evaluate(plan, there, own)
+            put(there.monitors, NEGATIVE, everywhere(neighbour.negative_pivots))
+            if len(types) and neighbour.negative_pivots:  # other types may have fewer, and no more
+                eliminate(plan, there, own, gauges[:0])
             _copy(there.power, here.wanted)
             for i in range(len(plan.rank)):
                 p, q = pair(here.power, i)
@@ -165,7 +169,8 @@ def retrace(
             back = _landed(gauges, _BACKWARDS_SHARE, _BACKWARDS_MISS, neighbour.highest)
             for lane in range(count):
                 if (
-                    here.monitors[NEGATIVE, lane] == neighbour.negative_pivots
+                    here.monitors[NEGATIVE, lane] == there.monitors[NEGATIVE, lane]
+                    and here.monitors[NEGATIVE, lane] <= neighbour.negative_pivots
                     and here.monitors[GROWTH, lane] < MAX_GROWTH_FOR_NEWTON
                 ):
                     near |= back & open_lanes & ~coarse & 1 << lane
@@ -213,7 +218,7 @@ def _measure(plan: Schedule, origin: Vector, target: Vector, step: Vector, gauge
     put(gauges, _HIGH, high)
     long = False
     for lane in range(WIDTH):
-        long |= gauges[_SHIFT, lane] > _SHORT**2
+        long |= gauges[_SHIFT, lane] > SHORT**2
     for i in range(len(plan.rank) if long else 0):
         (e, f), (g, h) = pair(origin, i), pair(target, i)
         a, b = g * e + h * f, h * e - g * f

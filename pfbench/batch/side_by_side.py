@@ -40,7 +40,7 @@ from pfbench.equations.operating import highest_allowed
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.case import PQ
 from pfbench.grid.network import Network
-from pfbench.grid.outages import NO_OUTAGE, splits_the_grid
+from pfbench.grid.outages import NO_OUTAGE, currents_of, splits_the_grid
 from pfbench.grid.scenarios import ScenarioRows
 from pfbench.linalg.block_lu import analyse
 
@@ -288,6 +288,36 @@ class SideBySide:
 
         They may come from any solver, and the neighbour may be a state before their `outages`.
         """
+        shown = self._in_one_step(
+            injections, answers, neighbour, tolerance, outages, types, threads
+        )
+        if types is None or shown.all():
+            return shown
+        # A bus that lets go of its voltage can bend even a short way, so that is tried in halves.
+        # The middle, like any point, is the solution for the powers that it draws.
+        before = np.broadcast_to(neighbour.voltages, answers.shape)
+        rows = np.flatnonzero(~shown)
+        rows = rows[np.abs(answers[rows] / before[rows] - 1).max(axis=1) < retrace.SHORT]
+        if len(rows):
+            middle = before[rows] * np.sqrt(answers[rows] / before[rows])
+            opened, own = _in_columns(outages, len(answers))[rows], types[rows]
+            drawn = powers_drawn(self.network, middle, opened)
+            first, second = (neighbour._replace(voltages=v) for v in (before[rows], middle))
+            shown[rows] = self._in_one_step(drawn, middle, first, retrace.FINE, opened, own)
+            given = injections[rows], answers[rows], second, tolerance, opened, own
+            shown[rows] &= self._in_one_step(*given)
+        return shown
+
+    def _in_one_step(
+        self,
+        injections: NDArray[Any],
+        answers: Phasors,
+        neighbour: Neighbour,
+        tolerance: float,
+        outages: Integers | None,
+        types: Types | None,
+        threads: int = 1,
+    ) -> Mask:
         opened, found = _in_columns(outages, len(answers)), np.empty(len(answers), np.int8)
         schedule, kinds = self._typed(types)
 
@@ -299,7 +329,7 @@ class SideBySide:
             scratch, shown = self._scratch(), np.empty(len(v), np.int8)
             lanes = lane_set(scratch[0], self.switches, opened.shape[1])
             own = kinds if types is None else kinds[rows]
-            there = scratch[1]._replace(power=scratch[1].wanted)
+            there = scratch[1]._replace(power=scratch[1].wanted, free=scratch[0].free)
             given = for_kernels(injections[rows]), np.require(v, complex, ("C", "A", "W"))
             fixed = schedule, self.switches, lanes, there, zeros(retrace.GAUGES), self._v_set
             retrace.retrace(
@@ -364,6 +394,16 @@ class SideBySide:
         found.mismatch[row] = last_mismatch(network, end)
         if end.status is not Status.CONVERGED:
             found.failures[row] = str(end.status), end.detail or _REASONS.get(end.status, "")
+
+
+def powers_drawn(network: Network, v: Phasors, opened: Integers) -> Phasors:
+    """Return the injections of which each row of v is the solution, with its branches open."""
+    currents = (network.ybus @ v.T).T
+    for branches in opened.T:
+        rows = np.flatnonzero(branches != NO_OUTAGE)
+        ends, lost = currents_of(network.branches, branches[rows], v, rows)
+        np.subtract.at(currents, (rows[:, None], ends), lost)
+    return v * currents.conj()
 
 
 def _refuse(found: Solutions, row: int, status: str, cause: str) -> None:

@@ -1,6 +1,7 @@
 """Batches under Q limits, against single solves and against PYPOWER's matrices."""
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from pfbench.batch.side_by_side import SideBySide
 from pfbench.bench.cells import Plan
 from pfbench.bench.measure import Watch, measure
 from pfbench.bench.preparer import Preparer
+from pfbench.grid import model_fields
 from pfbench.spec.load import load_experiment
 
 RULES = [
@@ -103,6 +105,28 @@ def test_collapsed_rounds_are_judged_as_in_single_solves(rule):
     assert found["converged"]
     assert found["wrong_solution"]
     assert (many.bus_types[many.converged, 2] == 1).any()
+
+
+def test_a_generator_behind_a_negative_reactance_stays_in_the_lanes(monkeypatch):
+    """The count of negative pivots in J changes when that generator lets go of its voltage."""
+    ppc = plain_ppc("case9")
+    ppc["branch"][3, 3], ppc["gen"][2, 3:5] = -0.02, (1, -1)
+    grid, rule = pfbench.prepare(ppc), {"slack": "free"}
+    rows = noisy(grid, 4, 0.02)
+    singles = [grid.solve(injections=row, q_limits=rule) for row in rows]
+    monkeypatch.delattr(SideBySide, "alone")
+    assert agreeing_statuses(grid.solve_many(rows, q_limits=rule), singles) == {"converged": 4}
+    assert grid._many._judge.neighbour.negative_pivots > 0
+
+
+def test_the_files_own_rule_holds_by_default():
+    case = pfbench.load_case("case118")
+    grid = pfbench.prepare(replace(case, other_fields={model_fields.ENFORCE: np.ones((1, 1))}))
+    rows = noisy(grid, 3, 0.02)
+    many, free = grid.solve_many(rows), grid.solve_many(rows, q_limits=False)
+    assert agreeing_statuses(many, [grid.solve(injections=row) for row in rows])["converged"] == 3
+    assert (many.bus_types != grid.bus_types).any(axis=1).all()
+    assert (free.bus_types == grid.bus_types).all()
 
 
 def test_every_generator_is_within_its_limits_by_pypowers_matrices():
