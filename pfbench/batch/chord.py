@@ -59,7 +59,6 @@ from pfbench.linalg.compiled import borrowing, inlined, inner
 
 _MOST_STEPS = 20
 _SLOWEST_RATE = 0.5  # a step must leave no more than this share of the mismatch
-_NEWTON_COST = 14  # of solving one lane by Newton's method instead, in chord steps of one lane
 _LAST_MISMATCH, _STEPS_LEFT = range(2)  # the columns of `progress`
 _NO_GAINS = np.empty((0, 4, 4))
 
@@ -76,6 +75,8 @@ class Anchor(NamedTuple):
     """These two are as in `FirstStep`. With them, the anchor must solve the case without outage."""
     gains: Vector
     """G for each branch. It is empty, as are the last two, for scenarios without outages."""
+    newton_cost: float
+    """What a scenario costs if it is left to Newton's method, in chord steps of one lane."""
 
 
 class Spare(NamedTuple):
@@ -100,11 +101,21 @@ class Chord:
     def __init__(self, lanes: SideBySide) -> None:
         self._lanes, self._order = lanes, np.argsort(lanes.plan.rank)
         self._idle: list[tuple[Scratch, Spare]] = []
+        plan = lanes.plan
+        self.factors_cost = 0.8 + 0.35 * len(plan.targets) / (len(plan.rank) + len(plan.later))
+        """What factorising costs, in chord steps. This was fitted from 1,000 to 10,000 buses."""
+
+    def newton_cost(self, iterations: int) -> float:
+        """Return the cost of Newton's iterations in chord steps, if the first one is shared."""
+        return iterations + (iterations - 1) * self.factors_cost
 
     def anchor(self, v: Phasors, shared: FirstStep, gains: Vector = _NO_GAINS) -> Anchor:
         """Make an anchor of the voltages v, given the lanes' `first_step` from them."""
         own = v[self._order]
-        return Anchor(own, np.abs(own) ** 2, shared.kept, shared.places, shared.injections, gains)
+        cost = self.newton_cost(5 if len(gains) else 3)  # the outages that are left are hard ones
+        return Anchor(
+            own, np.abs(own) ** 2, shared.kept, shared.places, shared.injections, gains, cost
+        )
 
     def attempt(
         self,
@@ -174,7 +185,7 @@ def _chord(
                 _compensate(plan, anchor, lanes, path, spare.step, steps == 1)
             _move(plan, kept, work)
             _evaluate(plan, work, lanes.admittances, anchor)
-            if not _goes_on(lanes, rules, steps, ends, first):
+            if not _goes_on(lanes, rules, anchor.newton_cost, steps, ends, first):
                 break
         write_rows(plan, work.v, ends.voltages, first, count)
 
@@ -295,7 +306,7 @@ def _compensate(
 
 
 @inner
-def _goes_on(lanes: LaneSet, rules: Rules, steps: int, ends: Ends, first: int) -> bool:
+def _goes_on(lanes: LaneSet, rules: Rules, cost: float, steps: int, ends: Ends, first: int) -> bool:
     """Record how each active lane stands, and return whether more steps are worth their cost."""
     monitors, progress = lanes.work.monitors, lanes.progress
     allowed = min(_MOST_STEPS, rules.max_iterations) - steps
@@ -314,6 +325,6 @@ def _goes_on(lanes: LaneSet, rules: Rules, steps: int, ends: Ends, first: int) -
         left, finishing = progress[lane, _STEPS_LEFT], 0
         for other in range(WIDTH):
             finishing += progress[other, _STEPS_LEFT] <= left
-        if left <= allowed and left * WIDTH < finishing * _NEWTON_COST:
+        if left <= allowed and left * WIDTH < max(finishing * cost, WIDTH + 1):
             return True
     return False

@@ -49,10 +49,8 @@ class Fastest:
     """Gives the answers of `SideBySide.solve`, by other iterates."""
 
     def __init__(self, lanes: SideBySide) -> None:
-        self._lanes, self._chord, plan = lanes, Chord(lanes), lanes.plan
-        # Costs are in chord steps of one row. Newton's first step is shared, and two more follow.
-        self._factors_cost = 0.8 + 0.35 * len(plan.targets) / (len(plan.rank) + len(plan.later))
-        self._newton_cost = 3 + 2 * self._factors_cost
+        self._lanes, self._chord = lanes, Chord(lanes)
+        self._newton_cost = self._chord.newton_cost(3)  # all costs are in chord steps of one row
 
     def solve(
         self,
@@ -147,7 +145,7 @@ class Fastest:
         saved = 0.0
         for first, members in _joined(clusters, np.flatnonzero(solved)):
             shared = self._lanes.first_step(v := found.voltages[first])
-            saved -= WIDTH * self._factors_cost
+            saved -= WIDTH * self._chord.factors_cost
             if len(shared.kept):
                 left = np.sort(rows[members][batch.ends.endings[rows[members]] != CONVERGED])
                 saved += self._while_it_pays(batch, self._chord.anchor(v, shared), left)[1]
