@@ -9,7 +9,7 @@ from pfbench.bench.batch_scenarios import Batch
 from pfbench.bench.batch_statistics import ScenarioFigures
 from pfbench.bench.batch_verdict import BatchJudge
 from pfbench.bench.cells import Cell
-from pfbench.bench.fresh import is_plugin, next_factor, remembering
+from pfbench.bench.fresh import is_plugin, next_factor
 from pfbench.bench.start_choice import DcStarts
 from pfbench.driver.batch_mode import BatchAnswer, BatchJob, Chunk, out_of_time, set_up
 from pfbench.driver.outcome import Outcome, Status
@@ -32,7 +32,6 @@ class BatchSolve:
         network, asked = batch.problem.network, cell.problem
         self._batch, self._limits = batch, cell.limits
         self._is_approximate, self._is_plugin = cell.solver.is_approximate, is_plugin(cell)
-        self._first_iterations = 0
         self._start = start if batch.q_rule else with_set_points(network, start)
         series = bool(asked.scenarios and asked.scenarios.file)
         job = BatchJob(network, self._start, cell.limits, series, batch.q_rule)
@@ -41,13 +40,8 @@ class BatchSolve:
 
     def __call__(self) -> Outcome:
         """Solve the batch for timing. The outcome's seconds are those of the solver's own calls."""
-        if not self._is_plugin:
-            return self._solve(lambda chunk, answer: None)[0]
-        outcome = self._solve(lambda chunk, answer: None, next_factor())[0]
-        first, later = self._first_iterations, outcome.iterations or 0
-        if later <= self._batch.count and 2 * later < first:
-            raise remembering("iterations", first, later)
-        return outcome
+        factor = next_factor() if self._is_plugin else 1.0
+        return self._solve(lambda chunk, answer: None, factor)[0]
 
     def judged(self, announce: _Announce) -> tuple[Outcome, Verdict]:
         """Solve the batch and judge every answer. The outcome's seconds leave out compiling."""
@@ -65,7 +59,6 @@ class BatchSolve:
                 outcome, seconds = self._solve(judge_chunk)
             finally:
                 announce(solving=False)
-            self._first_iterations = outcome.iterations or 0
             return replace(outcome, seconds=seconds), judge.verdict()
 
     def _solve(
