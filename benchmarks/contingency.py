@@ -34,7 +34,10 @@ from pfbench.peers.lightsim import grid_model
 TOLERANCE, RELEASE, SAMPLE = 1e-8, "38af3a8", 200
 EVERY_NTH = """
 import pfbench
-from pfbench.contingency.check import check_contingencies
+try:
+    from pfbench.contingency.check import check_contingencies
+except ImportError:  # where the release has it
+    from pfbench.api.contingency import check_contingencies
 case = pfbench.load_case("{case}")
 outages = [k + 1 for k in range(0, len(case.branches), {step}) if case.branches.status[k]]
 call = lambda: check_contingencies(case, outages=outages)

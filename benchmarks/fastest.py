@@ -83,5 +83,5 @@ if __name__ == "__main__":
     for case in list(RACES)[: 1 if quick else None]:
         race(case, 1 if quick else 3, results)
     for case in ["case1354pegase"] if quick else KINDS:
-        against_newton(case, 5 if quick else 15, results)
+        against_newton(case, 5 if quick else 9, results)
     results.report()

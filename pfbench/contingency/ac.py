@@ -117,10 +117,9 @@ class AcModel(Model):
         ):
             return np.zeros(0, int)
         opened, found = switched[:, 0], self._equivalents
-        rows = np.flatnonzero(
-            (found.keeps_the_sign[opened]) & ~self._full.beside_a_capacitor[opened]
-        )
-        return rows[np.argsort(found.upsets[opened[rows]], kind="stable")]
+        rows = np.flatnonzero(found.keeps_the_sign[opened])
+        keys = found.upsets[opened[rows]], self._full.beside_a_capacitor[opened[rows]]
+        return rows[np.lexsort(keys)]
 
     def by_short_cut(self, contingencies: Integers) -> States:
         """Iterate on the base case's factors. That cannot converge where det J has another sign."""
@@ -129,6 +128,8 @@ class AcModel(Model):
         ends = self._chord.attempt(self._anchor, injections, Limits(self._tolerance), contingencies)
         voltages = Voltages(ends.voltages)
         solved = (ends.endings == CONVERGED) & (voltages.shift_from(self._v) < LARGEST_SHIFT_PU)
+        doubted = solved & self._full.beside_a_capacitor[contingencies[:, 0]]
+        solved[doubted] = self._has_the_base_sign_unloaded(contingencies[doubted])
         states = self._states(voltages, contingencies, solved, ends.iterations, solved & False)
         return states._replace(by_newton=True)
 
@@ -152,12 +153,13 @@ class AcModel(Model):
         if not len(opened):
             return np.zeros(0, bool)
         with self.lock:
+            base_parity = self._full.base_parity
             if (unloaded := self._unloaded) is None:
                 return np.zeros(len(opened), bool)
             self.workspace.tally.factorizations += len(opened)
         with np.errstate(all="ignore"):
             found = parities(self._lanes, np.array([unloaded.after(row) for row in opened]), opened)
-        return (found != UNKNOWN) & (found == self._full.base_parity)
+        return (found != UNKNOWN) & (found == base_parity)
 
     def _by_newton(self, opened: Integers) -> tuple[Voltages, Mask, Integers]:
         """Return the voltages, which of them are solutions, and the iterations that each took.
