@@ -64,7 +64,7 @@ published: $(INSTALLED)  ## remake results/published; about half an hour on an i
 leaderboard: $(INSTALLED)  ## remake the results that `pfbench rank` ships with, and their tables
 	$(BIN)/python benchmarks/leaderboard.py results/runs/leaderboard
 
-BENCHMARKS ?= against_release kernel baselines peers batches plugins robust judge bus_types q_limits served contingency standard_set ranking reading long_runs gate
+BENCHMARKS ?= against_release kernel baselines peers batches batch_peers batch_memory fastest work plugins robust judge bus_types q_limits served contingency standard_set ranking reading long_runs gate
 
 benchmark: $(INSTALLED)  ## measure the figures in docs/performance.md
 	$(PIP) --editable ".[pglib]"

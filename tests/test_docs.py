@@ -70,9 +70,15 @@ def test_the_readmes_solver_runs(write):
     assert list(frame.query("method == 'mine' and start == 'flat'").status) == ["converged"] * 2
 
 
-def test_the_python_examples_run(capsys):
+def test_the_python_examples_run():
     examples = re.findall(r"```python\n(.*?)```", text_of("docs/python.md"), re.DOTALL)
     exec("".join(examples).replace('"rx_ratios", repeats=5', '"textbook", repeats=1'), {})
-    *_, levels, outages = capsys.readouterr().out.splitlines()
+    assert list(pfbench.load_results("here").to_frame().status) == ["converged"] * 3
+
+
+def test_the_batch_examples_run(capsys):
+    examples = re.findall(r"```python\n(.*?)```", text_of("docs/batches.md"), re.DOTALL)
+    exec("".join(examples), {})
+    levels, *outages, _ = capsys.readouterr().out.splitlines()
     assert levels.startswith("True 0.9")
-    assert f"# {outages}" in examples[-1]
+    assert all(f"# {line}" in examples[1] for line in outages)
