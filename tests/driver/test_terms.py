@@ -227,7 +227,7 @@ def test_a_scenarios_dispatch_does_not_vary_with_the_voltage():
     problem = Problem.of(pfbench.load_case(ppc))
     noise = LoadNoise(problem.network, 0.3, 1, 1)
     draws = ScenarioDraws(problem.network, noise, "loads_and_generation")
-    found = Batch(problem, draws, False, lambda done, total: None).references(0, 1)[0]
+    found = Batch(problem, draws, False, lambda done, total: None).references(0)[0]
     total = ppc["bus"][:, 2].sum()
     ppc["bus"][:, 2:4] *= next(noise.chunks(1)).T
     ppc["gen"][:, 1] *= ppc["bus"][:, 2].sum() / total
