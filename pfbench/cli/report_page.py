@@ -24,7 +24,7 @@ def report_page(store: Store, tell: Callable[[str], None]) -> str:
     """The run as HTML. `tell` is given a sentence about each figure or method that is left out."""
     scores, ranking, tables = scores_of(store), ranking_of(store), tables_of(store, detailed=True)
     at_the_top = {t.name: [t] for t in tables if ranking and t.name in (STANDING, FAILURES)}
-    errors = errors_table(store.shown_records())
+    errors = errors_table(store.shown_records(), set(ranking.problems) if ranking else None)
     contents = Contents(
         manifest=store.manifest,
         machines=_machines(store.manifest),

@@ -3,7 +3,6 @@
 from pfbench.files.locate import named_experiments
 from pfbench.ranking.in_words import ranking_in_words
 from pfbench.ranking.runs import ranking_of
-from pfbench.report.averaging import Averaging
 from pfbench.report.in_words import run_in_words
 from pfbench.reproduce.in_words import run_against_paper
 from pfbench.reproduce.papers import Paper, load_papers
@@ -21,7 +20,7 @@ def summary_of(store: Store, scores: Scores | None = None) -> list[str]:
         return ranking_in_words(ranking)
     scores = scores_of(store) if scores is None else scores
     return [
-        *run_in_words(store.shown_records(), Averaging.of_run(store.manifest.spec)),
+        *run_in_words(store.shown_records(), store.manifest.spec["tables"]),
         *(run_against_paper(*scored) for scored in scores),
     ]
 

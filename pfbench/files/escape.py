@@ -10,7 +10,7 @@ _NEGATIVE = re.compile(r"-[0-9]+(\.[0-9]+)?(e[-+]?[0-9]+)?")
 def markdown(text: str) -> str:
     escaped = _MARKDOWN.sub(r"\\\g<0>", one_line(text))
     # Brackets make a link only beside a target, so plain ones like [3/4] stay readable.
-    escaped = re.sub(r"\\\[(\w+/\w+)\\\](?![(\\:])", r"[\1]", escaped)
+    escaped = re.sub(r"\\\[(\w+/\w+(?:, \d+ \w+)*)\\\](?![(\\:])", r"[\1]", escaped)
     return _MARKDOWN_BLOCK_START.sub(r"\1\\\2", escaped)
 
 

@@ -24,10 +24,6 @@ class Averaging(NamedTuple):
         )
         return cls(average, "µs" if unit == "us" else unit)
 
-    @classmethod
-    def of_run(cls, spec: Mapping[str, Any]) -> "Averaging":
-        return cls.of(*spec["tables"])
-
     @property
     def per_second(self) -> int:
         return _PER_SECOND[self.unit]

@@ -11,7 +11,7 @@ from pfbench.report.legend import footnotes_for, legend_of, own_note
 from pfbench.report.quantities import OF_THE_CASE, quantity_of
 from pfbench.report.table import Table
 from pfbench.report.unsolvable import Unsolvable
-from pfbench.report.variants import family_labels
+from pfbench.report.variants import family_labels, value_in_words
 from pfbench.runs.manifest import MOST_COLUMNS, MOST_ENTRIES
 from pfbench.runs.record import Record
 from pfbench.spec.description import (
@@ -19,7 +19,6 @@ from pfbench.spec.description import (
     OPTION,
     Dimension,
     SolverDescription,
-    option_in_words,
     remarkable,
 )
 from pfbench.wording import listed
@@ -93,7 +92,8 @@ class CellTables:
             conditions = self._conditions(next(iter(part)), unheaded)
             conditions += self._loads_of_cases(part) if load_by_case else []
             beside = self._beside(aside, part)
-            entries = [entry for several in (*part.values(), *beside.values()) for entry in several]
+            shown = part | beside if len(beside) <= _MOST_COMPARED else part
+            entries = [entry for several in shown.values() for entry in several]
             shows_runs = not set(layout["show"]) <= OF_THE_CASE.keys()
             table.notes = [
                 *legend_of(layout, entries, conditions, base),
@@ -122,7 +122,7 @@ class CellTables:
         for at, entries in self._gathered.items():
             family, own = families[at[_METHOD]], self._solvers[at].options
             values = (
-                option_in_words(own[key]) if key in own else _NO_SUCH_OPTION
+                value_in_words(own[key]) if key in own else _NO_SUCH_OPTION
                 for key in self._options.values()
             )
             if keeps_all or variants[family] > 1:
@@ -187,7 +187,9 @@ class CellTables:
     def _comparison(self, beside: Cells, varying: list[str]) -> list[str]:
         if len(beside) > _MOST_COMPARED:
             methods = listed(dict.fromkeys(at[_METHOD] for at in beside))
-            return [f"Left out, as not swept: {methods}."]
+            return [
+                f"Left out, as not swept over {' or '.join(self._options.values())}: {methods}."
+            ]
         figures = []
         for at, entries in beside.items():
             problem = ", ".join(self._pick(at, [axis for axis in varying if axis in DIMENSIONS]))

@@ -4,7 +4,7 @@ import re
 
 from pfbench.driver.outcome import Status
 from pfbench.report.averaging import USUAL, Averaging
-from pfbench.report.quantities import in_two_digits, significant
+from pfbench.report.quantities import in_two_digits, interval_of, significant
 from pfbench.runs.record import SOLVED, Record
 from pfbench.wording import counted
 
@@ -42,8 +42,8 @@ def cell_details(record: Record, averaging: Averaging = USUAL) -> tuple[str, ...
         scale, unit = averaging.per_second, averaging.unit
         time = f"{averaging.average.title()} time {significant(scale * estimate.value)} {unit}"
         time += f" of {counted(cost.repeats, 'repeat')}"
-        if ends := estimate.interval:
-            time += f" (95 % interval {'–'.join(significant(scale * end) for end in ends)} {unit})"
+        if estimate.interval:
+            time += f" (95 % interval {interval_of(estimate, scale)} {unit})"
         lines.append(time)
     if record.provenance.scaled_by:
         lines.append(f"Timed on another machine, and scaled through {record.provenance.scaled_by}.")

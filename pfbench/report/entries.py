@@ -65,9 +65,6 @@ class Entry(ABC):
         if record.verdict.detail and record.verdict.scenarios_solved is not None:
             self.reasons[batch_heading(record)] = record.verdict.detail
         self.batched = bool(record.problem.scenarios)
-        if _served(record):
-            sign, found = _SHORTFALLS[bool(record.findings.served_is_limit)]
-            self.reasons[sign] = f"{found} this share of the load can be served"
         self._gather(record)
 
     def __str__(self) -> str:
@@ -99,6 +96,16 @@ class Entry(ABC):
     def merit(self) -> float | None:
         """A number that is greater for a better entry. Only a right answer has one."""
         return None
+
+    @property
+    def reliability(self) -> float:
+        """The share of its draws that its figure is over. A figure over fewer is never the best."""
+        return 1
+
+    @property
+    def wrong_draws(self) -> int:
+        """How many of its draws it shows as having ended at a wrong solution."""
+        return 0
 
     @property
     def is_exact(self) -> bool:
@@ -157,8 +164,13 @@ class _OfTheMethod(Entry):
         if record.status in (Status.ERROR, Status.NOT_APPLICABLE):
             self.reasons.setdefault(FAILURES[record.status], record.verdict.detail)
 
-    def _undecided(self) -> str:
-        return f", {count} undecided" if (count := self._statuses[Status.UNDECIDED]) else ""
+    @property
+    def wrong_draws(self) -> int:
+        return self._statuses[Status.WRONG_SOLUTION] if self.drawn else 0
+
+    def _doubtful(self) -> str:
+        counts = {"wrong": self.wrong_draws, "undecided": self._statuses[Status.UNDECIDED]}
+        return "".join(f", {count} {word}" for word, count in counts.items() if count)
 
 
 class _Success(_OfTheMethod):
@@ -187,21 +199,20 @@ class _Success(_OfTheMethod):
         text = f"{share} % ({'–'.join(percentages(*self._interval, decimals=decimals))})"
         if self._restarted:
             text += f", {unaided} % without a restart"
-        return text + self._undecided()
+        return text + self._doubtful()
 
 
 class _OfTheAnswer(_OfTheMethod):
     """A figure of the answer. Among draws, only those that reach the right solution count."""
 
-    _served = ""
+    _shortfall: tuple[float, bool] | None = None
+    """The share of the load that can be served, and whether that is proved to be the limit."""
     _samples: Sequence[float] = ()
 
     def _gather(self, record: Record) -> None:
         super()._gather(record)
-        self._served = ""
-        if served := _served(record):
-            sign = _SHORTFALLS[bool(record.findings.served_is_limit)][0]
-            self._served = f"{sign} {math.floor(1000 * served) / 10:.1f} %"
+        served = _served(record)
+        self._shortfall = (served, bool(record.findings.served_is_limit)) if served else None
         if record.status in SOLVED or (record.met_tolerance and not self.drawn):
             self.repeats.add(record.cost.repeats)
             self.marks |= footnotes_of(record)
@@ -215,6 +226,10 @@ class _OfTheAnswer(_OfTheMethod):
                 if is_remarked and self._marks_noise and self._averaging.is_noisy(self._samples):
                     self.marks[NOISY] = FOOTNOTES[NOISY]
             self._keep_figures(record)
+
+    @property
+    def reliability(self) -> float:
+        return self._statuses[Status.CONVERGED] / self._statuses.total() if self.drawn else 1
 
     @property
     def merit(self) -> float | None:
@@ -242,8 +257,11 @@ class _OfTheAnswer(_OfTheMethod):
             text = self._figures()
             if not (text == "–" and APPROXIMATE in self.marks):  # there is no figure to qualify
                 text += "".join(mark for mark in FOOTNOTES if mark in self.marks)
-        elif self._served:
-            text = self._served
+        elif self._shortfall:
+            served, is_limit = self._shortfall
+            sign, found = _SHORTFALLS[is_limit]
+            self.reasons[sign] = f"{found} this share of the load can be served"
+            text = f"{sign} {math.floor(1000 * served) / 10:.1f} %"
         else:
             text = self._failure()
         return text + self._share()
@@ -253,7 +271,7 @@ class _OfTheAnswer(_OfTheMethod):
             return ""
         restarted = f", {self._restarted} restarted" if self._restarted else ""
         solved, total = self._statuses[Status.CONVERGED], self._statuses.total()
-        return f" [{solved}/{total}{restarted}{self._undecided()}]"
+        return f" [{solved}/{total}{restarted}{self._doubtful()}]"
 
 
 class Speedup(_OfTheAnswer):
@@ -296,10 +314,15 @@ def entry_for(name: str, averaging: Averaging = USUAL, marks_noise: bool = True)
 
 
 def best_entries(group: list[Entry]) -> list[Entry]:
-    """The best entry, with those that it does not clearly beat. Noise alone makes no winner."""
+    """The best entry, with those that it does not clearly beat. Noise alone makes no winner.
+
+    Only those that solved the most draws compete, since the others are spared the hard ones.
+    """
     merits = {entry: merit for entry in group if (merit := entry.merit) is not None}
-    if len(group) < 2 or not merits:
+    most = max((entry.reliability for entry in group), default=0)
+    contenders = [entry for entry in merits if entry.reliability == most]
+    if len(group) < 2 or not contenders:
         return []
-    top = max(merits, key=merits.__getitem__)
-    tied = [entry for entry in merits if not top.clearly_beats(entry)]
+    top = max(contenders, key=merits.__getitem__)
+    tied = [entry for entry in contenders if not top.clearly_beats(entry)]
     return [] if len(tied) == len(merits) > 1 and not top.is_exact else tied

@@ -5,9 +5,10 @@ where they have the same methods.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
@@ -16,9 +17,11 @@ from pfbench.bench.spread import Estimate
 from pfbench.driver.outcome import Status
 from pfbench.report.averaging import USUAL, Averaging
 from pfbench.report.figures.grouping import by_key
-from pfbench.report.quantities import significant
+from pfbench.report.quantities import QUANTITIES, significant
 from pfbench.report.tally import Tally
+from pfbench.report.unsolvable import lacks_solution
 from pfbench.runs.record import Record
+from pfbench.spec.outputs import Average
 from pfbench.wording import counted, for_count, listed
 
 _MOST_CONTESTS = 3
@@ -30,12 +33,17 @@ _DOUBTFUL = {
 }
 
 
-def run_in_words(records: Iterable[Record], averaging: Averaging = USUAL) -> list[str]:
+Layouts = Sequence[Mapping[str, Any]]
+
+
+def run_in_words(records: Iterable[Record], tables: Layouts = ()) -> list[str]:
     """A few short sentences for each set of problems that the same methods were given.
 
-    The records of one problem must follow each other, as they do in a store.
+    The records of one problem must follow each other, as they do in a store. Times are means where
+    all of the spec's `tables` that time those problems give means, and otherwise medians.
     """
-    contests = defaultdict[frozenset[str], _Contest](lambda: _Contest(averaging))
+    timed = list(filter(_shows_times, tables))
+    contests = defaultdict[frozenset[str], _Contest](lambda: _Contest(timed))
     for _, of_problem in groupby(records, lambda record: record.problem.identity):
         for rivals in by_key(of_problem, lambda record: record.part).values():
             contests[frozenset(record.solver.method_label for record in rivals)].add(rivals)
@@ -46,7 +54,16 @@ def run_in_words(records: Iterable[Record], averaging: Averaging = USUAL) -> lis
     others = (contest for contest in held if contest not in told)
     if wrong := dict.fromkeys(m for other in others for m in other.having(Status.WRONG_SOLUTION)):
         paragraphs.append(f"In other parts, {_some(wrong)} ended at a wrong solution.")
-    return paragraphs or ["No method attempted an AC solution, so there is nothing to compare."]
+    if paragraphs:
+        return paragraphs
+    if contests and all(c.problems and c.unsolvable.all() for c in contests.values()):
+        return ["No operating solution was found, so there is nothing to compare."]
+    return ["No method attempted an AC solution, so there is nothing to compare."]
+
+
+def _shows_times(layout: Mapping[str, Any]) -> bool:
+    shown = ["time"] if layout.get("summary") else layout.get("show", ["time"])
+    return not layout.get("series") and any(QUANTITIES[name].samples for name in shown)
 
 
 def _some(names: Collection[str], noun: str = "method") -> str:
@@ -56,16 +73,36 @@ def _some(names: Collection[str], noun: str = "method") -> str:
 class _Contest:
     """The problems that one set of methods was given."""
 
-    def __init__(self, averaging: Averaging) -> None:
-        self.tally, self._parallel, self._only_batches = Tally(averaging=averaging), False, True
+    def __init__(self, timed: Layouts) -> None:
+        self._timed, self._parallel, self._only_batches = timed, False, True
+        averages = {USUAL.average, *(Averaging.of(layout).average for layout in timed)}
+        self._tallies = {average: Tally(averaging=Averaging(average)) for average in averages}
+        self._averages_shown: set[Average] = set()
+        self._without_solution: set[int] = set()
         self._parts: dict[str, None] = {}
 
     def add(self, rivals: list[Record]) -> None:
         for record in (record for record in rivals if record.status is not Status.NO_DATA):
-            self.tally.add(record)
+            for tally in self._tallies.values():
+                tally.add(record)
+            if len(self._tallies) > 1:
+                showing = (each for each in self._timed if record.matches(each.get("where", {})))
+                self._averages_shown.update(Averaging.of(each).average for each in showing)
+            if lacks_solution(record):
+                self._without_solution.add(self.tally.position_of(record))
             self._parts[record.part] = None
             self._only_batches &= bool(record.problem.scenarios)
             self._parallel |= record.provenance.parallel
+
+    @property
+    def tally(self) -> Tally:
+        return self._tallies["mean" if self._averages_shown == {"mean"} else "median"]
+
+    @cached_property
+    def unsolvable(self) -> Mask:
+        """Mark the problems for which neither the judge nor any method found a solution."""
+        lacking = np.isin(np.arange(self.problems), list(self._without_solution))
+        return lacking & ~self.tally.by_any(self.methods, "solved")
 
     @property
     def problems(self) -> int:
@@ -92,7 +129,13 @@ class _Contest:
             yield f"In {_some(parts, 'part')}, {first}"
         else:
             yield first if first.startswith(tuple(leaders)) else first[0].upper() + first[1:]
-        if unsuited := self.having(Status.NOT_APPLICABLE):
+        if lacking := int(self.unsolvable.sum()):
+            which = f"{lacking:,}" if lacking < self.problems - most else f"the other {lacking:,}"
+            if lacking == self.problems:
+                which = for_count(lacking, "it", "any")
+            yield f"No operating solution was found for {which}."
+        not_run = {method: self.tally.having(method, Status.NOT_APPLICABLE) for method in solved}
+        if unsuited := [m for m, mask in not_run.items() if (mask & ~self.unsolvable).any()]:
             yield f"{_some(unsuited)} did not apply to some."
         # A time means most beside that of a method which solves as much.
         rivals = leaders if len(leaders) > 1 else [m for m in counts if 2 * counts[m] >= most]

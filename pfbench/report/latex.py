@@ -9,10 +9,16 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from importlib.resources import files
-from itertools import product
+from itertools import chain, groupby, product
 from typing import TypeVar
 
-from pfbench.report.latex_text import breakable, figure_in_latex, with_powers
+from pfbench.report.latex_text import (
+    breakable,
+    figure_in_latex,
+    in_words,
+    is_spelled_out,
+    with_powers,
+)
 from pfbench.report.table import Table
 
 Span = tuple[str, range]
@@ -29,6 +35,7 @@ _WIDTHS = (
     | dict.fromkeys("()[]-ftr", 3.5)
     | dict.fromkeys("mw%MW", 8.0)
 )
+_CODE_POINT = 32.0  # how much wider than a letter [U+540D] is
 _WORD = r"\([^()]{1,10}\)\S*|\S+(?: %\S*)?"  # A short remark in brackets is not broken.
 _SPACE = r"\noalign{\smallskip}"
 
@@ -53,7 +60,7 @@ class _Typeset:
         table = self._table
         name = re.sub(r"[^\w.-]", "-", table.name, flags=re.ASCII)
         across = _divided(list(self._groups()), lambda _: 1, _MOST_GROUPS)
-        down = _divided(range(len(table.rows)), self._lines_of_row, _MOST_LINES)
+        down = self._in_runs(range(len(table.rows)), _MOST_LINES)
         lines = [rf"\pfbenchtable{{{self._label(table.title)}}}{{\label{{tab:{name}}}}}{{%"]
         for spans, rows in product(across, down) if table.header else ():
             lines += self._tabular(spans, rows)
@@ -79,6 +86,21 @@ class _Typeset:
         widest = max(map(_width, self._table.rows[row][: self._table.labels]), default=0)
         return 1 if widest <= self._longest else math.ceil(1.5 * widest / self._longest)
 
+    def _in_runs(self, rows: Sequence[int], most: int) -> list[list[int]]:
+        """Divide the rows into runs of about `most` lines.
+
+        Those whose labels start alike, as a case's do, stay together if any page can hold them.
+        """
+
+        def lines(some: Sequence[int]) -> int:
+            return sum(map(self._lines_of_row, some))
+
+        together: list[list[int]] = []
+        for _, alike in groupby(rows, lambda row: self._table.rows[row][0].partition(", ")[0]):
+            own = list(alike)
+            together += [own] if lines(own) <= _FEW_LINES else [[row] for row in own]
+        return [list(chain(*run)) for run in _divided(together, lines, most)]
+
     def _tabular(self, spans: Sequence[Span], rows: Sequence[int]) -> list[str]:
         labels = range(self._table.labels)
 
@@ -98,7 +120,7 @@ class _Typeset:
             rules = line(blank, lambda span: [_spanning(span, r"\hrulefill")])
             head = [above + "[-1.7ex]", rules, *head]
         is_long = sum(map(self._lines_of_row, rows)) > _FEW_LINES
-        bands, body = _divided(rows, self._lines_of_row, _BAND) if is_long else [rows], []
+        bands, body = self._in_runs(rows, _BAND) if is_long else [rows], []
         for number, band in enumerate(bands, 1):
             own = [cells(partial(self._entry, row)) for row in band]
             body += [rf"\pfbenchband{{{number}}}{{%", *own, "}%"] if is_long else own
@@ -139,7 +161,7 @@ class _Typeset:
         is_long = is_label and _width(text) > self._longest
         written = figure_in_latex(text)
         if is_label:
-            written = self._label(text, breakable if is_long else with_powers)
+            written = self._label(text, breakable if is_long else in_words)
         if (row, column) in self._table.bold:
             written = (
                 rf"\textbf{{\boldmath{{}}{written}}}"
@@ -151,18 +173,23 @@ class _Typeset:
             return rf"\parbox[t]{{{self._paragraph}}}{{\raggedright\hangindent1em {written}\strut}}"
         return written
 
-    def _label(self, text: str, write: Callable[[str], str] = with_powers) -> str:
+    def _label(self, text: str, write: Callable[[str], str] = in_words) -> str:
         return " ".join(written for _, written in self._words(text, write))
 
     def _words(
-        self, text: str, write: Callable[[str], str] = with_powers
+        self, text: str, write: Callable[[str], str] = in_words
     ) -> Iterator[tuple[str, str]]:
         """Each word with its LaTeX. A label that the spec maps to LaTeX counts as one word."""
         mapped = self._table.latex
         labels = "|".join(map(re.escape, sorted(mapped, key=len, reverse=True))) or "(?!)"
         pattern = rf"(?:^|(?<=, ))({labels})(,(?= )|$)|{_WORD}"
         for word in re.finditer(pattern, text):
-            yield word[0], mapped[word[1]] + word[2] if word[1] else write(word[0])
+            if word[1]:
+                yield word[0], mapped[word[1]] + word[2]
+            elif text.endswith(("tolerance ", "= "), 0, word.start()):
+                yield word[0], with_powers(word[0])
+            else:
+                yield word[0], write(word[0])
 
 
 def _spanning(span: Span, text: str) -> str:
@@ -172,7 +199,7 @@ def _spanning(span: Span, text: str) -> str:
 
 def _width(text: str) -> float:
     usual = (4.4 if c.isascii() and not c.isupper() else 6.4 for c in text)
-    return sum(map(_WIDTHS.get, text, usual))
+    return sum(map(_WIDTHS.get, text, usual)) + _CODE_POINT * sum(map(is_spelled_out, text))
 
 
 def _divided(

@@ -41,10 +41,14 @@ def footnotes_for(layout: Mapping[str, Any], entries: Sequence[Entry]) -> list[s
         notes.append(
             f"In [k/n], k of n draws reached the right solution; {averages} are over those."
         )
+    if any(entry.wrong_draws for entry in entries):
+        notes.append("wrong: draws that met the tolerance, but not at the operating solution.")
     if any(entry.batched for entry in entries) and {"iterations", "time_iterations"} & {*shown}:
         notes.append(BATCH_NOTE)
     if layout.get("bold") and not all(entry.is_exact for entry in entries):
         notes.append("Bold marks the best, and any too close to tell apart. If all tie, none is.")
+    if layout.get("bold") and any(0 < entry.reliability < 1 for entry in entries):
+        notes.append("Only the methods that solved the most draws can be bold.")
     marks = {mark: text for entry in entries for mark, text in entry.marks.items()}
     notes += [f"{mark} {marks[mark]}" for mark in FOOTNOTES if mark in marks]
     notes += _unknown_counts(entries)

@@ -47,8 +47,10 @@ def _as_count(value: float) -> str:
     return plain_number(round(value, 2))
 
 
-def interval_of(ratio: Estimate) -> str:
-    return "–".join(map(significant, ratio.interval or ()))
+def interval_of(estimate: Estimate, scale: float = 1) -> str:
+    """Two unlike samples can give ends of any size, which need an exponent."""
+    ends = (scale * end for end in estimate.interval or ())
+    return "–".join(significant(end) if 1e-5 <= end < 1e5 else in_two_digits(end) for end in ends)
 
 
 def with_interval(ratio: Estimate) -> str:

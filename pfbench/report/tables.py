@@ -61,9 +61,12 @@ def build_tables(store: Store, others: Iterable[Table] = ()) -> list[Table]:
     stored = next(numbers)
     tables = []
     given = {piece.layout.get("name", "") for piece in slices}
+    # A merged run always has a title, which would otherwise stand alone over all of these.
+    names_untitled = manifest.merged and sum(not each.get("title") for each in layouts) > 1
     for number, piece in enumerate(slices, 1):
         name = piece.layout.get("name") or unused(f"table{number}", given, "{}_{}")
-        title = piece.layout.get("title") or spec.get("title") or name
+        usual = f"{manifest.title}: {name}" if names_untitled else spec.get("title") or name
+        title = piece.layout.get("title") or usual
         for table in piece.tables(name, title, unsolvable):
             if table.name != name:  # one of several, whose number may clash with a given name
                 table.name = unused(table.name, given, "{}_{}")

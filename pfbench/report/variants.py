@@ -3,11 +3,18 @@
 import re
 from collections.abc import Collection, Iterable
 from itertools import chain
+from typing import Any
 
 from pfbench.runs.record import Record
-from pfbench.spec.description import SolverDescription
+from pfbench.spec.description import SolverDescription, option_in_words
+from pfbench.spec.method_entry import mapping_in_words
 
-_VALUE = r"(?:[^,()\[\]{}]|\([^()]*\)|\[[^\]]*\]|\{[^}]*\})*"
+_VALUE = r"(?:[^,()\[\]{}]|\((?:[^()]|\([^()]*\))*\)|\[[^\]]*\]|\{[^}]*\})*"
+
+
+def value_in_words(value: Any) -> str:
+    """An option's value on an axis. A chain's link is worded as in the chain's label."""
+    return mapping_in_words(value) if isinstance(value, dict) else option_in_words(value)
 
 
 def solvers_of(records: Iterable[Record]) -> list[SolverDescription]:
@@ -35,7 +42,10 @@ def family_labels(solvers: Iterable[SolverDescription], options: Collection[str]
     first_at: dict[str, str] = {}
     for solver in solvers:
         rest = {key: value for key, value in solver.options.items() if key not in options}
-        family = repr((solver.method, solver.file, solver.code_digest, sorted(rest.items())))
+        # The digest of a chain covers its links, so it varies with an option that names one.
+        may_link = any(isinstance(solver.options.get(key), str | dict) for key in options)
+        code = "" if may_link and not solver.file else solver.code_digest
+        family = repr((solver.method, solver.file, code, sorted(rest.items())))
         place = repr((family, [solver.options.get(key) for key in options]))
         if first_at.setdefault(place, own := _without(solver, options)) != own:
             family += own  # It is the same method again, under another label.

@@ -253,6 +253,11 @@ def _depth(written: Any) -> int:
     return isinstance(written, dict) + max(map(_depth, inner), default=0)
 
 
+def mapping_in_words(value: dict[str, Any]) -> str:
+    """A stored option that is a mapping. One that names a method is taken to be a link."""
+    return _link_in_words(value) if value.keys() & {"name", "file"} else _in_words(value)
+
+
 def _link_in_words(written: Any) -> str:
     if not isinstance(written, dict):
         return str(written)

@@ -68,6 +68,24 @@ def test_a_method_that_did_not_apply_everywhere_is_not_said_to_have_failed():
     assert ("B did not apply to some" in text, "DC" in text) == (True, False)
 
 
+@pytest.mark.parametrize(
+    ("averages", "fastest"),
+    [
+        ([("a", "mean")], "B"),
+        ([("other", "mean"), ("a", None)], "A"),
+        ([("other", "median"), ("a", "mean")], "B"),
+        ([("a", "mean"), ("a", None)], "A"),
+    ],
+)
+def test_the_fastest_is_by_the_average_of_that_parts_own_tables(averages, fastest):
+    records = [
+        altered(RECORD, part="a", method_label=label, time_s=median, time_mean_s=mean, samples=[1])
+        for label, median, mean in (("A", 1, 4), ("B", 2, 2))
+    ]
+    tables = [{"where": {"part": [part]}, "average": average} for part, average in averages]
+    assert f"{fastest} was fastest: 2.0 times" in run_in_words(records, tables)[0]
+
+
 def test_a_far_slower_method_is_not_called_the_fastest_for_being_noisy():
     (text,) = summary(a={"A": [1], "B": [[4, 6, 60]]})
     assert "6.0 times as fast as B, though noisy" in text

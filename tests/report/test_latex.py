@@ -3,15 +3,23 @@
 import re
 import shutil
 import subprocess
+from collections import Counter
 from pathlib import Path
 
 import pytest
 
-from pfbench.report.latex_text import figure_in_latex, with_powers
+from pfbench.report.latex_text import figure_in_latex, latex, with_powers
 from pfbench.report.render import render
 from pfbench.report.table import Table
 
-HOSTILE = ["10⁻³", "λ ≤ ½ × σ²", "名前 😀", r"\input{x} $_^#%&~", "[a] <b> |c|", "Ąžé “q” – ‖g‖∞"]
+HOSTILE = [
+    "10⁻³",
+    "λ ≤ ½ × σ²",
+    "名前名前名前 😀 Новый Їж",
+    r"\input{x} $_^#%&~",
+    "[a] <b> |c|",
+    "Ąžé “q” – ‖g‖∞",
+]
 NOTE = "A note of many words, which is far wider than a narrow table. " * 3 + "/a/long_path" * 9
 # This logs the kind of each float, and each `\spy` that reaches a page.
 SPY = r"""
@@ -94,6 +102,37 @@ def test_every_table_fits_and_keeps_each_cell_and_each_group(document_class, med
 )
 def test_numbers_are_set_as_in_a_journal(text, written):
     assert with_powers(text) == written
+
+
+def test_a_users_text_is_not_taken_for_a_number():
+    header, rows = ["Method", "tolerance 1e-8"], [["1e5", "1e5"], ["LM (scale=1e-05)", "2"]]
+    text = render([Table("t", "2e3", header, rows, ["see 1e-3; tolerance 1e-7."])], "latex")
+    for piece in (
+        "{2e3}",
+        "1e5 & $10^{5}$",
+        "=$10^{-5}$",
+        "$10^{-8}$",
+        "1e-3; tolerance $10^{-7}$",
+    ):
+        assert piece in text
+
+
+def test_cyrillic_is_set_in_its_own_letters():
+    """The places are those of the glyphs N, y and ishort in wncyr10.afm."""
+    assert re.findall(r"char(\d+)", latex("Ный")) == ["78", "121", "26"]
+
+
+@pytest.mark.skipif(not shutil.which("latex"), reason="needs LaTeX")
+def test_a_long_table_is_split_only_between_cases_and_if_it_must_be():
+    def long(name, cases):
+        rows = [[f"{name}{case}, m{k}", "1"] for case in range(cases) for k in range(7)]
+        spies = {row[0]: rf"\spy{{{row[0].partition(',')[0]}}}x" for row in rows}
+        return Table(name, name, ["head", "b"], rows, [], latex=spies | {"head": r"\spy{/}x"})
+
+    _, cells = typeset("{article}", long("fits", 7), long("tall", 15))
+    blocks = [Counter(block.split()) for block in " ".join(cells).split("/")[1:]]
+    assert (len(blocks[0]), sum(map(len, blocks))) == (7, 22)
+    assert {count for block in blocks for count in block.values()} == {7}
 
 
 def test_a_mark_is_raised_and_takes_no_width():

@@ -11,11 +11,14 @@ from conftest import DATA, altered, made_up_run
 from scipy import stats
 
 from pfbench.bench.cells import Plan
+from pfbench.bench.spread import Estimate
+from pfbench.cli.summing_up import summary_of
 from pfbench.errors import InputError
 from pfbench.report.averaging import Averaging
 from pfbench.report.cell_tables import CellTables
 from pfbench.report.files import write_derived_files
-from pfbench.report.quantities import in_two_digits, plain_number
+from pfbench.report.page.errors import errors_table
+from pfbench.report.quantities import in_two_digits, interval_of, plain_number
 from pfbench.report.render import render
 from pfbench.report.summary import summary_table
 from pfbench.report.table import EntryInfo, Table
@@ -108,6 +111,69 @@ def test_the_mean_is_also_over_draws_and_their_speed_up_is_a_ratio_of_means():
     assert "means are over those" in table.notes[1]
 
 
+def draws(method, seconds, *ends):
+    start = {"perturbed": {"sigma": 0.1}}
+    return [
+        cell(method, [seconds], start=start, draw=draw, status=end) for draw, end in enumerate(ends)
+    ]
+
+
+def test_a_method_is_not_bold_for_failing_the_hard_draws_and_its_wrong_ones_show():
+    solved = ["converged"] * 4
+    records = draws("A", 0.001, *solved[:2], "wrong_solution", "diverged")
+    records += draws("B", 0.002, *solved) + draws("C", 0.009, *solved)
+    table = table_of(records, bold=True)
+    assert (entries(table)[:2], table.bold) == (["1.00 [2/4, 1 wrong]", "2.00 [4/4]"], {(1, 1)})
+    assert [note.split()[0] for note in table.notes[1:]] == ["In", "wrong:", "Bold", "Only"]
+    assert entries(table_of(records, "success"))[0].endswith(", 1 wrong")
+
+
+def test_a_limit_is_explained_only_where_it_is_shown():
+    records = [cell(status="singular", served=0.9, served_is_limit=True)]
+    notes = (table_of(records, show).notes for show in ("time", "success"))
+    assert [any(note.startswith("limit:") for note in own) for own in notes] == [True, False]
+
+
+def test_a_link_to_a_plug_in_stands_in_its_chains_grid():
+    thens = {"nr": "nr", "nr (reuse=2)": {"name": "nr", "reuse": 2}}
+    records = [
+        cell(
+            f"Chain (first={first}, then={words})",
+            options={"first": first, "then": then},
+            code_digest=code,
+        )
+        for first, code in (("gs", ""), ("mine.py", "6d8e"))
+        for words, then in thens.items()
+    ]
+    table = table_of(records, "iterations", rows=["first"], columns=["then"])
+    assert table.header == ["first", "then=nr", "then=nr (reuse=2)"]
+    assert table.rows == [["gs", "4", "4"], ["mine.py", "4", "4"]]
+
+
+def test_batches_and_draws_without_a_solution_are_named_and_counted(run_spec):
+    results = run_spec(
+        "cases: case9\nmethods: nr\nrepeats: 1\nparts:\n  - {name: a}\n"
+        "  - {name: b, loading_levels: [8, 9], scenarios: {sigma: 0.01, count: 1}}\n"
+        "  - {name: c, loading_levels: 7, starts: [{perturbed: {sigma: 0.01, draws: 2}}]}"
+    )
+    assert "found for case9 (800 % load) and case9 (900 % load)." in results.tables()
+    assert "found for case9 (700 % load)." in results.tables()
+    assert (
+        "No operating solution was found for the other 4."
+        in summary_of(Store.open(results.path))[0]
+    )
+
+
+def test_a_rankings_errors_on_problems_that_are_not_scored_are_apart():
+    records = [cell(status="error", detail="boom", part=part) for part in "abc"]
+    counts = [errors_table(records, scored).rows[0][-1] for scored in (None, {"a", "b"})]
+    assert counts == ["3", "2 (and 1 not scored)"]
+
+
+def test_an_interval_of_any_width_is_short():
+    assert interval_of(Estimate(1, 25, 25)) == "1.4e-11–7.2e10"
+
+
 def test_the_interval_of_a_mean_is_students():
     samples = np.random.default_rng(0).normal(1, 0.02, 12).tolist()
     expected = stats.ttest_1samp(samples, 0).confidence_interval()
@@ -191,6 +257,12 @@ def test_a_method_that_is_also_run_unswept_leaves_no_gap_in_its_sweep():
     parts %= "{name: lm, sweep: {scale: [1, 2]}}"
     (table,) = build_tables(stored(f"parts: {parts}\ntables: {{rows: scale, show: iterations}}"))
     assert table.rows == [["1", "11", "11"], ["2", "", "21"]]
+
+
+def test_methods_that_are_left_out_are_said_to_lack_these_options():
+    others = f", {{name: nr, sweep: {{reuse: {list(range(2, 15))}}}}}"
+    (table,) = build_tables(stored(SWEEP % others + "tables: {rows: scale, columns: exponent}"))
+    assert table.notes[1].startswith("Left out, as not swept over scale or exponent: NR, ")
 
 
 def test_where_selects_by_an_option():

@@ -50,8 +50,9 @@ def test_draws_show_how_many_were_solved(run_spec):
         "{cases: case89pegase, methods: nr, starts: {perturbed: {sigma: 0.02, draws: 20}}}"
     )
     solved = (results.to_frame().status == "converged").sum()
-    assert 0 < solved < 20
-    assert grid(results)[1][1].endswith(f"[{solved}/20]")
+    wrong = (results.to_frame().status == "wrong_solution").sum()
+    assert 0 < solved < solved + wrong <= 20
+    assert grid(results)[1][1].endswith(f"[{solved}/20, {wrong} wrong]")
 
 
 def test_an_answer_with_no_reference_is_marked(run_spec):

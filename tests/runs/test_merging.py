@@ -10,6 +10,7 @@ import pytest
 from conftest import ROOT, cli, rows_of
 
 import pfbench
+from pfbench.report.tables import build_tables
 from pfbench.runs.align import RunMethod
 from pfbench.runs.store import Store
 from pfbench.runs.stored_form import COLUMNS
@@ -301,3 +302,14 @@ def test_a_serial_time_is_kept_before_a_parallel_one(copy):
     parallel = copy("parallel", ["nr"], edit=lambda line: {"parallel": True})
     assert cli("merge", parallel, copy("serial", ["nr"]), "--out", "both").exit_code == 0
     assert {row["source_run"] for row in rows_of("both")} == {"2"}
+
+
+def test_tables_without_titles_are_told_apart_by_their_names(copy):
+    for name, method in ("a", "nr"), ("b", "fdxb"):
+        path = Path(copy(name, [method]), "run.json")
+        manifest = json.loads(path.read_text())
+        manifest["spec"]["tables"] = [{"name": f"t{name}", "where": {"start": ["flat"]}}]
+        path.write_text(json.dumps(manifest))
+    merge("a", "b")
+    titles = [table.title for table in build_tables(Store.open(Path("out")))]
+    assert [title.partition(": ")[2] for title in titles] == ["ta", "tb"]

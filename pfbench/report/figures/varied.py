@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from pfbench.report.figures.grouping import grouped
+from pfbench.report.variants import value_in_words
 from pfbench.runs.record import Record
 from pfbench.spec.conditions import number
 from pfbench.spec.description import Dimension
@@ -98,6 +99,7 @@ def option(name: str) -> Varied:
     def value(record: Record) -> float | str | None:
         if name not in (options := record.solver.options):
             return None
-        return options[name] if type(options[name]) in (int, float) else str(options[name])
+        own = options[name]
+        return own if type(own) in (int, float) else value_in_words(own)
 
     return Varied(f"Option “{name}”", "method", value)
