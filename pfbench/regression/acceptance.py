@@ -17,6 +17,7 @@ from pfbench.regression.compare import (
     Finding,
     Kind,
     outcome_word,
+    work_differs,
 )
 from pfbench.regression.quality import changes, quality_of
 from pfbench.runs.align import Differs, paired_cells
@@ -46,6 +47,9 @@ class _Baseline:
     def time_factor(self, record: Record) -> float:
         return self._lines[id(record)].time_factor if self.lists(record) else 1
 
+    def work(self, record: Record) -> float | None:
+        return self._lines[id(record)].record.work.work if self.lists(record) else None
+
     def records(self, record: Record) -> bool:
         """Whether it has this very result."""
         if not self.lists(record) or id(record) in self._other_data:
@@ -54,9 +58,16 @@ class _Baseline:
         qualities = quality_of(line), quality_of(record)
         return (
             outcome_word(line) == outcome_word(record)
-            and (record.status not in SOLVED or _counts(line) == _counts(record))
+            and (record.status not in SOLVED or _has_the_counts(line, record))
             and not any(changes(*qualities))
         )
+
+
+def _has_the_counts(line: Record, record: Record) -> bool:
+    """A line from before `work` was counted holds for any."""
+    is_lost = line.work.work is not None and "work" in record.work.why_unknown
+    same_work = not (is_lost or work_differs(line.work.work, record.work.work))
+    return same_work and _counts(line) == _counts(record)
 
 
 def _counts(record: Record) -> list[float]:
@@ -97,7 +108,7 @@ class Acceptance:
         comparison.findings = [self._judged(finding, margin) for finding in comparison.findings]
         left = [finding for finding in comparison.findings if finding.is_regression]
         counted = [f.record for f in left if f.kind not in (Kind.SLOWER, Kind.MISSING)]
-        if any(map(self._base.records, counted)):
+        if any(self._base.records(r) and not self._needs_work_recorded(r) for r in counted):
             comparison.notes.append(
                 "The base is better than its own baseline. To accept this, first update that there."
             )
@@ -126,12 +137,21 @@ class Acceptance:
         return replace(finding, accepted=dropped)
 
     def _declares(self, record: Record) -> bool:
-        return self._own.records(record) and not self._base.records(record)
+        return self._own.records(record) and not self._was_recorded(record)
+
+    def _was_recorded(self, record: Record) -> bool:
+        """Whether the base's baseline had this result. One without `work` lacks a change in it."""
+        is_news = self._needs_work_recorded(record) and self._own.work(record) is not None
+        return self._base.records(record) and not is_news
+
+    def _needs_work_recorded(self, record: Record) -> bool:
+        old = self._twins.get(id(record), record)
+        return self._base.work(record) is None and work_differs(old.work.work, record.work.work)
 
     def _growth_of_work(self, new: Record) -> float:
         """The most that any count has grown by. If no operation costs more, time grows no more."""
         before, after = (
-            [*_counts(record), quality_of(record).get("iterations_mean", 0)]
+            [*_counts(record), record.work.work or 0, quality_of(record).get("iterations_mean", 0)]
             for record in (self._twins[id(new)], new)
         )
         return max([1.0, *(b / a for a, b in zip(before, after, strict=True) if a)])

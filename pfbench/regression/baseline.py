@@ -19,7 +19,7 @@ from pfbench.runs.stored_form import CONDITIONS, Line, beyond_columns, from_line
 FORMAT_VERSION = 2
 # A line leaves out what holds these values, which keeps a diff readable.
 _USUAL: Line = {
-    **dict.fromkeys(("change", "scenarios", "draw", "file", *COUNTS)),
+    **dict.fromkeys(("change", "scenarios", "draw", "file", "work", *COUNTS)),
     **{
         "rx": {},
         "loading": {"level": 1.0},
@@ -58,6 +58,7 @@ def _line(record: Record, time_factor: float) -> Line:
     if record.status in SOLVED:
         line |= {name: getattr(record.work, name) for name in COUNTS}
         line |= {name: line[name] or None for name in KRYLOV_COUNTS}  # most methods have none
+        line["work"] = record.work.work and round(record.work.work, 3)
     # Only the digits that machines agree on are kept, so that a new baseline makes a short diff.
     quality = quality_of(record).items()
     line["quality"] = {k: n if isinstance(n, int) else float(f"{n:.4g}") for k, n in quality}

@@ -15,6 +15,8 @@ from pfbench.runs.record import SOLVED, Record, distinct
 KRYLOV_COUNTS = ("jacobian_products", "inner_iterations")
 COUNTS = ("iterations", "factorizations", *KRYLOV_COUNTS)
 """The counts that are compared, wherever both sides know them."""
+WORK_SHARE, LEAST_WORK = 0.01, 0.01
+"""A change in `work` counts if it is over that share and this amount, which cover rounding."""
 STABLE = (*SOLVED, Status.ERROR, Status.NO_DATA)
 """The statuses that are the same on every processor. All the others count as one: failed."""
 
@@ -174,6 +176,13 @@ def outcome_word(record: Record) -> str:
     return str(record.status) if record.status in STABLE else "failed"
 
 
+def work_differs(one: float | None, other: float | None) -> bool:
+    """Return whether both amounts of `work` are known, and differ by more than rounding can."""
+    if one is None or other is None:
+        return False
+    return abs(one - other) > max(WORK_SHARE * min(one, other), LEAST_WORK)
+
+
 def _outcome_and_counts(old: Record, new: Record) -> list[Finding]:
     change = f"{outcome_word(old)} → {new.status}"
     if new.verdict.detail:
@@ -181,12 +190,19 @@ def _outcome_and_counts(old: Record, new: Record) -> list[Finding]:
     if old.status is new.status and new.status in SOLVED:
         pairs = [(name, getattr(old.work, name), getattr(new.work, name)) for name in COUNTS]
         moved = [(n, a, b) for n, a, b in pairs if a != b and a is not None and b is not None]
+        before, after = old.work.work, new.work.work
+        # It is named only where no count already says the same.
+        if work_differs(before, after) and before is not None and after is not None:
+            is_said = any((b > a) == (after > before) for _, a, b in moved)
+            moved += [] if is_said else [("work", round(before, 2), round(after, 2))]
         kind = Kind.MORE_WORK if any(b > a for _, a, b in moved) else Kind.LESS_WORK
-        detail = ", ".join(f"{name} {a} → {b}" for name, a, b in moved)
+        detail = ", ".join(f"{name} {a:.10g} → {b:.10g}" for name, a, b in moved)
         found = [Finding(kind, new, detail)] if moved else []
         if lost := [n for n, a, b in pairs if a and b is None and n not in KRYLOV_COUNTS]:
             words = f"its {' and '.join(lost)} are now unknown"
             found.append(Finding(Kind.MISSING, new, f"{words}: {new.work.reason_unknown(lost[0])}"))
+        elif before and (why := new.work.why_unknown.get("work")):
+            found.append(Finding(Kind.MISSING, new, f"its work is now unknown: {why}"))
         return found
     if new.status is Status.CONVERGED:
         return [Finding(Kind.NEWLY_SOLVED, new, change)]

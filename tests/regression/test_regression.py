@@ -9,6 +9,7 @@ import pytest
 from conftest import DATA, altered, cli
 
 from pfbench.regression import checks
+from pfbench.regression.acceptance import Acceptance
 from pfbench.regression.baseline import read_baseline, write_baseline
 from pfbench.regression.compare import TimingRule, compare
 from pfbench.runs.store import Store
@@ -46,6 +47,32 @@ def kinds(new, old=SOLVED, rule=TimingRule()):  # noqa: B008
 )
 def test_each_kind_of_change(new, found, verdict):
     assert kinds(new) == (found, verdict)
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "found"),
+    [
+        (4.0, 21.9, ["more work"]),
+        (4.0, 3.8, ["less work"]),
+        (400.0, 401.0, []),
+        (None, 21.9, []),
+        (4.0, None, []),
+    ],
+)
+def test_work_is_compared_where_both_sides_have_it(before, after, found):
+    assert kinds({"work": after}, altered(SOLVED, work=before), None)[0] == found
+
+
+@pytest.mark.parametrize("in_base", [4.0, None])
+@pytest.mark.parametrize(
+    ("in_own", "verdict"), [(21.9, "pass"), (9.0, "regression"), (None, "regression")]
+)
+def test_more_work_passes_only_if_the_baseline_records_it(tmp_path, in_base, in_own, verdict):
+    old, new = [altered(SOLVED, work=4.0)], [altered(SOLVED, work=21.9)]
+    write_baseline(base := tmp_path / "base.json", [altered(SOLVED, work=in_base)])
+    write_baseline(own := tmp_path / "own.json", [altered(SOLVED, work=in_own or in_base)])
+    Acceptance(old, new, base, own).apply(comparison := compare(old, new, None))
+    assert (comparison.verdict, comparison.findings[0].detail) == (verdict, "work 4 → 21.9")
 
 
 BATCH = altered(SOLVED, status="max_iterations", scenarios_solved=193, scenarios_wrong=0)
