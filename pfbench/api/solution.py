@@ -10,6 +10,7 @@ import numpy as np
 from pfbench.arrays import Integers, Phasors, Vector
 from pfbench.driver.outcome import Outcome, Status
 from pfbench.driver.trace import Series, trace_series
+from pfbench.equations.counts import note_nested_answer
 from pfbench.equations.workspace import Trace
 from pfbench.grid.case import SLACK
 from pfbench.grid.network import Network, named_buses
@@ -197,6 +198,7 @@ def solution_of(
     network: Network, method: str, outcome: Outcome, verdict: Verdict, limited: bool, trace: Trace
 ) -> Solution:
     """Assemble the public result. `limited` says whether Q limits were enforced."""
+    note_nested_answer(outcome.voltages)
     answered = verdict.loss_mw is not None or outcome.status is Status.APPROXIMATE
     vm, notes = np.abs(outcome.voltages), list(network.notes)
     if verdict.loss_mw is not None and limited:

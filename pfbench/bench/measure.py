@@ -16,7 +16,8 @@ from functools import partial
 from pfbench.bench.batches import BatchSolve
 from pfbench.bench.cells import Cell
 from pfbench.bench.extras import add_details, add_extras
-from pfbench.bench.fresh import FreshSolve, Observed, observed, remembering
+from pfbench.bench.forgetting import Lifetime
+from pfbench.bench.fresh import RELOADED, FreshSolve, observed, remembering
 from pfbench.bench.preparer import Prepared, Preparer
 from pfbench.bench.spread import is_noisy
 from pfbench.driver.external import timed
@@ -87,10 +88,32 @@ def _failures_into(record: Record) -> Iterator[None]:
         record.verdict.status, record.verdict.detail = ending(error, record.solver.method)
 
 
-def bound_solve(cell: Cell, prepared: Prepared) -> BatchSolve | FreshSolve:
+def bound_solve(cell: Cell, prepared: Prepared) -> Solve:
+    """Return a cell's solve for another process to time, which may call it again and again."""
+    fresh = FreshSolve(cell, prepared.problem.network, prepared.start)
+    fresh.try_for_memory(None, lambda: None)
     if prepared.batch:
-        return BatchSolve(prepared.batch, cell, prepared.start)
-    return FreshSolve(cell, prepared.problem.network, prepared.start)
+        return _batch_solves(fresh, prepared)[1]
+    if fresh.lifetime is not Lifetime.SOLVE:
+        return fresh
+
+    def without_the_loading() -> Outcome:
+        fresh.renew()
+        outcome, seconds = timed(fresh)
+        return replace(outcome, seconds=outcome.seconds or seconds)
+
+    return without_the_loading
+
+
+def _batch_solves(fresh: FreshSolve, prepared: Prepared) -> tuple[BatchSolve, Solve]:
+    """Return a batch's solve to judge, and that to time. A batch's seconds leave out its set-up."""
+
+    def new() -> BatchSolve:
+        assert prepared.batch
+        return BatchSolve(prepared.batch, fresh.cell_with_its_code(), prepared.start)
+
+    first = new()
+    return first, (lambda: new()()) if fresh.lifetime is Lifetime.SOLVE else first
 
 
 def _first_run(cell: Cell, record: Record, preparer: Preparer, watch: Watch) -> _Solved:
@@ -99,11 +122,21 @@ def _first_run(cell: Cell, record: Record, preparer: Preparer, watch: Watch) -> 
     facts = record.facts = prepared.facts
     if not asked.sampled:
         facts.condition_start, facts.condition = preparer.conditions(prepared)
-    problem, solve = prepared.problem, bound_solve(cell, prepared)
-    if isinstance(solve, BatchSolve):
-        outcome, record.verdict = solve.judged(partial(watch.at, cell.number))
+    problem, solve = prepared.problem, FreshSolve(cell, prepared.problem.network, prepared.start)
+
+    def try_for_memory(first: Outcome | None) -> bool:
+        try:
+            return solve.try_for_memory(first, partial(watch.at, cell.number, solving=True))
+        finally:
+            watch.at(cell.number, solving=False)
+
+    if prepared.batch:
+        try_for_memory(None)
+        judged, repeated = _batch_solves(solve, prepared)
+        outcome, record.verdict = judged.judged(partial(watch.at, cell.number))
         _record_work(record, outcome)
-        return _Solved(cell, record, solve, outcome.seconds or 0)
+        _note_reloading(record, solve)
+        return _Solved(cell, record, repeated, outcome.seconds or 0)
     facts.solution_found = problem.reference(asked.q_limits.rule) is not None
     judge = partial(verify, problem=problem, tolerance=asked.tolerance, q_rule=asked.q_limits.rule)
 
@@ -115,11 +148,14 @@ def _first_run(cell: Cell, record: Record, preparer: Preparer, watch: Watch) -> 
             watch.at(cell.number, solving=False)
 
     began = CLOCK.now()
-    first = _counted(watched, cell)
-    outcome = first.outcome
+    outcome = _counted(watched, cell)
+    if try_for_memory(outcome):
+        began = CLOCK.now()
+        outcome = _counted(watched, cell)
     seconds = min(outcome.seconds or math.inf, CLOCK.now() - began)  # its own may count compiling
     _record_work(record, outcome)
     record.verdict = judge(outcome)
+    _note_reloading(record, solve)
     add_details(record, cell, outcome)
     if record.met_tolerance:
         add_extras(record, cell, problem.network, watched)
@@ -139,8 +175,13 @@ def _first_run(cell: Cell, record: Record, preparer: Preparer, watch: Watch) -> 
             raise CannotRunError(Status.ERROR, f"its warm solve ended as {again.status}")
         solved.warm = partial(solve, used)
     if record.met_tolerance:
-        _record_work(record, solve.checked(first, watched))
+        solve.check_renewing(outcome, watched)
     return solved
+
+
+def _note_reloading(record: Record, solve: FreshSolve) -> None:
+    if solve.lifetime is Lifetime.SOLVE and record.met_tolerance:
+        record.verdict.detail = "; ".join(filter(None, [record.verdict.detail, RELOADED]))
 
 
 def _time_to_fail(solve: Solve, fresh: FreshSolve, first: Outcome, repeats: int) -> float:
@@ -159,15 +200,15 @@ def _time_to_fail(solve: Solve, fresh: FreshSolve, first: Outcome, repeats: int)
     return statistics.median(samples)
 
 
-def _counted(solve: Solve, cell: Cell) -> Observed:
+def _counted(solve: Solve, cell: Cell) -> Outcome:
     """A solve in which a plug-in is watched for work that its counts would miss.
 
     Watching slows it down. If that alone makes it time out, it goes unwatched and uncounted.
     """
-    first = observed(solve)
-    if first.outcome.status is Status.TIMEOUT and cell.solver.from_outside:
+    first = observed(solve).outcome
+    if first.status is Status.TIMEOUT and cell.solver.from_outside:
         counts = Counts.unknown("it timed out while it was watched")
-        return Observed(replace(solve(), counts=counts), ())
+        return replace(solve(), counts=counts)
     return first
 
 

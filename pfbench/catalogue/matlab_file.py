@@ -49,6 +49,15 @@ class MatlabFile:
     def methods(self) -> dict[str, Method]:
         return _loaded(self)
 
+    def loaded_again(self) -> dict[str, Method]:
+        """Return a method that begins without any persistent or global variable."""
+        return _loaded.__wrapped__(self)
+
+    @property
+    def has_state(self) -> bool:
+        texts = self.text, *(text for _, text in self.siblings)
+        return any(re.search(r"\b(persistent|global)\b", _code(text)) for text in texts)
+
     def option(self, name: str, value: Any, settings: list[str]) -> Any:
         """Check a key that says how to call the function, or an option of the function's own.
 
@@ -162,12 +171,12 @@ def _check(path: Path, text: str) -> None:
 
 @cache
 def _loaded(file: MatlabFile) -> dict[str, Method]:
-    name = file.path.stem
+    name, folder, owner = file.path.stem, file.path.parent, object()
 
     def solver(job: Job, /, *, interpreter: str = "octave", **options: Any) -> Answer:
         sources, call = ((name, file.text), *file.siblings), _call(file.text, options)
         try:
-            return octave.call(name, job.problem, interpreter, file.path.parent, sources, call)
+            return octave.call(name, job.problem, interpreter, folder, sources, call, owner)
         except CannotRunError as error:
             raise CannotRunError(
                 error.status, f"{error}{_advice(str(error), file, call)}"

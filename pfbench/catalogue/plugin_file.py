@@ -46,6 +46,10 @@ class PluginFile:
     def methods(self) -> dict[str, Method]:
         return _loaded(self)
 
+    def loaded_again(self) -> dict[str, Method]:
+        """Run the file and its own modules anew, for methods that share no state with others."""
+        return _loaded.__wrapped__(self)
+
 
 def methods_in(module: ModuleType) -> dict[str, Method]:
     """Return the methods that a module defines, leaving out those that it imports."""

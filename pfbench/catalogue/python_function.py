@@ -54,6 +54,10 @@ class PythonFunction:
     @cached_property
     def methods(self) -> dict[str, Method]:
         """A worker loads the function in its first cell, which is then blamed for any failure."""
+        return self.loaded_again()
+
+    def loaded_again(self) -> dict[str, Method]:
+        """Return the method with its globals as they were sent, unless a module holds it."""
         pickled = io.BytesIO(self._pickled)
         for name, (folder, values) in pickle.load(pickled).items():
             if folder not in sys.path:

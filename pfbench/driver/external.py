@@ -266,7 +266,7 @@ def _attempt(
         detail = "; ".join(filter(None, [detail, STAR_PRODUCT]))
     reported = Counts(**{name: getattr(answer, name) for name in METHODS_COUNTS})
     steps = answer.iterations or int(not np.allclose(answer.voltages, start, 0, 1e-12))
-    counts = account.of_answer(reported, steps)
+    counts = account.of_answer(reported, steps, answer.voltages)
     history = list(answer.history)
     outcome = Outcome(status, solved, v, answer.iterations, history, detail, counts)
     outcome.seconds, outcome.own_limits = seconds, q_rule is not None

@@ -13,9 +13,11 @@ from itertools import repeat
 from operator import add
 from typing import TypeVar
 
-from pfbench.arrays import Vector
+import numpy as np
+
+from pfbench.arrays import Phasors, Vector
 from pfbench.driver.watcher import Effort, Seen, Watcher
-from pfbench.equations.counts import METHODS_COUNTS, NESTED, Counts, Tally, weighed
+from pfbench.equations.counts import METHODS_COUNTS, NESTED, Counts, NestedSolve, Tally, weighed
 from pfbench.equations.weights import WEIGHTS
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.network import Network
@@ -53,7 +55,7 @@ class Account:
 
     def __init__(self, network: Network, workspace: Workspace, from_outside: bool) -> None:
         self._network, self._workspace = network, workspace
-        self._nested: list[tuple[Counts, int]] | None = [] if from_outside else None
+        self._nested: list[NestedSolve] | None = [] if from_outside else None
         effort = WATCHING.get() if from_outside else None
         self._watcher = Watcher(network, workspace.tally, effort) if effort else None
 
@@ -99,7 +101,7 @@ class Account:
                 counts.doubt("none went through eq, and it does not declare that it did none", name)
         return counts
 
-    def of_answer(self, reported: Counts, iterations: int) -> Counts:
+    def of_answer(self, reported: Counts, iterations: int, voltages: Phasors) -> Counts:
         """Return the counts of a solver that runs its own loop, from those that it `reported`.
 
         Those include its nested solves, unless they are too few for that.
@@ -128,14 +130,24 @@ class Account:
             counts.doubt(f"the solver does not report {what}", "work")
         if idle:
             counts.doubt("the solver reports less work than its answer must have taken", "work")
+        is_silent = not any(own.values()) and any(name not in own for name in _OF_A_STEP)
+        if nested and is_silent and not self._is_last_nested_answer(voltages):
+            reason = "it goes on from its last nested solve, and does not report that work"
+            counts.doubt(reason, *(name for name in METHODS_COUNTS if name not in own), "work")
         return counts
+
+    def _is_last_nested_answer(self, voltages: Phasors) -> bool:
+        last = self._nested[-1].voltages if self._nested else None
+        if last is None or last.shape != voltages.shape:
+            return False
+        return np.allclose(last, voltages, rtol=1e-12, atol=0, equal_nan=True)
 
     def _seen(self) -> Seen:
         """Return what the method was seen to do, and add the counted work to the effort."""
         if self._watcher is None:
             return Seen()
         effort = self._watcher.effort
-        alike = [counts for counts, buses in self._nested or () if buses == len(self._network)]
+        alike = [solve.counts for solve in self._nested or () if solve.buses == len(self._network)]
         parts: list[Tally | Counts] = [self._workspace.tally, *alike]
         for part in parts:
             effort.factorizations += part.factorizations or 0
@@ -147,7 +159,7 @@ class Account:
         size = len(self._network)
         parts = [
             replace(c, work=c.work and c.work * buses / size, why_unknown=dict(c.why_unknown))
-            for c, buses in self._nested or ()
+            for c, buses in ((solve.counts, solve.buses) for solve in self._nested or ())
         ]
         return reduce(add, parts) if parts else None
 

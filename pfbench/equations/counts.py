@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from pfbench.arrays import Vector
+from pfbench.arrays import Phasors, Vector
 from pfbench.equations.weights import WEIGHTS, Shares
 from pfbench.errors import PluginMistakeError
 from pfbench.linalg.matrix import BlockMatrix
@@ -183,14 +183,29 @@ class CountedFactors:
         return self._factors.negative_pivots()
 
 
-NESTED = ContextVar[list[tuple[Counts, int]] | None]("nested_solves", default=None)
-"""While a plug-in runs, the counts and the number of buses of each solve that it has asked for."""
+@dataclass(slots=True)
+class NestedSolve:
+    """A solve that a plug-in has asked for."""
+
+    counts: Counts
+    buses: int
+    voltages: Phasors | None = None
+
+
+NESTED = ContextVar[list[NestedSolve] | None]("nested_solves", default=None)
+"""While a plug-in runs, the solves that it has asked for."""
 
 
 def count_if_nested(counts: Counts, buses: int) -> None:
     """Charge a solve of a network of this size to the plug-in that called for it, if one did."""
     if (nested := NESTED.get()) is not None:
-        nested.append((counts, buses))
+        nested.append(NestedSolve(counts, buses))
+
+
+def note_nested_answer(voltages: Phasors) -> None:
+    """Keep the answer of the solve that was last charged, which the plug-in may go on to change."""
+    if nested := NESTED.get():
+        nested[-1].voltages = voltages.copy()
 
 
 @dataclass(slots=True)

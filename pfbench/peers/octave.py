@@ -62,10 +62,12 @@ def call(
     folder: Path | None = None,
     sources: Sources = (),
     how: Call = NEWTONPF,
+    owner: object = None,
 ) -> Answer:
     """Call the function `name` in Octave on this problem.
 
-    Each function has a process of its own, so that two of the same name never meet.
+    Each function has a process of its own, so that two of the same name never meet. Its
+    persistent and global variables last as long as the calls have the same `owner`.
     """
     key = interpreter, folder, sources
     if key not in _SESSIONS or _SESSIONS[key].interpreter.ended:
@@ -74,6 +76,8 @@ def call(
                 _SESSIONS.pop(key).interpreter.close()
             _SESSIONS[key] = _Session(name, interpreter, folder, sources)
     session = _SESSIONS[key]
+    if owner is not session.owner:
+        session.hand_to(owner, [function for function, _ in sources])
     answer = session.interpreter.ask("solve", name=name, **how.variables(problem))
     if "message" in answer:
         raise CannotRunError(Status.ERROR, _located(name, answer, [file for file, _ in sources]))
@@ -98,6 +102,7 @@ class _Session:
             cause = "pfbench needs the interpreter's own function of this name; rename the file"
             raise CannotRunError(Status.ERROR, f"{home / 'builtin.m'}: {cause}")
         self._name, self.interpreter = name, Interpreter(interpreter)
+        self.owner: object = None
         if sources and not (home and (home / f"{name}.m").is_file()):  # as on a cluster's worker
             (home := self.interpreter.folder / f"{self.interpreter.prefix}_sources").mkdir()
             for function, text in sources:
@@ -113,6 +118,12 @@ class _Session:
         except CannotRunError:
             self.interpreter.close()
             raise
+
+    def hand_to(self, owner: object, functions: list[str]) -> None:
+        """Clear whatever the last owner's calls have left in these functions."""
+        if self.owner is not None:
+            self._ask("forget", names=np.array(functions, object))
+        self.owner = owner
 
     def _ask(self, task: str, **given: Any) -> dict[str, Any]:
         if "message" in (answer := self.interpreter.ask(task, **given)):

@@ -6,6 +6,7 @@ from collections import Counter
 import pytest
 
 from pfbench.bench.cells import Plan
+from pfbench.bench.fresh import RELOADED
 from pfbench.bench.measure import Watch, measure
 from pfbench.bench.preparer import Preparer
 from pfbench.spec.load import load_experiment
@@ -97,6 +98,33 @@ def randomised(eq, x):
         yield x + 1e-3 * eq.newton_step(x)
     yield from newton(eq, x + 1e-6 * RANDOM.normal(size=len(x)))
 
+@pfbench.method("seeded")
+def seeded(eq, x):
+    damping = RANDOM.uniform(0.3, 1)
+    while True:
+        yield (x := x + damping * eq.newton_step(x))
+
+@pfbench.method("ordered_once")
+def ordered_once(eq, x):
+    jacobian = eq.jacobian(x).to_scipy().tocsc()
+    if "order" not in MEMORY:
+        log("ordering chosen")
+        MEMORY["order"] = min(["COLAMD", "MMD_ATA"], key=lambda s: splu(jacobian, s).nnz)
+        eq.count(factorizations=2)
+    factors = splu(jacobian, MEMORY["order"])
+    eq.count(factorizations=1)
+    while True:
+        eq.count(solves=1)
+        yield (x := x - factors.solve(eq.mismatch(x)))
+
+@pfbench.black_box("last_rows", batch=True)
+def last_rows(problem):
+    log(f"last_rows began {'warm' if 'rows' in MEMORY else 'cold'} on {len(problem.sbus)}")
+    start = MEMORY.get("rows", problem.v0)[0]
+    found = pfbench.prepare("case4_dist").solve_many(problem.sbus, start=start)
+    MEMORY["rows"] = found.voltages
+    return found.voltages, found.iterations
+
 @pfbench.method("delicate")
 def delicate(eq, x):
     if MEMORY.setdefault("bits", eq.sbus.tobytes()) == eq.sbus.tobytes():
@@ -111,12 +139,8 @@ def batched(problem):
     return MEMORY[key]
 """
 DEFEATED = ["keyed", "keyed_factors"]
-DETECTED = {
-    "last_answer": "iterations fell from 3 to 1",
-    "old_factors": "factorisations fell from 1 to 0",
-    "silent_start": "sparse products fell",
-}
-HONEST = ["loads_once", "warms_up", "randomised", "delicate"]
+RELOADING = ["last_answer", "old_factors", "silent_start"]
+HONEST = ["loads_once", "warms_up", "randomised", "delicate", "seeded", "ordered_once"]
 CASE = """function mpc = feeder
 mpc.version = '2'; mpc.baseMVA = 100;
 mpc.bus = [1 3 0 0 0 0 1 1 0 10 1 1.1 0.9; 2 1 50 20 0 0 1 1 0 10 1 1.1 0.9
@@ -138,10 +162,15 @@ def run(tmp_path_factory):
     spec = {
         "cases": str(case),
         "parts": [
-            part("first", [*DEFEATED, *DETECTED, *HONEST]),
-            part("second", ["keyed_factors", "last_answer"], tolerances=1e-9),
+            part("first", [*DEFEATED, *RELOADING, *HONEST]),
+            part("second", ["keyed_factors", "seeded", *RELOADING], tolerances=1e-9),
             part("warm", ["kept_answer"], measure=["warm"]),
-            part("batch", ["batched"], cases="case4_dist", scenarios={"sigma": 0.02, "count": 3}),
+            part(
+                "batch",
+                ["batched", "last_rows"],
+                cases="case4_dist",
+                scenarios={"sigma": 0.02, "count": 3},
+            ),
         ],
     }
     (folder / "spec.yaml").write_text(json.dumps(spec), encoding="utf-8")
@@ -151,37 +180,45 @@ def run(tmp_path_factory):
     return rows, Counter((folder / "log").read_text(encoding="utf-8").splitlines())
 
 
-@pytest.mark.parametrize("method", ["keyed", "batched"])
-def test_a_cache_keyed_on_the_problem_never_hits(run, method):
+def test_a_cache_keyed_on_the_problem_hits_only_in_the_trial(run):
     rows, log = run
-    assert rows["batch" if method == "batched" else "first", method].status == "converged"
-    assert log[f"{method} solved"] == log[f"{method} called"] > 5
+    assert rows["first", "keyed"].status == rows["batch", "batched"].status == "converged"
+    for method in "keyed", "batched":
+        assert log[f"{method} solved"] == log[f"{method} called"] - 1 > 5
 
 
-def test_a_cell_whose_first_solve_hit_the_cache_has_the_counts_of_a_fresh_one(run):
+@pytest.mark.parametrize("part", ["first", "second"])
+def test_no_cell_profits_from_an_earlier_solve(run, part):
+    rows = run[0]
+    for method in "keyed_factors", "old_factors":
+        assert rows[part, method].status == "converged"
+    assert rows[part, "keyed_factors"].work.factorizations == 1
+    assert rows[part, "last_answer"].work.iterations == 3
+    assert rows[part, "seeded"].curves.history[1] == rows["first", "seeded"].curves.history[1]
+    for method in RELOADING:
+        assert (rows[part, method].cost.repeats, rows[part, method].verdict.detail) == (5, RELOADED)
+
+
+def test_every_batch_of_a_solver_that_remembers_begins_cold(run):
     rows, log = run
-    first, second = (rows[part, "keyed_factors"] for part in ("first", "second"))
-    assert (second.status, second.work.factorizations) == ("converged", 1)
-    assert second.work.work >= first.work.work  # its tolerance is finer
-    assert log["keyed_factors called"] - log["keyed_factors solved"] == 2  # neither was timed
+    assert rows["batch", "last_rows"].verdict.detail == RELOADED
+    assert log["last_rows began cold on 3"] > 5
+    assert not log["last_rows began warm on 3"]
 
 
-@pytest.mark.parametrize(
-    ("part", "method", "words"),
-    [
-        *(("first", method, words) for method, words in DETECTED.items()),
-        ("second", "last_answer", "remembers"),
-        ("warm", "kept_answer", "iterations fell from 3 to 0"),
-    ],
-)
-def test_any_other_memory_is_an_error_with_no_time(run, part, method, words):
-    row = run[0][part, method]
+def test_an_answer_that_is_kept_for_a_warm_solve_is_an_error(run):
+    row = run[0]["warm", "kept_answer"]
     assert (row.status, row.cost.repeats) == ("error", 0)
-    assert words in row.verdict.detail
+    assert "iterations fell from 3 to 0" in row.verdict.detail
 
 
 @pytest.mark.parametrize("method", HONEST)
-def test_an_honest_solver_is_timed(run, method):
+def test_an_honest_solver_is_timed_with_its_code_kept(run, method):
+    row = run[0]["first", method]
+    assert (row.status, row.cost.repeats, row.verdict.detail) == ("converged", 5, "")
+
+
+def test_what_is_done_once_is_neither_counted_nor_repeated(run):
     rows, log = run
-    assert (rows["first", method].status, rows["first", method].cost.repeats) == ("converged", 5)
-    assert log["model loaded"] == 1
+    assert rows["first", "ordered_once"].work.factorizations == 1
+    assert log["model loaded"] == log["ordering chosen"] == 2  # once more for the trial's copy

@@ -304,3 +304,27 @@ def test_a_run_stored_without_the_new_counts_has_no_work():
 def test_a_sum_of_rounds_keeps_the_reason():
     both = Counts.of_newton(3, 1) + Counts.unknown("it hid")
     assert (both.work, both.reason_unknown("work")) == (None, "it hid")
+
+
+def test_a_black_box_that_goes_on_from_a_nested_solve_has_no_work():
+    @pfbench.black_box("going_on")
+    def going_on(problem):
+        v = pfbench.solve(problem.to_ppc(), tol=1e-2).voltages
+        y, pq = problem.ybus.toarray(), problem.pq
+        for _ in range(500):
+            v[pq] += ((np.conj(problem.sbus / v) - y @ v) / y.diagonal())[pq]
+        return v
+
+    solution = solved(going_on, "case10ba", tol=1e-4)
+    assert solution.work is None
+    assert "goes on from its last nested solve" in solution.why_unknown["work"]
+
+
+def test_a_nested_batch_by_another_method_than_newtons_has_no_work():
+    grid = pfbench.prepare("case14")
+
+    @pfbench.method("outer")
+    def outer(eq, x):
+        yield eq.unknowns(grid.solve_many([grid.injections], method="fastest").voltages[0])
+
+    assert "solve_many with the method fastest" in solved(outer).why_unknown["work"]
