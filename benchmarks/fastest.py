@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 from batches import LIMITS, RULE
-from best_modes import in_words, leads
+from best_modes import MODES, in_words, leads
 from common import Targets, interleaved
 
 import pfbench
@@ -81,6 +81,8 @@ def against_newton(name: str, rounds: int, targets: Targets) -> None:
 if __name__ == "__main__":
     results, quick = Targets(), "--quick" in sys.argv
     for case in list(RACES)[: 1 if quick else None]:
+        if case == "case9241pegase":  # p3s, which is far from best on the others, takes too long
+            del MODES["p3s"]
         race(case, 1 if quick else 3, results)
     for case in ["case1354pegase"] if quick else KINDS:
         against_newton(case, 5 if quick else 9, results)
