@@ -20,7 +20,7 @@ from pfbench.grid.scaling import LoadNoise, scenario_injections
 from pfbench.grid.scenarios import ScenarioRows, openable_branches
 
 RACES = {"case1354pegase": 400, "case2869pegase": 200, "case9241pegase": 160}
-KINDS = {"case9": 4000, "case300": 1000, "case1354pegase": 320, "case_ACTIVSg2000": 200}
+KINDS = {"case9": 4000, "case300": 1000, "case1354pegase": 500, "case2869pegase": 240}
 
 
 def noisy(network: Network, count: int, sigma: float = 0.02) -> Phasors:
@@ -85,5 +85,5 @@ if __name__ == "__main__":
             del MODES["p3s"]
         race(case, 1 if quick else 3, results)
     for case in ["case1354pegase"] if quick else KINDS:
-        against_newton(case, 5 if quick else 9, results)
+        against_newton(case, 5 if quick else 7, results)
     results.report()

@@ -77,7 +77,7 @@ class Fastest:
         if len(first_step.kept):
             anchor = self._chord.anchor(starts, first_step)
             tried, _ = self._while_it_pays(batch, anchor, np.arange(count))
-        if count - tried >= threads * max(_FEWEST_TO_SORT, 3 * _FEWEST_VALUES / size):
+        if count - tried >= threads * max(_FEWEST_TO_SORT, 5 * _FEWEST_VALUES / size):
             with np.errstate(all="ignore"):
                 self._in_clusters(batch, np.flatnonzero(ends.endings != CONVERGED))
         solved = ends.endings == CONVERGED
