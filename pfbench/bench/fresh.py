@@ -16,7 +16,7 @@ from pfbench.bench.cells import Cell
 from pfbench.bench.forgetting import Lifetime, Observed, Variant, lifetime_of, loaded_again
 from pfbench.catalogue.matlab_file import MatlabFile
 from pfbench.driver.import_scope import switch_to
-from pfbench.driver.outcome import CannotRunError, Outcome, Status
+from pfbench.driver.outcome import Outcome, Status
 from pfbench.driver.outside_work import watching_outside_work
 from pfbench.driver.settings import Solver
 from pfbench.driver.solve import solve_network
@@ -64,15 +64,6 @@ def observed(solve: Callable[[], Outcome]) -> Observed:
         outcome = solve()
     amounts = outcome.iterations or 0, effort.factorizations, effort.solves, effort.products
     return Observed(outcome, amounts)
-
-
-def remembering(measure: str, first: float, later: float) -> CannotRunError:
-    """Return the error for a method whose repeats took far less of something than at first."""
-    return CannotRunError(
-        Status.ERROR,
-        f"it remembers an earlier solve, so it cannot be timed: its {measure} fell from {first:g} "
-        f"to {later:g} on a repeat; keep no voltages or factors between calls",
-    )
 
 
 class FreshSolve:

@@ -17,7 +17,7 @@ from pfbench.bench.batches import BatchSolve
 from pfbench.bench.cells import Cell
 from pfbench.bench.extras import add_details, add_extras
 from pfbench.bench.forgetting import Lifetime
-from pfbench.bench.fresh import RELOADED, FreshSolve, observed, remembering
+from pfbench.bench.fresh import RELOADED, FreshSolve, observed
 from pfbench.bench.preparer import Prepared, Preparer
 from pfbench.bench.spread import is_noisy
 from pfbench.driver.external import timed
@@ -170,7 +170,11 @@ def _first_run(cell: Cell, record: Record, preparer: Preparer, watch: Watch) -> 
         if solve.renews and steps is not None and steps <= 1 and done > 2:
             solve.renew()  # a cache that is keyed on the problem does no harm
             if (steps := watched(used).iterations or 0) <= 1:
-                raise remembering("iterations", done, steps)
+                raise CannotRunError(
+                    Status.ERROR,
+                    f"it keeps its answer for a warm solve: its iterations fell from {done} to "
+                    f"{steps}; keep no voltages in `kept`",
+                )
         if again.status != record.status:
             raise CannotRunError(Status.ERROR, f"its warm solve ended as {again.status}")
         solved.warm = partial(solve, used)

@@ -10,6 +10,10 @@ import pytest
 from conftest import ROOT, cli
 
 import pfbench
+from pfbench.catalogue.matlab_file import MatlabFile
+from pfbench.driver.settings import Limits, Solver
+from pfbench.driver.solve import solve_network
+from pfbench.judge.problem import Problem
 from pfbench.peers import octave
 
 needs_octave = pytest.mark.skipif(not shutil.which("octave"), reason="no Octave here")
@@ -185,3 +189,17 @@ def test_a_missing_interpreter_is_a_skipped_cell(write):
 def test_a_file_without_a_callable_solver_function_is_refused(write, name, text, words):
     with pytest.raises(pfbench.InputError, match=words):
         pfbench.solve("case9", str(write(name, text)))
+
+
+@needs_octave
+def test_a_function_that_is_loaded_again_has_lost_its_persistent_variables(write):
+    body = "persistent calls\ncalls(end + 1) = 1;\nV = V0; ok = 0; i = numel(calls);\n"
+    plugin = MatlabFile.read(write("mine.m", HEAD + body))
+    network = Problem.of(pfbench.load_case("case9")).network
+
+    def calls(methods):
+        solver = Solver(methods["mine"], "polar")
+        return solve_network(network, network.stored, solver, Limits()).iterations
+
+    assert plugin.has_state
+    assert list(map(calls, [plugin.methods, plugin.methods, plugin.loaded_again()])) == [1, 2, 1]
