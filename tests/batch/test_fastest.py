@@ -8,7 +8,7 @@ import pytest
 import pfbench
 from pfbench.errors import InputError
 
-CASE, ROWS = "case1354pegase", 491
+CASE, ROWS = "case1354pegase", 499
 
 
 @cache
