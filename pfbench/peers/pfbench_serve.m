@@ -4,6 +4,7 @@ function pfbench_serve()
 %   'add_to_path'  Puts `folder` first on the path.
 %   'prepare'      Makes MATPOWER's options, before the user's folder is on the path.
 %   'locate'       Finds the file of each function in the cell array `names`.
+%   'forget'       Clears the global variables, and the persistent ones of the functions `names`.
 %   'solve'        Calls the function `name` with the arguments that `wanted` lists.
 %
 % A user's file may have any name, so every built-in function is called through `builtin`, and each
@@ -22,6 +23,8 @@ while pfbench_serve_wait(pfbench_serve_file(number, 'asked'))
         options = mpoption('verbose', 0, 'out.all', 0);
       case 'locate'
         answer = pfbench_serve_locate(request.names);
+      case 'forget'
+        pfbench_serve_forget(request.names);
       case 'solve'
         answer = pfbench_serve_solve(request, options);
     end
@@ -95,6 +98,12 @@ for k = 1:builtin('numel', names)
   end
 end
 answer.count = builtin('numel', names);
+end
+
+function pfbench_serve_forget(pfbench_serve_names)
+builtin('clear', 'global');
+builtin('clear', pfbench_serve_names{:});
+pfbench_serve_locate(pfbench_serve_names);  % reads the files again, which a solve must not pay for
 end
 
 function answer = pfbench_serve_solve(p, options)
