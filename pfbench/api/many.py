@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from pfbench.api import arguments
 from pfbench.arrays import Integers, Phasors
 from pfbench.batch.lanes import WIDTH
+from pfbench.batch.retrace import Neighbour
 from pfbench.batch.side_by_side import Solutions, Starts
 from pfbench.driver.outcome import Status
 from pfbench.driver.q_limits import QRule
@@ -20,6 +21,7 @@ from pfbench.judge.verdict import Verdict
 
 METHODS = ("nr", "fastest")
 _JUDGED_VALUES = 2**19  # scenarios times buses whose references are found at once
+_MOST_KNOWN = 3 * WIDTH
 
 
 def scenarios_of(
@@ -38,6 +40,10 @@ def scenarios_of(
     if generation is None:
         return ScenarioRows(rows, opened)
     made = arguments.rows_of_buses("generation", generation, network, len(rows))
+    if not np.isfinite(sums := made.sum(axis=1)).all():
+        row = int(np.argmin(np.isfinite(sums)))
+        bus = np.argmin(np.isfinite(made[row]))
+        raise InputError(f"generation: row {row} has {made[row, bus]} at bus {network.ids[bus]}")
     return ScenarioRows(rows, opened, made)
 
 
@@ -101,16 +107,35 @@ class ManySolver:
     def _by_references(
         self, scenarios: ScenarioRows, claimed: Integers, found: Solutions, limits: Limits
     ) -> None:
-        """Judge these rows against their operating solutions, a few at a time."""
-        step = WIDTH * max(1, _JUDGED_VALUES // len(self._network) // WIDTH)
-        for first in range(0, len(claimed), step):
-            given = scenarios[rows := claimed[first : first + step]]
-            references = self._judge.references(given)
-            others = self._judge.verdicts(
-                given, found.voltages[rows], references, limits.tolerance
-            ).others
+        """Judge these rows against their operating solutions, a few at a time.
+
+        Finding those is slow, so the first that are found serve as neighbours for the other rows.
+        """
+        judge, tolerance, size = self._judge, limits.tolerance, len(self._network)
+
+        def references_of(rows: Integers) -> Phasors:
+            references = judge.references(given := scenarios[rows])
+            others = judge.verdicts(given, found.voltages[rows], references, tolerance).others
             for row, verdict in others.items():
                 _record(found, int(rows[row]), verdict)
+            return references
+
+        def not_beside(known: list[Neighbour], rows: Integers) -> Integers:
+            if not (known and len(rows)):
+                return rows
+            return rows[~judge.beside(known, scenarios[rows], found.voltages[rows], tolerance)]
+
+        known: list[Neighbour] = []
+        step = WIDTH * max(1, _JUDGED_VALUES // size // WIDTH)
+        for first in range(0, len(claimed), step):
+            rows = not_beside(known, claimed[first : first + step])
+            if len(rows) > 2 * WIDTH and scenarios.outages is None and judge.neighbour is not None:
+                by_load = rows[np.argsort(scenarios.injections[rows].real.sum(axis=1))]
+                spread = np.sort(by_load[np.linspace(0, len(rows) - 1, WIDTH).astype(int)])
+                known = known[-_MOST_KNOWN:] + judge.as_neighbours(references_of(spread))
+                rows = not_beside(known, np.setdiff1d(rows, spread))
+            if len(rows):
+                references_of(rows)
 
     def _at_set_points(self, starts: Starts) -> Starts:
         if not callable(starts):

@@ -27,6 +27,7 @@ from pfbench.grid.scenarios import ScenarioRows
 
 # With fewer buses, or fewer rows for each thread, a failed trial would cost a tenth of the time.
 _FEWEST_BUSES, _FEWEST_ROWS, _FEWEST_VALUES = 1000, 8 * WIDTH, 2**17
+_FEWEST_ITERATIONS = 5  # fewer would seldom let a row's chord steps finish
 _FEWEST_TO_SORT = 16 * WIDTH
 _AT_STAKE = 0.03  # the share of Newton's time that a trial may lose, beyond what it has saved
 _FAILURE_COST = 2.5  # in chord steps, of a row that does not contract
@@ -67,7 +68,7 @@ class Fastest:
             callable(starts)
             or size < _FEWEST_BUSES
             or count < threads * max(_FEWEST_ROWS, _FEWEST_VALUES / size)
-            or limits.max_iterations < 2
+            or limits.max_iterations < _FEWEST_ITERATIONS
             or lanes.network.terms is not None
             or (outages is not None and (outages != NO_OUTAGE).any())
         ):

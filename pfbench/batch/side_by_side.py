@@ -263,16 +263,18 @@ class SideBySide:
         self._idle.append(scratch)
         return voltages, arrived
 
-    def neighbour(self, v: Phasors) -> Neighbour | None:
-        """Prepare an operating solution for `joined`, or return None if the lanes cannot use it."""
+    def neighbour(self, v: Phasors, *, forwards: bool = True) -> Neighbour | None:
+        """Prepare an operating solution for `joined`, or return None if the lanes cannot use it.
+
+        Steps `forwards` from it are cheap, but take long to prepare.
+        """
         if self.network.terms is not None or not len(kept := self.first_step(v).kept):
             return None
         with np.errstate(all="ignore"):
-            radius = retrace.radius_at(self.network, v, self._workspace)
-        highest = highest_allowed(self.network)
-        return Neighbour(
-            for_kernels(v[None]), negative_pivots_of(self.plan, kept), highest, kept, radius
-        )
+            radius = retrace.radius_at(self.network, v, self._workspace) if forwards else 0.0
+        pivots, highest = negative_pivots_of(self.plan, kept), highest_allowed(self.network)
+        factors = kept if forwards else kept[:0].copy()
+        return Neighbour(for_kernels(v[None]), pivots, highest, factors, radius)
 
     def joined(
         self,

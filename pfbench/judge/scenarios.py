@@ -35,6 +35,7 @@ from pfbench.linalg.compiled import compiled
 from pfbench.methods.newton import NEWTON
 
 _STEPS = 1, 4, 16
+_SAMPLED_BUSES = 64
 _EXACT_PU, _MOST_ITERATIONS = 1e-11, 12
 
 
@@ -73,6 +74,24 @@ class ScenarioJudge:
             scenarios.injections, answers, neighbour, tolerance, scenarios.outages, None, threads
         )
         return self.short_of_a_resonance(scenarios, answers, right)
+
+    def as_neighbours(self, references: Phasors) -> list[Neighbour]:
+        """Prepare operating solutions for `beside`. J's negative pivots may differ among them."""
+        found = (self.lanes.neighbour(v, forwards=False) for v in references if np.isfinite(v[0]))
+        return [neighbour for neighbour in found if neighbour is not None]
+
+    def beside(
+        self, known: list[Neighbour], scenarios: ScenarioRows, answers: Phasors, tolerance: float
+    ) -> Mask:
+        """Mark the answers that are joined to the nearest of these operating solutions."""
+        sample = slice(None, None, 1 + answers.shape[1] // _SAMPLED_BUSES)
+        gaps = [np.abs(answers[:, sample] - each.voltages[:, sample]).max(axis=1) for each in known]
+        nearest, shown = np.argmin(gaps, axis=0), np.zeros(len(answers), bool)
+        for number in np.unique(nearest):
+            rows = nearest == number
+            given = scenarios.injections[rows], answers[rows], known[number], tolerance
+            shown[rows] = self.lanes.joined(*given)
+        return shown
 
     def short_of_a_resonance(self, scenarios: ScenarioRows, v: Phasors, rows: Mask) -> Mask:
         """Unmark those of the `rows` whose outage has taken the network through a resonance."""

@@ -15,6 +15,7 @@ from pfbench.equations.workspace import Workspace
 from pfbench.grid.outages import with_outage
 from pfbench.grid.scaling import LoadNoise, with_injections
 from pfbench.grid.scenarios import ScenarioDraws, openable_branches
+from pfbench.judge.scenarios import ScenarioJudge
 
 
 def without(ppc, branch):
@@ -161,3 +162,30 @@ def test_bad_scenarios_are_refused(write, entry, words):
     result = cli("run", write("a.yaml", f"cases: case9\nmethods: nr\nscenarios: {entry}"))
     assert result.exit_code == 2
     assert words in result.stderr
+
+
+def test_rows_far_from_the_case_are_judged_from_each_other_as_they_are_alone(monkeypatch):
+    grid, rng, shown = pfbench.prepare("case14"), np.random.default_rng(0), []
+    rows = grid.injections * rng.uniform(3.6, 4.04, (60, 1))
+    upper = grid.solve(injections=4.04 * grid.injections).voltages
+    starts = np.tile(grid.solve().voltages, (60, 1))
+    starts[::2] = upper * (upper / starts[0]) ** 0.4  # beyond the nose
+    beside = ScenarioJudge.beside
+
+    def noting(*arguments):
+        shown.append(beside(*arguments))
+        return shown[-1]
+
+    monkeypatch.setattr(ScenarioJudge, "beside", noting)
+    many = grid.solve_many(rows, start=starts)
+    alone = [grid.solve(injections=s, start=v).status for s, v in zip(rows, starts, strict=True)]
+    assert many.converged.tolist() == [status == "converged" for status in alone]
+    assert (alone.count("wrong_solution") > 10, np.concatenate(shown).sum() > 10) == (True, True)
+
+
+def test_a_generation_that_is_not_finite_is_refused():
+    grid = pfbench.prepare("case9")
+    generation = np.zeros((2, 9), complex)
+    generation[1, 2] = np.nan
+    with pytest.raises(pfbench.InputError, match=r"generation: row 1 has .*nan.* at bus 3"):
+        grid.solve_many([grid.injections] * 2, generation=generation, q_limits=True)
