@@ -6,8 +6,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from pfbench.bench.progress import Progress
 from pfbench.errors import InputError
 from pfbench.files.locate import find_experiment, named_experiments
@@ -18,6 +16,7 @@ from pfbench.regression.commit_range import revisions_of
 from pfbench.regression.compare import TimingRule, has_an_answer
 from pfbench.regression.past_runs import PastRuns, Setup
 from pfbench.regression.revision import Repository
+from pfbench.runs.store_writer import locked
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,7 @@ def trace_history(
     kept = [_kept(repository, each) for each in keep]
     setup = Setup(repository, repository.working_tree(path, bundled), baseline, kept, build, rounds)
     folder = out or repository.git_folder / "pfbench-history" / path.stem
-    with _locked(folder), tempfile.TemporaryDirectory(prefix="pfbench-") as scratch:
+    with _resumable(folder), tempfile.TemporaryDirectory(prefix="pfbench-") as scratch:
         runs = PastRuns(
             setup, revisions, folder / "measured", Path(scratch).resolve(), progress, fresh
         )
@@ -82,19 +81,10 @@ def _kept(repository: Repository, path: Path) -> Path:
 
 
 @contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    lock = FileLock(folder / ".lock")
+def _resumable(folder: Path) -> Iterator[None]:
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire(blocking=False)
-    except Timeout:
-        raise InputError(f"{folder}: another run is writing here; wait, or use --out") from None
-    except OSError as error:
-        raise InputError(f"{folder}: cannot write results here: {error.strerror}") from None
-    try:
-        yield
+        with locked(folder):
+            yield
     except KeyboardInterrupt as error:
         error.add_note("What was measured is kept; the same command resumes.")
         raise
-    finally:
-        lock.release()

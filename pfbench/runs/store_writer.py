@@ -75,7 +75,7 @@ def writing(
     path: Path, manifest: Manifest, goes_on: Callable[[Store], bool] = lambda found: False
 ) -> Iterator[StoreWriter]:
     """A run that the folder holds is appended to if `goes_on` says so, or else moved aside."""
-    with _locked(path):
+    with locked(path):
         found, earlier = _found_in(path), None
         facts: dict[str, Any] = {"started": _now()}
         if found and goes_on(found):  # its spec may have moved, or have other tables
@@ -97,7 +97,7 @@ def drafting(path: Path, note: Callable[[str], None]) -> Iterator[Path]:
 
     Until then that run is as it was, so it may be an input of the new one.
     """
-    with _locked(path):
+    with locked(path):
         _found_in(path)
         shutil.rmtree(draft := path / _DRAFT, ignore_errors=True)
         try:
@@ -115,12 +115,12 @@ def drafting(path: Path, note: Callable[[str], None]) -> Iterator[Path]:
 def settle(path: Path) -> None:
     """Finish putting a drafted run in place, if that was interrupted."""
     if (path / _READY).is_dir():
-        with _locked(path):
+        with locked(path):
             _take_in(path)
 
 
 @contextmanager
-def _locked(path: Path) -> Iterator[None]:
+def locked(path: Path) -> Iterator[None]:
     """Hold the folder's lock. The system frees it if the process dies."""
     lock = FileLock(path / ".lock")
     try:
