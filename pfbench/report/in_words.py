@@ -174,7 +174,7 @@ class _Contest:
         first, *others = sorted(means, key=lambda method: means[method].value)
         ratios = {m: means[m].over(means[first]).with_process_effect() for m in others}
         unsure = [m for m, ratio in ratios.items() if ratio.interval and ratio.interval[0] <= 1]
-        among = "" if len(times) == len(self.methods) else "Of those, "
+        among = "" if len(times) == len(self.methods) else "Of these methods, "
         if not alike:
             who = "all" if len(times) == len(self.methods) > 2 else _some(times)
             among = f"On the {int(common.sum()):,} that {who} solved, "
