@@ -43,12 +43,14 @@ def command(words: str, scratch: Path, environment: dict[str, str]) -> float:
 
 
 def first_time(words: str, scratch: Path, environment: dict[str, str]) -> float:
-    return command(words, scratch, environment | {"NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=scratch)})
+    empty = tempfile.mkdtemp(dir=scratch)
+    return command(words, Path(empty), environment | {"NUMBA_CACHE_DIR": empty})
 
 
 def calls(setup: str, times: int, scratch: Path, environment: dict[str, str]) -> float:
     program = [sys.executable, "-c", setup + MEDIAN_OF_CALLS.format(times=times)]
-    return float(subprocess.check_output(program, cwd=scratch, env=os.environ | environment))
+    empty = tempfile.mkdtemp(dir=scratch)
+    return float(subprocess.check_output(program, cwd=empty, env=os.environ | environment))
 
 
 # What is measured, how, in how many turns, and the share of the release's time that is aimed at.
