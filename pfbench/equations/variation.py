@@ -71,13 +71,13 @@ def bus_matrix(pattern: Pattern, given: Any, kept: Mask | None) -> BlockMatrix:
             f"entries of eq.ybus, not the shape {values.shape}"
         )
     values = np.ascontiguousarray(values, complex if is_complex else float)
+    if kept is None and values.ndim == 2:
+        return BlockMatrix(pattern, values, np.arange(2 * size, dtype=np.uint32))
     kept = np.ones(size, bool) if kept is None else np.ascontiguousarray(kept)
     if kept.shape != (size,) or kept.dtype != bool:
         raise PluginMistakeError(f"eq.factorize_buses takes True or False for each of {size} buses")
     if values.ndim == 1:
         return (restricted_complex if is_complex else restricted)(pattern, values, kept)
-    if kept.all():
-        return BlockMatrix(pattern, values, np.arange(2 * size, dtype=np.uint32))
     values = values * (kept[pattern.rows] & kept[pattern.indices])[:, None]
     values[pattern.diagonal[~kept]] = 1, 0, 0, 1
     return BlockMatrix(pattern, values, np.repeat(kept, 2).nonzero()[0].astype(np.uint32))
