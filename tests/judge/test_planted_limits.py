@@ -85,3 +85,18 @@ def test_a_collapse_with_a_generator_stuck_at_its_lower_limit_is_no_solution():
     assert "`release` frees it" in newton.detail
     robust = pfbench.solve(ppc, "robust", q_limits=True)
     assert (robust.status, robust.vm[1]) == ("converged", pytest.approx(1))
+
+
+def test_a_state_just_beyond_the_end_of_a_walk_is_found():
+    rng = np.random.default_rng([4242, 164, False])
+    known = planted(rng, str(rng.choice(SMALL_GRIDS)), False)
+    found = pfbench.solve(known.ppc, "robust", start="flat", q_limits=RELEASE, max_iterations=100)
+    assert finding(known, found) == "planted"
+
+
+def test_a_plain_overload_is_not_followed_from_no_load_for_every_choice_of_bus_types():
+    ppc = pfbench.load_case("case30").to_ppc()
+    ppc["bus"][:, 2:4] *= 3
+    ended = pfbench.prepare(ppc).solve("robust", start="flat", q_limits=True, judge=False)
+    assert (ended.status, round(ended.findings["served"], 3)) == ("singular", 0.757)
+    assert ended.factorizations < 5000

@@ -97,14 +97,17 @@ class _Search:
             reached = walk.t if walk and rule == "loads_and_generation" else 0
             if self._outcome.found_nothing and (start := self._lighter_load(rule, reached)):
                 self._raise_the_load(rule, *start)
-        is_overloaded = 0 < (self._shortfall.served or 0) < _PLAINLY_OVERLOADED
-        each = self._quick_round if is_overloaded else self._exact_round
+        each = self._round_beyond(self._shortfall.served or 1)
         self._outcome = self._rounds.search(self._outcome, each, None)
         if not self._outcome.found_nothing:
             return self._outcome
         findings = self._shortfall.added_to(self._outcome.findings)
         detail = self._shortfall.in_words(self._network)
         return replace(self._outcome, status=Status.SINGULAR, detail=detail, findings=findings)
+
+    def _round_beyond(self, served: float) -> Round:
+        """Return the round in which to try other bus types, once a walk has ended at this level."""
+        return self._quick_round if served < _PLAINLY_OVERLOADED else self._exact_round
 
     def _lighter_load(self, rule: LoadingRule, reached: float) -> tuple[float, Choice] | None:
         """Find a level under 1 that has a solution within the limits.
@@ -133,7 +136,7 @@ class _Search:
         walk = self._walk(path, level, start)
         for _ in range(_MOST_JUMPS):
             level = walk.t * (1 + 3 * _RESOLUTION)
-            if level >= 1 or not (beyond := self._with_other_types(path(level), walk.choice)):
+            if level >= 1 or not (beyond := self._with_other_types(path(level), walk)):
                 break
             walk = self._walk(path, level, beyond)
         if walk.arrived:
@@ -154,15 +157,16 @@ class _Search:
             self._counted(step for step in walk)
         return walk
 
-    def _with_other_types(self, network: Network, last: Choice) -> Choice | None:
+    def _with_other_types(self, network: Network, walk: LimitedContinuation) -> Choice | None:
         """Look for a state just beyond the end of a walk. It need not be joined to the last one."""
         if not self._outcome.found_nothing:
             return None
-        rule = QRule(slack=False, release=True)
+        rule, last = QRule(slack=False, release=True), walk.choice
+        each = self._round_beyond(walk.t)
         rounds = Rounds(network, self._workspace.pattern, last.start, rule)
-        trial = rounds.run(self._quick_round)
+        trial = rounds.run(each)
         if trial.found_nothing:
-            trial = rounds.search(trial, self._quick_round, last, thorough=False)
+            trial = rounds.search(trial, each, last, thorough=False)
         if trial.found_nothing or trial.status is Status.CONVERGED:
             self._outcome = trial.after(self._outcome).ending_as(self._outcome)
         else:
