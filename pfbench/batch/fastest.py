@@ -205,5 +205,5 @@ def _joined(clusters: list[_Cluster], chosen: Integers) -> Iterator[tuple[int, I
 
 
 def _copy(source: Ends, taken: NDArray[Any] | slice, target: Ends, rows: NDArray[Any]) -> None:
-    for column, into in zip(source, target, strict=True):
-        into[rows] = column[taken]
+    for name in Ends._fields:
+        getattr(target, name)[rows] = getattr(source, name)[taken]
