@@ -49,11 +49,12 @@ def readme_says(words):
 
 def test_the_readmes_totals_are_the_committed_scorecards():
     count = Counter(row["counted_under"] for row in published_scores())
-    agree, wrong, doubtful = count["exact"] + count["close"], count["wrong"], count["doubtful"]
-    tested = agree + wrong + doubtful + count["differ"]
+    agree, wrong = count["exact"] + count["close"], count["wrong"]
+    doubtful = count["undecided"] + count["stopped early"]
+    tested = agree + wrong + doubtful + count["differs"]
     assert readme_says(f"Of {tested} values that we can test, {agree} agree")
     assert readme_says(f"{wrong} agree at a wrong solution and {doubtful} at a doubtful one")
-    assert readme_says(f"and {count['differ']} differ")
+    assert readme_says(f"and {count['differs']} differ")
 
 
 def test_the_readmes_leaders_are_the_committed_leaderboards():

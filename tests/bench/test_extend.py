@@ -77,9 +77,9 @@ def test_drift_is_a_change_beyond_the_noise(results, factor, drifted):
 def test_a_cell_that_parts_share_is_measured_once(run_spec):
     frame = run_spec(
         "cases: [case14]\nrepeats: 3\nparts:\n  - {name: base, methods: [nr, fdxb]}\n"
-        "  - {name: swept, methods: [{name: nr, sweep: {reuse: [1, 2, 3]}}]}"
+        "  - {name: swept, methods: [nr, {name: nr, sweep: {reuse: [2, 3]}}]}"
     ).to_frame()
-    assert list(frame.method_label) == ["NR", "FDXB", *(f"NR (reuse={k})" for k in (1, 2, 3))]
+    assert list(frame.method_label) == ["NR", "FDXB", "NR", "NR (reuse=2)", "NR (reuse=3)"]
     assert frame.samples[0] == frame.samples[2]
     assert frame.factorizations[4] < frame.factorizations[2]
 
