@@ -3,6 +3,7 @@ import os
 import tempfile
 import uuid
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -106,6 +107,12 @@ def needs_tool(distribution):
     """A mark that skips a test if this other tool is missing or too old."""
     state = shortfall(distribution)
     return pytest.mark.skipif(bool(state), reason=f"{distribution} {state}")
+
+
+needs_grid_model = pytest.mark.skipif(
+    not find_spec("power_grid_model"), reason="no power-grid-model"
+)
+"""For a test that any release of that tool will do for."""
 
 
 def rows_of(folder):

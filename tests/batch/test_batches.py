@@ -3,7 +3,16 @@
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import QUIET, cli, network_of, plain_ppc, small_case, voltages
+from conftest import (
+    QUIET,
+    cli,
+    needs_grid_model,
+    needs_tool,
+    network_of,
+    plain_ppc,
+    small_case,
+    voltages,
+)
 from hypothesis import given
 from hypothesis import strategies as st
 from pypower.api import ppoption, runpf
@@ -13,6 +22,8 @@ from pfbench.bench.start_choice import DcStarts
 from pfbench.equations.starts import named_start
 from pfbench.grid.scaling import with_injections
 from pfbench.grid.scenarios import ScenarioRows
+
+LIGHTSIM = pytest.param("lightsim2grid", marks=needs_tool("lightsim2grid"))
 
 
 def noisy(grid, count, sigma=0.03):
@@ -115,7 +126,7 @@ def test_no_collapsed_outage_is_called_converged():
     assert abs(judged.voltages[judged.converged]).min() > 0.5
 
 
-@pytest.mark.parametrize("method", ["nr", "fdxb", "lightsim2grid", "nr_compiled"])
+@pytest.mark.parametrize("method", ["nr", "fdxb", LIGHTSIM, "nr_compiled"])
 def test_a_solve_does_not_reuse_the_previous_injections(method):
     grid = pfbench.prepare("case14")
     for level in 1.0, 1.2, 0.7:
@@ -156,6 +167,7 @@ def test_the_compiled_newton_gives_the_iterates_of_nr(case, q_limits):
         np.testing.assert_allclose(voltages(compiled), voltages(ours), atol=1e-13)
 
 
+@needs_tool("lightsim2grid")
 def test_every_tool_solves_the_same_batch(run_spec):
     results = run_spec(
         "cases: [case33bw]\nscenarios: {sigma: 0.1, count: 12, seed: 3}\n"
@@ -216,7 +228,7 @@ def from_dc_starts(tmp_path_factory):
     return pfbench.run(folder / "spec.yaml", out=folder / "out").to_frame()
 
 
-@pytest.mark.parametrize("method", ["nr", "nr_compiled", "lightsim2grid", "p3s"])
+@pytest.mark.parametrize("method", ["nr", "nr_compiled", LIGHTSIM, "p3s"])
 def test_a_batch_from_dc_starts_takes_the_iterations_of_single_solves(from_dc_starts, method):
     own = from_dc_starts[from_dc_starts.method == method]
     (cell,) = own[own.part == "batch"].itertuples()
@@ -227,6 +239,7 @@ def test_a_batch_from_dc_starts_takes_the_iterations_of_single_solves(from_dc_st
     assert ("once for each scenario" in str(cell.detail)) == (method == "lightsim2grid")
 
 
+@needs_grid_model
 def test_a_tool_that_makes_its_own_start_says_so(run_spec):
     results = run_spec(
         "cases: case33bw\nstarts: dc\nscenarios: {sigma: 0.1, count: 3}\nmethods: power_grid_model"
@@ -269,6 +282,7 @@ def test_a_bad_batch_is_refused_before_the_run(write, entry, profile, words):
     assert words in result.stderr
 
 
+@needs_tool("lightsim2grid")
 def test_an_edited_profile_is_another_problem_and_no_regression(write):
     write("day.csv", "all\n1\n9\n1.1")
     write("a.yaml", "cases: case9\nscenarios: day.csv\nmethods: [nr, lightsim2grid]")

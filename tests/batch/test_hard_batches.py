@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from conftest import QUIET, cli, network_of, plain_ppc, small_case
+from conftest import QUIET, cli, needs_tool, network_of, plain_ppc, small_case
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pypower.api import ppoption, runpf
@@ -133,6 +133,7 @@ def test_draws_keep_the_total_generation_and_do_not_depend_on_the_chunks():
     assert set(whole.outages) <= {-1, *openable_branches(network)}
 
 
+@needs_tool("lightsim2grid")
 def test_a_spec_times_outages_and_unsolvable_scenarios(write, run_spec):
     write("day.csv", "all\n1\n9\n1.1")
     frame = run_spec(

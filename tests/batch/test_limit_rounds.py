@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from conftest import plain_ppc
+from conftest import needs_tool, plain_ppc
 from pypower.ext2int import ext2int
 from pypower.makeYbus import makeYbus
 
@@ -154,6 +154,7 @@ def test_a_row_that_is_not_finite_affects_no_other():
 
 
 @pytest.mark.parametrize("tolerance", [1e-8, 1e-3])
+@needs_tool("lightsim2grid")
 def test_a_specs_batch_follows_its_rule(write, tolerance):
     spec = (
         f"cases: case118\nmethods: [nr, nr_compiled, lightsim2grid]\ntolerances: {tolerance}\n"

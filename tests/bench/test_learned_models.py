@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import QUIET, ROOT, cli, plain_ppc
+from conftest import QUIET, ROOT, cli, needs_grid_model, needs_tool, plain_ppc
 from pypower.api import ext2int, makeYbus, ppoption, runpf
 
 import pfbench
@@ -88,6 +88,8 @@ def test_a_link_without_a_history_leaves_the_chain_none():
         assert (solution.converged, solution.iterations, solution.history) == (True, 4, [])
 
 
+@needs_tool("lightsim2grid")
+@needs_grid_model
 def test_a_tool_that_is_stopped_early_hands_over_or_says_that_it_cannot(run_spec):
     frame = run_spec(
         "cases: case33bw\nscenarios: {sigma: 0.05, count: 4}\nrepeats: 1\n"

@@ -5,7 +5,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from conftest import network_of
+from conftest import needs_tool, network_of
 
 from pfbench.bench import batch_scenarios, batches
 from pfbench.bench.cells import Plan
@@ -59,6 +59,7 @@ def peak_bytes(call):
 
 @pytest.mark.parametrize("start", ["flat", "dc"])
 @pytest.mark.parametrize("scenarios", ["day.csv", "{sigma: 0.2, count: 37, seed: 5}"])
+@needs_tool("lightsim2grid")
 def test_chunks_change_no_result(write, records_of, monkeypatch, scenarios, start):
     """The profile has a whole chunk with no solution, and lightsim2grid takes it as a series."""
     write("day.csv", profile([*np.linspace(2, 2.1, 15), *[90] * 18, *np.linspace(2.1, 2.2, 20)]))

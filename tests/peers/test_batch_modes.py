@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from conftest import needs_tool
+from conftest import needs_grid_model, needs_tool
 
 import pfbench
 from pfbench.catalogue.names import find_method
@@ -27,7 +27,7 @@ LIMITS = Limits(1e-8, 500)  # a fast-decoupled solver keeps the matrices of the 
 def mode(name, **options):
     marks = needs_tool("p3s-cpp" if name == "p3s" else name.replace("_", "-"))
     if name == "power_grid_model" and "initializer" not in options:
-        marks = ()  # any release runs on a feeder
+        marks = needs_grid_model  # any release runs on a feeder
     return pytest.param(
         name, options, marks=marks, id="-".join(map(str, [name, *options.values()]))
     )
@@ -237,6 +237,7 @@ def test_a_start_from_the_base_case_is_used_and_noted():
 
 
 @pytest.mark.parametrize("case", ["case18", "case33bw", "case70da", "case1197"])
+@needs_grid_model
 def test_the_iterative_current_method_meets_the_tolerance_on_the_mismatch(case):
     solution = pfbench.solve(case, "power_grid_model", algorithm="iterative_current")
     assert solution.converged, solution.detail

@@ -8,7 +8,16 @@ from importlib.util import find_spec
 
 import numpy as np
 import pytest
-from conftest import INPUTS, QUIET, ROOT, needs_tool, network_of, plain_ppc, small_case
+from conftest import (
+    INPUTS,
+    QUIET,
+    ROOT,
+    needs_grid_model,
+    needs_tool,
+    network_of,
+    plain_ppc,
+    small_case,
+)
 from pypower.api import ppoption, runpf
 
 import pfbench
@@ -69,6 +78,7 @@ def test_warm_solves_and_memory_are_measured(run_spec):
     assert sys.platform != "linux" or frame.peak_mb.notna().all()
 
 
+@needs_grid_model
 def test_power_grid_model_agrees_with_newton():
     for case in "case33bw", "case18", "case70da", "case1197", INPUTS / "half_turn.m":
         ours, theirs = (pfbench.solve(case, m, start="dc") for m in ("nr", "power_grid_model"))
@@ -120,7 +130,7 @@ def test_rounds_that_hold_a_bus_at_opposite_limits_do_not_share_a_model():
     [
         ("power_grid_model", {}, (2, 2, 0.01, 0.1), "branch 2 joins a bus to itself|install it"),
         ("open_load_flow", {}, (2, 2, 0.01, 0.1), "branch 2 joins a bus to itself|not installed"),
-        ("lightsim2grid", {"algorithm": "fdxb"}, (1, 2, 0.01, 0), "0 in branch 2"),
+        ("lightsim2grid", {"algorithm": "fdxb"}, (1, 2, 0.01, 0), "0 in branch 2|not installed"),
     ],
 )
 def test_a_network_that_a_tool_cannot_take_is_no_failure(method, options, branch, words):

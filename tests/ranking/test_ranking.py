@@ -14,7 +14,7 @@ import click
 import numpy as np
 import pytest
 from click.testing import CliRunner
-from conftest import ROOT, altered, cli
+from conftest import ROOT, altered, cli, needs_tool
 
 from pfbench.bench.progress import Progress
 from pfbench.bench.runner import RunOptions, run_experiment
@@ -108,6 +108,8 @@ def test_the_result_is_an_ordinary_run_that_can_be_merged_and_ranked(quick):
     assert "| Robust" in cli("table", "both", "--table", "ranking").stdout
 
 
+@needs_tool("lightsim2grid")
+@needs_tool("pandapower")
 def test_a_sample_of_the_shipped_results_is_true(tmp_path):
     results, random = shipped(), np.random.default_rng(0)
     whole = api.standard_experiment([], api.Request())
