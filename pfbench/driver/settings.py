@@ -15,6 +15,8 @@ from pfbench.linalg.solvers import LinearSolverName
 
 DEFAULT_TOLERANCE = 1e-8
 DEFAULT_MAX_ITERATIONS = 500
+UNCAPPED = 1_000_000
+"""The default of `max_iterations` under a budget."""
 
 
 @dataclass(frozen=True)

@@ -153,6 +153,7 @@ def _timed(averaging: Averaging) -> dict[str, Quantity]:
 
 OF_THE_ANSWER = {
     **{name: quantity for name, quantity in _timed(USUAL).items() if name != "speedup"},
+    "time_steps": _one("Time in Newton steps", lambda r: r.cost.time_steps, significant, -1),
     "memory": _one("Peak memory in MB", lambda r: r.cost.peak_mb, "{:.1f}".format, -1),
     "loss_mw": _one("Losses in MW", lambda r: r.verdict.loss_mw, lambda mw: significant(mw, 6)),
     "vm_min": _one("Lowest voltage in p.u.", lambda r: r.verdict.vm_min, "{:.4f}".format),

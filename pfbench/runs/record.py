@@ -59,6 +59,8 @@ class Cost:
     time_warm_s: float | None = None
     time_to_fail_s: float | None = None
     """The median time of a solve that does not meet the tolerance, under `measure: failures`."""
+    time_steps: float | None = None
+    """The time by pfbench's own clock over that of a Newton step, under `measure: steps`."""
     self_timed: bool = False
     phases: dict[str, float] = field(default_factory=dict)
     peak_mb: float | None = None

@@ -116,6 +116,8 @@ class Procedure:
     """How a cell is run and measured. The names are the spec's keys."""
 
     max_iterations: int
+    budget: float | None = None
+    """The most work, in Newton steps, over all the rounds of a solve."""
     timeout: float
     repeats: int | Literal["auto"]
     measure: tuple[str, ...]

@@ -14,6 +14,7 @@ Quantity = Literal[
     "speedup",
     "throughput",
     "time_warm",
+    "time_steps",
     "memory",
     "distance",
     "iterations",

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
-from pfbench.driver.settings import DEFAULT_MAX_ITERATIONS, DEFAULT_TOLERANCE
+from pfbench.driver.settings import DEFAULT_MAX_ITERATIONS, DEFAULT_TOLERANCE, UNCAPPED
 from pfbench.grid.scaling import LoadingRule
 from pfbench.spec.base import Count, Model, Positive, Several, Text, mistake, shown
 from pfbench.spec.changes import Change
@@ -17,7 +17,16 @@ from pfbench.spec.outputs import Layout
 from pfbench.spec.starts import Start
 
 Extra = Literal[
-    "warm", "phases", "memory", "voltages", "trace", "matrices", "stability", "order", "failures"
+    "warm",
+    "phases",
+    "memory",
+    "voltages",
+    "trace",
+    "matrices",
+    "stability",
+    "order",
+    "failures",
+    "steps",
 ]
 """What can be measured or kept besides the usual."""
 _EXPANDING = ("cases", "methods", "starts")
@@ -67,6 +76,7 @@ class Lists(Model):
     starts: Several[Start] = Field(default=[Start(name="flat")])
     q_limits: Several[QLimits] = Field(default=[QLimits(enforce=False)])
     max_iterations: Count = DEFAULT_MAX_ITERATIONS
+    budget: Positive | None = None
     repeats: Annotated[Count | Literal["auto"], PlainValidator(_repeats)] = "auto"
     timeout: Positive = 60.0
     measure: Annotated[list[Extra], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)] = (
@@ -81,6 +91,7 @@ class Part(Lists):
     def procedure(self) -> Procedure:
         return Procedure(
             max_iterations=self.max_iterations,
+            budget=self.budget,
             timeout=self.timeout,
             repeats=self.repeats,
             measure=tuple(sorted(set(self.measure))),
@@ -154,14 +165,15 @@ class Spec(Layout, Lists):
         return ("parts", part, key, position) if own else (key, position)
 
     def _inheriting_parts(self) -> list[Part]:
-        return [
-            part.model_copy(
-                update={
-                    k: getattr(self, k) for k in Lists.model_fields.keys() - part.model_fields_set
-                }
-            )
-            for part in self.parts or [Part(name="main")]
-        ]
+        return [self._inheriting(part) for part in self.parts or [Part(name="main")]]
+
+    def _inheriting(self, part: Part) -> Part:
+        """A budget lifts the cap on iterations, unless that is written too."""
+        inherited = {k: getattr(self, k) for k in Lists.model_fields.keys() - part.model_fields_set}
+        is_capped = "max_iterations" in self.model_fields_set | part.model_fields_set
+        if inherited.get("budget", part.budget) and not is_capped:
+            inherited["max_iterations"] = UNCAPPED
+        return part.model_copy(update=inherited)
 
 
 def _written_out(part: Part, key: str) -> list[tuple[int, Model]]:
