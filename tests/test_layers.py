@@ -10,9 +10,9 @@ import re
 import pytest
 from conftest import ROOT
 
-LAYERS = "errors arrays startup wording files grid formats linalg equations driver batch methods"
-LAYERS += " judge contingency peers catalogue spec runs bench report ranking reproduce regression"
-LAYERS += " api cli"
+LAYERS = "errors arrays startup wording files grid formats linalg equations planting driver batch"
+LAYERS += " methods judge contingency peers catalogue spec runs bench report ranking reproduce"
+LAYERS += " regression api cli"
 RANK = {name: position for position, name in enumerate(LAYERS.split())}
 PACKAGE = ROOT / "pfbench"
 MODULES = {

@@ -12,6 +12,7 @@ from pfbench.bench.cells import Cell
 from pfbench.bench.start_choice import build_start, hard_start
 from pfbench.driver.outcome import CannotRunError, Status
 from pfbench.driver.q_limits import QRule
+from pfbench.errors import InputError
 from pfbench.grid.case import PQ, SLACK
 from pfbench.grid.scaling import LoadingRule, LoadNoise, LoadProfiles
 from pfbench.grid.scenarios import ScenarioDraws, openable_branches
@@ -79,7 +80,8 @@ class Preparer:
         if cell.case not in self._cases:
             raise CannotRunError(Status.NO_DATA, f"no file for {cell.case} was found")
         asked = cell.problem
-        base = self._changed(self._base(cell.case), asked.change)
+        if isinstance(base := self._changed(self._base(cell.case), asked.change), str):
+            raise CannotRunError(Status.NOT_APPLICABLE, base)
         if (level := asked.loading.level) is None:
             limited = asked.loading.of_limited_max is not None
             if (limit := self._limit(base, asked.rx, asked.loading_rule, limited)) is None:
@@ -125,8 +127,22 @@ def _case_facts(base: Problem) -> ProblemFacts:
     )
 
 
-def _changed(base: Problem, change: Change | None) -> Problem:
-    return base.changed(change.applied_to(base.network.case)) if change else base
+def _changed(base: Problem, change: Change | None) -> Problem | str:
+    """Return the changed problem, or why its solution cannot be planted."""
+    if change is None:
+        return base
+    if (case := change.applied_to(base.network.case)) is not base.network.case:
+        base = base.changed(case)
+    if change.planted is None:
+        return base
+    if (solution := base.reference()) is None:
+        return "no solution was found from which to plant one"
+    try:
+        with np.errstate(all="ignore"):
+            planted = change.planted.applied_to(base.network, solution, change.seed or 0)
+    except InputError as reason:
+        return str(reason)
+    return base.with_planted(planted)
 
 
 def _limit(base: Problem, rx: RxScaling, rule: LoadingRule, limited: bool) -> float | None:

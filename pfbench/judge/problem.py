@@ -8,7 +8,7 @@ from pfbench.arrays import Phasors
 from pfbench.driver.limited_continuation import within_limits
 from pfbench.driver.nearest_state import nearest_state
 from pfbench.driver.outcome import Outcome, Status
-from pfbench.driver.q_limits import QRule, with_original_angles
+from pfbench.driver.q_limits import QRule, held_at, with_original_angles
 from pfbench.driver.rounds import Round, Rounds
 from pfbench.driver.settings import Limits
 from pfbench.driver.solve import solve_network
@@ -44,6 +44,7 @@ from pfbench.judge.terms import (
     operating_solution_with_terms,
 )
 from pfbench.methods.newton import NEWTON
+from pfbench.planting.planted import Planted
 
 _MOST_KEPT = 32
 _HIGHEST_LEVEL = 1e6
@@ -59,6 +60,7 @@ class Problem:
         self.network, self._base = network, base
         self._limited: dict[QRule, Phasors | None] = {}
         self._round_references: dict[bytes, Phasors | None] = {}
+        self._planted_round: tuple[bytes, Phasors | None] = b"", None
 
     @classmethod
     def of(cls, case: Case) -> "Problem":
@@ -67,6 +69,20 @@ class Problem:
     def changed(self, case: Case) -> "Problem":
         """Return the problem of a changed copy of this one's case."""
         return Problem(build_network(case), self.unscaled)
+
+    def with_planted(self, planted: Planted) -> "Problem":
+        """Return the problem of a case that was made from this one's, with its solution.
+
+        That solution is joined to this one's without a fold, so it needs no search.
+        """
+        problem = self.changed(planted.case)
+        if planted.at_limit.any():
+            held = held_at(problem.network, planted.at_limit)
+            problem._limited[QRule(slack=False, release=True)] = planted.v
+            problem._planted_round = _round_key(held), planted.v
+        else:
+            problem._operating = planted.v
+        return problem
 
     def scaled(self, r: float, x: float, level: float, rule: LoadingRule) -> "Problem":
         if r == x == level == 1:
@@ -116,10 +132,8 @@ class Problem:
         """Return the operating solution with the bus types of one Q-limit round."""
         if network is self.network:
             return self._operating
-        key = b"".join(
-            array.tobytes()
-            for array in (network.types, network.generation, network.load, network.v_set)
-        )
+        if (key := _round_key(network)) == self._planted_round[0]:
+            return self._planted_round[1]
         if key not in self._round_references:
             if len(self._round_references) == _MOST_KEPT:
                 self._round_references.clear()
@@ -249,6 +263,11 @@ class Problem:
     @cached_property
     def _operating(self) -> Phasors | None:
         return _operating_solution(self.network, self.workspace)
+
+
+def _round_key(network: Network) -> bytes:
+    arrays = network.types, network.generation, network.load, network.v_set
+    return b"".join(array.tobytes() for array in arrays)
 
 
 def _operating_solution(network: Network, workspace: Workspace) -> Phasors | None:

@@ -4,12 +4,14 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
+from pfbench.errors import InputError
 from pfbench.grid import changes
 from pfbench.grid.case import Case
 from pfbench.grid.network import build_network
 from pfbench.grid.terms import with_shared_slack
 from pfbench.spec.base import Count, Model, Positive, Several, mistake, shown
 from pfbench.spec.conditions import Condition, number
+from pfbench.spec.planting import Planting
 from pfbench.spec.starts import Seed
 from pfbench.wording import counted
 
@@ -47,6 +49,8 @@ class Change(Condition):
     added_generators: AddedGenerators | None = None
     shared_slack: bool | None = None
     """Whether the generators share the imbalance. Without this key, the file decides."""
+    planted: Planting | None = None
+    """Stresses that need the solution of the case, so `applied_to` leaves them to the caller."""
     seed: Seed | None = None
 
     @classmethod
@@ -67,7 +71,8 @@ class Change(Condition):
 
     @property
     def _is_drawn(self) -> bool:
-        return bool(self.random_outages or self.shifted_zones or self.added_generators)
+        drawn = self.random_outages, self.shifted_zones, self.added_generators, self.planted
+        return any(each is not None for each in drawn)
 
     def canonical(self) -> Self:
         seed = (self.seed or 0) if self._is_drawn else None
@@ -86,9 +91,13 @@ class Change(Condition):
         changed = self.model_copy(update={"random_outages": None}).applied_to(case)
         if self.random_outages:
             changes.check_outage_count(build_network(changed), self.random_outages)
+        if self.planted and build_network(changed).terms is not None:
+            raise InputError(
+                f"{case.name} has further terms, such as a shared slack, so nothing can be planted"
+            )
 
     def applied_to(self, case: Case) -> Case:
-        """Return the changed case. An InputError says why the case does not allow the change."""
+        """Return the case before `planted`. An InputError says why it does not allow the change."""
         seed = self.seed or 0
         if self.open:
             case = changes.with_open_branches(case, self.open)
@@ -110,5 +119,7 @@ class Change(Condition):
         words += [str(entry) for entry in (self.shifted_zones, self.added_generators) if entry]
         if self.shared_slack is not None:
             words.append("shared slack" if self.shared_slack else "single slack")
+        if self.planted:
+            words.append(str(self.planted))
         seed = f" (seed {self.seed or 0})" if self._is_drawn else ""
         return f"{', '.join(words)}{seed}" if words else UNCHANGED

@@ -1,27 +1,30 @@
 """The standard set of problems, which docs/standard-problems.md describes.
 
 Each problem is a part of an ordinary spec, named after its track and its number, as in `rx_07`.
-Its grid and its stratum of difficulty follow from that number, and the rest is drawn from a seed.
-No solver is run here, so no problem is chosen by how a method does on it.
+Its kind, its grid and its stratum of difficulty follow from that name, and the rest is drawn from a
+seed. No solver is run here, so no problem is chosen by how a method does on it.
 """
 
 import copy
 from collections.abc import Callable, Iterator, Sequence
+from itertools import cycle, islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pfbench.errors import InputError
-from pfbench.spec import standard_grids as grids
+from pfbench.spec.standard_grids import FEEDERS, HUGE, LARGE, LARGEST, SMALL, SNAPSHOT_OF
 
-NAME = "standard_v1"
-_TITLE = "The standard problems, version 1"
+NAME = "standard_v2"
+BUDGET, BUDGET_UNDER_Q_LIMITS = 100, 400
+_TITLE = "The standard problems, version 2"
 _SETTINGS = {
     "tolerances": 1e-8,
     "loading_rule": "loads_and_generation",
-    "max_iterations": 100,
+    "budget": BUDGET,
     "timeout": 600,
     "repeats": 3,
+    "measure": ["steps", "failures"],
 }
 _QUICK_EVERY = 4
 _GOLDEN_SHARE = (5**0.5 - 1) / 2
@@ -42,6 +45,10 @@ class _Draw:
         """Return a value at this problem's difficulty, on a logarithmic scale."""
         return _rounded(easiest * (hardest / easiest) ** self._difficulty)
 
+    def short_of_one(self, widest: float, narrowest: float) -> float:
+        """Return a share of a limit, whose gap to that limit is graded."""
+        return round(1 - self.graded(widest, narrowest), 10)
+
     def between(self, low: float, high: float) -> float:
         """Return a value that is uniform on a logarithmic scale."""
         return _rounded(low * (high / low) ** self._random.random_sample())
@@ -49,133 +56,154 @@ class _Draw:
     def whole(self, low: int, high: int) -> int:
         return int(self._random.randint(low, high + 1))
 
-    def seed(self) -> int:
-        return self.whole(0, 999_999)
+    def planted(self, **stresses: Any) -> Keys:
+        return {"changes": {"planted": stresses, "seed": self.whole(0, 999_999)}}
 
 
 def _rounded(value: float) -> float:
     return float(f"{value:.3g}")
 
 
-def _below_the_limit(gap: float) -> Keys:
-    return {"loading_levels": {"of_max": round(1 - gap, 10)}}
+def _published(draw: _Draw) -> Keys:
+    return {"changes": {"planted": {}}}
 
 
-def _noise(sigma: float, draw: _Draw) -> Keys:
-    return {"starts": {"perturbed": {"sigma": sigma, "seed": draw.seed(), "draw": 0}}}
+def _redispatched(draw: _Draw) -> Keys:
+    return draw.planted(redispatch=draw.graded(0.2, 1))
 
 
-def _flat_or_noisy(draw: _Draw) -> Keys:
-    """Make every second start noisy. From a flat start, Newton-like methods solve nearly all."""
-    return _noise(draw.between(0.01, 0.5), draw) if draw.number % 2 else {}
+def _feeders(draw: _Draw) -> Keys:
+    return draw.planted(feeders=round(draw.graded(3, 25)))
 
 
-def _flat(case: str, draw: _Draw) -> Keys:
-    return {}
+def _shifters(draw: _Draw) -> Keys:
+    return {"count": draw.whole(3, 12), "degrees": draw.between(20, 40)}
 
 
-def _noisy(case: str, draw: _Draw) -> Keys:
-    return _noise(draw.graded(0.01, 1), draw)
+def _loop_flows(draw: _Draw) -> Keys:
+    return draw.planted(phase_shifters=_shifters(draw))
 
 
-def _rx(case: str, draw: _Draw) -> Keys:
-    most = grids.MESHED[case].most_rx if case in grids.MESHED else 100
-    ratio, share_on_r = draw.graded(2, most), draw.between(0.2, 1)
-    scaling = {"r": _rounded(ratio**share_on_r), "x": _rounded(ratio ** (share_on_r - 1))}
-    loading = _below_the_limit(draw.between(0.02, 0.5))
-    return {"rx_scalings": scaling} | loading | _flat_or_noisy(draw)
+def _capacitors(draw: _Draw) -> Keys:
+    return draw.planted(capacitors=draw.graded(0.05, 0.2))
 
 
-def _limit(case: str, draw: _Draw) -> Keys:
-    return _below_the_limit(draw.graded(0.01, 1e-5)) | _flat_or_noisy(draw)
+def _breakers(draw: _Draw) -> Keys:
+    return draw.planted(breakers=draw.graded(0.1, 0.5))
 
 
-def _shift(case: str, draw: _Draw) -> Keys:
-    zones = {"count": draw.whole(1, 10), "degrees": draw.graded(10, 180)}
-    return {"changes": {"shifted_zones": zones, "seed": draw.seed()}}
+def _weak_slack(draw: _Draw) -> Keys:
+    return draw.planted(slack="weak", redispatch=draw.graded(0.1, 0.5))
 
 
-def _qlimits(case: str, draw: _Draw) -> Keys:
-    keys: Keys = {}
-    if case in grids.FEEDERS:
-        added = {"count": draw.whole(2, 10), "p": draw.between(0.3, 3), "q": draw.between(0.3, 10)}
-        keys["changes"] = {"added_generators": added, "seed": draw.seed()}
-    return keys | {
-        "loading_levels": {"of_limited_max": round(1 - draw.graded(0.8, 0.005), 10)},
+def _compound(draw: _Draw) -> Keys:
+    slack = {"slack": "moved"} if draw.number % 2 else {}
+    return draw.planted(capacitors=0.1, **slack, transfer=draw.short_of_one(0.3, 0.01))
+
+
+def _rx(draw: _Draw) -> Keys:
+    return draw.planted(rx=draw.graded(3, 30), load=draw.between(0.5, 0.98))
+
+
+def _limit(draw: _Draw) -> Keys:
+    return draw.planted(load=draw.short_of_one(0.01, 1e-5))
+
+
+def _q_limits(draw: _Draw) -> Keys:
+    limits = {"held": draw.graded(0.2, 0.7), "narrow": bool(draw.number % 2)}
+    return draw.planted(redispatch=0.2, load=draw.between(0.1, 0.5), q_limits=limits) | {
         "q_limits": {"release": True, "slack": "free"},
+        "budget": BUDGET_UNDER_Q_LIMITS,
     }
 
 
-def _outage(case: str, draw: _Draw) -> Keys:
-    count = max(1, round(draw.graded(0.05, 0.5) * grids.MESHED[case].loops))
-    change = {"changes": {"random_outages": count, "seed": draw.seed()}}
-    return change | _below_the_limit(draw.between(0.001, 0.1)) | _flat_or_noisy(draw)
+def _outages(draw: _Draw) -> Keys:
+    return draw.planted(redispatch=0.2, outages=round(draw.graded(1, 6))) | {"starts": "stored"}
 
 
-def _none(case: str, draw: _Draw) -> Keys:
+def _load_step(draw: _Draw) -> Keys:
+    return draw.planted(redispatch=0.2, load_step=draw.graded(0.01, 0.3)) | {"starts": "stored"}
+
+
+def _overloaded(draw: _Draw) -> Keys:
     return {"loading_levels": {"of_max": round(1 + draw.graded(1, 0.001), 10)}}
+
+
+class Kind(NamedTuple):
+    draw: Callable[[_Draw], Keys]
+    cases: Sequence[str]
+    """The grid of each of its problems."""
+
+
+def _kind(draw: Callable[[_Draw], Keys], first: int, *counts: tuple[Sequence[str], int]) -> Kind:
+    """Take so many grids in turn from each list, beginning at its `first`."""
+    taken = (islice(cycle(names), first, first + count) for names, count in counts)
+    return Kind(draw, [name for names in taken for name in names])
 
 
 class Track(NamedTuple):
     title: str
     description: str
-    cases: Sequence[str]
-    """The grid of each of its problems."""
-    draw: Callable[[str, _Draw], Keys]
+    kinds: Sequence[Kind]
     solvable: bool = True
-    redrawn: bool = True
-    """Whether another seed gives other problems."""
+
+    @property
+    def cases(self) -> list[str]:
+        """The grid of each of its problems."""
+        return [case for kind in self.kinds for case in kind.cases]
 
 
 TRACKS: dict[str, Track] = {
-    "flat": Track(
-        "Flat starts",
-        "Published cases as their files have them, from a flat start.",
-        grids.FLAT,
-        _flat,
-        redrawn=False,
+    "large": Track(
+        "Large grids",
+        "Grids of 1,354 to 25,000 buses, as published and redispatched.",
+        [
+            Kind(_published, [*LARGE, *HUGE, LARGEST]),
+            _kind(_redispatched, 0, (LARGE, 14), (HUGE, 7)),
+        ],
     ),
-    "noisy": Track(
-        "Noisy starts",
-        "The start is the solution plus noise of 0.01 to 1 in angles (rad) and magnitudes (p.u.).",
-        grids.NOISY,
-        _noisy,
+    "structure": Track(
+        "Structure",
+        "Feeders under transmission, loop flows, series capacitors, breakers or a weak slack.",
+        [
+            _kind(draw, 11 * number, (SMALL, 11), (LARGE, 5))
+            for number, draw in enumerate(
+                (_feeders, _loop_flows, _capacitors, _breakers, _weak_slack)
+            )
+        ],
+    ),
+    "compound": Track(
+        "Compound stress",
+        "Series capacitors and a transfer near its limit, and in half of them a moved slack.",
+        [_kind(_compound, 0, (SMALL, 65), (LARGE, 22), (HUGE, 5))],
     ),
     "rx": Track(
         "High R/X",
-        "R/X is multiplied by 2 or more: by up to 30 on meshed grids, and 100 on feeders.",
-        grids.RX,
-        _rx,
+        "R/X is multiplied by up to 30, and the load is then raised towards its limit.",
+        [_kind(_rx, 0, (FEEDERS, 6), (SMALL, 18), (LARGE, 8))],
     ),
     "limit": Track(
         "Near the loadability limit",
-        "The load is 99 to 99.999 % of the most that the grid can carry.",
-        grids.LIMIT,
-        _limit,
-    ),
-    "shift": Track(
-        "Large phase shifts",
-        "Zones of the grid are turned by phase shifts of up to 180°, which the flat start ignores.",
-        grids.SHIFT,
-        _shift,
+        "The load has gone 99 to 99.999 % of the way to the most that the grid can carry.",
+        [_kind(_limit, 5, (FEEDERS, 4), (SMALL, 18), (LARGE, 8), (HUGE, 2))],
     ),
     "qlimits": Track(
         "Q limits",
-        "Reactive limits are enforced, on transmission grids and on feeders with added generators.",
-        grids.Q_LIMITS,
-        _qlimits,
+        "On meshed grids, 20 to 70 % of the generators are at a Q limit.",
+        [_kind(_q_limits, 3, (SMALL[3:], 25), (SMALL[4:], 19), (LARGE, 16))],
     ),
-    "outage": Track(
-        "Outages of stressed grids",
-        "Outages open up to half of the grid's loops, and the load is near its new limit.",
-        grids.OUTAGE,
-        _outage,
+    "warm": Track(
+        "Warm starts",
+        "The start is the state before some outages, or before a step of load.",
+        [
+            _kind(_outages, 2, (SMALL, 11), (LARGE, 7), (HUGE, 2)),
+            _kind(_load_step, 9, (SMALL, 11), (LARGE, 7), (HUGE, 2)),
+        ],
     ),
     "none": Track(
         "No solution",
         "The load is 0.1 to 100 % beyond the limit, so a method should stop soon, unconverged.",
-        grids.NONE,
-        _none,
+        [_kind(_overloaded, 0, (FEEDERS, 4), (SMALL, 13), (LARGE, 3))],
         solvable=False,
     ),
 }
@@ -187,7 +215,7 @@ def standard_spec(methods: Sequence[Any], seed: int | None = None, quick: bool =
     Args:
         methods: The entries of the spec's `methods`.
         seed: None for the frozen set. Any number from 0 to 2³² − 1 draws fresh problems of the same
-            kinds, in every track that is `redrawn`.
+            kinds, apart from the published cases.
         quick: Whether to keep only a fixed quarter of the problems, under the same names.
     """
     if seed is not None and not 0 <= seed < 2**32:
@@ -196,24 +224,22 @@ def standard_spec(methods: Sequence[Any], seed: int | None = None, quick: bool =
     title = _TITLE if seed is None else f"{_TITLE}, redrawn with seed {seed}"
     if quick:
         title += " (quick subset)"
-    spec = {"title": title, "methods": copy.deepcopy(list(methods)), **_SETTINGS}
+    spec = copy.deepcopy({"title": title, "methods": list(methods), **_SETTINGS})
     return spec | {"parts": parts, "tables": _tables([part["name"] for part in parts])}
-
-
-def track_of(part: str) -> str:
-    """Return the name of the track to which a part of the standard set belongs."""
-    return part.partition("_")[0]
 
 
 def _parts(seed: int | None) -> Iterator[tuple[Keys, bool]]:
     """Yield each problem, and whether it is in the quick subset."""
     for position, (name, track) in enumerate(TRACKS.items()):
-        stream = [position, 0, 0] if seed is None else [position, 1, seed]
-        for number, case in enumerate(track.cases):
-            keys = track.draw(case, _Draw(stream, number, len(track.cases)))
+        drawn = []
+        for order, kind in enumerate(track.kinds):
+            stream = [position, order, *([0, 0] if seed is None else [1, seed])]
+            for number, case in enumerate(kind.cases):
+                drawn.append({"cases": case, **kind.draw(_Draw(stream, number, len(kind.cases)))})
+        for number, keys in enumerate(drawn):
             # Moving on by one in each group keeps odd and even numbers, whose kinds may differ.
             is_quick = number % _QUICK_EVERY == number // _QUICK_EVERY % _QUICK_EVERY
-            yield {"name": f"{name}_{number + 1:02}", "cases": case, **keys}, is_quick
+            yield {"name": f"{name}_{number + 1:02}", **keys}, is_quick
 
 
 def _tables(parts: list[str]) -> list[Keys]:
@@ -230,7 +256,36 @@ def _tables(parts: list[str]) -> list[Keys]:
     ]
 
 
-def problem_in_words(name: str) -> str:
-    """Return a problem's name and grid, as in "rx_07 (case118)"."""
-    track, _, number = name.partition("_")
-    return f"{name} ({TRACKS[track].cases[int(number) - 1]})"
+_PROBLEMS = {
+    f"{name}_{number:02}": problem
+    for name, track in TRACKS.items()
+    for number, problem in enumerate(((k.draw, case) for k in track.kinds for case in k.cases), 1)
+}
+
+
+def track_of(problem: str) -> str:
+    return problem.partition("_")[0]
+
+
+def case_of(problem: str) -> str:
+    return _PROBLEMS[problem][1]
+
+
+def grid_of(problem: str) -> str:
+    """Return the name of the problem's grid, which is the same for all snapshots of one."""
+    return SNAPSHOT_OF.get(case := case_of(problem), case)
+
+
+def is_redrawn(problem: str) -> bool:
+    """Return whether another seed gives another problem of this name."""
+    return _PROBLEMS[problem][0] is not _published
+
+
+def budget_of(problem: str) -> int:
+    """Return the most work that a solve of the problem may use, in Newton steps."""
+    return BUDGET_UNDER_Q_LIMITS if _PROBLEMS[problem][0] is _q_limits else BUDGET
+
+
+def problem_in_words(problem: str) -> str:
+    """Return a problem's name and case, as in "rx_07 (case118)"."""
+    return f"{problem} ({case_of(problem)})"
