@@ -25,7 +25,7 @@ from pfbench.driver.outside_work import watching_outside_work
 from pfbench.driver.q_limits import QRule, own_q_rule
 from pfbench.driver.settings import DEFAULT_MAX_ITERATIONS, DEFAULT_TOLERANCE, Limits, Solver
 from pfbench.driver.solve import solve_network
-from pfbench.equations.counts import Counts, count_if_nested
+from pfbench.equations.counts import Counts, count_if_nested, is_nested
 from pfbench.equations.workspace import Workspace
 from pfbench.errors import InputError, repeating_warnings, unknown
 from pfbench.formats.load import CaseSource, load_case
@@ -56,7 +56,8 @@ def solve(
     """Solve the power flow of one case, and check that the answer is its operating solution.
 
     A method that fails raises nothing: see the `status` and `detail` of the result. To solve one
-    case many times, use `prepare`.
+    case many times, use `prepare`. A solve that a plug-in calls for is not checked in that way,
+    and is `converged` at any solution.
 
     Args:
         case: A case's name or path, a PYPOWER dict, a pandapower network or a `Case`.
@@ -96,6 +97,8 @@ def solve(
         initial = arguments.given_start(problem.network, start)
     workspace = Workspace(problem.network, solver.linear_solver)
     solution = _solved(problem, initial, solver, limits, rule, workspace, trace, judge=True)
+    if is_nested():
+        return solution
     verdict = Verdict(Status(solution.status), mismatch=solution.mismatch)
     if notes := check.notes(solution.voltages, verdict, rule):
         return replace(solution, notes=(*solution.notes, *notes))
@@ -279,6 +282,7 @@ class Grid:
             starts: Starts = self._start(start, self._problem)
         else:
             starts = many.own_starts(network, start, len(scenarios))
+        judge = judge and not is_nested()
         found = self._many.solve(scenarios, starts, limits, rule, threads, judge, method)
         counts = Counts.of_newton(int(found.iterations.sum()), len(scenarios))
         if method != "nr":
@@ -337,7 +341,7 @@ def _solved(
             stack.enter_context(callers_imports_restored())
         outcome = solve_network(network, start, solver, limits, rule, workspace)
     count_if_nested(outcome.counts, len(network))
-    if judge:
+    if judge and not is_nested():  # a plug-in would get the judge's solves for nothing
         verdict = verify(outcome, problem, limits.tolerance, rule)
     else:
         verdict = checked(outcome, network, limits.tolerance)

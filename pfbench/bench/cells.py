@@ -46,7 +46,8 @@ class Cell:
 
     @property
     def limits(self) -> Limits:
-        return Limits(self.problem.tolerance, self.procedure.max_iterations, self.procedure.timeout)
+        asked = self.procedure
+        return Limits(self.problem.tolerance, asked.max_iterations, asked.timeout, asked.budget)
 
     @property
     def repeats(self) -> int:

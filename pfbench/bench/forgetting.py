@@ -32,6 +32,12 @@ class Observed(NamedTuple):
 
     outcome: Outcome
     effort: tuple[float, ...]
+    """Its iterations, and then the number of each kind of operation."""
+
+    def is_under(self, share: float, other: "Observed") -> bool:
+        """Whether its iterations or its operations are at most this share of another's, or 1."""
+        pairs = [(self.effort[part], other.effort[part]) for part in (slice(1), slice(1, None))]
+        return any(own and sum(own) <= max(1, share * sum(of)) and sum(of) > 2 for own, of in pairs)
 
 
 class Variant(NamedTuple):
@@ -57,15 +63,18 @@ def loaded_again(entry: MethodEntry) -> Solver:
     return replace(solver, method=method, options={**solver.options, **own})
 
 
-def lifetime_of(entry: MethodEntry, solve: Trial) -> Lifetime:
-    """Try the entry's code, which has just solved the original problem, against new copies."""
+def lifetime_of(entry: MethodEntry, solve: Trial) -> tuple[Lifetime, Observed]:
+    """Try the entry's code, which has just solved the original problem, against new copies.
+
+    Also return the solve of a new copy, which shows any memory that lies outside the code.
+    """
     used, again = solve(entry.solver, _TWIN), solve(entry.solver, _TWIN)
     copy = loaded_again(entry)
     if [m.function for m in copy.methods] == [m.function for m in entry.solver.methods]:
-        return Lifetime.RUN  # it is imported by name, so there is only one copy
+        return Lifetime.RUN, again  # it is imported by name, so there is only one copy
     new = solve(copy, _TWIN)
     if _alike(used, new) and _alike(used, again):
-        return Lifetime.RUN if used.effort == again.effort else Lifetime.CELL
+        return (Lifetime.RUN if used.effort == again.effort else Lifetime.CELL), new
     after_twin = solve(copy, _ORIGINAL)
 
     def is_the_same_after(earlier: Variant) -> bool:
@@ -74,8 +83,8 @@ def lifetime_of(entry: MethodEntry, solve: Trial) -> Lifetime:
 
     # A seeded random stream is not moved by which problem came before, and another never repeats.
     if is_the_same_after(_NEIGHBOUR) or not all(map(is_the_same_after, [_TWIN] * 2)):
-        return Lifetime.CELL
-    return Lifetime.SOLVE
+        return Lifetime.CELL, new
+    return Lifetime.SOLVE, new
 
 
 def _alike(one: Observed, other: Observed) -> bool:

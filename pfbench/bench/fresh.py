@@ -2,6 +2,7 @@
 
 Each timed repeat gets a problem that differs in its last bits, which defeats any cache that is
 keyed on the problem. A memory that ignores such a change is defeated by loading the code again.
+One that outlives even that, as in a file, shows when a later solve does far less than the first.
 """
 
 import copy
@@ -28,6 +29,7 @@ from pfbench.grid.network import Network
 _FACTORS = 4096  # each is within 1e-12 of 1
 _DRAWS = count(os.getpid() * 101)  # another process begins elsewhere, in case the cache is a file
 RELOADED = "its answers depend on earlier calls, so its code was loaded again for each solve"
+RECALLED = "it did far less when it was solved again, so its time is that of its first solve"
 
 
 @dataclass
@@ -36,6 +38,7 @@ class _Known:
 
     lifetime: Lifetime = Lifetime.RUN
     tried: set[Hashable] = field(default_factory=set)
+    has_run: bool = False
 
 
 _KNOWN: dict[Hashable, _Known] = {}
@@ -72,6 +75,9 @@ class FreshSolve:
     def __init__(self, cell: Cell, network: Network, start: Phasors) -> None:
         self._cell, self._start = cell, start
         self._original = self._network = network
+        self.limits = cell.limits
+        self.recalls = False
+        """True once a solve has been seen to profit from an earlier one, whatever was done."""
         self.renews = is_plugin(cell)
         """False for pfbench's own methods, and for one whose course depends on rounding."""
         self._solver, self._is_used = cell.solver, False
@@ -85,8 +91,13 @@ class FreshSolve:
 
     def __call__(self, workspace: Workspace | None = None) -> Outcome:
         self._forget()
-        self._is_used = True
+        self._is_used = self._known.has_run = True
         return self._solve(self._solver, self._network, workspace)
+
+    @property
+    def has_run(self) -> bool:
+        """Whether the method has solved anything in this process."""
+        return self._known.has_run
 
     def renew(self) -> None:
         """Scale admittances and powers alike, which changes neither the solution nor a step."""
@@ -96,8 +107,28 @@ class FreshSolve:
             self._network = self._varied(Variant(factor, factor))
         self._forget()
 
+    def restore(self) -> None:
+        self._network = self._original
+
     def stop_renewing(self) -> None:
         self.renews, self._network = False, self._original
+
+    def has_recalled(self, first: Observed, later: Observed, share: float | None = None) -> bool:
+        """Note whether a plug-in's later solve did so much less that it must have had a memory."""
+        found = is_plugin(self._cell) and later.is_under(
+            self._share if share is None else share, first
+        )
+        self.recalls |= found
+        return found
+
+    def note_iterations(self, first: Observed, timed: list[int | None]) -> None:
+        """Do the same for timed solves, of which only the iterations are seen."""
+        self.has_recalled(first, Observed(first.outcome, (min(n or 0 for n in timed),)))
+
+    @property
+    def _share(self) -> float:
+        """What a repeat may save before it is suspect. A random method's may save nearly all."""
+        return 0.0 if self.lifetime is Lifetime.CELL else 0.5
 
     def cell_with_its_code(self) -> Cell:
         """Return the cell for a batch, with a new copy of the code unless all may share one."""
@@ -106,14 +137,14 @@ class FreshSolve:
         self._load()
         return _CellWithOwnCode(**vars(self._cell), own=self._solver)
 
-    def try_for_memory(self, first: Outcome | None, starting: Callable[[], None]) -> bool:
-        """Settle the code's lifetime, and return whether that took solves, which outdate `first`.
+    def try_for_memory(self, seen: Observed | None, starting: Callable[[], None]) -> bool:
+        """Settle the code's lifetime, and return whether the first solve, `seen`, is outdated.
 
         A method is tried once for each case and each way in which its first solves end, since it
         may keep something only after a success, or only once it has iterated. `starting` is called
         before each solve.
         """
-        cell, known = self._cell, self._known
+        cell, known, first = self._cell, self._known, seen and seen.outcome
         occasion = cell.problem.case_label, first and (first.status, first.iterations == 0)
         if (
             self.lifetime is not Lifetime.RUN
@@ -130,27 +161,41 @@ class FreshSolve:
         known.tried.add(occasion)
         if first is None:
             trial(self._solver, Variant())
+        new = None
         with suppress(InputError):  # some extension modules cannot be loaded twice
-            known.lifetime = lifetime_of(cell.method, trial)
+            known.lifetime, new = lifetime_of(cell.method, trial)
         self._adopt_lifetime()
-        return True
+        # If even new code does less, a second solve would only show a memory outside the code.
+        share = 1 - 1e-9 if self.lifetime is Lifetime.RUN else 0.0
+        return not (seen and new and new.is_under(share, seen))
 
-    def check_renewing(self, first: Outcome, solve: Callable[[], Outcome]) -> None:
-        """Keep to the original problem if `solve`, which calls this object, feels its last bits."""
-        if self.renews:
+    def check_repeats(self, first: Observed, solve: Callable[[], Outcome]) -> None:
+        """Try a repeat by `solve`, which calls this object, and note whether it recalls the first.
+
+        If it feels the problem's last bits, keep to the original problem.
+        """
+
+        def repeat() -> Observed:
             self.renew()
-            outcome = solve()
-            steps_differ = (
-                self.lifetime is not Lifetime.CELL and outcome.iterations != first.iterations
-            )
-            if outcome.status is not first.status or steps_differ:
-                self.stop_renewing()
+            return observed(solve) if first.effort else Observed(solve(), ())
+
+        if not is_plugin(self._cell):
+            return
+        later = repeat()
+        steps_differ = later.outcome.iterations != first.outcome.iterations
+        if self.renews and (
+            later.outcome.status is not first.outcome.status
+            or (steps_differ and self.lifetime is not Lifetime.CELL)
+        ):
+            self.stop_renewing()
+            later = repeat()
+        self.has_recalled(first, later)
 
     def _solve(
         self, solver: Solver, network: Network, workspace: Workspace | None = None
     ) -> Outcome:
         cell = self._cell
-        given = self._start, solver, cell.limits, cell.problem.q_limits.rule, workspace
+        given = self._start, solver, self.limits, cell.problem.q_limits.rule, workspace
         return solve_network(network, *given)
 
     def _varied(self, variant: Variant) -> Network:

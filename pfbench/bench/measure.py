@@ -4,41 +4,40 @@ A machine's speed drifts over seconds. So methods on the same problem are timed 
 rounds, and the drift falls on all of them alike.
 """
 
-import gc
 import math
 import statistics
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import partial
+
+import numpy as np
 
 from pfbench.bench.batches import BatchSolve
 from pfbench.bench.cells import Cell
 from pfbench.bench.extras import add_details, add_extras
-from pfbench.bench.forgetting import Lifetime
-from pfbench.bench.fresh import RELOADED, FreshSolve, observed
+from pfbench.bench.first_solve import FirstSolve, first_solve
+from pfbench.bench.forgetting import Lifetime, Observed
+from pfbench.bench.fresh import RECALLED, RELOADED, FreshSolve
+from pfbench.bench.newton_step import NewtonStep
 from pfbench.bench.preparer import Prepared, Preparer
 from pfbench.bench.spread import is_noisy
+from pfbench.bench.timing import SHORT_SECONDS, Sample, Solve, samples_of
 from pfbench.driver.external import timed
 from pfbench.driver.outcome import CannotRunError, Outcome, Status, ending
-from pfbench.equations.counts import Counts
 from pfbench.equations.workspace import Workspace
 from pfbench.judge.verify import verify
-from pfbench.linalg.compiled import CLOCK
 from pfbench.runs.record import SOLVED, Record, Work
 
 ROUNDS = 10
 # No more methods join the rounds once they would take this long. Their records wait for the last
 # round, so this also bounds the work that an interruption loses.
 INTERLEAVED_SECONDS = 3.0
-# A solve shorter than this is slowed by what ran before it, so its turn begins with one untimed.
-SHORT_SECONDS = 0.02
 # What the methods of one problem may take beyond their usual repeats, while a time is noisy.
 EXTRA_SECONDS, MOST_SAMPLES = 2.0, 100
-
-
-Solve = Callable[..., Outcome]
+# A solve is timed only once if it takes so many budgets, and too long for that to be noise.
+_FAR_BUDGETS, _FAR_SECONDS = 2, 0.1
 
 
 class Watch:
@@ -57,11 +56,29 @@ class _Solved:
     solve: Solve
     seconds: float
     warm: Solve | None = None
+    first: FirstSolve | None = None
+    step: NewtonStep | None = None
+    """The unit of `time_steps`, if that is measured."""
+    steps: list[float] = field(default_factory=list)
+    is_done: bool = False
+
+    def add(self, samples: list[Sample]) -> None:
+        """Keep samples that have just been taken."""
+        self.record.cost.samples += [sample.seconds for sample in samples]
+        if samples and self.step and (step := self.step.seconds()):
+            self.steps += [sample.clocked / step for sample in samples]
+
+    def is_far_beyond_its_budget(self, sample: Sample) -> bool:
+        budget = self.cell.procedure.budget
+        if not (budget and self.step and sample.clocked > _FAR_SECONDS):
+            return False
+        return (self.step.steps_in(sample.clocked) or 0) > _FAR_BUDGETS * budget
 
 
 def measure(cells: Iterable[Cell], preparer: Preparer, watch: Watch) -> Iterator[Record]:
     """Yield a record for each cell, not always in their order. A failing cell is run only once."""
     waiting: list[_Solved] = []
+    units: dict[int, NewtonStep] = {}
     for cell in cells:
         if waiting and (
             cell.group != waiting[0].cell.group
@@ -71,7 +88,7 @@ def measure(cells: Iterable[Cell], preparer: Preparer, watch: Watch) -> Iterator
             waiting = []
         record = cell.record(Status.ERROR)
         with _failures_into(record):
-            solved = _first_run(cell, record, preparer, watch)
+            solved = _first_run(cell, record, preparer, watch, units)
         if record.met_tolerance:
             waiting.append(solved)
         else:
@@ -116,15 +133,19 @@ def _batch_solves(fresh: FreshSolve, prepared: Prepared) -> tuple[BatchSolve, So
     return first, (lambda: new()()) if fresh.lifetime is Lifetime.SOLVE else first
 
 
-def _first_run(cell: Cell, record: Record, preparer: Preparer, watch: Watch) -> _Solved:
+def _first_run(
+    cell: Cell, record: Record, preparer: Preparer, watch: Watch, units: dict[int, NewtonStep]
+) -> _Solved:
+    """`units` has the Newton step of the cell's group, once a cell of that has been prepared."""
     watch.at(cell.number, solving=False)
     prepared, asked = preparer.prepare(cell), cell.problem
     facts = record.facts = prepared.facts
+    record.provenance.black_box = not cell.solver.is_on_the_shared_loop
     if not asked.sampled:
         facts.condition_start, facts.condition = preparer.conditions(prepared)
     problem, solve = prepared.problem, FreshSolve(cell, prepared.problem.network, prepared.start)
 
-    def try_for_memory(first: Outcome | None) -> bool:
+    def try_for_memory(first: Observed | None) -> bool:
         try:
             return solve.try_for_memory(first, partial(watch.at, cell.number, solving=True))
         finally:
@@ -147,21 +168,27 @@ def _first_run(cell: Cell, record: Record, preparer: Preparer, watch: Watch) -> 
         finally:
             watch.at(cell.number, solving=False)
 
-    began = CLOCK.now()
-    outcome = _counted(watched, cell)
-    if try_for_memory(outcome):
-        began = CLOCK.now()
-        outcome = _counted(watched, cell)
-    seconds = min(outcome.seconds or math.inf, CLOCK.now() - began)  # its own may count compiling
+    if cell.group not in units:
+        units.clear()
+        units[cell.group] = _newton_step(cell, prepared)
+    step = units[cell.group]
+    first = first_solve(cell, solve, watched, step)
+    if try_for_memory(first.observed):
+        first = first_solve(cell, solve, watched, step)
+    outcome, wanted = first.outcome, cell.procedure.measure
     _record_work(record, outcome)
     record.verdict = judge(outcome)
     _note_reloading(record, solve)
     add_details(record, cell, outcome)
+    solved = _Solved(cell, record, solve, first.sample.seconds, first=first)
+    solved.step = step if "steps" in wanted else None
     if record.met_tolerance:
         add_extras(record, cell, problem.network, watched)
-    elif "failures" in cell.procedure.measure and outcome.found_nothing:
-        record.cost.time_to_fail_s = _time_to_fail(watched, solve, outcome, cell.repeats)
-    solved = _Solved(cell, record, solve, seconds)
+    elif "failures" in wanted and outcome.found_nothing:
+        samples = _samples_of_failure(watched, solve, first, cell.repeats)
+        record.cost.time_to_fail_s = statistics.median(sample.seconds for sample in samples)
+        if solved.step:
+            record.cost.time_steps = step.steps_in(statistics.median(s.clocked for s in samples))
     if record.met_tolerance and "warm" in cell.procedure.measure:
         used = Workspace(problem.network, cell.solver.linear_solver)
         watched(used)
@@ -179,41 +206,44 @@ def _first_run(cell: Cell, record: Record, preparer: Preparer, watch: Watch) -> 
             raise CannotRunError(Status.ERROR, f"its warm solve ended as {again.status}")
         solved.warm = partial(solve, used)
     if record.met_tolerance:
-        solve.check_renewing(outcome, watched)
+        solve.check_repeats(first.observed, watched)
+        if first.is_timing and solved.is_far_beyond_its_budget(first.sample) and not solved.warm:
+            solved.add([first.sample])
+            solved.is_done = True
     return solved
+
+
+def _newton_step(cell: Cell, prepared: Prepared) -> NewtonStep:
+    problem = prepared.problem
+    reference = problem.reference(cell.problem.q_limits.rule)
+    points = [reference, prepared.start, np.ones(len(problem.network), complex)]
+    return NewtonStep(problem.network, [v for v in points if v is not None], cell.procedure.budget)
 
 
 def _note_reloading(record: Record, solve: FreshSolve) -> None:
     if solve.lifetime is Lifetime.SOLVE and record.met_tolerance:
-        record.verdict.detail = "; ".join(filter(None, [record.verdict.detail, RELOADED]))
+        _add_detail(record, RELOADED)
 
 
-def _time_to_fail(solve: Solve, fresh: FreshSolve, first: Outcome, repeats: int) -> float:
-    """The median time of a failing solve. A slow one is timed once, as it has little noise."""
-    samples: list[float] = []
-    while len(samples) < repeats and sum(samples) < SHORT_SECONDS:
-        fresh.renew()
-        outcome, seconds = timed(solve)
-        if fresh.renews and (outcome.status, outcome.iterations) != (
-            first.status,
-            first.iterations,
-        ):
+def _add_detail(record: Record, words: str) -> None:
+    record.verdict.detail = "; ".join(filter(None, [record.verdict.detail, words]))
+
+
+def _samples_of_failure(
+    solve: Solve, fresh: FreshSolve, first: FirstSolve, repeats: int
+) -> list[Sample]:
+    """Time a failing solve. A slow one is timed once, as it has little noise."""
+    if first.is_timing and first.sample.clocked >= SHORT_SECONDS:
+        return [first.sample]
+    samples: list[Sample] = []
+    ended = first.outcome.status, first.outcome.iterations
+    while len(samples) < repeats and sum(sample.clocked for sample in samples) < SHORT_SECONDS:
+        (sample,) = samples_of(solve, 1, fresh.renew)
+        if fresh.renews and (sample.status, sample.iterations) != ended:
             fresh.stop_renewing()
         else:
-            samples.append(outcome.seconds or seconds)
-    return statistics.median(samples)
-
-
-def _counted(solve: Solve, cell: Cell) -> Outcome:
-    """A solve in which a plug-in is watched for work that its counts would miss.
-
-    Watching slows it down. If that alone makes it time out, it goes unwatched and uncounted.
-    """
-    first = observed(solve).outcome
-    if first.status is Status.TIMEOUT and cell.solver.from_outside:
-        counts = Counts.unknown("it timed out while it was watched")
-        return replace(solve(), counts=counts)
-    return first
+            samples.append(sample)
+    return samples
 
 
 def _record_work(record: Record, outcome: Outcome) -> None:
@@ -235,7 +265,7 @@ def _timed(waiting: list[_Solved], watch: Watch) -> Iterator[Record]:
         for solved in waiting:  # all of them, so that the drift still falls on all alike
             _take_turn(solved, 2, watch)
     for solved in waiting:
-        _summarise(solved.record)
+        _summarise(solved)
         yield solved.record
 
 
@@ -245,6 +275,7 @@ def _wants_more(solved: _Solved) -> bool:
     may = solved.cell.procedure.repeats == "auto" and not record.problem.sampled
     return (
         may
+        and not solved.is_done
         and record.met_tolerance
         and len(record.cost.samples) < MOST_SAMPLES
         and any(map(is_noisy, (record.cost.samples, record.cost.warm_samples)))
@@ -252,7 +283,7 @@ def _wants_more(solved: _Solved) -> bool:
 
 
 def _take_turn(solved: _Solved, share: int, watch: Watch) -> None:
-    if not solved.record.met_tolerance:
+    if solved.is_done or not solved.record.met_tolerance:
         return
     fresh = solved.solve if isinstance(solved.solve, FreshSolve) else None
 
@@ -261,52 +292,50 @@ def _take_turn(solved: _Solved, share: int, watch: Watch) -> None:
             fresh.renew()
         watch.at(solved.cell.number, solving=True)
 
-    def samples_of(solve: Solve) -> list[float]:
+    def turn_of(solve: Solve) -> list[Sample]:
         try:
-            return time_solves(solve, lead + share, starting)[lead:]
+            return samples_of(solve, lead + share, starting, _require_an_answer)[lead:]
         except CannotRunError:
             if not (fresh and fresh.renews):
                 raise
             fresh.stop_renewing()  # rounding may decide whether it meets the tolerance
-            return samples_of(solve)
+            return turn_of(solve)
+        finally:
+            watch.at(solved.cell.number, solving=False)
 
     lead = int(share > 0 and solved.seconds < SHORT_SECONDS)
-    cost = solved.record.cost
     with _failures_into(solved.record):
-        cost.samples += samples_of(solved.solve)
+        solved.add(samples := turn_of(solved.solve))
         if solved.warm:
-            cost.warm_samples += samples_of(solved.warm)
-    watch.at(solved.cell.number, solving=False)
+            solved.record.cost.warm_samples += [sample.seconds for sample in turn_of(solved.warm)]
+        if fresh and solved.first and samples:
+            solved.is_done = all(map(solved.is_far_beyond_its_budget, samples))
+            fresh.note_iterations(solved.first.observed, [s.iterations for s in samples])
+
+
+def _require_an_answer(sample: Sample) -> None:
+    if sample.status not in SOLVED:
+        raise CannotRunError(sample.status, "it converged once, but not when it was repeated")
 
 
 def time_solves(
     solve: Solve, count: int, starting: Callable[[], None] = lambda: None
 ) -> list[float]:
-    """Wall-clock seconds for each solve, with the garbage collector paused as in `timeit`."""
-    samples = []
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        for _ in range(count):
-            starting()
-            began = time.perf_counter_ns()
-            outcome = solve()
-            samples.append(outcome.seconds or (time.perf_counter_ns() - began) / 1e9)
-            if outcome.status not in SOLVED:
-                raise CannotRunError(
-                    outcome.status, "it converged once, but not when it was repeated"
-                )
-    finally:
-        if collecting:
-            gc.enable()
-    return samples
+    """Return the seconds of each of so many solves, all of which must converge."""
+    return [sample.seconds for sample in samples_of(solve, count, starting, _require_an_answer)]
 
 
-def _summarise(record: Record) -> None:
-    cost = record.cost
+def _summarise(solved: _Solved) -> None:
+    record, cost = solved.record, solved.record.cost
     if not record.met_tolerance:
         cost.samples, cost.warm_samples = [], []
         return
+    if solved.first and isinstance(solved.solve, FreshSolve) and solved.solve.recalls:
+        cost.samples, cost.warm_samples, solved.steps = [], [], []
+        solved.add([solved.first.sample])
+        _add_detail(record, RECALLED)
+    if solved.steps:
+        cost.time_steps = statistics.median(solved.steps)
     samples = cost.samples
     cost.repeats, cost.time_s = len(samples), statistics.median(samples)
     cost.time_min_s, cost.time_mean_s = min(samples), statistics.fmean(samples)

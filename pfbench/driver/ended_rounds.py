@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pfbench.arrays import Integers, Phasors
+from pfbench.driver.budget import ROUNDING
 from pfbench.driver.outcome import Outcome
 from pfbench.driver.q_limits import has_limit
 from pfbench.driver.rounds import Choice, Round, Rounds
@@ -60,7 +61,7 @@ class EndedRounds:
 
         Returns:
             True if the rounds found a state, which is then the answer. Otherwise the earlier
-            ending stands.
+            ending stands. Once the budget is used up, no round is made.
 
         Raises:
             TypeError: An argument does not have an entry for each bus.
@@ -77,6 +78,8 @@ class EndedRounds:
         sides = np.sign(at_limit).astype(np.int64)
         sides *= (network.types == PV) & has_limit(network, sides)
         if not (before.found_nothing or before.found_a_state):  # such as a timeout
+            return False
+        if (left := self._workspace.work_left) is not None and left <= ROUNDING:
             return False
         choice = Choice(sides, np.where(network.types == SLACK, self._rounds.start, start))
         trial = self._rounds.from_a_choice(before, self._round_by(self._solver, 1), choice)

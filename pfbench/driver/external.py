@@ -10,7 +10,9 @@ import numpy as np
 from scipy import sparse
 
 from pfbench.arrays import Integers, Phasors, Vector
+from pfbench.driver.budget import charge
 from pfbench.driver.hosting import Hosting
+from pfbench.driver.method import is_pfbenchs_own
 from pfbench.driver.outcome import Outcome, Status, failed_outcome
 from pfbench.driver.outside_work import Account
 from pfbench.driver.own_limits import as_solved, stray_bus, with_limits_in_force
@@ -38,7 +40,7 @@ class PowerFlow:
     """The problem that a black-box solver is given. See `pfbench.black_box`.
 
     Buses are numbered from 0, and everything is in p.u. The arrays are the solver's own copies,
-    made before its clock starts. Making `branches`, `shunts` or `to_ppc()` is not timed either.
+    made before its clock starts. Making `branches`, `shunts` or `to_ppc()` once is not timed.
 
     Attributes:
         ybus: The bus admittance matrix, as a SciPy CSR array.
@@ -113,7 +115,9 @@ class PowerFlow:
             >>> pfbench.solve("case14", wrapped, start="flat").status
             'converged'
         """
-        return self._round.to_ppc(0 if scenario is None and len(self._round) == 1 else scenario)
+        if scenario is None:
+            return self._round.to_ppc(0 if len(self._round) == 1 else None)
+        return self._round.to_ppc(range(len(self._round))[scenario])  # a plain int
 
     @property
     def _round(self) -> RoundCase:
@@ -206,7 +210,11 @@ def run_external(
         if stopped_itself and mismatch <= limits.tolerance * (vm := np.abs(outcome.voltages).max()):
             workspace.kept.clear()
             workspace.kept.update(kept)
+            clocked = (outcome.seconds or 0) + outcome.hidden_seconds
             outcome, _ = _attempt(*given, limits.tolerance / vm)
+            if outcome.seconds and solver.from_outside:  # only a memory makes this call quicker
+                outcome.hidden_seconds = max(outcome.hidden_seconds, clocked - outcome.seconds)
+    charge(workspace, outcome)
     return outcome
 
 
@@ -235,7 +243,7 @@ def _attempt(
     account = Account(network, workspace, solver.from_outside and not method.elsewhere)
     try:
         with account:
-            answer, seconds = account.call(partial(call_solver, solver, job))
+            (answer, seconds), whole = account.call(partial(timed, call_solver, solver, job))
         if method.takes_rows:
             iterations = _count(np.ravel(np.array(answer.iterations))[0])
             answer = replace(answer, voltages=answer.voltages[0], iterations=iterations)
@@ -271,6 +279,9 @@ def _attempt(
     outcome = Outcome(status, solved, v, answer.iterations, history, detail, counts)
     outcome.seconds, outcome.own_limits = seconds, q_rule is not None
     outcome.self_timed = method.kind == "black_box" and answer.seconds is not None
+    if method.kind != "peer" or not is_pfbenchs_own(method.function):
+        # Reading an answer may run the solver's code, so that is on the clock too.
+        outcome.hidden_seconds = whole - problem._round.seconds - seconds
     return outcome, mismatch
 
 

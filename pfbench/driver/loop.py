@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pfbench.arrays import Phasors, Vector
+from pfbench.driver.budget import ROUNDING, charge
 from pfbench.driver.hosting import Hosting
 from pfbench.driver.method import Coordinates, Method
 from pfbench.driver.outcome import Outcome, Status, ending
@@ -50,6 +51,7 @@ def iterate(
     eq = EQUATIONS[solver.coordinates](given, start, workspace, report)
     stopping = _rules_of(method)(eq, goal, limits.max_iterations, deadline, interrupt)
     x, history, detail = eq.start, [eq.tested(eq.start)], ""
+    most_work = None if workspace.work_left is None else workspace.work_left - ROUNDING
 
     def begin() -> Iterator[Vector]:
         return as_iterates(method.function(eq, eq.start.copy(), **solver.options))
@@ -60,6 +62,9 @@ def iterate(
             tracing = workspace.trace is not None
             eq.note("start", x)
             while (status := stopping.status(x, history)) is None:
+                if most_work is not None and account.work_so_far(eq.mismatch_was_used) >= most_work:
+                    status = Status.TIMEOUT
+                    break
                 following = as_iterate(next(iterates), x)
                 history.append(eq.tested(following))
                 x = following
@@ -86,7 +91,10 @@ def iterate(
         findings.served = findings.served_is_limit = None
     if eq.network is not given:  # by `eq.alter`
         network = bare_copy(eq.network, case=network.case, stored=network.stored)
-    return Outcome(status, network, v, iterations, history, detail, counts, findings, angles)
+    outcome = Outcome(status, network, v, iterations, history, detail, counts, findings, angles)
+    if most_work is not None:
+        charge(workspace, outcome, account.work_so_far(eq.mismatch_was_used))
+    return outcome
 
 
 def _rules_of(method: Method) -> type[Stopping]:

@@ -1,9 +1,11 @@
 """What a method is, and the decorators that declare one."""
 
 import inspect
+import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 from pfbench.arrays import Vector
@@ -21,6 +23,7 @@ analysis that is timed and counted as a solver is, and a method that runs others
 _Iterates = TypeVar("_Iterates", bound=Callable[..., Iterator[Vector]])
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+_PACKAGE = f"{Path(__file__).parent.parent}{os.sep}"
 _SETTINGS = ("name", "file", "label", "coordinates", "linear_solver", "stop", "options")
 
 
@@ -79,7 +82,7 @@ class Method:
     @cached_property
     def from_outside(self) -> bool:
         """True if the method is not pfbench's own, and so may do work that pfbench cannot count."""
-        return not (self.reconstruction or str(self.function.__module__).startswith("pfbench."))
+        return not (self.reconstruction or is_pfbenchs_own(self.function))
 
     @property
     def misplaced(self) -> list[inspect.Parameter]:
@@ -91,6 +94,12 @@ class Method:
         """The default of each option. The options are the function's keyword-only parameters."""
         parameters = inspect.signature(self.function).parameters.values()
         return {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
+
+
+def is_pfbenchs_own(function: Callable[..., Any]) -> bool:
+    """Tell by where its code is, since a wrapper takes on the `__module__` of what it wraps."""
+    code = getattr(function, "__code__", None)
+    return code is not None and code.co_filename.startswith(_PACKAGE)
 
 
 def declare(name: str, label: str | None, **traits: Any) -> Callable[[_Function], _Function]:

@@ -63,6 +63,11 @@ class Outcome:
     """The time of another solver's own calls, which leaves out handing it the problem."""
     self_timed: bool = False
     """True if a black box reported `seconds` itself."""
+    hidden_seconds: float = 0.0
+    """By how much the solver's time by pfbench's own clock exceeds `seconds`, or else the whole.
+
+    A black box may report less. The steps between rounds are pfbench's, and so count negatively.
+    """
     earlier: tuple[tuple[Network, Phasors], ...] = ()
     """The problem and the answer of each round before the last."""
     released: bool = False
@@ -104,6 +109,7 @@ class Outcome:
             counts=earlier.counts + self.counts,
             findings=self.findings.after(earlier.findings),
             seconds=total(earlier.seconds, self.seconds),
+            hidden_seconds=earlier.hidden_seconds + self.hidden_seconds,
             earlier=(*earlier.earlier, (earlier.network, earlier.voltages)),
             term_rounds=earlier.term_rounds + self.term_rounds,
         )

@@ -51,10 +51,10 @@ def watching_outside_work() -> Iterator[Effort]:
 class Account:
     """The counts of one round of one method. Its code must run within a `with` block of this."""
 
-    __slots__ = ("_nested", "_network", "_token", "_watcher", "_workspace")
+    __slots__ = ("_nested", "_network", "_tally", "_token", "_watcher", "_workspace")
 
     def __init__(self, network: Network, workspace: Workspace, from_outside: bool) -> None:
-        self._network, self._workspace = network, workspace
+        self._network, self._workspace, self._tally = network, workspace, workspace.tally
         self._nested: list[NestedSolve] | None = [] if from_outside else None
         effort = WATCHING.get() if from_outside else None
         self._watcher = Watcher(network, workspace.tally, effort) if effort else None
@@ -79,6 +79,14 @@ class Account:
             return begin()
         return map(self._watcher.watched, repeat(self._watcher.watched(begin).__next__))
 
+    def work_so_far(self, used_last_mismatch: bool) -> float:
+        """Return the work of a generator that is known without watching it, were it to end now."""
+        work = self._tally.work()
+        if self._nested:
+            size = len(self._network)
+            work += sum((solve.counts.work or 0) * solve.buses / size for solve in self._nested)
+        return work - _LAST_TEST if used_last_mismatch else work
+
     def of_iterates(self, iterations: int, used_last_mismatch: bool) -> Counts:
         """Return the counts of a generator, given whether it asked for g at its last iterate."""
         counts, tally = self._workspace.counts(), self._workspace.tally
@@ -94,6 +102,8 @@ class Account:
         _add_what_was_seen(counts, declared, seen)
         _doubt_solvers(counts, declared, seen, "outside eq, and does not declare")
         _doubt_jacobians(counts, declared, seen, tally)
+        if tally is not self._tally:
+            counts.doubt("it reset the counts in eq.workspace", *METHODS_COUNTS, "work")
         if idle:
             counts.doubt("some of its iterations show no work, and it declares none", "work")
         for name in METHODS_COUNTS if iterations else ():
@@ -134,6 +144,13 @@ class Account:
         if nested and is_silent and not self._is_last_nested_answer(voltages):
             reason = "it goes on from its last nested solve, and does not report that work"
             counts.doubt(reason, *(name for name in METHODS_COUNTS if name not in own), "work")
+        return counts
+
+    def of_the_search(self) -> Counts:
+        """Return the counts of a method's `after_rounds`, apart from the rounds that it made."""
+        counts, seen = self._nested_counts() or Counts.of_newton(0, 0), self._seen()
+        _add_what_was_seen(counts, {}, seen)
+        _doubt_solvers(counts, {}, seen, "after its rounds, and cannot declare")
         return counts
 
     def _is_last_nested_answer(self, voltages: Phasors) -> bool:

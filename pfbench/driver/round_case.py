@@ -5,7 +5,7 @@ impedances and shunts. It holds nothing of a stored solution.
 """
 
 import time
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -21,7 +21,10 @@ _SOME_KV = 100.0  # for a file that gives no base voltage, which only scales a t
 
 
 class RoundCase:
-    """Builds each thing when it is first asked for, and keeps the seconds that this took."""
+    """Builds each thing when it is first asked for, and keeps the seconds that this took.
+
+    Those are not the solver's. Asking again is, or it could work in another thread meanwhile.
+    """
 
     def __init__(
         self, network: Network, starts: Phasors, loads: Phasors, outages: Integers
@@ -39,41 +42,44 @@ class RoundCase:
         self._generation.real[types == SLACK] = self._generation.imag[types != PQ] = 0
         self._branches: BranchData | None = None
         self._shunts: Phasors | None = None
+        self._made: set[Hashable] = set()
         self.seconds = 0.0
 
     def __len__(self) -> int:
         return len(self._starts)
 
     @contextmanager
-    def _on_our_clock(self) -> Iterator[None]:
+    def _on_our_clock(self, what: Hashable) -> Iterator[None]:
         began, before = time.perf_counter(), self.seconds
         yield
-        self.seconds = before + time.perf_counter() - began
+        if what not in self._made:
+            self._made.add(what)
+            self.seconds = before + time.perf_counter() - began
 
     @property
     def branches(self) -> BranchData:
         if self._branches is None:
-            with self._on_our_clock():
+            with self._on_our_clock("branches"):
                 self._branches = branch_data(self._table, self._in_service)
         return self._branches
 
     @property
     def shunts(self) -> Phasors:
         if self._shunts is None:
-            with self._on_our_clock():
+            with self._on_our_clock("shunts"):
                 self._shunts = (self._buses.gs + 1j * self._buses.bs)[self._rows] / self._base
                 self._shunts.flags.writeable = False
         return self._shunts
 
     def q_range(self) -> tuple[Vector, Vector]:
         """Return the least and the most Q that each bus may inject, which is net of its load."""
-        with self._on_our_clock():
+        with self._on_our_clock("q_range"):
             least, most = (limit - self._loads.imag for limit in self._q_limits)
         return least, most
 
     def to_ppc(self, scenario: int | None) -> dict[str, Any]:
         """Return one scenario's case; or with None, the network itself from the first start."""
-        with self._on_our_clock():
+        with self._on_our_clock(scenario):
             start = self._starts[scenario or 0]
             load = self._own_load if scenario is None else self._loads[scenario]
             closed = self.branches.row != (0 if scenario is None else self._outages[scenario])

@@ -58,13 +58,15 @@ class Solver:
 
 @dataclass(frozen=True)
 class Limits:
-    """The tolerance of a solve, and how many iterations and seconds it may take."""
+    """The tolerance of a solve, and how many iterations, seconds and work it may take."""
 
     tolerance: float = DEFAULT_TOLERANCE
     max_iterations: int = DEFAULT_MAX_ITERATIONS
     """The most iterations in each Q-limit round."""
     timeout: float = math.inf
     """The most seconds for the whole solve."""
+    budget: float | None = None
+    """The most work for the whole solve, in Newton steps."""
 
     def overrun(self, deadline: float, seconds: float) -> bool:
         """Return whether a call that reports its own `seconds` has exceeded the timeout.

@@ -5,11 +5,14 @@ from functools import partial
 from typing import NamedTuple
 
 from pfbench.arrays import Phasors
+from pfbench.driver.budget import settled
 from pfbench.driver.ended_rounds import EndedRounds
 from pfbench.driver.external import run_external, timed
 from pfbench.driver.hosting import Hosting
 from pfbench.driver.loop import iterate
+from pfbench.driver.method import Method, is_pfbenchs_own
 from pfbench.driver.outcome import Outcome, Status, ending
+from pfbench.driver.outside_work import Account
 from pfbench.driver.q_limits import QRule, any_beyond_limits
 from pfbench.driver.rounds import Round, Rounds
 from pfbench.driver.settings import Limits, Solver
@@ -47,6 +50,20 @@ def solve_network(
     """
     deadline = CLOCK.now() + limits.timeout
     workspace = workspace or Workspace(network, solver.linear_solver)
+    workspace.work_left = limits.budget
+    outcome = _all_rounds(network, start, solver, limits, q_rule, workspace, deadline)
+    return outcome if limits.budget is None else settled(outcome, workspace, limits.budget)
+
+
+def _all_rounds(
+    network: Network,
+    start: Phasors,
+    solver: Solver,
+    limits: Limits,
+    q_rule: QRule | None,
+    workspace: Workspace,
+    deadline: float,
+) -> Outcome:
     has_terms = network.terms is not None and solver.method.kind != "study"
     workspace.in_rounds = q_rule is not None or has_terms
     if not workspace.in_rounds:
@@ -89,17 +106,50 @@ def solve_network(
     elif has_terms and q_rule.release:
         early = term_rounds().early
     rounds = Rounds(network, workspace.pattern, start, q_rule)
-    outcome = rounds.run(round_by(solver), early)
-    if (last := solver.methods[-1]).after_rounds is None:
+    outcome = _run_rounds(rounds, round_by(solver), early)
+    if (last := solver.methods[-1]).after_rounds is None or outcome.status is Status.TIMEOUT:
         return outcome
     ended = EndedRounds(outcome, rounds, workspace, solver, round_by)
+    return _after_rounds(last, ended, network, workspace)
+
+
+def _run_rounds(rounds: Rounds, solve: Round, early: Round | None) -> Outcome:
+    """Run the rounds, and note the time between them, which another solver's `seconds` lack too."""
+    inside = 0.0
+
+    def clocked(solve: Round, network: Network, start: Phasors) -> Outcome:
+        nonlocal inside
+        began = CLOCK.now()
+        outcome = solve(network, start)
+        inside += CLOCK.now() - began
+        return outcome
+
+    began = CLOCK.now()
+    outcome = rounds.run(partial(clocked, solve), early and partial(clocked, early))
+    if outcome.seconds is None:
+        outcome.hidden_seconds -= CLOCK.now() - began - inside
+    return outcome
+
+
+def _after_rounds(
+    method: Method, ended: EndedRounds, network: Network, workspace: Workspace
+) -> Outcome:
+    """Let the method go on. What a plug-in does there besides further rounds counts too."""
+    assert method.after_rounds
+    from_outside = not is_pfbenchs_own(method.after_rounds)
+    workspace.reset()
+    account = Account(network, workspace, from_outside)
     try:
-        with Hosting(last.imports):
-            last.after_rounds(ended)
+        with Hosting(method.imports), account:
+            account.call(partial(method.after_rounds, ended))
     except (Exception, SystemExit) as fault:  # a broken method is a result
-        status, detail = ending(fault, last.name)
+        status, detail = ending(fault, method.name)
         return replace(ended._outcome, status=status, detail=detail)
-    return ended._outcome
+    if not from_outside:
+        return ended._outcome
+    # The rounds' own seconds would leave out that code, so the whole solve is timed.
+    counts = ended._outcome.counts + account.of_the_search()
+    return replace(ended._outcome, counts=counts, seconds=None)
 
 
 def one_round(

@@ -18,6 +18,9 @@ _Number = TypeVar("_Number", int, float)
 METHODS_COUNTS = tuple(WEIGHTS)
 """The counts that any method has. Fallbacks are those of pfbench's own linear solver."""
 _FACTORIZATION, _SOLVE = WEIGHTS["factorizations"], WEIGHTS["solves"]
+_MISMATCH, _JACOBIAN = WEIGHTS["mismatch_evaluations"], WEIGHTS["jacobian_evaluations"]
+_PRODUCT, _SWEEP = WEIGHTS["jacobian_products"], WEIGHTS["sweeps"]
+_VECTOR = WEIGHTS["vector_operations"]
 _LATER_COUNTS = ("sweeps", "vector_operations", "work")  # the first stored runs lack these
 
 
@@ -118,18 +121,24 @@ class Tally:
                 "eq.count(factorizations=1, solves=1)"
             )
 
-    def counts(self, fallbacks: int) -> Counts:
-        """Return the counts so far, with those that were declared."""
+    def work(self) -> float:
+        """Return the work so far, with that which was declared. A budget asks at every iterate."""
         work = (
             _FACTORIZATION * self.factorizations
             + _SOLVE * self.solves
-            + WEIGHTS["mismatch_evaluations"] * self.mismatches_used
-            + WEIGHTS["jacobian_evaluations"] * self.jacobian_evaluations
-            + WEIGHTS["jacobian_products"] * self.jacobian_products
-            + WEIGHTS["sweeps"] * self.sweeps
-            + WEIGHTS["vector_operations"] * self.vector_operations
+            + _MISMATCH * self.mismatches_used
+            + _JACOBIAN * self.jacobian_evaluations
+            + _PRODUCT * self.jacobian_products
+            + _SWEEP * self.sweeps
+            + _VECTOR * self.vector_operations
             + self.excess
         )
+        for name, number in self.declared.items():
+            work += WEIGHTS[name] * number
+        return work
+
+    def counts(self, fallbacks: int) -> Counts:
+        """Return the counts so far, with those that were declared."""
         counts = Counts(
             self.factorizations,
             self.solves,
@@ -140,7 +149,7 @@ class Tally:
             0,
             self.sweeps,
             self.vector_operations,
-            work + weighed(self.declared) if self.declared else work,
+            self.work(),
         )
         for name, number in self.declared.items():
             setattr(counts, name, getattr(counts, name) + number)
@@ -200,6 +209,11 @@ def count_if_nested(counts: Counts, buses: int) -> None:
     """Charge a solve of a network of this size to the plug-in that called for it, if one did."""
     if (nested := NESTED.get()) is not None:
         nested.append(NestedSolve(counts, buses))
+
+
+def is_nested() -> bool:
+    """Return whether a plug-in that is being measured has called for this solve."""
+    return NESTED.get() is not None
 
 
 def note_nested_answer(voltages: Phasors) -> None:

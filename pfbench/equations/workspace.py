@@ -37,6 +37,8 @@ class Workspace:
         """If this is set to a list, the loop appends every iterate to it."""
         self.in_rounds = False
         """True while each solve is one round of several, so its failure does not end the matter."""
+        self.work_left: float | None = None
+        """What the earlier rounds have left of the solve's budget, if it has one."""
         self.kept: dict[str, Any] = {}
         """The place where another tool's adapter keeps its model or analysis between solves."""
         self._solver = LINEAR_SOLVERS[linear_solver]()

@@ -58,9 +58,11 @@ def _changed_settings(before: Manifest, after: Manifest) -> list[str]:
         if version != (was := before.versions.get(name, version))
     ]
     earlier = {part["name"]: part for part in before.parts}
-    for part, limit in product(after.parts, ("max_iterations", "timeout")):
-        if part[limit] != (was := earlier.get(part["name"], part)[limit]):
-            changes.append(f"{limit} {was:g} → {part[limit]:g}")
+    for part, limit in product(after.parts, ("budget", "max_iterations", "timeout")):
+        sides = earlier.get(part["name"], part), part
+        was, now = (f"{side[limit]:.12g}" if side.get(limit) else "none" for side in sides)
+        if was != now:
+            changes.append(f"{limit} {was} → {now}")
     return list(dict.fromkeys(changes))
 
 

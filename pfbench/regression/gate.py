@@ -14,9 +14,9 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 from pfbench.bench.execution.child import Guard
-from pfbench.bench.measure import SHORT_SECONDS
 from pfbench.bench.progress import Progress
 from pfbench.bench.spread import Estimate
+from pfbench.bench.timing import SHORT_SECONDS
 from pfbench.errors import ToolError
 from pfbench.regression.compare import Comparison, Pair, TimingRule, add_change, compare
 from pfbench.regression.counting import PROBE

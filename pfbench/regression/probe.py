@@ -18,8 +18,9 @@ def serve(spec: str) -> None:
     inbox, outbox = take_pipes()
     tune_garbage_collector()
     from pfbench.bench.cells import Plan
-    from pfbench.bench.measure import Solve, bound_solve, time_solves
+    from pfbench.bench.measure import bound_solve, time_solves
     from pfbench.bench.preparer import Preparer
+    from pfbench.bench.timing import Solve
     from pfbench.files.locate import find_experiment
     from pfbench.spec.load import load_experiment
 

@@ -6,6 +6,7 @@ command decides what such a difference means to it.
 """
 
 import json
+import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -20,7 +21,9 @@ from pfbench.runs.record import Record
 from pfbench.spec.description import CellDescription, ProblemDescription, SolverDescription, digest
 from pfbench.spec.method_entry import MethodEntry
 
-_LIMITS = {Status.MAX_ITERATIONS: "max_iterations", Status.TIMEOUT: "timeout"}
+_CAPS = "budget", "max_iterations"
+_LIMITS = {Status.MAX_ITERATIONS: _CAPS, Status.TIMEOUT: ("timeout",)}
+"""The keys of a spec that may have ended a solve in this way."""
 
 
 class Differs(Enum):
@@ -151,17 +154,18 @@ class RunMethod:
     cases: set[str] = field(default_factory=set)
     files: set[tuple[str, str]] = field(default_factory=set)
     """The name and the hash of each file that it read. Its folder may differ between runs."""
-    limits: set[int] = field(default_factory=set)
-    limits_met: set[int] = field(default_factory=set)
+    limits: dict[str, set[float]] = field(default_factory=lambda: {key: set() for key in _CAPS})
+    limits_met: dict[str, set[float]] = field(default_factory=lambda: {key: set() for key in _CAPS})
 
     def add(self, record: Record) -> None:
         self.cases.add(record.problem.case_digest)
         self.files.update(
             (PurePath(p).name, then) for p, then in record.provenance.files_read.items()
         )
-        self.limits.add(limit := record.description.procedure.max_iterations)
-        if record.status is Status.MAX_ITERATIONS:
-            self.limits_met.add(limit)
+        for key in _CAPS:
+            self.limits[key].add(limit := getattr(record.description.procedure, key) or math.inf)
+            if record.status is Status.MAX_ITERATIONS:
+                self.limits_met[key].add(limit)
 
     @property
     def label(self) -> str:
@@ -181,7 +185,8 @@ class RunMethod:
 
     @property
     def content(self) -> Any:
-        return sorted(self.files), sorted(self.limits), sorted(self.limits_met), sorted(self.cases)
+        limits = [sorted(each[key]) for key in _CAPS for each in (self.limits, self.limits_met)]
+        return sorted(self.files), limits, sorted(self.cases)
 
     @property
     def is_newton(self) -> bool:
@@ -193,9 +198,16 @@ class RunMethod:
     def difference_from(self, other: Self) -> Difference | None:
         if found := self.difference_in_solver(other):
             return found
-        if self._was_stopped_sooner_than(other) or other._was_stopped_sooner_than(self):
-            words = "its max_iterations differs, and the lower limit stopped some solves"
+        if key := self.limit_apart_from(other):
+            words = f"its {key} differs, and the lower limit stopped some solves"
             return Difference(Differs.LIMITS, words)
+        return None
+
+    def limit_apart_from(self, other: Self) -> str | None:
+        """Return the key of a limit that stopped either sooner than the other would be."""
+        for key in _CAPS:
+            if self._was_stopped_sooner(other, key) or other._was_stopped_sooner(self, key):
+                return key
         return None
 
     def difference_in_solver(self, other: Self) -> Difference | None:
@@ -224,9 +236,9 @@ class RunMethod:
             return False
         return self.label != other.label or not self.cases.isdisjoint(other.cases)
 
-    def _was_stopped_sooner_than(self, other: Self) -> bool:
-        further = max(other.limits - self.limits, default=0)
-        return any(met < further or met < min(other.limits) for met in self.limits_met)
+    def _was_stopped_sooner(self, other: Self, key: str) -> bool:
+        further = max(other.limits[key] - self.limits[key], default=0)
+        return any(met < further or met < min(other.limits[key]) for met in self.limits_met[key])
 
 
 Labelled = TypeVar("Labelled", RunCase, RunMethod)
@@ -364,7 +376,7 @@ def _cell_differences(old: Record, new: Record) -> Iterator[Difference]:
         before, after = (getattr(record.problem, f"{name}_digest") for record in (old, new))
         if before and after and before != after:
             yield Difference(Differs.DATA, words)
-    for limit in (_LIMITS[record.status] for record in (old, new) if record.status in _LIMITS):
+    for limit in (key for record in (old, new) for key in _LIMITS.get(record.status, ())):
         if len({getattr(record.description.procedure, limit) for record in (old, new)}) > 1:
             yield Difference(Differs.LIMITS, f"its {limit} differs")
 

@@ -50,7 +50,12 @@ class EditedSpec:
             ],
         )
         # `--repeats` overrides the spec's key without an edit.
-        limits = ["max_iterations", "timeout", *([] if store.manifest.repeats else ["repeats"])]
+        limits = [
+            "budget",
+            "max_iterations",
+            "timeout",
+            *["repeats"] * (not store.manifest.repeats),
+        ]
         then = [
             PartCells.of(*p, limits) for p in zip(stored, cases_then, methods_then, strict=True)
         ]

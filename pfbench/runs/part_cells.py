@@ -6,6 +6,7 @@ from itertools import product
 
 from pfbench.runs.align import content_of
 from pfbench.runs.record import Record
+from pfbench.spec.description import option_in_words
 from pfbench.spec.schema import LIST_KEYS, Part
 from pfbench.wording import listed
 
@@ -30,7 +31,10 @@ class PartCells:
             for dimension, entries in part.entries().items()
             if dimension not in ("case", "method")
         }
-        axes |= {key: {getattr(part, key): str(getattr(part, key))} for key in limits}
+        axes |= {
+            key: {getattr(part, key): option_in_words(getattr(part, key) or "none")}
+            for key in limits
+        }
         draws = {_value(start.canonical()): start.draws for start in part.starts}
         return cls({"cases": cases, "methods": methods} | axes, draws)
 

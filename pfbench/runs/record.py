@@ -103,6 +103,8 @@ class Provenance:
     processor: str = ""
     libraries: str = ""
     judged_by: str = "identity"
+    black_box: bool = False
+    """Whether the method, or a link of it, has a loop of its own, and so reports its own counts."""
     files_read: dict[str, str] = field(default_factory=dict)
     """A hash of each file that a plug-in read, by its path from the spec's folder."""
     files_rewritten: list[str] = field(default_factory=list)

@@ -72,7 +72,7 @@ COLUMNS = [
     *("code_digest", "files_read", "files_rewritten", "timeout", "measure", "source_run"),
     *("source_runs", "other_machine", "scaled_by", "measured_time_s", "newton_time_s", "conflict"),
     *("work", "sweeps", "vector_operations", "why_unknown", "solution_found"),
-    *("first_link_iterations", "budget", "time_steps"),
+    *("first_link_iterations", "budget", "time_steps", "black_box"),
 ]
 """The columns of `runs.csv`."""
 FRAME_COLUMNS = [

@@ -25,7 +25,12 @@ def inconsistencies(spec: Spec) -> Mistakes:
     yield from _ambiguous_labels(spec, parts, entries)
     yield from _repeated_cells(spec, parts, entries)
     for index, part in enumerate(parts):
-        if part.scenarios and {*part.measure} - {"voltages"}:
+        if part.scenarios and part.budget:
+            yield (
+                spec.location(index, "scenarios", 0),
+                "a batch has no `work`, so it takes no `budget`",
+            )
+        elif part.scenarios and {*part.measure} - {"voltages"}:
             yield spec.location(index, "scenarios", 0), "a batch takes no `measure` but `voltages`"
         elif part.scenarios and part.measure and any(q.enforce for q in part.q_limits):
             cause = "a data set holds solutions without Q limits, so it takes no `q_limits`"

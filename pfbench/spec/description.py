@@ -115,9 +115,9 @@ class SolverDescription:
 class Procedure:
     """How a cell is run and measured. The names are the spec's keys."""
 
-    max_iterations: int
     budget: float | None = None
     """The most work, in Newton steps, over all the rounds of a solve."""
+    max_iterations: int
     timeout: float
     repeats: int | Literal["auto"]
     measure: tuple[str, ...]

@@ -1,5 +1,6 @@
 """Gives one label to a case or method that several runs share, and two to any that differ."""
 
+import math
 from collections import defaultdict
 from collections.abc import Hashable
 from typing import Generic
@@ -44,10 +45,11 @@ class Labels(Generic[Labelled]):
 
     def _set_apart(self, source: Source, entry: Labelled) -> str:
         holders = self.groups[self.labels.index(entry.label)].values()
-        cause = next(filter(None, map(entry.difference_from, holders)), None)
+        other = next(filter(entry.difference_from, holders), None)
+        cause = other and entry.difference_from(other)
         apart = f"run {source.number}"
-        if isinstance(entry, RunMethod) and cause and cause.kind is Differs.LIMITS:
-            apart = f"max_iterations={'/'.join(map(str, sorted(entry.limits)))}"
+        if other and cause and cause.kind is Differs.LIMITS:
+            apart = _own_limit(entry, other)
         label = self._free(f"{entry.label} ({apart})", source)
         words = cause.words if cause else "another run has it under that label too"
         self.notes.append(f"“{entry.label}” of {source} is shown as “{label}”: {words}.")
@@ -57,6 +59,17 @@ class Labels(Generic[Labelled]):
         while label in self.labels or label in self._reserved:
             label += f" (run {source.number})"
         return label
+
+
+def _own_limit(method: RunCase | RunMethod, other: RunCase | RunMethod) -> str:
+    """Name the limit that tells a method from another, as in `budget=100`."""
+    assert isinstance(method, RunMethod)
+    assert isinstance(other, RunMethod)
+    key = method.limit_apart_from(other) or ""
+    values = (
+        f"{limit:.12g}" if limit < math.inf else "none" for limit in sorted(method.limits[key])
+    )
+    return f"{key}={'/'.join(values)}"
 
 
 class CaseLabels(Labels[RunCase]):

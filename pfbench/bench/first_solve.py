@@ -1,0 +1,104 @@
+"""A cell's first solve, which is the one that is judged and counted.
+
+A budget stops pfbench's own methods by their work. Another solver may not be stoppable, or may not
+show its work. So it is given few iterations at first, and is solved again with more while it uses
+them all and has budget left. Only the last of those solves is measured.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from pfbench.bench.cells import Cell
+from pfbench.bench.forgetting import Observed
+from pfbench.bench.fresh import FreshSolve, observed
+from pfbench.bench.newton_step import NewtonStep
+from pfbench.bench.timing import Sample, Solve, samples_of
+from pfbench.driver.budget import out_of_budget, says_out_of_budget
+from pfbench.driver.outcome import Outcome, Status
+from pfbench.equations.counts import Counts
+from pfbench.linalg.compiled import CLOCK
+
+FIRST_LIMIT = 30
+_LEAST_GROWTH, _MOST_GROWTH = 2.0, 8.0
+# The limit stays once all the solves have taken so many budgets, as when a solver ignores it.
+_MOST_BUDGETS = 3
+
+
+class FirstSolve(NamedTuple):
+    observed: Observed
+    sample: Sample
+    """Its time, without any that numba took to compile."""
+    is_timing: bool
+    """Whether that is as good as a timed solve's: nothing watched it, or was set up in it."""
+
+    @property
+    def outcome(self) -> Outcome:
+        return self.observed.outcome
+
+
+def first_solve(cell: Cell, fresh: FreshSolve, solve: Solve, step: NewtonStep) -> FirstSolve:
+    """Solve, and leave in `fresh` the limit on iterations for the repeats. `solve` calls it."""
+    limits, solver = cell.limits, cell.solver
+    if limits.budget is None or (solver.is_on_the_shared_loop and not solver.from_outside):
+        return _counted(cell, fresh, solve)
+    most, all_spent, before = min(FIRST_LIMIT, limits.max_iterations), 0.0, None
+    while True:
+        fresh.limits = replace(limits, max_iterations=most)
+        first = _counted(cell, fresh, solve)
+        if before and fresh.has_recalled(before.observed, first.observed, share=0):
+            unknown = Counts.unknown("it remembered its answer from a solve with fewer iterations")
+            first.outcome.counts, first = unknown, first._replace(sample=before.sample)
+        if most == limits.max_iterations or not _may_gain_by_more(first.outcome, most, cell):
+            return first
+        if (spent := first.outcome.counts.work) is None:
+            first, spent = _by_time(first, limits.budget, step, fresh.renew, solve)
+            fresh.restore()
+        if spent >= limits.budget:
+            how = f", by its time for {most} iterations" * (first.outcome.counts.work is None)
+            stopped = out_of_budget(first.outcome, limits.budget, how)
+            if first.outcome.status is Status.MAX_ITERATIONS and not first.outcome.detail:
+                return first._replace(observed=first.observed._replace(outcome=stopped))
+            return first
+        if (all_spent := all_spent + spent) > _MOST_BUDGETS * limits.budget:
+            return first
+        growth = max(_LEAST_GROWTH, 1.1 * limits.budget / max(spent, limits.budget / _MOST_GROWTH))
+        if solver.is_on_the_shared_loop and first.outcome.counts.work is not None:
+            growth, all_spent = _MOST_GROWTH, 0.0  # the loop stops it at the budget
+        most, before = min(int(growth * most), limits.max_iterations), first
+
+
+def _may_gain_by_more(outcome: Outcome, most: int, cell: Cell) -> bool:
+    """Return whether the limit of `most` iterations may have decided how this solve went."""
+    reached = outcome.iterations is None or outcome.iterations >= most - 1  # some count from 0
+    if not reached or says_out_of_budget(outcome.detail):
+        return False
+    if cell.solver.is_on_the_shared_loop and outcome.counts.work is not None:
+        # Even a solution may have come by way of a round that the limit ended.
+        is_roundabout = outcome.status is Status.CONVERGED and outcome.rounds > 1
+        return outcome.found_nothing or is_roundabout or outcome.status is Status.APPROXIMATE
+    return outcome.found_nothing
+
+
+def _by_time(
+    first: FirstSolve, budget: float, step: NewtonStep, renew: Callable[[], None], solve: Solve
+) -> tuple[FirstSolve, float]:
+    """Return the steps that a solve took. A slow one is timed again, if it may have been slowed."""
+    if not first.is_timing and (step.steps_in(first.sample.clocked) or budget) >= budget:
+        first = first._replace(sample=samples_of(solve, 1, renew)[0], is_timing=True)
+    return first, step.steps_in(first.sample.clocked) or budget
+
+
+def _counted(cell: Cell, fresh: FreshSolve, solve: Solve) -> FirstSolve:
+    """A solve in which a plug-in is watched for work that its counts would miss.
+
+    Watching slows it down. If that alone makes it time out, it goes unwatched and uncounted.
+    """
+    is_watched, has_run, began = cell.solver.from_outside, fresh.has_run, CLOCK.now()
+    seen = observed(solve)
+    if seen.outcome.status is Status.TIMEOUT and is_watched:
+        counts, began = Counts.unknown("it timed out while it was watched"), CLOCK.now()
+        seen = Observed(replace(solve(), counts=counts), ())
+    sample = Sample.of(seen.outcome, whole := CLOCK.now() - began)
+    sample = sample._replace(seconds=min(sample.seconds, whole), clocked=min(sample.clocked, whole))
+    return FirstSolve(seen, sample, has_run and not is_watched)
