@@ -57,7 +57,8 @@ class Scales:
 
 def cost_at_home(cost: Cost, yardstick: Yardstick | None) -> Cost:
     if yardstick is None:
-        return Cost(repeats=cost.repeats, self_timed=cost.self_timed, peak_mb=cost.peak_mb)
+        on_any_machine = "repeats", "self_timed", "peak_mb", "time_steps"
+        return Cost(**{name: getattr(cost, name) for name in on_any_machine})
     home, away = yardstick.at_home.cost, yardstick.away.cost
     cold = _ratio(home.time_s, away.time_s) or 1.0
     warm = _ratio(home.time_warm_s, away.time_warm_s) or cold
