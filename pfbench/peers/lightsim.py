@@ -38,11 +38,12 @@ def lightsim2grid(
     start_from_base: bool = False,
     scaling: Scaling = "none",
     initializer: Initializer = "given",
+    keep_warm_start: bool = False,
 ) -> Answer:
     """lightsim2grid's Newton in C++ on KLU (a peer: pip install lightsim2grid)."""
     require("lightsim2grid.algorithm")
     problem, network, key = job.problem, job.network, key_of(job.network)
-    initializer = initializer_for(network, initializer)
+    initializer = initializer_for(network, initializer, problem.v0, keep_warm_start)
     settings = Settings(algorithm, refactor, ordering, start_from_base, scaling, initializer)
     check_applies(network, settings)
     is_warm = key in job.kept

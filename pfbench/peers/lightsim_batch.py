@@ -19,6 +19,7 @@ from pfbench.grid.scaling import with_injections
 from pfbench.grid.starts import with_set_points
 from pfbench.peers import lightsim_model as model
 from pfbench.peers.chunks import SHARED_START, joined, outages_of
+from pfbench.peers.rounds import initializer_for
 
 _ONE_AT_A_TIME = (
     "lightsim2grid was called once for each scenario, because its batch modes take only one start"
@@ -30,9 +31,16 @@ _SERIES, _INJECTIONS, _SCENARIOS = "TimeSeriesCPP", "InjectionSweepCPP", "Scenar
 _RESUMED_ROWS = 32
 
 
-def batch_mode(job: BatchJob, **options: Any) -> BatchRun:
-    """Set up lightsim2grid for a batch. The options are the fields of `Settings`."""
-    return _Batch(job, model.Settings(**options)).run
+def batch_mode(
+    job: BatchJob,
+    *,
+    initializer: model.Initializer = "given",
+    keep_warm_start: bool = False,
+    **options: Any,
+) -> BatchRun:
+    """Set up lightsim2grid for a batch. The other options are fields of `Settings`."""
+    initializer = initializer_for(job.network, initializer, job.start, keep_warm_start)
+    return _Batch(job, model.Settings(initializer=initializer, **options)).run
 
 
 class _Rows(NamedTuple):

@@ -68,6 +68,7 @@ def open_load_flow(
     algorithm: Algorithm = "newton_raphson",
     scaling: Scaling = "none",
     initializer: Initializer = "given",
+    keep_warm_start: bool = False,
 ) -> Answer:
     """PowSyBl Open Load Flow's Newton, in compiled Java on KLU (a peer: pip install pypowsybl)."""
     problem, network = job.problem, job.network
@@ -79,7 +80,8 @@ def open_load_flow(
         raise NotApplicableError("Open Load Flow cannot be limited to fewer than 2 iterations")
     if algorithm == "fast_decoupled" and scaling != "none":
         raise NotApplicableError("its fast decoupled solver always scales its steps in its own way")
-    initializer, key = initializer_for(network, initializer), key_of(network)
+    initializer = initializer_for(network, initializer, problem.v0, keep_warm_start)
+    key = key_of(network)
     warm = key in job.kept and initializer == "given"
     job.kept[key] = None
     with CLOCK.paused():

@@ -36,10 +36,12 @@ class _Batch:
         initializer: Initializer = "given",
         fallback: bool = False,
         line_search: bool = False,
+        keep_warm_start: bool = False,
     ) -> None:
         self._job, self._solver = job, _module().Solver(*_network(job.network))
         if fallback:
             raise NotApplicableError("its batch modes have no `fallback`")
+        initializer = initializer_for(job.network, initializer, job.start, keep_warm_start)
         self._driver = Driver(job.network, job.start) if initializer == "dc" else None
         limits, line_search = job.limits, line_search or scaling == "line_search"
         self._settings = limits.max_iterations, limits.tolerance, 1, line_search  # on one thread
@@ -116,6 +118,7 @@ def p3s(
     initializer: Initializer = "given",
     fallback: bool = False,
     line_search: bool = False,
+    keep_warm_start: bool = False,
 ) -> Answer:
     """p3s's Newton in C++ on KLU (a peer: pip install p3s-cpp).
 
@@ -127,7 +130,7 @@ def p3s(
     line_search = line_search or scaling == "line_search"
     *ybus, pv, pq = _network(job.network)
     _module()  # before its driver imports it in the usual way
-    if initializer_for(job.network, initializer) == "dc":
+    if initializer_for(job.network, initializer, problem.v0, keep_warm_start) == "dc":
         if key not in job.kept:
             job.kept[key] = Driver(job.network, problem.v0)
         return job.kept[key].solve(problem, line_search=line_search, fallback=fallback)

@@ -34,6 +34,7 @@ def pandapower(
     *,
     scaling: Literal["none", "iwamoto"] = "none",
     initializer: Literal["given", "dc", "auto"] = "given",
+    keep_warm_start: bool = False,
 ) -> Answer:
     """pandapower's own newtonpf, with its numba Jacobian (a peer: pip install pandapower).
 
@@ -43,7 +44,7 @@ def pandapower(
     newtonpf, problem = require("pandapower.pypower.newtonpf").newtonpf, job.problem
     if scaling == "iwamoto" and not len(problem.pq):
         raise NotApplicableError("its Iwamoto multiplier needs a PQ bus")
-    starting, own = 0.0, initializer_for(job.network, initializer)
+    starting, own = 0.0, initializer_for(job.network, initializer, problem.v0, keep_warm_start)
     if own != "given":
         start, starting = dc_start(job.network, problem.v0, at_mean_set_point=own == "auto")
         problem = replace(problem, v0=start)

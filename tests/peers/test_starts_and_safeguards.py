@@ -8,13 +8,14 @@ from typing import get_args
 import numpy as np
 import pytest
 from conftest import DATA, QUIET, needs_tool, plain_ppc, small_case
-from pypower.api import ppoption, rundcpf, runpf
+from pypower.api import ext2int, makeYbus, ppoption, rundcpf, runpf
 
 import pfbench
 from pfbench.catalogue.names import find_method
 from pfbench.driver.batch_mode import BatchJob, Chunk, set_up
 from pfbench.driver.settings import Limits, Solver
 from pfbench.driver.solve import solve_network
+from pfbench.equations.starts import named_start
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.case import PQ
 from pfbench.grid.network import build_network
@@ -22,6 +23,7 @@ from pfbench.grid.outages import NO_OUTAGE
 from pfbench.grid.starts import with_set_points, with_slack_angles
 from pfbench.peers import lightsim_model
 from pfbench.peers.octave import Algorithm
+from pfbench.peers.rustpower_model import power_grid
 
 LIGHTSIM, PANDAPOWER = needs_tool("lightsim2grid"), needs_tool("pandapower")
 P3S_DRIVER, GRID_MODEL = needs_tool("parallel-pandapower-solver"), needs_tool("power-grid-model")
@@ -31,6 +33,7 @@ DC_STARTS = [
     pytest.param("pandapower", "auto", marks=PANDAPOWER),
     pytest.param("p3s", "dc", marks=P3S_DRIVER),
 ]
+RUSTPOWER = needs_tool("rustpower")
 ANY_MISMATCH = Limits(1e9, 9)  # so that a tool returns its start
 
 
@@ -110,6 +113,51 @@ def test_only_the_first_round_of_q_limits_takes_the_tools_start(name, initialize
     np.testing.assert_allclose(theirs.voltages, ours.voltages, atol=1e-9)
 
 
+@pytest.mark.parametrize(
+    ("name", "initializer"),
+    [
+        *DC_STARTS,
+        pytest.param("rustpower", "dc", marks=RUSTPOWER),
+        pytest.param("open_load_flow", "dc", marks=needs_tool("pypowsybl")),
+    ],
+)
+def test_keep_warm_start_leaves_the_tools_own_start_to_flat_ones(name, initializer):
+    network = shifted_network()
+    solver = solver_of(name, initializer=initializer, keep_warm_start=True)
+    for flat in "flat", "flat-zero":  # from which Newton's method fails
+        end = solve_network(network, named_start(network, flat), solver, Limits(1e-8, 9))
+        assert end.status.value == "converged"
+    warm, roughly = with_set_points(network, 1.01 * end.voltages), Limits(1e-2, 9)
+    kept, given, own = (
+        solve_network(network, warm, each, roughly).voltages
+        for each in (solver, solver_of(name), solver_of(name, initializer=initializer))
+    )
+    assert np.abs(kept - given).max() < 1e-13 < 1e-9 < np.abs(kept - own).max()
+    if solver.has_batch_mode:
+        run = set_up(BatchJob(network, warm, ANY_MISMATCH, False), solver)
+        np.testing.assert_allclose(run(Chunk(network.injection[None])).voltages[0], warm)
+
+
+@RUSTPOWER
+def test_rustpowers_model_has_pypowers_admittances_also_with_negative_reactances():
+    ppc = shifted()
+    ppc["branch"][[2, 7], 3] *= -0.5  # a line and a transformer
+    ppc["branch"][7:9, [2, 4]] = 0.01, 0.03
+    network = build_network(pfbench.load_case(ppc))
+    ppc = ext2int(ppc)
+    expected = makeYbus(ppc["baseMVA"], ppc["bus"], ppc["branch"])[0]
+    assert abs(power_grid(network, network.stored).y_bus - expected).max() < 1e-12
+
+
+@RUSTPOWER
+def test_rustpowers_multiplier_solves_what_its_plain_newton_does_not():
+    plain, damped = (
+        pfbench.solve("case3012wp", "rustpower", start="flat", scaling=scaling)
+        for scaling in ("none", "iwamoto")
+    )
+    assert (plain.converged, damped.converged) == (False, True)
+
+
 @LIGHTSIM
 def test_the_dc_start_is_inside_lightsim2grids_clock(monkeypatch):
     monkeypatch.setattr(lightsim_model, "timed", lambda call, *given: (call(*given), 0.015))
@@ -131,6 +179,8 @@ def test_a_dc_start_declines_a_branch_with_no_reactance(name, initializer):
     ("name", "options"),
     [
         pytest.param("lightsim2grid", {"initializer": "dc"}, marks=LIGHTSIM),
+        pytest.param("rustpower", {"initializer": "dc"}, marks=RUSTPOWER),
+        pytest.param("rustpower", {"initializer": "dc", "scaling": "iwamoto"}, marks=RUSTPOWER),
         pytest.param("p3s", {"initializer": "dc", "fallback": True}, marks=P3S_DRIVER),
         pytest.param("power_grid_model", {"initializer": "flat"}, marks=GRID_MODEL),
         pytest.param("power_grid_model", {"initializer": "average_source"}, marks=GRID_MODEL),
