@@ -1,157 +1,148 @@
 """Remakes the results that `pfbench rank` ships with, and the published leaderboard.
 
-Usage: leaderboard.py FOLDER, for the runs. After an interruption, the same command resumes. Every
-other tool must be installed, and Octave too. Two of them need Python 3.12 or later.
-
-pfbench's methods are run a second time with other rounding: compiled for a generic processor, which
-has no fused multiply-add. `nr` is also run with two other linear solvers. A problem on which any of
-that changes whether a method solves it, or how `nr` ends, is marked as turning on rounding.
+Every other tool must be installed, and Octave too. Two of them need Python 3.12 or later. After an
+interruption, the same command resumes. Without FOLDER nothing is run, and only the published
+leaderboard is laid out, from the shipped results.
 """
 
-import os
+import argparse
 import sys
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from entrants import entrants
+
 from pfbench.bench.keys import code_digest
 from pfbench.bench.progress import Progress
-from pfbench.catalogue.names import built_in_methods
+from pfbench.bench.runner import RunOptions, run_experiment
+from pfbench.cli.progress import progress_bar
 from pfbench.driver.outcome import Status
 from pfbench.files.locate import bundled
 from pfbench.ranking import shipped
-from pfbench.ranking.entrants import PROBE, Entrant, entrants_of, problem_key
+from pfbench.ranking.entrants import entrants_of
 from pfbench.ranking.in_words import ranking_in_words
-from pfbench.ranking.rank import Request, digest_of, run_standard, standard_experiment
+from pfbench.ranking.presentation import profile_of
+from pfbench.ranking.problem_digest import problem_key, problems_digest
+from pfbench.ranking.rank import Request, standard_experiment
 from pfbench.ranking.standings import among_shipped
 from pfbench.ranking.tables import csv_lines, ranking_tables
+from pfbench.report.files import write_derived_files
 from pfbench.report.render import csv_rows, render
+from pfbench.runs.manifest import Standard
 from pfbench.runs.store import MANIFEST, Store
+from pfbench.spec.load import Experiment
 
 
-def variant(name: str, label: str, **options: Any) -> dict[str, Any]:
-    return {"name": name, **options, "label": label}
+def chosen(only: list[str]) -> list[dict[str, Any]]:
+    """The entrants that have one of these names or labels, or else all."""
+    names = [{entry["name"], entry.get("label")} for entry in entrants()]
+    if unknown := set(only).difference(*names):
+        raise SystemExit(f"--only: no entrant is called {', '.join(sorted(unknown))}")
+    return [e for e, its in zip(entrants(), names, strict=True) if not only or its & set(only)]
 
 
-# A tool's plain name is Newton from the given start. Each tool also runs with the start and the
-# safeguards that its users get by default, and with the settings that solve the most problems.
-TOOLS_DEFAULTS = [
-    variant("lightsim2grid", "lightsim2grid (default DC start)", initializer="dc"),
-    variant("pandapower", "pandapower (default DC start)", initializer="auto"),
-    variant("open_load_flow", "Open Load Flow (default uniform start)", initializer="uniform"),
-    variant(
-        "p3s",
-        "p3s (default DC start, line search, fallback)",
-        initializer="dc",
-        scaling="line_search",
-        fallback=True,
-    ),
-]
-STRONGEST = [
-    variant("helm", "HELM (restarted)", restart=True),
-    variant(
-        "lightsim2grid",
-        "lightsim2grid (DC start, capped)",
-        initializer="dc",
-        scaling="max_voltage_change",
-    ),
-    variant("pandapower", "pandapower (DC start, Iwamoto)", initializer="auto", scaling="iwamoto"),
-    variant(
-        "open_load_flow",
-        "Open Load Flow (DC start, capped)",
-        initializer="dc",
-        scaling="max_voltage_change",
-    ),
-    variant("p3s", "p3s (line search)", scaling="line_search"),
-    variant("p3s", "p3s (DC start, line search)", initializer="dc", scaling="line_search"),
-    variant(
-        "power_grid_model",
-        "power-grid-model (start at the source's voltage)",
-        initializer="average_source",
-    ),
-    variant("matpower", "MATPOWER (current, Cartesian)", algorithm="current_cartesian"),
-]
-OTHER_ROUNDING = [{"name": "nr", "linear_solver": solver} for solver in ("superlu", "klu")]
+def measured(
+    experiment: Experiment, folder: Path, options: RunOptions, progress: Progress, *, any_code: bool
+) -> Store:
+    """Run the experiment, unless the folder has it finished: by this code, or by `any_code`."""
+    facts = Standard(seed=None, digest=problems_digest(experiment), rivals=[])
+    if options.resume and (folder / MANIFEST).is_file():
+        found = (store := Store.open(folder)).manifest
+        methods = [spec["parts"][0]["methods"] for spec in (found.spec, experiment.resolved())]
+        is_current = found.code == code_digest()
+        if store.finished and found.standard == facts and methods[0] == methods[1]:
+            if any_code and not is_current:
+                progress.note(
+                    f"{folder} is kept, though the code has changed; --fresh runs it anew"
+                )
+            if any_code or is_current:
+                return store
+
+    def summarise(store: Store) -> None:
+        write_derived_files(store, lambda _: [])
+
+    return run_experiment(experiment, folder, options, progress, summarise, facts)
 
 
-def methods() -> list[dict[str, Any]]:
-    """Every built-in method and other tool that solves the AC power flow."""
-    solvers = (m for m in built_in_methods().values() if m.kind != "study" and not m.approximate)
-    labels = {
-        "helm": {"label": "HELM (classical)"},
-        "power_grid_model": {"label": "power-grid-model (default linear start)"},
+def ship(store: Store, digests: dict[str, str], quick: set[str], *, keep_others: bool) -> list[str]:
+    """Put a run's results into the shipped file. Return the labels of the tools that it lacked.
+
+    A method whose shipped results come from a later run keeps them.
+    """
+    new = entrants_of(((record.part, record) for record in store.records()), store)
+    missing = [e.label for e in new if any("install it" in r.message for r in e.results.values())]
+    old = shipped.Shipped([], {}, digests, [])
+    if shipped.file().is_file() and shipped.shipped().digests == digests:
+        old = shipped.shipped()
+    run = store.manifest.model_dump(include={"started", "machine", "versions"})
+    later = [m for its in old.runs if its["started"] > run["started"] for m in its["methods"]]
+    taken = {each.label: each for each in new if each.label not in (*missing, *later)}
+    labels = {each.label for each in new}
+    kept = {each.label: each for each in old.entrants if keep_others or each.label in labels}
+    others = kept.keys() - taken.keys()
+    runs = [its | {"methods": [m for m in its["methods"] if m in others]} for its in old.runs]
+    runs = [its for its in (*runs, run | {"methods": list(taken)}) if its["methods"]]
+    problems = {
+        record.part: {
+            "key": problem_key(record.description),
+            "case_digest": record.problem.case_digest,
+            "quick": record.part in quick,
+        }
+        for record in store.records()
     }
-    return [
-        *({"name": method.name, **labels.get(method.name, {})} for method in solvers),
-        *TOOLS_DEFAULTS,
-        *STRONGEST,
-    ]
+    shipped.write(shipped.Shipped(list((kept | taken).values()), problems, digests, runs))
+    for entrant in taken.values():
+        ends = Counter(result.status for result in entrant.results.values())
+        if odd := {str(s): ends[s] for s in (Status.ERROR, Status.TIMEOUT) if ends[s]}:
+            print(f"{entrant.label}: {odd}", file=sys.stderr)
+    return missing
 
 
-def run(entries: list[dict[str, Any]], folder: Path, **environment: str) -> Store:
-    """Run the methods in workers with this environment, unless this code has done so already."""
-    if (folder / MANIFEST).is_file():
-        store = Store.open(folder)
-        if store.finished and store.manifest.code == code_digest():
-            return store
-    os.environ.update(environment)
-    return run_standard(entries, Request(out=folder), Progress(), checked=False)
-
-
-def entrants(store: Store) -> list[Entrant]:
-    return entrants_of(((record.part, record) for record in store.records()), store)
-
-
-def on_rounding(usual: list[Entrant], others: list[Entrant]) -> set[str]:
-    found = set()
-    for other in others:
-        is_newton = other.entry["name"] == "nr"
-        twin = next(e for e in usual if e.name == ("nr" if is_newton else other.name))
-        for problem, result in other.results.items():
-            endings = {result.ending, twin.results[problem].ending}
-            if len(endings) > 1 and (is_newton or "solved" in endings):
-                found.add(problem)
-    return found
-
-
-def checked(store: Store) -> Store:
-    """Refuse a run in which a tool was missing, or a result depends on the clock."""
-    for record in store.records():
-        if record.status is Status.TIMEOUT or "install it" in record.verdict.detail:
-            raise SystemExit(
-                f"{record.solver.method_label}: {record.verdict.detail or record.status}"
-            )
-    return store
+def remake(folder: Path, only: list[str], options: RunOptions, progress: Progress) -> list[str]:
+    whole = standard_experiment(chosen(only), Request())
+    quick = standard_experiment([{"name": "nr"}], Request(quick=True))
+    digests = {"whole": problems_digest(whole), "quick": problems_digest(quick)}
+    if only and shipped.file().is_file() and shipped.shipped().digests != digests:
+        raise SystemExit(
+            f"{shipped.file()} is of other problems, so none of it can be kept: leave out --only, "
+            "or delete that file"
+        )
+    name = "-".join(["only", *sorted(only)]).replace("/", "_") if only else "all"
+    store = measured(whole, folder / name, options, progress, any_code=not only)
+    return ship(store, digests, {part.name for part in quick.parts}, keep_others=bool(only))
 
 
 def publish(folder: Path) -> None:
     ranking = among_shipped([], shipped.shipped())
+    figure = profile_of(ranking, "png")
+    blocks = [
+        *ranking_in_words(ranking),
+        f"![{figure.title}]({figure.name}.png)",
+        *figure.caption,
+        render(ranking_tables(ranking), "markdown"),
+    ]
     folder.mkdir(exist_ok=True)
-    text = "\n".join([render(ranking_tables(ranking), "markdown"), *ranking_in_words(ranking), ""])
-    (folder / "tables.md").write_text(text, encoding="utf-8")
+    (folder / "tables.md").write_text("\n\n".join(blocks), encoding="utf-8")
     (folder / "ranking.csv").write_text(csv_rows(csv_lines(ranking)), encoding="utf-8")
+    (folder / f"{figure.name}.png").write_bytes(figure.content)
 
 
 if __name__ == "__main__":
-    runs, known = Path(sys.argv[1]), built_in_methods()
-    main = checked(run(methods(), runs / "usual"))
-    ours = [entry for entry in methods() if known[entry["name"]].takes_kernel_settings]
-    second = run([*ours, *OTHER_ROUNDING], runs / "generic", NUMBA_CPU_NAME="generic")
-    unstable = on_rounding(entrants(main), entrants(second))
-    whole, quick = (standard_experiment([], Request(quick=subset)) for subset in (False, True))
-    in_quick = {part.name for part in quick.parts}
-    problems = {
-        record.part: {
-            "key": problem_key(record),
-            "case_digest": record.problem.case_digest,
-            "quick": record.part in in_quick,
-            "turns_on_rounding": record.part in unstable,
-        }
-        for record in main.records()
-        if record.part != PROBE
-    }
-    measured = {"date": main.manifest.started[:10]}
-    measured |= main.manifest.model_dump(include={"machine", "versions"})
-    digests = {"whole": digest_of(whole), "quick": digest_of(quick)}
-    shipped.write(shipped.Shipped(entrants(main), problems, digests, measured), shipped.folder())
-    shipped.shipped.cache_clear()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", metavar="FOLDER", type=Path, nargs="?", help="for the runs")
+    parser.add_argument(
+        "--only", nargs="+", default=[], metavar="NAME", help="remake these, and keep the others"
+    )
+    parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("--fresh", action="store_true", help="reuse nothing that FOLDER holds")
+    asked, lacking = parser.parse_args(), list[str]()
+    if asked.folder:
+        with progress_bar() as bar:
+            how = RunOptions(asked.jobs, resume=not asked.fresh)
+            lacking = remake(asked.folder, asked.only, how, bar)
+    elif asked.only:
+        parser.error("--only needs FOLDER before it")
     publish(bundled("results") / "published" / "leaderboard")
+    if lacking:
+        raise SystemExit(f"not installed, and so not remade: {', '.join(lacking)}")

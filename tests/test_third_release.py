@@ -3,8 +3,6 @@
 Only commands and public names are used here, so that these tests hold for any format of the store.
 """
 
-import csv
-import io
 import json
 import re
 import shutil
@@ -127,43 +125,12 @@ def test_a_new_run_has_the_counts_of_the_stored_one(program):
     assert (comparison["findings"], comparison["outcomes_compared"]) == ([], 26)
 
 
-def newcomers_cells():
-    return pd.DataFrame(json.loads(printed("ranked.json"))).query("method == 'clipped'")
-
-
-def newcomers_rows(text):
-    rows = csv.DictReader(io.StringIO(text))
-    return {row["track"]: row for row in rows if row["label"] == "Clipped Newton"}
-
-
-def assert_ranked_by_its_stored_results(run):
-    """A new leaderboard may leave out other problems as turning on rounding, but only a few."""
-    then = newcomers_rows(printed("ranked.csv"))
-    now = newcomers_rows(output("rank", run, "--format", "csv"))
-    assert now.keys() == then.keys()
-    cells = newcomers_cells()
-    for track in then.keys() - {"overall"}:
-        statuses = cells.status[cells.part.str.startswith(f"{track}_")]
-        left_out = len(statuses) - int(now[track]["problems"])
-        assert 0 <= left_out < len(statuses) / 2
-        for column, status in ("solved", "converged"), ("wrong", "wrong_solution"):
-            assert 0 <= (statuses == status).sum() - int(now[track][column]) <= left_out
-        if not left_out and then[track]["problems"] == now[track]["problems"]:
-            own = "from_the_start", "stopped", "factorizations", "time_ratio", "ignores_the_start"
-            assert [now[track][name] for name in own] == [then[track][name] for name in own]
-    return now
-
-
-def test_the_ranked_run_is_ranked_again_and_its_tables_agree():
-    counts = assert_ranked_by_its_stored_results("ranked")["overall"]
-    rows = table_rows(output("table", "ranked"))
-    own = next(row for row in rows if row[0] == "**Clipped Newton**")
-    assert own[2:5] == [counts[name] for name in ("solved", "from_the_start", "wrong")]
-    listed = {row[1].split()[0] for row in rows if row[0] == "Clipped Newton"}
-    assert listed
-    assert listed <= set(newcomers_cells().query("status != 'converged'").part)
-
-
-def test_the_ranked_run_is_still_ranked_after_a_merge():
+@pytest.mark.parametrize("run", ["ranked", "all"])
+def test_a_run_on_version_1_is_an_ordinary_run_that_cannot_be_ranked(run):
     output("merge", "ranked", "merged", "--out", "all")
-    assert_ranked_by_its_stored_results("all")
+    refusal = cli("rank", run)
+    assert (refusal.exit_code, "version 1 of the standard" in refusal.stderr) == (2, True)
+    cells = pd.DataFrame(json.loads(printed("ranked.json"))).query("method == 'clipped'")
+    solved = cells.part[cells.status == "converged"].str.startswith("noisy_").sum()
+    rows = table_rows(output("table", run, "--table", "noisy"))
+    assert next(row for row in rows if row[0] == "Clipped Newton")[1].split()[0] == str(solved)

@@ -26,19 +26,15 @@ def plot(
 
     Each figure's caption is written beside it, as NAME.txt.
     """
-    from pfbench.ranking.presentation import figures_of
-    from pfbench.report.figures.draw import KINDS, pictures
+    from pfbench.ranking.presentation import pictures_of
+    from pfbench.report.figures.draw import KINDS
 
     for kind in kinds:
         if kind not in KINDS:
             raise InputError(unknown("kind", kind, KINDS))
     store = current_run(run)
     folder = out or store.path / "figures"
-    drawn = list(
-        pictures(
-            store, style, lambda why: click.echo(why, err=True), figures_of(store, kinds), width
-        )
-    )
+    drawn = list(pictures_of(store, style, lambda why: click.echo(why, err=True), kinds, width))
     if not drawn:
         raise InputError(f"{store.path}: there is nothing to draw")
     for picture in drawn:

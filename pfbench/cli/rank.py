@@ -13,8 +13,6 @@ from pfbench.errors import InputError, unknown
 if TYPE_CHECKING:
     from pfbench.ranking.rank import Ranked
 
-_USUAL_TABLES = ("ranking", "tracks")
-
 
 @click.command()
 @click.argument("given", metavar="[FILE|RUN]...", nargs=-1)
@@ -24,10 +22,13 @@ _USUAL_TABLES = ("ranking", "tracks")
     type=click.IntRange(0, 2**32 - 1),
     help="Draw fresh problems of the same kinds, and run the nearest rivals on them too.",
 )
-@click.option("--problem", metavar="NAME", help="Run only this problem, such as noisy_07.")
+@click.option("--problem", metavar="NAME", help="Run only this problem, such as compound_07.")
 @format_option("markdown", "csv", "latex")
 @click.option(
-    "--table", "name", metavar="NAME", help="Print one: a track, `standing` or `failures`."
+    "--table",
+    "name",
+    metavar="NAME",
+    help="Print one in full: `ranking`, `time`, `tracks`, a track, `standing` or `failures`.",
 )
 @click.option(
     "--out", type=Path, metavar="DIR", help="Where results go.  [default: results/runs/rank]"
@@ -54,11 +55,11 @@ def rank(
     from pfbench.bench.runner import RunOptions
     from pfbench.cli.progress import progress_bar
     from pfbench.ranking import rank as ranking
+    from pfbench.ranking.tables import NAMES
     from pfbench.runs.finding import remember_as_latest
-    from pfbench.spec.standard import TRACKS
 
-    if name not in (None, *(names := (*_USUAL_TABLES, *TRACKS, "standing", "failures"))):
-        raise InputError(f"--table: {unknown('table', name, names)}")
+    if name not in (None, *NAMES):
+        raise InputError(f"--table: {unknown('table', name, NAMES)}")
     request = ranking.Request(quick, seed, out, RunOptions(jobs, scheduler, not fresh))
     if problem:
         with progress_bar() as progress:
@@ -71,20 +72,25 @@ def rank(
     _tell_verdict(ranked)
     if ranked.run:
         remember_as_latest(ranked.run.path)
-        tell(f"Results are in {ranked.run.path}; `pfbench report` has the details.")
+        tell(f"Results are in {ranked.run.path}; `pfbench report` has every table.")
+    elif on_terminal() and not name:
+        tell("For all rows: --table ranking, --table time or --table tracks.")
 
 
 def _print_tables(ranked: "Ranked", style: str, name: str | None) -> None:
-    from pfbench.ranking.tables import csv_lines, excerpt, ranking_tables
+    from pfbench.ranking.tables import USUAL, csv_lines, excerpt, ranking_tables
     from pfbench.report.render import csv_rows, render
 
     if style == "csv" and name is None:
         click.echo(csv_rows(csv_lines(ranked.ranking)), nl=False)
         return
-    wanted = (name,) if name else _USUAL_TABLES
+    if on_terminal() and name is None:
+        show([excerpt(ranked.ranking)])
+        return
+    wanted = (name,) if name else USUAL
     tables = [table for table in ranking_tables(ranked.ranking) if table.name in wanted]
     if on_terminal():
-        show(tables if name else [*tables, excerpt(ranked.ranking)])
+        show(tables)
     else:
         click.echo(render(tables, style), nl=False)
         if style == "csv":
@@ -94,12 +100,12 @@ def _print_tables(ranked: "Ranked", style: str, name: str | None) -> None:
 def _tell_verdict(ranked: "Ranked") -> None:
     from pfbench.files.escape import one_line
     from pfbench.ranking.commands import repeating_command
-    from pfbench.ranking.in_words import errors_in_words, ranking_in_words
+    from pfbench.ranking.in_words import ranking_in_words, troubles_in_words
     from pfbench.ranking.tables import failures_of
 
     ranking, best = ranked.ranking, ranked.ranking.subjects[0].entrant
     tell("")
-    for paragraph in (*ranking_in_words(ranking), *ranked.remarks, *errors_in_words(ranking)):
+    for paragraph in (*ranking_in_words(ranking), *ranked.remarks, *troubles_in_words(ranking)):
         tell(one_line(paragraph))
     failures = failures_of(ranking, best) if ranking.newcomers else []
     if failures and (command := repeating_command(best, failures[0][0], ranking.seed)):

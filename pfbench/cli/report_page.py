@@ -4,11 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 from pfbench.cli.summing_up import Scores, scores_of, summary_of
-from pfbench.ranking.presentation import figures_of, tables_of
+from pfbench.ranking.presentation import pictures_of, tables_of
 from pfbench.ranking.runs import ranking_of
 from pfbench.ranking.standings import Ranking
 from pfbench.ranking.tables import FAILURES, STANDING
-from pfbench.report.figures.draw import pictures
 from pfbench.report.files import spec_text
 from pfbench.report.page.document import Contents, PaperTables, page
 from pfbench.report.page.errors import errors_table
@@ -24,7 +23,7 @@ def report_page(store: Store, tell: Callable[[str], None]) -> str:
     """The run as HTML. `tell` is given a sentence about each figure or method that is left out."""
     scores, ranking, tables = scores_of(store), ranking_of(store), tables_of(store, detailed=True)
     at_the_top = {t.name: [t] for t in tables if ranking and t.name in (STANDING, FAILURES)}
-    errors = errors_table(store.shown_records(), set(ranking.problems) if ranking else None)
+    errors = errors_table(store.shown_records())
     contents = Contents(
         manifest=store.manifest,
         machines=_machines(store.manifest),
@@ -33,7 +32,7 @@ def report_page(store: Store, tell: Callable[[str], None]) -> str:
         failures=[*filter(None, [errors]), *at_the_top.get(FAILURES, [])],
         tables=[table for table in tables if table.name not in at_the_top],
         methods=_methods_in_words(store, ranking),
-        pictures=list(pictures(store, "svg", tell, figures_of(store), with_hotspots=True)),
+        pictures=list(pictures_of(store, "svg", tell, with_hotspots=True)),
         scorecards=_scorecards(scores),
         spec=spec_text(store),
     )

@@ -1,33 +1,39 @@
 """What a ranking needs to know of each method: how it did on each of the standard problems."""
 
+import statistics
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from pfbench.driver.outcome import Status
-from pfbench.ranking.problem_digest import conditions_as_text
 from pfbench.report.page.errors import message_of
 from pfbench.report.tally import Ending, ending_of
 from pfbench.runs.align import RunMethod, Survey, given_options, same_across
 from pfbench.runs.record import Record
 from pfbench.runs.store import Store
-from pfbench.spec.description import digest
 from pfbench.spec.method_entry import swept_label
+from pfbench.spec.standard import TRACKS, track_of
+from pfbench.wording import counted
 
-PROBE = "probe"
-"""The part of a ranking's run that tells whether a method uses its start. It is not scored."""
 NEWTON = {"name": "nr"}
-"""The entry of the method that is the yardstick for time."""
+# Counts beyond these bounds cannot be complete. docs/ranking.md says how near honest methods come.
+_LEAST_WORK = 1.5
+_MOST_TIME_FOR_WORK = 10
+_LARGE_GRID = 1000
+
+
+def right_ending(problem: str) -> Ending:
+    """How a method should end on a standard problem."""
+    return "solved" if TRACKS[track_of(problem)].solvable else "stopped"
 
 
 class Result(NamedTuple):
-    """One method's attempt at one problem."""
+    """One method's attempt at one problem. Both of its costs are in Newton steps."""
 
     status: Status
-    factorizations: int | None
-    restarted: bool
-    time_ratio: float | None
-    """Its time over that of `nr` on the same machine, if both ended alike."""
+    work: float | None = None
+    time: float | None = None
+    factorizations: float | None = None
     message: str = ""
     """What it said, if it ended in an error or did not apply. Shipped results keep none."""
 
@@ -38,10 +44,8 @@ class Result(NamedTuple):
     def contradicts(self, other: "Result") -> bool:
         if Status.NOT_APPLICABLE in (self.status, other.status):
             return False
-        counts = {self.factorizations, other.factorizations} - {None}
-        return self.ending != other.ending or (
-            self.ending in ("solved", "wrong") and len(counts) > 1
-        )
+        works = {self.work, other.work} - {None}
+        return self.ending != other.ending or (self.ending == "solved" and len(works) > 1)
 
 
 @dataclass(eq=False)
@@ -53,9 +57,8 @@ class Entrant:
     """The method as a spec gives it."""
     results: dict[str, Result] = field(default_factory=dict)
     """By the name of the problem."""
-    ignores_the_start: bool | None = None
-    """None if the run does not show it."""
-    self_timed: bool = False
+    uncounted: str = ""
+    """Why it is not ranked by work, as a clause that can follow "because". Empty if it is."""
     conflicts: frozenset[str] = frozenset()
     """The problems on which several runs give it results that contradict each other."""
     shipped: bool = False
@@ -65,65 +68,61 @@ class Entrant:
     """What it is in its run. A shipped one has no run."""
 
     @property
-    def is_the_yardstick(self) -> bool:
+    def is_newton(self) -> bool:
         return self.entry == NEWTON
 
 
-def problem_key(record: Record) -> str:
-    """A hash of a problem's case by name, its conditions and its limit on iterations."""
-    problem, most = record.problem, record.description.procedure.max_iterations
-    return digest(problem.case, conditions_as_text(problem), most)
-
-
 def entrants_of(named: Iterable[tuple[str, Record]], store: Store) -> list[Entrant]:
-    """Gather a run's records by method. Each comes with its problem's name, or with `PROBE`."""
-    entrants, survey = dict[str, Entrant](), Survey()
-    probes: dict[str, list[Record]] = {}
-    records: dict[tuple[str, str], Record] = {}
+    """Gather a run's records by method. Each comes with its problem's name."""
+    entrants, audits, survey = dict[str, Entrant](), dict[str, _Audit](), Survey()
     for problem, record in named:
         _, method = survey.add(record)
         if (label := method.label) not in entrants:
             entrants[label] = _entrant(method, store.manifest.plugin_defaults)
-        if problem == PROBE:
-            probes.setdefault(label, []).append(record)
-        else:
-            records[label, problem] = record
-    newton = next((label for label, each in entrants.items() if each.is_the_yardstick), "")
-    for (label, problem), record in records.items():
-        ratio = _time_ratio(record, records.get((newton, problem)))
-        restarted = bool(record.findings.restarts)
+            audits[label] = _Audit()
         refused = record.status in (Status.ERROR, Status.NOT_APPLICABLE)
+        costs = record.work.rounded_work, record.cost.time_steps, record.work.factorizations
         message = message_of(record) if refused else ""
-        result = Result(record.status, record.work.factorizations, restarted, ratio, message)
-        entrants[label].results[problem] = result
-        entrants[label].self_timed |= record.cost.self_timed
-    for label, tried in probes.items():
-        entrants[label].ignores_the_start = _ignores_the_start(tried)
-    return [entrant for entrant in entrants.values() if entrant.results]
+        entrants[label].results[problem] = Result(record.status, *costs, message)
+        audits[label].add(problem, record)
+    return [replace(each, uncounted=audits[label].doubt()) for label, each in entrants.items()]
 
 
-def _ignores_the_start(probes: list[Record]) -> bool | None:
-    """Whether different starts gave the same answer to the last bit, on any case that it ran."""
-    ends: dict[str, list[tuple[float | None, ...]]] = {}
-    for r in probes:
-        if r.work.iterations or r.met_tolerance:
-            end = r.work.iterations, r.verdict.mismatch, r.verdict.distance
-            ends.setdefault(r.problem.case, []).append(end)
-    alike = [len(set(found)) == 1 for found in ends.values() if len(found) > 1]
-    return any(alike) if alike else None
+class _Audit:
+    """Tells whether a method's counts can be taken as complete. Only what it solved can earn."""
 
+    def __init__(self) -> None:
+        self._is_black_box, self._problems, self._too_cheap = False, 0, 0
+        self._unknown: list[str] = []
+        self._times_for_work: list[float] = []
 
-def _time_ratio(record: Record, newton: Record | None) -> float | None:
-    own, theirs, where = record.cost.time_s, newton and newton.cost.time_s, record.provenance
-    if newton is None or ending_of(record.status) != ending_of(newton.status):
-        return None
-    if ending_of(record.status) == "stopped":
-        own, theirs = record.cost.time_to_fail_s, newton.cost.time_to_fail_s
-        if where.source_run != newton.provenance.source_run:  # of a merged run
-            return None
-    elif where.source_run is not None:
-        own, theirs = where.measured_time_s, where.newton_time_s
-    return own / theirs if own and theirs else None
+    def add(self, problem: str, record: Record) -> None:
+        self._is_black_box |= record.provenance.black_box
+        self._problems += (is_cold := track_of(problem) != "warm")
+        work, time = record.work.work, record.cost.time_steps
+        if record.status is not Status.CONVERGED:
+            return
+        if work is None:
+            self._unknown.append(record.work.reason_unknown("work"))
+            return
+        self._too_cheap += is_cold and work < _LEAST_WORK
+        if time and (record.facts.buses or 0) >= _LARGE_GRID:
+            self._times_for_work.append(time / max(1, work))
+
+    def doubt(self) -> str:
+        if self._is_black_box:
+            return "it is a black box, whose counts are its own word"
+        if self._unknown:
+            problems = counted(len(self._unknown), "solved problem")
+            return f"its work is unknown on {problems}: {self._unknown[0]}"
+        if 10 * self._too_cheap > self._problems:
+            return (
+                f"it counts under {_LEAST_WORK} Newton steps for {self._too_cheap} solves from "
+                "flat starts, which is too little to be all its work"
+            )
+        if (ratio := statistics.median(self._times_for_work or [1])) > _MOST_TIME_FOR_WORK:
+            return f"on large grids it takes {ratio:.0f} times as long as its counted work explains"
+        return ""
 
 
 def _entrant(method: RunMethod, plugin_defaults: Mapping[str, Any]) -> Entrant:
@@ -147,9 +146,11 @@ def joined(runs: list[list[Entrant]]) -> list[Entrant]:
         for other in others:
             ran = {p: r for p, r in first.results.items() if r.status is not Status.NOT_APPLICABLE}
             clash = {p for p, r in other.results.items() if r.contradicts(ran.get(p, r))}
-            results = first.results | other.results | ran
-            first = replace(first, results=results, conflicts=first.conflicts | clash)
-            if first.ignores_the_start is None:
-                first.ignores_the_start = other.ignores_the_start
+            first = replace(
+                first,
+                results=first.results | other.results | ran,
+                conflicts=first.conflicts | clash,
+                uncounted=first.uncounted or other.uncounted,
+            )
         entrants.append(first)
     return entrants

@@ -1,17 +1,23 @@
 """The tables and figures of any stored run. One on the standard problems shows its ranking."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from pfbench.ranking.runs import ranking_of
-from pfbench.ranking.standings import is_solvable
+from pfbench.ranking.standings import Ranking
 from pfbench.ranking.tables import ranking_tables
 from pfbench.report.files import write_derived_files
 from pfbench.report.table import Table
 from pfbench.report.tables import build_tables
-from pfbench.runs.manifest import Entry
 from pfbench.runs.store import Store
 from pfbench.spec.standard import TRACKS
 from pfbench.wording import unused
+
+if TYPE_CHECKING:
+    from pfbench.report.figures.draw import Picture
+
+DATA_PROFILE = "data_profile"
 
 
 def tables_of(store: Store, *, detailed: bool = False) -> list[Table]:
@@ -27,16 +33,35 @@ def tables_of(store: Store, *, detailed: bool = False) -> list[Table]:
     return [*own, *(replace(table, name=unused(table.name, taken, "{}_{}")) for table in tables)]
 
 
-def figures_of(store: Store, kinds: tuple[str, ...] = ()) -> list[Entry]:
-    """Return the figures of these `kinds`, or else the spec's.
+def pictures_of(
+    store: Store,
+    file_format: str,
+    tell: Callable[[str], None],
+    kinds: tuple[str, ...] = (),
+    width: str | None = None,
+    *,
+    with_hotspots: bool = False,
+) -> Iterator["Picture"]:
+    """The figures of these `kinds`, or else any ranking's data profile and the spec's figures."""
+    from pfbench.report.figures.draw import pictures  # matplotlib is slow to import
 
-    A ranking's profile is made to count the problems that its table counts.
-    """
-    figures = [{"kind": kind} for kind in dict.fromkeys(kinds)] or store.manifest.spec["figures"]
-    if not (any(f["kind"] == "profile" for f in figures) and (ranking := ranking_of(store))):
-        return figures
-    scored = {"where": {"part": list(filter(is_solvable, ranking.problems))}, "all_solvable": True}
-    return [figure | scored if figure["kind"] == "profile" else figure for figure in figures]
+    asked = [{"kind": kind} for kind in dict.fromkeys(kinds)] or store.manifest.spec["figures"]
+    if ranking := None if kinds else ranking_of(store):
+        yield profile_of(ranking, file_format, width, with_hotspots=with_hotspots)
+    if asked or not ranking:
+        yield from pictures(store, file_format, tell, asked, width, with_hotspots=with_hotspots)
+
+
+def profile_of(
+    ranking: Ranking, file_format: str, width: str | None = None, *, with_hotspots: bool = False
+) -> "Picture":
+    from pfbench.ranking.profile import data_profile
+    from pfbench.report.figures.draw import picture_by
+
+    entry = {"name": DATA_PROFILE, "width": width}
+    return picture_by(
+        lambda canvas: data_profile(canvas, ranking), entry, file_format, with_hotspots
+    )
 
 
 def write_files(store: Store) -> None:

@@ -1,4 +1,8 @@
-"""One hash for all the problems of an experiment, which shows that two people ran the same."""
+"""Hashes of problems, which show that two people ran the same.
+
+They hash how a problem is made, and not the outcome: the last bits of a planted case depend on the
+machine.
+"""
 
 import json
 from dataclasses import replace
@@ -9,33 +13,36 @@ import numpy as np
 from pfbench.bench.cells import Plan
 from pfbench.grid.case import Case
 from pfbench.grid.model_fields import OF_THE_NETWORK
-from pfbench.spec.changes import Change
-from pfbench.spec.description import ProblemDescription, digest
+from pfbench.spec.description import CellDescription, ProblemDescription, digest
 from pfbench.spec.load import Experiment
 
 
 def problems_digest(experiment: Experiment) -> str:
-    """Return a hash of each problem's description, and of its case's data after any change.
+    """Return a hash of each problem's description, and of its case's data before any change.
 
     Methods, labels, parts, the order of the problems and the way of measuring do not enter it.
     """
 
     @cache
-    def network(name: str, change: Change | None) -> str:
-        if (case := experiment.cases.get(name)) is None:
-            return ""
-        return _rounded_digest(change.applied_to(case) if change else case)
+    def network(name: str) -> str:
+        return _rounded_digest(experiment.cases[name]) if name in experiment.cases else ""
 
     def hashed(name: str, problem: ProblemDescription) -> str:
         # A batch's load profiles are known only through the exact digest of its case.
         profiles = problem.case_digest if problem.scenarios and problem.scenarios.file else ""
-        return digest(network(name, problem.change), conditions_as_text(problem), profiles)
+        return digest(network(name), _conditions_as_text(problem), profiles)
 
     cells = (cell for cell in Plan(experiment) if cell.number == cell.group)
     return digest(sorted({hashed(cell.case, cell.problem) for cell in cells}))
 
 
-def conditions_as_text(problem: ProblemDescription) -> str:
+def problem_key(cell: CellDescription) -> str:
+    """A hash of a problem's case by name, its conditions, and the limits on a solve of it."""
+    limits = cell.procedure.max_iterations, cell.procedure.budget
+    return digest(cell.problem.case, _conditions_as_text(cell.problem), limits)
+
+
+def _conditions_as_text(problem: ProblemDescription) -> str:
     """The conditions as text. Empty ones are left out, so a field added later changes nothing."""
     unnamed = replace(problem, case="", case_label="", case_digest="")
     values = {name: getattr(value, "as_json", value) for name, value in vars(unnamed).items()}

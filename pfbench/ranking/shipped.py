@@ -1,10 +1,8 @@
 """The results of the built-in methods and peers on the standard problems, which ship as data.
 
-`make leaderboard` remakes the two files. docs/ranking.md describes them.
+`make leaderboard` remakes the file. docs/ranking.md describes it.
 """
 
-import csv
-import io
 import json
 from dataclasses import dataclass
 from functools import cache
@@ -15,22 +13,35 @@ from pfbench.driver.outcome import Status
 from pfbench.files.atomic import replace_text
 from pfbench.files.locate import bundled
 from pfbench.files.text import read_text
-from pfbench.ranking.entrants import Entrant, Result
+from pfbench.ranking.entrants import Entrant, Result, right_ending
 from pfbench.spec.standard import NAME
 
-_COLUMNS = ("method", "problem", "status", "factorizations", "restarted", "time_ratio")
+_DESCRIBED = ("name", "label", "entry", "uncounted")
+_COSTS = ("work", "time", "factorizations")
+_LETTERS = {
+    Status.CONVERGED: "c",
+    Status.WRONG_SOLUTION: "w",
+    Status.UNDECIDED: "u",
+    Status.APPROXIMATE: "a",
+    Status.DIVERGED: "d",
+    Status.MAX_ITERATIONS: "m",
+    Status.SINGULAR: "s",
+    Status.TIMEOUT: "t",
+    Status.ERROR: "e",
+    Status.NO_DATA: "?",
+    Status.NOT_APPLICABLE: "n",
+}
 
 
 @dataclass(frozen=True)
 class Shipped:
     entrants: list[Entrant]
     problems: dict[str, dict[str, Any]]
-    """By name: each problem's `key`, its `case_digest`, and whether it is in the `quick`
-    subset and `turns_on_rounding`."""
+    """By name: each problem's `key`, its `case_digest`, and whether it is in the `quick` subset."""
     digests: dict[str, str]
     """The digests of the `whole` set, and of its `quick` subset."""
-    measured: dict[str, Any]
-    """The `date`, the `machine` and the `versions` of the libraries."""
+    runs: list[dict[str, Any]]
+    """For each run behind it: when it `started`, its `machine`, `versions` and `methods`."""
 
     @property
     def quick(self) -> list[str]:
@@ -38,41 +49,51 @@ class Shipped:
         return [name for name, facts in self.problems.items() if facts["quick"]]
 
 
-def folder() -> Path:
-    return bundled("leaderboard")
+def file() -> Path:
+    return bundled("leaderboard") / f"{NAME}.json"
 
 
 @cache
 def shipped() -> Shipped:
-    facts = json.loads(read_text(folder() / f"{NAME}.json"))
-    entrants = {each["name"]: Entrant(**each, shipped=True) for each in facts.pop("methods")}
-    rows = csv.reader(io.StringIO(read_text(folder() / f"{NAME}.csv")))
-    for method, problem, status, count, restarted, ratio in list(rows)[1:]:
-        entrants[method].results[problem] = Result(
-            Status(status),
-            int(count) if count else None,
-            restarted == "1",
-            float(ratio or 0) or None,
+    facts, entrants = json.loads(read_text(file())), []
+    statuses = {letter: status for status, letter in _LETTERS.items()}
+    for method in facts.pop("methods"):
+        columns = [map(statuses.get, method["status"]), *(_numbers(method[c]) for c in _COSTS)]
+        results = dict(zip(facts["problems"], map(Result, *columns), strict=True))
+        entrants.append(
+            Entrant(**{k: method[k] for k in _DESCRIBED}, results=results, shipped=True)
         )
-    return Shipped(list(entrants.values()), **facts)
+    return Shipped(entrants, **facts)
 
 
-def write(results: Shipped, target: Path) -> None:
-    """Write the files that `shipped` reads. Each method and each problem has a line of its own."""
-    described = ("name", "label", "entry", "ignores_the_start")
-    methods = (json.dumps({key: vars(e)[key] for key in described}) for e in results.entrants)
+def _numbers(text: str) -> list[float | None]:
+    return [float(each) if each else None for each in text.split(",")]
+
+
+def write(results: Shipped) -> None:
+    """Write the file that `shipped` reads. Each run, problem and method has a line of its own."""
     problems = (f"{json.dumps(name)}: {json.dumps(p)}" for name, p in results.problems.items())
+    methods = (json.dumps(_packed(each, list(results.problems))) for each in results.entrants)
     members = [
         f'"digests": {json.dumps(results.digests)}',
-        f'"measured": {json.dumps(results.measured)}',
-        '"methods": [\n' + ",\n".join(methods) + "\n]",
+        '"runs": [\n' + ",\n".join(map(json.dumps, results.runs)) + "\n]",
         '"problems": {\n' + ",\n".join(problems) + "\n}",
+        '"methods": [\n' + ",\n".join(methods) + "\n]",
     ]
-    replace_text(target / f"{NAME}.json", "{\n" + ",\n".join(members) + "\n}\n")
-    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
-    writer.writerow(_COLUMNS)
-    for entrant in results.entrants:
-        for problem, (status, count, restarted, ratio, _) in entrant.results.items():
-            shown = f"{ratio:.3g}" if ratio else ""
-            writer.writerow([entrant.name, problem, status, count, int(restarted), shown])
-    replace_text(target / f"{NAME}.csv", text.getvalue())
+    replace_text(file(), "{\n" + ",\n".join(members) + "\n}\n")
+    shipped.cache_clear()
+
+
+def _packed(entrant: Entrant, problems: list[str]) -> dict[str, Any]:
+    """Costs are kept where a table shows them. Work is exact, so that a copy of a method ties."""
+    results = [entrant.results[problem] for problem in problems]
+    kept = [
+        result if result.ending == right_ending(problem) else Result(result.status)
+        for problem, result in zip(problems, results, strict=True)
+    ]
+    packed = {key: getattr(entrant, key) for key in _DESCRIBED}
+    packed["status"] = "".join(_LETTERS[result.status] for result in results)
+    for cost, digits in zip(_COSTS, (12, 3, 12), strict=True):
+        values = (getattr(result, cost) for result in kept)
+        packed[cost] = ",".join("" if value is None else f"{value:.{digits}g}" for value in values)
+    return packed

@@ -3,77 +3,91 @@
 import statistics
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
-from itertools import compress, product
-from typing import NamedTuple
+from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
-from pfbench.arrays import Mask
-from pfbench.driver.outcome import Status
+from pfbench.arrays import Vector
 from pfbench.errors import InputError
-from pfbench.ranking.entrants import Entrant
+from pfbench.ranking.entrants import Entrant, right_ending
+from pfbench.ranking.score import BUDGET, Place, earned, places, weights
 from pfbench.ranking.shipped import Shipped
-from pfbench.report.statistics import sign_test
-from pfbench.report.tally import Tally
-from pfbench.spec.standard import TRACKS, track_of
+from pfbench.spec.standard import TRACKS, budget_of, grid_of, track_of
 from pfbench.wording import listed, unused
 
 OVERALL = "overall"
-_sign_test = cache(sign_test)  # it is slow, and the same few counts recur among many methods
+Measure = Literal["work", "time"]
+MEASURES: tuple[Measure, ...] = ("work", "time")
 
 
-class Standing(NamedTuple):
+@dataclass(eq=False)
+class Standing:
     """One method's figures on one track, or on all of them."""
 
     entrant: Entrant
     track: str
-    rank: int
-    problems: int
-    right: frozenset[str]
-    """The problems that decide its rank: those it solved, or on the track `none` stopped on."""
-    solved: int
-    from_the_start: int | None
-    """Those solved without giving up the given start, or None if it may ignore that."""
-    wrong: int
-    stopped: int | None
-    """The problems with no solution on which it claimed none, if the track has any."""
-    not_applicable: int
-    factorizations: float | None
-    """The median over the problems in `right`."""
-    time_ratio: float | None
-    timed: int
-    """The number of problems over which that ratio is a geometric mean."""
-
-
-class Duel(NamedTuple):
-    """How two methods differ on the same problems."""
-
-    only_first: int
-    only_second: int
+    problems: list[str]
+    """Overall, they include those that have no solution."""
+    places: dict[Measure, Place]
+    """By each measure that ranks it. The track that has no solutions ranks nobody."""
 
     @property
-    def chance(self) -> float:
-        """The chance of so lopsided a result between equals, by McNemar's exact test."""
-        return _sign_test(*self)
+    def measure(self) -> Measure:
+        """The first measure that ranks it."""
+        return "time" if self.entrant.uncounted else "work"
+
+    @cached_property
+    def solved(self) -> list[str]:
+        return self._ended_rightly("solved")
+
+    @cached_property
+    def stopped(self) -> list[str]:
+        """The problems with no solution on which it ran its course, and claimed none."""
+        return self._ended_rightly("stopped")
+
+    @cached_property
+    def wrong(self) -> list[str]:
+        """The problems on which it claimed a wrong solution, or one where there is none."""
+        claimed = (
+            p for p in self.problems if self.entrant.results[p].ending in ("solved", "wrong")
+        )
+        return [p for p in claimed if self.entrant.results[p].ending != right_ending(p)]
+
+    def median(self, cost: Measure | Literal["factorizations"]) -> float | None:
+        """Over the problems that it solved, or on the track without solutions stopped on."""
+        right = self.solved if self.places else self.stopped
+        values = [getattr(self.entrant.results[problem], cost) for problem in right]
+        if not values or None in values or (cost == "work" and self.entrant.uncounted):
+            return None
+        return float(statistics.median(values))
+
+    def _ended_rightly(self, ending: str) -> list[str]:
+        results = self.entrant.results
+        return [p for p in self.problems if results[p].ending == ending == right_ending(p)]
 
 
-def duel(first: Standing, second: Standing) -> Duel:
-    return Duel(len(first.right - second.right), len(second.right - first.right))
+def solvable(problems: Collection[str]) -> list[str]:
+    return [problem for problem in problems if right_ending(problem) == "solved"]
 
 
-def is_solvable(problem: str) -> bool:
-    return TRACKS[track_of(problem)].solvable
+def weights_of(problems: list[str]) -> Vector:
+    return weights(list(map(track_of, problems)), list(map(grid_of, problems)))
+
+
+def costs_of(entrant: Entrant, measure: Measure, problems: list[str]) -> Vector:
+    """What each problem cost, on the scale of the score. It is infinite where none is known."""
+    results = (entrant.results[problem] for problem in problems)
+    steps = [getattr(r, measure) if r.ending == "solved" else None for r in results]
+    budgets = np.array(list(map(budget_of, problems)))
+    return BUDGET * np.array([np.inf if each is None else each for each in steps]) / budgets
 
 
 @dataclass(frozen=True)
 class Ranking:
     entrants: list[Entrant]
     problems: list[str]
-    """The problems that are scored."""
-    on_rounding: list[str]
-    """Those that are not, because some shipped outcome on them turns on rounding."""
-    digest: str | None
+    digest: str | None = None
     """That of the set of problems, if they are a whole set or its quick subset."""
     seed: int | None = None
     shipped: Shipped | None = None
@@ -82,46 +96,23 @@ class Ranking:
 
     @cached_property
     def tracks(self) -> list[str]:
-        present = {track_of(problem) for problem in self.problems}
+        present = set(map(track_of, self.problems))
         return [track for track in TRACKS if track in present]
 
     @cached_property
-    def tally(self) -> Tally:
-        """Its masks have the order of `problems`."""
-        tally = Tally()
-        for entrant, problem in product(self.entrants, self.problems):
-            result = entrant.results[problem]
-            tally.put(problem, entrant.label, result.status, result.restarted)
-        return tally
-
-    @cached_property
-    def solvable(self) -> Mask:
-        return np.array(list(map(is_solvable, self.problems)))
-
-    @cached_property
-    def _of_track(self) -> dict[str, Mask]:
-        tracks = np.array(list(map(track_of, self.problems)))
-        return {track: (tracks == track) | (track == OVERALL) for track in (OVERALL, *self.tracks)}
-
-    @cached_property
-    def scored_in(self) -> dict[str, list[str]]:
-        """The problems overall, and of each track."""
-        return {track: list(compress(self.problems, on)) for track, on in self._of_track.items()}
-
-    @cached_property
-    def solvable_in(self) -> dict[str, list[str]]:
-        """Those of them that have a solution."""
-        return {track: list(filter(is_solvable, each)) for track, each in self.scored_in.items()}
-
-    @cached_property
     def standings(self) -> dict[str, list[Standing]]:
-        """Overall and for each track, the methods from the best down."""
-        return {track: self._ordered(track) for track in (OVERALL, *self.tracks)}
+        """Overall and for each track: those ranked by work from the best down, then the others."""
+        return {track: self._standings(track) for track in (OVERALL, *self.tracks)}
+
+    def by(self, measure: Measure, track: str = OVERALL) -> list[Standing]:
+        """The methods that this measure ranks, from the best down."""
+        ranked = (each for each in self.standings[track] if measure in each.places)
+        return sorted(ranked, key=lambda each: each.places[measure].rank)
 
     @property
     def newcomers(self) -> list[Entrant]:
         """The methods that the ranking was made for."""
-        return [e for e in self.entrants if not (e.shipped or e.is_rival or e.is_the_yardstick)]
+        return [each for each in self.entrants if not (each.shipped or each.is_rival)]
 
     @property
     def subjects(self) -> list[Standing]:
@@ -132,93 +123,72 @@ class Ranking:
     def standing_of(self, entrant: Entrant, track: str = OVERALL) -> Standing:
         return next(each for each in self.standings[track] if each.entrant is entrant)
 
-    def opponents_of(self, own: Standing) -> list[Standing]:
+    def opponents_of(self, own: Standing, measure: Measure) -> list[Standing]:
         """Those that a method is compared with: the next above it, the next below it, and NR."""
-        standings = self.standings[own.track]
-        above = [s for s in standings if s.rank < own.rank][-1:]
-        below = [s for s in standings if s.rank > own.rank][:1]
-        newton = [s for s in standings if s.entrant.is_the_yardstick and s is not own]
-        return list({s.entrant: s for s in (*above, *below, *newton)}.values())
+        order, rank = self.by(measure, own.track), own.places[measure].rank
+        above = [s for s in order if s.places[measure].rank < rank][-1:]
+        below = [s for s in order if s.places[measure].rank > rank][:1]
+        newton = [s for s in order if s.entrant.is_newton and s is not own]
+        return list(dict.fromkeys([*above, *below, *newton]))
 
-    def _ordered(self, track: str) -> list[Standing]:
-        """Methods with equally many right share a rank, and are listed by their other figures."""
-        rows = [self._standing(entrant, track) for entrant in self.entrants]
-        rows.sort(key=lambda s: (-len(s.right), s.wrong, s.time_ratio or float("inf")))
-        scores = [len(row.right) for row in rows]
-        return [row._replace(rank=1 + scores.index(len(row.right))) for row in rows]
-
-    def _standing(self, entrant: Entrant, track: str) -> Standing:
-        tally, label, problems = self.tally, entrant.label, np.array(self.problems)
-        scored = self._of_track[track]
-        solvable, unsolvable = scored & self.solvable, scored & ~self.solvable
-        solved = tally.ended(label, "solved") & solvable
-        stopped = tally.ended(label, "stopped") & unsolvable
-        right = problems[solved if track == OVERALL or TRACKS[track].solvable else stopped].tolist()
-        counts = [entrant.results[problem].factorizations for problem in right]
-        known = [count for count in counts if count is not None]
-        ratios = [ratio for problem in right if (ratio := entrant.results[problem].time_ratio)]
-        unaided = int((tally.unaided(label) & solvable).sum())
-        return Standing(
-            entrant=entrant,
-            track=track,
-            rank=0,
-            problems=int(scored.sum()),
-            right=frozenset(right),
-            solved=int(solved.sum()),
-            from_the_start=unaided if entrant.ignores_the_start is False else None,
-            wrong=int((tally.ended(label, "solved", "wrong") & scored & ~solved).sum()),
-            stopped=int(stopped.sum()) if unsolvable.any() else None,
-            not_applicable=int((tally.having(label, Status.NOT_APPLICABLE) & scored).sum()),
-            factorizations=statistics.median(known) if known and known == counts else None,
-            time_ratio=statistics.geometric_mean(ratios) if ratios else None,
-            timed=len(ratios),
-        )
+    def _standings(self, track: str) -> list[Standing]:
+        problems = [p for p in self.problems if track in (OVERALL, track_of(p))]
+        rows = [Standing(entrant, track, problems, {}) for entrant in self.entrants]
+        if not (scored := solvable(problems)):
+            return sorted(
+                rows, key=lambda s: (len(s.wrong), -len(s.stopped), s.median("time") or 0)
+            )
+        shares = weights_of(scored)
+        for measure in MEASURES:
+            ranked = [row for row in rows if measure == "time" or not row.entrant.uncounted]
+            costs = np.array([costs_of(row.entrant, measure, scored) for row in ranked])
+            scores = earned(costs.reshape(-1, len(scored))) @ shares.T
+            for row, place in zip(ranked, places(scores), strict=True):
+                row.places[measure] = place
+        return sorted(rows, key=lambda s: (-len(s.places), [p.rank for p in s.places.values()]))
 
 
 def among_shipped(own: list[Entrant], results: Shipped, only: Collection[str] = ()) -> Ranking:
     """Rank methods among the shipped ones, on the problems that all of them have a result for.
 
-    A shipped method that was run again, as `nr` always is, stands with its new results.
+    A shipped method that was run again stands with its new results.
     """
     entrants, others, again = [], list(own), []
     for old in results.entrants:
         if new := next((each for each in others if each.entry == old.entry), None):
             others.remove(new)
             again.append((old, new))
-            label = old.label if new.is_the_yardstick else new.label
-            new = replace(new, label=label, ignores_the_start=old.ignores_the_start)
         entrants.append(new or old)
     entrants = _with_distinct_names([*entrants, *others])
-    common = [
-        problem
-        for problem in results.problems
-        if (not only or problem in only) and all(problem in e.results for e in entrants)
-    ]
-    unstable = [problem for problem in common if results.problems[problem]["turns_on_rounding"]]
-    if not (scored := [problem for problem in common if problem not in unstable]):
-        raise InputError("there is no standard problem for which every method has a result")
-    subset = ""
-    if len(common) == len(results.problems):
-        subset = "whole"
-    elif common == results.quick:
-        subset = "quick"
+    common = _common([p for p in results.problems if not only or p in only], entrants)
+    subsets = {"whole": list(results.problems), "quick": results.quick}
+    digest = next((results.digests[name] for name, its in subsets.items() if its == common), None)
     caveats = tuple(
         f"{old.label} was run again, and differs from its shipped results in whether it solves "
         f"{listed(changed, 3)}. The new results count."
         for old, new in again
-        if (changed := [p for p in scored if _solves(old, p) != _solves(new, p)])
+        if (changed := [p for p in common if _solves(old, p) != _solves(new, p)])
     )
-    return Ranking(entrants, scored, unstable, results.digests.get(subset), None, results, caveats)
-
-
-def _solves(entrant: Entrant, problem: str) -> bool:
-    return entrant.results[problem].ending == "solved"
+    return Ranking(entrants, common, digest, None, results, caveats)
 
 
 def among_themselves(entrants: list[Entrant], digest: str, seed: int) -> Ranking:
     """Rank the methods of a run on freshly drawn problems, for which nothing is shipped."""
-    common = [p for p in entrants[0].results if all(p in each.results for each in entrants)]
-    return Ranking(_with_distinct_names(entrants), common, [], digest, seed)
+    common = _common(list(entrants[0].results), entrants)
+    return Ranking(_with_distinct_names(entrants), common, digest, seed)
+
+
+def _common(problems: list[str], entrants: list[Entrant]) -> list[str]:
+    common = [p for p in problems if all(p in each.results for each in entrants)]
+    if not solvable(common):
+        raise InputError(
+            "there is no solvable standard problem for which every method has a result"
+        )
+    return common
+
+
+def _solves(entrant: Entrant, problem: str) -> bool:
+    return entrant.results[problem].ending == "solved"
 
 
 def _with_distinct_names(entrants: list[Entrant]) -> list[Entrant]:

@@ -34,7 +34,6 @@ _CHARACTERS = {
     "‡": r"\textsuperscript{\ddag}",
     "§": r"\textsuperscript{\S}",
     "↺": r"\textsuperscript{R}",
-    "○": r"\textsuperscript{N}",
     "¶": r"\textsuperscript{\P}",
     "≈": r"\textsuperscript{$\approx$}",
     "°": r"\textdegree{}",

@@ -1,8 +1,8 @@
-"""Who solved what. Summaries, performance profiles and rankings all count from here."""
+"""Who solved what. Summaries and performance profiles count from here."""
 
 import math
 from array import array
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Literal
 
@@ -51,20 +51,11 @@ class Tally:
         return len(self._positions)
 
     def add(self, record: Record) -> None:
-        if record.status is not Status.NO_DATA:
-            time = self._averaging.time_of(record) if record.status is Status.CONVERGED else None
-            problem, method = record.problem.identity, record.solver.method_label
-            self.put(problem, method, record.status, bool(record.findings.restarts), time)
-
-    def put(
-        self,
-        problem: Hashable,
-        method: str,
-        status: Status,
-        restarted: bool,
-        time: Estimate | None = None,
-    ) -> None:
-        position = self._positions.setdefault(hash(problem), len(self._positions))
+        if (status := record.status) is Status.NO_DATA:
+            return
+        time = self._averaging.time_of(record) if status is Status.CONVERGED else None
+        method, restarted = record.solver.method_label, bool(record.findings.restarts)
+        position = self._positions.setdefault(hash(record.problem.identity), len(self._positions))
         attempts, size = self._attempts.setdefault(method, array("d")), len(_NOT_GIVEN)
         attempts.extend(_NOT_GIVEN * (position + 1 - len(attempts) // size))
         attempt = _STATUSES.index(status), restarted, *(time or _NO_TIME)

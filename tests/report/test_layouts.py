@@ -17,7 +17,6 @@ from pfbench.errors import InputError
 from pfbench.report.averaging import Averaging
 from pfbench.report.cell_tables import CellTables
 from pfbench.report.files import write_derived_files
-from pfbench.report.page.errors import errors_table
 from pfbench.report.quantities import in_two_digits, interval_of, plain_number
 from pfbench.report.render import render
 from pfbench.report.summary import summary_table
@@ -162,12 +161,6 @@ def test_batches_and_draws_without_a_solution_are_named_and_counted(run_spec):
         "No operating solution was found for the other 4."
         in summary_of(Store.open(results.path))[0]
     )
-
-
-def test_a_rankings_errors_on_problems_that_are_not_scored_are_apart():
-    records = [cell(status="error", detail="boom", part=part) for part in "abc"]
-    counts = [errors_table(records, scored).rows[0][-1] for scored in (None, {"a", "b"})]
-    assert counts == ["3", "2 (and 1 not scored)"]
 
 
 def test_an_interval_of_any_width_is_short():

@@ -139,6 +139,25 @@ def pictures(
             yield picture._replace(caption=[*picture.caption, *store.manifest.caveats])
 
 
+def picture_by(
+    draw: Callable[[Canvas], None], entry: Mapping[str, Any], file_format: str, with_hotspots: bool
+) -> Picture:
+    """A figure of something other than one run's records. `draw` gives it its title and caption."""
+    with matplotlib.rc_context(SETTINGS), warnings.catch_warnings(action="ignore"):
+        draw(canvas := Canvas(entry, {}, asked_for=True))
+        content = _rendered(canvas, file_format)
+    caption = [canvas.description, *canvas.notes]
+    size = canvas.width, canvas.figure.get_figheight()
+    hotspots = hotspots_of(canvas) if with_hotspots else []
+    return Picture(entry["name"], canvas.title, caption, content, size, canvas.points_csv, hotspots)
+
+
+def _rendered(canvas: Canvas, file_format: str) -> bytes:
+    canvas.finish()
+    canvas.figure.savefig(file := io.BytesIO(), format=file_format, metadata=_METADATA[file_format])
+    return file.getvalue()
+
+
 class _Painter:
     """Draws the figures of one run, in all of which a method has the same look."""
 
@@ -192,7 +211,7 @@ class _Painter:
         self, entry: Mapping[str, Any], name: str, records: list[Record], others: list[Record]
     ) -> Picture:
         """`others` are the records that the entry also selects, but that are not comparable."""
-        kind, content = KINDS[entry["kind"]], io.BytesIO()
+        kind = KINDS[entry["kind"]]
         cells = list(distinct(records))
         if not (self._asked_for or any(record.attempted for record in cells)):
             raise NothingToDrawError("no method attempted an AC solution")
@@ -204,8 +223,7 @@ class _Painter:
         with matplotlib.rc_context(SETTINGS), warnings.catch_warnings(record=True) as caught:
             canvas = Canvas(entry, self._styles, asked_for=self._asked_for)
             kind.draw(canvas, cells)
-            canvas.finish()
-            canvas.figure.savefig(content, format=self._format, metadata=_METADATA[self._format])
+            content = _rendered(canvas, self._format)
         if any("Glyph" in str(warning.message) for warning in caught):
             self._tell(f'The font of the figure "{name}" lacks some characters of a label.')
         if kind.first_draw_only and any(record.problem.sampled for record in canvas.covered):
@@ -227,7 +245,7 @@ class _Painter:
             name,
             title,
             caption,
-            content.getvalue(),
+            content,
             (canvas.width, canvas.figure.get_figheight()),
             canvas.points_csv,
             hotspots_of(canvas) if self._with_hotspots else [],

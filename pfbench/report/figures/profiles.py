@@ -44,10 +44,7 @@ def profile(canvas: Canvas, records: list[Record]) -> None:
     }
     candidates = [method for method in tally.methods if method not in uncounted]
     methods, common = tally.comparable(candidates)
-    if all_solvable := canvas.entry.get("all_solvable"):  # then whatever is not solved is a failure
-        methods, shown = candidates, np.ones(len(tally), bool)
-    else:
-        shown = tally.counted(methods, common)
+    shown = tally.counted(methods, common)
     count = int(shown.sum())
     if len(methods) < 2 or count < 1:
         raise NothingToDrawError("it needs two methods, and a solved problem that all of them ran")
@@ -96,7 +93,7 @@ def profile(canvas: Canvas, records: list[Record]) -> None:
             "A shaded band shows how far a line moves within the 95 % intervals of the ratios.",
         )
     canvas.note("The marker near the right end of each line only shows whose line it is.")
-    for note in () if all_solvable else tally.omissions(methods, common):
+    for note in tally.omissions(methods, common):
         canvas.note(note)
     rows = [[label, str(r), str(s)] for label, points in profiles.items() for r, s in points]
     canvas.points_csv = csv_rows([["method", f"{name}_ratio", "share_solved"], *rows])

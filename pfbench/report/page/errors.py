@@ -1,7 +1,7 @@
 """The messages of the errors that a run's methods raised, which its tables may not show."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 
 from pfbench.driver.outcome import Status
 from pfbench.report.table import Table
@@ -16,12 +16,8 @@ def message_of(record: Record) -> str:
     return record.verdict.detail.removeprefix(f"{record.solver.method}: ")
 
 
-def errors_table(records: Iterable[Record], scored: Collection[str] | None = None) -> Table | None:
-    """A row for each message of each method, with the first cell that gave it.
-
-    A ranking counts only the parts that are `scored`, so errors in any others are given apart.
-    """
-    unscored = Counter[tuple[str, str]]()
+def errors_table(records: Iterable[Record]) -> Table | None:
+    """A row for each message of each method, with the first cell that gave it."""
     counts: dict[str, Counter[str]] = {}
     first: dict[tuple[str, str], str] = {}
     for record in (record for record in records if record.status is Status.ERROR):
@@ -30,17 +26,12 @@ def errors_table(records: Iterable[Record], scored: Collection[str] | None = Non
         if message not in own and len(own) >= _MOST_MESSAGES:
             message = _OTHERS
         own[message] += 1
-        unscored[label, message] += scored is not None and record.part not in scored
         if (label, message) not in first:
             first[label, message] = record.description.heading(", ").removeprefix(f"{label} on ")
     rows = [
-        [label, message, first[label, message], _count(count, unscored[label, message])]
+        [label, message, first[label, message], str(count)]
         for label, own in counts.items()
         for message, count in own.items()
     ]
     header = ["Method", "Message", "First on", "Cells"]
     return Table("errors", "Errors", header, rows, [], labels=3) if rows else None
-
-
-def _count(cells: int, unscored: int) -> str:
-    return f"{cells - unscored} (and {unscored} not scored)" if unscored else str(cells)
