@@ -14,12 +14,12 @@ from pfbench.bench.forgetting import Observed
 from pfbench.bench.fresh import FreshSolve, observed
 from pfbench.bench.newton_step import NewtonStep
 from pfbench.bench.timing import Sample, Solve, samples_of
-from pfbench.driver.budget import out_of_budget, says_out_of_budget
+from pfbench.driver.budget import ROUNDING, says_out_of_budget, used_up
 from pfbench.driver.outcome import Outcome, Status
 from pfbench.equations.counts import Counts
 from pfbench.linalg.compiled import CLOCK
 
-FIRST_LIMIT = 30
+FIRST_LIMIT = 20
 _LEAST_GROWTH, _MOST_GROWTH = 2.0, 8.0
 # The limit stays once all the solves have taken so many budgets, as when a solver ignores it.
 _MOST_BUDGETS = 3
@@ -46,38 +46,33 @@ def first_solve(cell: Cell, fresh: FreshSolve, solve: Solve, step: NewtonStep) -
     while True:
         fresh.limits = replace(limits, max_iterations=most)
         first = _counted(cell, fresh, solve)
+        outcome = first.outcome
         if before and fresh.has_recalled(before.observed, first.observed, share=0):
-            unknown = Counts.unknown("it remembered its answer from a solve with fewer iterations")
-            first.outcome.counts, first = unknown, first._replace(sample=before.sample)
-        if most == limits.max_iterations or not _may_gain_by_more(first.outcome, most, cell):
+            outcome.counts = Counts.unknown("it remembered a solve that had fewer iterations")
+            first = first._replace(sample=before.sample)
+        # Some solvers count their iterations from 0.
+        reached = outcome.iterations is None or outcome.iterations >= most - 1
+        if most == limits.max_iterations or not reached:
             return first
-        if (spent := first.outcome.counts.work) is None:
-            first, spent = _by_time(first, limits.budget, step, fresh.renew, solve)
-            fresh.restore()
-        if spent >= limits.budget:
-            how = f", by its time for {most} iterations" * (first.outcome.counts.work is None)
-            stopped = out_of_budget(first.outcome, limits.budget, how)
-            if first.outcome.status is Status.MAX_ITERATIONS and not first.outcome.detail:
-                return first._replace(observed=first.observed._replace(outcome=stopped))
+        if solver.is_on_the_shared_loop and outcome.counts.work is not None:
+            # The loop stops it at the budget, so go on until the limit can have ended no round.
+            if outcome.rounds == 1 and outcome.status in (Status.CONVERGED, Status.TIMEOUT):
+                return first
+            growth = _MOST_GROWTH
+        elif not outcome.found_nothing or says_out_of_budget(outcome.detail):
             return first
-        if (all_spent := all_spent + spent) > _MOST_BUDGETS * limits.budget:
-            return first
-        growth = max(_LEAST_GROWTH, 1.1 * limits.budget / max(spent, limits.budget / _MOST_GROWTH))
-        if solver.is_on_the_shared_loop and first.outcome.counts.work is not None:
-            growth, all_spent = _MOST_GROWTH, 0.0  # the loop stops it at the budget
+        else:
+            if (spent := outcome.counts.work) is None:
+                first, spent = _by_time(first, limits.budget, step, fresh.renew, solve)
+                fresh.restore()
+            all_spent += spent
+            if spent >= limits.budget or all_spent > _MOST_BUDGETS * limits.budget:
+                if outcome.status is Status.MAX_ITERATIONS and not outcome.detail:
+                    outcome.detail = used_up(limits.budget, by_time=outcome.counts.work is None)
+                return first
+            affordable = 1.1 * limits.budget / max(spent, ROUNDING)
+            growth = min(max(_LEAST_GROWTH, affordable), _MOST_GROWTH)
         most, before = min(int(growth * most), limits.max_iterations), first
-
-
-def _may_gain_by_more(outcome: Outcome, most: int, cell: Cell) -> bool:
-    """Return whether the limit of `most` iterations may have decided how this solve went."""
-    reached = outcome.iterations is None or outcome.iterations >= most - 1  # some count from 0
-    if not reached or says_out_of_budget(outcome.detail):
-        return False
-    if cell.solver.is_on_the_shared_loop and outcome.counts.work is not None:
-        # Even a solution may have come by way of a round that the limit ended.
-        is_roundabout = outcome.status is Status.CONVERGED and outcome.rounds > 1
-        return outcome.found_nothing or is_roundabout or outcome.status is Status.APPROXIMATE
-    return outcome.found_nothing
 
 
 def _by_time(

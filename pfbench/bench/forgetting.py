@@ -63,18 +63,18 @@ def loaded_again(entry: MethodEntry) -> Solver:
     return replace(solver, method=method, options={**solver.options, **own})
 
 
-def lifetime_of(entry: MethodEntry, solve: Trial) -> tuple[Lifetime, Observed]:
+def lifetime_of(entry: MethodEntry, solve: Trial) -> tuple[Lifetime, Observed, Observed]:
     """Try the entry's code, which has just solved the original problem, against new copies.
 
-    Also return the solve of a new copy, which shows any memory that lies outside the code.
+    Also return a solve by that code, and one by a new copy, which shows a memory outside the code.
     """
     used, again = solve(entry.solver, _TWIN), solve(entry.solver, _TWIN)
     copy = loaded_again(entry)
     if [m.function for m in copy.methods] == [m.function for m in entry.solver.methods]:
-        return Lifetime.RUN, again  # it is imported by name, so there is only one copy
+        return Lifetime.RUN, used, again  # it is imported by name, so there is only one copy
     new = solve(copy, _TWIN)
     if _alike(used, new) and _alike(used, again):
-        return (Lifetime.RUN if used.effort == again.effort else Lifetime.CELL), new
+        return (Lifetime.RUN if used.effort == again.effort else Lifetime.CELL), used, new
     after_twin = solve(copy, _ORIGINAL)
 
     def is_the_same_after(earlier: Variant) -> bool:
@@ -83,8 +83,8 @@ def lifetime_of(entry: MethodEntry, solve: Trial) -> tuple[Lifetime, Observed]:
 
     # A seeded random stream is not moved by which problem came before, and another never repeats.
     if is_the_same_after(_NEIGHBOUR) or not all(map(is_the_same_after, [_TWIN] * 2)):
-        return Lifetime.CELL, new
-    return Lifetime.SOLVE, new
+        return Lifetime.CELL, used, new
+    return Lifetime.SOLVE, used, new
 
 
 def _alike(one: Observed, other: Observed) -> bool:

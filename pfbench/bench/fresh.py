@@ -69,6 +69,11 @@ def observed(solve: Callable[[], Outcome]) -> Observed:
     return Observed(outcome, amounts)
 
 
+def _did_the_same(one: Observed, other: Observed) -> bool:
+    """Return whether neither solve has any work that the other lacks, such as a one-off set-up."""
+    return (one.effort, one.outcome.counts) == (other.effort, other.outcome.counts)
+
+
 class FreshSolve:
     """The solve of one cell, on a problem that `renew` changes in its last bits."""
 
@@ -161,13 +166,16 @@ class FreshSolve:
         known.tried.add(occasion)
         if first is None:
             trial(self._solver, Variant())
-        new = None
+        used = new = None
         with suppress(InputError):  # some extension modules cannot be loaded twice
-            known.lifetime, new = lifetime_of(cell.method, trial)
+            known.lifetime, used, new = lifetime_of(cell.method, trial)
         self._adopt_lifetime()
+        if not (seen and used and new):
+            return True
         # If even new code does less, a second solve would only show a memory outside the code.
-        share = 1 - 1e-9 if self.lifetime is Lifetime.RUN else 0.0
-        return not (seen and new and new.is_under(share, seen))
+        if self.lifetime is not Lifetime.RUN:
+            return not new.is_under(0, seen)
+        return not (new.is_under(1 - 1e-9, seen) or _did_the_same(used, seen))
 
     def check_repeats(self, first: Observed, solve: Callable[[], Outcome]) -> None:
         """Try a repeat by `solve`, which calls this object, and note whether it recalls the first.

@@ -30,12 +30,14 @@ def charge(workspace: Workspace, outcome: Outcome, at_least: float = 0.0) -> Non
 def settled(outcome: Outcome, workspace: Workspace, budget: float) -> Outcome:
     """Return the outcome of a whole solve, which is no answer if it took more than its budget."""
     left = min(workspace.work_left or 0.0, budget - (outcome.counts.work or 0.0))
-    return out_of_budget(outcome, budget) if _ran_out(outcome, left) else outcome
+    if not _ran_out(outcome, left):
+        return outcome
+    return replace(outcome, status=Status.MAX_ITERATIONS, detail=used_up(budget), angles=None)
 
 
-def out_of_budget(outcome: Outcome, budget: float, how: str = "") -> Outcome:
-    detail = f"{_USED_UP} of {budget:g} Newton steps{how}"
-    return replace(outcome, status=Status.MAX_ITERATIONS, detail=detail, angles=None)
+def used_up(budget: float, *, by_time: bool = False) -> str:
+    """Return the detail of a solve that its budget stopped."""
+    return f"{_USED_UP} of {budget:g} Newton steps{', going by its time' * by_time}"
 
 
 def says_out_of_budget(detail: str) -> bool:

@@ -8,6 +8,7 @@ import pytest
 import pfbench
 from pfbench.api.arguments import solver_for
 from pfbench.bench.cells import Plan
+from pfbench.bench.first_solve import FIRST_LIMIT
 from pfbench.bench.measure import Watch, measure
 from pfbench.bench.newton_step import NewtonStep
 from pfbench.bench.preparer import Preparer
@@ -116,12 +117,7 @@ def test_a_nested_solve_gets_no_verdict_or_error_from_the_judge():
 
 PLUGINS = """
 import time
-import numpy as np
 import pfbench
-
-def log(name, problem):
-    with open(__file__ + "." + name, "a") as file:
-        print(problem.max_iterations, file=file)
 
 def after(count, problem, **counts):
     done = min(count, problem.max_iterations)
@@ -134,7 +130,6 @@ def cheap(problem):
 
 @pfbench.black_box("slow")
 def slow(problem, *, needs=10**9):
-    log(f"slow{needs}", problem)
     time.sleep(0.11)
     return after(needs, problem)
 
@@ -179,17 +174,24 @@ def run(tmp_path_factory):
         "parts": [
             {"name": "usual", "methods": usual},
             {"name": "ample", "methods": [mine("cheap")], "budget": 1e6},
+            {
+                "name": "limits",
+                "cases": "case39",
+                "methods": [mine("damped")],
+                "q_limits": {"release": True, "slack": "free"},
+                "budget": 150,
+            },
             {"name": "capped", "methods": "gs", "max_iterations": 50, "tolerances": 1e-9},
         ],
     }
     (folder / "spec.yaml").write_text(json.dumps(spec), encoding="utf-8")
     experiment = load_experiment(folder / "spec.yaml")
     records = measure(Plan(experiment), Preparer(experiment), Watch())
-    return {(r.part, r.solver.method_label): r for r in records}, folder
+    return {(r.part, r.solver.method_label): r for r in records}
 
 
 def ended(run, method, part="usual"):
-    record = run[0][part, method]
+    record = run[part, method]
     return record.status, record.work.iterations
 
 
@@ -202,6 +204,18 @@ def test_cheap_iterations_take_as_many_as_the_budget_pays_for(run):
     assert ended(run, "cheap", "ample") == ("converged", 700)
 
 
+def test_the_first_limit_on_a_plugins_iterations_leaves_no_trace(run):
+    @pfbench.method("damped")
+    def damped(eq, x):
+        while True:
+            yield (x := x + 0.25 * eq.newton_step(x))
+
+    record, unlimited = run["limits", "damped"], solved("case39", damped, 150, RELEASE)
+    assert record.status == unlimited.status == "converged"
+    assert record.work.work == unlimited.counts.rounded_work
+    assert record.work.iterations > FIRST_LIMIT * record.work.rounds > FIRST_LIMIT
+
+
 def test_a_black_box_is_held_to_the_work_that_it_declares(run):
     assert ended(run, "declares-1000") == ("converged", 1000)
     assert ended(run, "declares-2000")[0] == "max_iterations"
@@ -209,20 +223,20 @@ def test_a_black_box_is_held_to_the_work_that_it_declares(run):
 
 def test_a_solver_of_unknown_work_is_held_to_its_time(run):
     for method in "slow", "idle":
-        assert ended(run, method) == ("max_iterations", 30)
-        assert "by its time for 30 iterations" in run[0]["usual", method].verdict.detail
+        assert ended(run, method) == ("max_iterations", 20)
+        assert "going by its time" in run["usual", method].verdict.detail
     assert ended(run, "deaf") == ("max_iterations", None)
 
 
 def test_a_slow_solver_keeps_its_solution_and_is_timed_once(run):
-    record = run[0]["usual", "slow-20"]
+    record = run["usual", "slow-20"]
     assert (record.status, record.cost.repeats) == ("converged", 1)
     assert record.cost.time_steps > 100
 
 
 def test_solved_and_stopped_cells_have_a_time_in_steps(run):
-    assert all(record.cost.time_steps > 0 for record in run[0].values())
-    assert run[0]["usual", "NR"].cost.repeats == 3
+    assert all(record.cost.time_steps > 0 for record in run.values())
+    assert run["usual", "NR"].cost.repeats == 3
 
 
 def test_a_step_is_timed_at_the_first_point_where_one_can_be_taken():
