@@ -61,7 +61,6 @@ def _without_the_users_settings() -> Iterator[None]:
 
 
 @declare("open_load_flow", "Open Load Flow", kind="peer")
-@_without_the_users_settings()
 def open_load_flow(
     job: Job,
     *,
@@ -71,6 +70,12 @@ def open_load_flow(
     keep_warm_start: bool = False,
 ) -> Answer:
     """PowSyBl Open Load Flow's Newton, in compiled Java on KLU (a peer: pip install pypowsybl)."""
+    initializer = initializer_for(job.network, initializer, job.problem.v0, keep_warm_start)
+    return _solve(job, algorithm, scaling, initializer)
+
+
+@_without_the_users_settings()
+def _solve(job: Job, algorithm: Algorithm, scaling: Scaling, initializer: Initializer) -> Answer:
     problem, network = job.problem, job.network
     run_ac = pypowsybl().loadflow.run_ac
     if len(problem.slack) > network.island.max() + 1:
@@ -80,7 +85,6 @@ def open_load_flow(
         raise NotApplicableError("Open Load Flow cannot be limited to fewer than 2 iterations")
     if algorithm == "fast_decoupled" and scaling != "none":
         raise NotApplicableError("its fast decoupled solver always scales its steps in its own way")
-    initializer = initializer_for(network, initializer, problem.v0, keep_warm_start)
     key = key_of(network)
     warm = key in job.kept and initializer == "given"
     job.kept[key] = None

@@ -11,7 +11,7 @@ from conftest import DATA, QUIET, needs_tool, plain_ppc, small_case
 from pypower.api import ext2int, makeYbus, ppoption, rundcpf, runpf
 
 import pfbench
-from pfbench.catalogue.names import find_method
+from pfbench.catalogue.names import built_in_methods, find_method
 from pfbench.driver.batch_mode import BatchJob, Chunk, set_up
 from pfbench.driver.settings import Limits, Solver
 from pfbench.driver.solve import solve_network
@@ -147,6 +147,21 @@ def test_rustpowers_model_has_pypowers_admittances_also_with_negative_reactances
     ppc = ext2int(ppc)
     expected = makeYbus(ppc["baseMVA"], ppc["bus"], ppc["branch"])[0]
     assert abs(power_grid(network, network.stored).y_bus - expected).max() < 1e-12
+
+
+@RUSTPOWER
+@PANDAPOWER
+def test_rustpowers_model_has_the_dc_start_of_its_own_import():
+    import rustpower
+    from pandapower.networks import case14
+
+    network = build_network(pfbench.load_case(net := case14()))
+    expected = rustpower.PowerGrid.from_pandapower(net).compute_dcpf_v()
+    np.testing.assert_allclose(power_grid(network, network.stored).compute_dcpf_v(), expected)
+
+
+def test_no_adapter_passes_for_a_plugin_and_so_pays_for_building_its_model():
+    assert [name for name, method in built_in_methods().items() if method.from_outside] == []
 
 
 @RUSTPOWER
