@@ -13,7 +13,7 @@ from pfbench.bench.cells import Cell
 from pfbench.bench.forgetting import Observed
 from pfbench.bench.fresh import FreshSolve, observed
 from pfbench.bench.newton_step import NewtonStep
-from pfbench.bench.timing import Sample, Solve, samples_of
+from pfbench.bench.timing import Sample, Solve, Usage, samples_of
 from pfbench.driver.budget import ROUNDING, says_out_of_budget, used_up
 from pfbench.driver.outcome import Outcome, Status
 from pfbench.equations.counts import Counts
@@ -90,10 +90,10 @@ def _counted(cell: Cell, fresh: FreshSolve, solve: Solve) -> FirstSolve:
     Watching slows it down. If that alone makes it time out, it goes unwatched and uncounted.
     """
     is_watched, has_run, began = cell.solver.from_outside, fresh.has_run, CLOCK.now()
-    seen = observed(solve)
+    before, seen = Usage.now(), observed(solve)
     if seen.outcome.status is Status.TIMEOUT and is_watched:
         counts, began = Counts.unknown("it timed out while it was watched"), CLOCK.now()
         seen = Observed(replace(solve(), counts=counts), ())
-    sample = Sample.of(seen.outcome, whole := CLOCK.now() - began)
+    sample = Sample.of(seen.outcome, whole := CLOCK.now() - began, before)
     sample = sample._replace(seconds=min(sample.seconds, whole), clocked=min(sample.clocked, whole))
     return FirstSolve(seen, sample, has_run and not is_watched)

@@ -52,7 +52,7 @@ class NewtonStep:
         length = min(self._latest, default=SHORT_SECONDS / 2)
         if due := int(min(_SAMPLES, (time.perf_counter() - self._sampled_at) / length / _PAUSE)):
             lead = int(length < SHORT_SECONDS)
-            self._latest += [sample.seconds for sample in samples_of(self._solve, lead + due)][
+            self._latest += [sample.clocked for sample in samples_of(self._solve, lead + due)][
                 lead:
             ]
             self._sampled_at = time.perf_counter()

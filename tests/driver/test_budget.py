@@ -1,6 +1,7 @@
 """A budget bounds the work of a whole solve, and `time_steps` is its time in Newton steps."""
 
 import json
+import time
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from pfbench.bench.first_solve import FIRST_LIMIT
 from pfbench.bench.measure import Watch, measure
 from pfbench.bench.newton_step import NewtonStep
 from pfbench.bench.preparer import Preparer
+from pfbench.bench.timing import Sample, Usage
 from pfbench.driver.outside_work import watching_outside_work
 from pfbench.driver.q_limits import QRule
 from pfbench.driver.settings import UNCAPPED, Limits
@@ -245,6 +247,24 @@ def test_a_step_is_timed_at_the_first_point_where_one_can_be_taken():
     with np.errstate(all="ignore"):
         assert NewtonStep(network, [broken], None).seconds() is None
         assert NewtonStep(network, [broken, flat], 1).seconds() > 0
+
+
+@pytest.mark.parametrize(("waits", "interruptions", "share"), [(0, 3, 0.25), (1, 3, 1), (0, 0, 1)])
+def test_only_the_time_that_other_programs_took_is_left_out(
+    monkeypatch, waits, interruptions, share
+):
+    monkeypatch.setattr(Usage, "now", staticmethod(lambda: Usage(1.0, waits, interruptions)))
+    sample = Sample.of(solved("case9", "nr", None), 4.0, Usage(0.0))
+    assert (sample.seconds, sample.clocked) == (4, 4 * share)
+
+
+def test_a_chain_keeps_the_time_that_its_first_link_did_not_report():
+    @pfbench.black_box("guess", approximate=True)
+    def guess(problem):
+        time.sleep(0.01)
+        return pfbench.Answer(problem.v0, seconds=1e-9)
+
+    assert solved("case9", {"name": "chain", "first": guess}, None).hidden_seconds > 0.009
 
 
 def records_of(**keys):
