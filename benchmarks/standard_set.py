@@ -2,9 +2,7 @@
 
 Usage: standard_set.py [SEED]. Without a seed it checks the frozen set.
 
-The oracle is given the changed case and its loading level, and under Q limits the judge's bus
-types. A track needs the changed network to have a loadability limit, which is why the factors on
-R/X and the outages go no further. A draw with no limit would give `not_applicable` cells.
+The oracle is given each planted case, and under Q limits the planted bus types.
 """
 
 import sys

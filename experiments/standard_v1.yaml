@@ -1,6 +1,7 @@
-# The standard problems, which docs/standard-problems.md describes. They are frozen: a release may
-# add another version, and never changes this one. Outages, phase shifts and added generators are
-# drawn at random, and are not data of the real networks.
+# Flat and noisy starts, high R/X, loads near the limit, turned zones, Q limits and outages, mostly
+# on small grids. A method that makes its own start solves nearly all, so `pfbench rank` uses
+# standard_v2. Outages, phase shifts and added generators are drawn at random, and are not data of
+# the real networks.
 title: "The standard problems, version 1"
 methods: [nr]
 tolerances: 1e-8

@@ -60,7 +60,7 @@ class Problem:
         self.network, self._base = network, base
         self._limited: dict[QRule, Phasors | None] = {}
         self._round_references: dict[bytes, Phasors | None] = {}
-        self._planted_round: tuple[bytes, Phasors | None] = b"", None
+        self._planted: dict[bytes, Phasors] = {}
 
     @classmethod
     def of(cls, case: Case) -> "Problem":
@@ -76,12 +76,9 @@ class Problem:
         That solution is joined to this one's without a fold, so it needs no search.
         """
         problem = self.changed(planted.case)
+        problem._planted = {_round_key(held_at(problem.network, planted.at_limit)): planted.v}
         if planted.at_limit.any():
-            held = held_at(problem.network, planted.at_limit)
             problem._limited[QRule(slack=False, release=True)] = planted.v
-            problem._planted_round = _round_key(held), planted.v
-        else:
-            problem._operating = planted.v
         return problem
 
     def scaled(self, r: float, x: float, level: float, rule: LoadingRule) -> "Problem":
@@ -121,7 +118,7 @@ class Problem:
         within the limits that is nearest to the set-points.
         """
         if q_rule is None:
-            return self._operating
+            return self.reference_of(self.network)
         rule = QRule(slack=q_rule.slack, release=q_rule.release)
         if rule not in self._limited:
             with np.errstate(all="ignore"):
@@ -130,11 +127,14 @@ class Problem:
 
     def reference_of(self, network: Network) -> Phasors | None:
         """Return the operating solution with the bus types of one Q-limit round."""
+        if self._planted and (v := self._planted.get(_round_key(network))) is not None:
+            return v
+        return self._searched(network)
+
+    def _searched(self, network: Network) -> Phasors | None:
         if network is self.network:
             return self._operating
-        if (key := _round_key(network)) == self._planted_round[0]:
-            return self._planted_round[1]
-        if key not in self._round_references:
+        if (key := _round_key(network)) not in self._round_references:
             if len(self._round_references) == _MOST_KEPT:
                 self._round_references.clear()
             v = _operating_solution(network, self.workspace)
@@ -145,11 +145,10 @@ class Problem:
 
     def accepts(self, network: Network, exact: Phasors) -> bool:
         """Return whether this solution is an operating state for the bus types of one round."""
-        reference = self.reference_of(network)
-        if reference is not None and same_solution(
-            with_original_angles(self.network, exact), reference
-        ):
-            return True
+        turned = with_original_angles(self.network, exact)
+        for find in self.reference_of, self._searched:  # a planted solution is seldom another
+            if (reference := find(network)) is not None and same_solution(turned, reference):
+                return True
         if network.terms is not None:
             # Where the rounds found nothing, that is no evidence against this solution.
             is_open = reference is None or network.at_limit.any()
@@ -165,7 +164,7 @@ class Problem:
     @cached_property
     def condition(self) -> float | None:
         """The Jacobian's condition number at the operating solution, without Q limits."""
-        return None if self._operating is None else self.condition_at(self._operating)
+        return None if (v := self.reference()) is None else self.condition_at(v)
 
     def newton_solves_from(self, start: Phasors) -> bool:
         """Return whether Newton's method reaches the operating solution from this start."""

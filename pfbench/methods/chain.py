@@ -110,6 +110,7 @@ def chain(
     after.findings = after.findings.after(before.findings)
     after.seconds = total(before.seconds, after.seconds)
     after.self_timed |= before.self_timed
+    after.hidden_seconds += before.hidden_seconds
     return after
 
 

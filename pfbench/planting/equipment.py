@@ -28,7 +28,8 @@ def with_breakers(state: State, share: float, random: RandomState) -> State:
     """Put a tiny reactance in series with this share of the branches."""
     count = len(state.case.branches)
     rows = np.sort(random.permutation(count)[: max(1, round(share * count))])
-    return _in_series(state, rows, np.exp(random.uniform(*np.log(BREAKER_PU), len(rows))))
+    low, high = np.log(BREAKER_PU)
+    return _in_series(state, rows, np.exp(random.uniform(low, high, len(rows))))
 
 
 def with_capacitors(state: State, share: float, random: RandomState) -> State:

@@ -66,6 +66,15 @@ class State:
     def negative_pivots(self) -> int:
         return negative_pivots(self.network, self.v, self.workspace)
 
+    def is_as_stable_as(self, other: "State") -> bool:
+        """Return whether J has as many negative pivots as the other's.
+
+        Beside a negative reactance they come and go in pairs without a fold, so only their parity
+        tells anything.
+        """
+        change = self.negative_pivots - other.negative_pivots
+        return change % 2 == 0 if (self.case.branches.x < 0).any() else change == 0
+
     @cached_property
     def output(self) -> Phasors:
         """What each generator supplies, in MW and MVAr."""
@@ -89,11 +98,9 @@ class State:
     def forgotten(self, stored: Phasors | None) -> Case:
         """Return the case without its answer, and with these stored voltages or else flat ones.
 
-        A slack's P is rounded to two digits, as a schedule would give it.
+        The slacks' P and the regulating generators' Q are part of the answer.
         """
         own, types = self.case.generators, self.generator_types
-        pg = own.pg.copy()
-        pg[types == SLACK] = [float(f"{power:.2g}") for power in pg[types == SLACK]]
         if stored is None:
             slacks = self.network.types == SLACK
             angles = np.zeros(len(slacks))
@@ -102,5 +109,5 @@ class State:
         return edited(
             self.case,
             buses={"vm": np.abs(stored), "va": np.angle(stored, deg=True)},
-            generators={"pg": pg, "qg": np.where(types == PQ, own.qg, 0)},
+            generators={"pg": own.pg * (types != SLACK), "qg": own.qg * (types == PQ)},
         )

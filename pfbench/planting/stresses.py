@@ -109,7 +109,7 @@ def with_a_moved_slack(state: State, weak: bool, random: RandomState) -> State:
         types[(types == SLACK) & (network.island == network.island[bus])] = PV
         types[bus] = SLACK
         moved = State(edited(state.case, buses={"type": types}), state.v)
-        if moved.negative_pivots == state.negative_pivots:
+        if moved.is_as_stable_as(state):
             return moved
     return state
 

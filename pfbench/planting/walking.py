@@ -1,7 +1,6 @@
 """Carries a solution along while its case changes, with the generators sharing the imbalance.
 
-No step passes a fold, and J ends with as many negative pivots as it began with. Every share of a
-way is rounded, so that machines agree on it.
+No step passes a fold. Every share of a way is rounded, so that machines agree on it.
 """
 
 from collections.abc import Callable
@@ -10,12 +9,14 @@ from dataclasses import replace
 import numpy as np
 
 from pfbench.arrays import Phasors
+from pfbench.equations.balance import largest_mismatch
 from pfbench.equations.continuation import Continuation
 from pfbench.equations.operating import ramp
 from pfbench.equations.polar import PolarEquations
 from pfbench.equations.weak_spots import WeakSpot
 from pfbench.equations.workspace import Workspace
 from pfbench.errors import InputError
+from pfbench.grid.admittance import admittance_matrix, branch_ports
 from pfbench.grid.case import PV, SLACK, Case, Generators
 from pfbench.grid.network import Network, build_network
 from pfbench.grid.scaling import rounded_down
@@ -29,17 +30,23 @@ SHORT_OF_A_FOLD = 0.8
 _HIGHEST_PU = 1.4
 _FURTHEST = 1e6
 _MOST_TRIES = 12
+_EXACT_PU = 1e-10
 _STIFFNESS = 1e5
 _IDLE_PU = 1e-9  # so that an island whose generators are all idle has shares too
 
 
 def settled(guess: State) -> State:
     """Return the solution near voltages that are slightly off, as they are once buses are added."""
-    tied, v = _tied(guess, guess.case), _with_the_ties(guess)
+    tied, v = _tied(guess), _with_the_ties(guess)
     walk = ramp(tied, v, Workspace(tied), _sharing(guess, tied))
     if not walk.run().arrived:
         raise InputError(f"{guess.case.name} has no solution with the added equipment")
     return State(guess.case, walk.v[: len(guess.v)]).dispatched()
+
+
+def polished(state: State) -> State:
+    """Return the state without the small mismatch that a walk can leave beside a stiff branch."""
+    return settled(state) if largest_mismatch(state.network, state.v) > _EXACT_PU else state
 
 
 def arrived(state: State, way: Way, end: float = 1.0) -> State | None:
@@ -71,9 +78,9 @@ def near_the_limit(state: State, way: Way, share: float) -> State:
 def _walk(
     state: State, way: Way, end: float, *, margin: float = 0.0, resolution: float = 1e-8
 ) -> Continuation:
-    first = _tied(state, state.case)
+    first = _tied(state)
     return Continuation(
-        lambda t: _tied(state, way(t)),
+        lambda t: _changed(first, state, way(t)),
         _with_the_ties(state),
         Workspace(first),
         end=end,
@@ -86,16 +93,17 @@ def _walk(
 def _reached(state: State, way: Way, walk: Continuation) -> State | None:
     if not walk.arrived or np.abs(walk.v).max() > max(_HIGHEST_PU, np.abs(state.v).max()):
         return None
-    found = State(way(walk.t), walk.v[: len(state.v)]).dispatched()
-    return found if found.negative_pivots == state.negative_pivots else None
+    found = State(way(walk.t), walk.v[: len(state.v)])
+    vars(found)["workspace"] = state.workspace  # it has the same branches
+    return found.dispatched() if found.is_as_stable_as(state) else None
 
 
-def _tied(state: State, case: Case) -> Network:
+def _tied(state: State) -> Network:
     """Return the network in which each slack is a PV bus, stiffly tied to a new slack.
 
     While a tie's angle is held at zero it carries nothing, so the old slack keeps to its dispatch.
     """
-    slacks, own = state.slacks, case.generators
+    case, slacks, own = state.case, state.slacks, state.case.generators
     ids = case.buses.id.max() + 1 + np.arange(len(slacks))
     x = 1 / (_STIFFNESS * np.abs(state.network.ybus.diagonal()[slacks]))
     sources = replace(rows_of(own, np.flatnonzero(state.generator_types == SLACK)), bus=ids)
@@ -104,6 +112,18 @@ def _tied(state: State, case: Case) -> Network:
     tied = with_rows(freed, [empty_buses(case, slacks, ids, SLACK)], [ties])
     generators = Generators.from_matrix(np.vstack([own.to_matrix(), sources.to_matrix()]))
     return build_network(replace(tied, generators=generators))
+
+
+def _changed(tied: Network, state: State, case: Case) -> Network:
+    """Give the state's tied network the data of a case, which is far quicker than building it."""
+    load, generation, ybus = tied.load.copy(), tied.generation.copy(), tied.ybus
+    load[: len(case.buses)] = (case.buses.pd + 1j * case.buses.qd) / case.base_mva
+    generation.real[state.network.generator_buses] = case.generators.pg / case.base_mva
+    if case.branches is not state.case.branches:
+        own, count = tied.branches, len(case.branches)
+        ports = np.concatenate([branch_ports(case.branches, own.rows[:count]), own.ports[count:]])
+        ybus = admittance_matrix(own.start, own.end, ports, tied.bus_shunts)
+    return replace(tied, load=load, generation=generation, ybus=ybus)
 
 
 def _with_the_ties(state: State) -> Phasors:

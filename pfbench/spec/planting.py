@@ -11,6 +11,7 @@ from pfbench.planting import equipment, stresses
 from pfbench.planting.planted import Planted
 from pfbench.planting.q_limits import with_q_limits
 from pfbench.planting.state import State
+from pfbench.planting.walking import polished
 from pfbench.spec.base import Count, Model, Positive
 from pfbench.spec.conditions import number
 from pfbench.wording import counted
@@ -77,7 +78,7 @@ class Planting(Model):
             state = stresses.after_outages(state, self.outages, random("outages"))
         if self.load_step:
             state = stresses.after_a_load_step(state, self.load_step, random("load_step"))
-        at_limit = np.zeros(len(state.v), np.int64)
+        state, at_limit = polished(state), np.zeros(len(state.v), np.int64)
         if limits := self.q_limits:
             state, at_limit = with_q_limits(state, limits.held, limits.narrow, random("q_limits"))
         return Planted(state.forgotten(before), state.v, at_limit)

@@ -7,6 +7,7 @@ seed. No solver is run here, so no problem is chosen by how a method does on it.
 
 import copy
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import cycle, islice
 from typing import Any, NamedTuple
 
@@ -97,16 +98,21 @@ def _weak_slack(draw: _Draw) -> Keys:
 
 
 def _compound(draw: _Draw) -> Keys:
-    slack = {"slack": "moved"} if draw.number % 2 else {}
-    return draw.planted(capacitors=0.1, **slack, transfer=draw.short_of_one(0.3, 0.01))
+    return draw.planted(
+        capacitors=draw.between(0.05, 0.2),
+        rx=draw.between(1.5, 6),
+        phase_shifters=_shifters(draw),
+        slack="weak",
+        transfer=draw.short_of_one(0.3, 0.01),
+    )
 
 
-def _rx(draw: _Draw) -> Keys:
-    return draw.planted(rx=draw.graded(3, 30), load=draw.between(0.5, 0.98))
+def _rx(draw: _Draw, **slack: str) -> Keys:
+    return draw.planted(rx=draw.graded(3, 30), **slack, load=draw.between(0.5, 0.98))
 
 
-def _limit(draw: _Draw) -> Keys:
-    return draw.planted(load=draw.short_of_one(0.01, 1e-5))
+def _limit(draw: _Draw, **slack: str) -> Keys:
+    return draw.planted(**slack, load=draw.short_of_one(0.01, 1e-5))
 
 
 def _q_limits(draw: _Draw) -> Keys:
@@ -118,11 +124,15 @@ def _q_limits(draw: _Draw) -> Keys:
 
 
 def _outages(draw: _Draw) -> Keys:
-    return draw.planted(redispatch=0.2, outages=round(draw.graded(1, 6))) | {"starts": "stored"}
+    return _warm(draw, outages=round(draw.graded(1, 6)))
 
 
 def _load_step(draw: _Draw) -> Keys:
-    return draw.planted(redispatch=0.2, load_step=draw.graded(0.01, 0.3)) | {"starts": "stored"}
+    return _warm(draw, load_step=draw.graded(0.01, 0.2))
+
+
+def _warm(draw: _Draw, **event: float) -> Keys:
+    return draw.planted(transfer=draw.between(0.2, 0.8), **event) | {"starts": "stored"}
 
 
 def _overloaded(draw: _Draw) -> Keys:
@@ -159,45 +169,52 @@ TRACKS: dict[str, Track] = {
         "Grids of 1,354 to 25,000 buses, as published and redispatched.",
         [
             Kind(_published, [*LARGE, *HUGE, LARGEST]),
-            _kind(_redispatched, 0, (LARGE, 14), (HUGE, 7)),
+            _kind(_redispatched, 0, (LARGE, 10), (HUGE, 7)),
         ],
     ),
     "structure": Track(
         "Structure",
         "Feeders under transmission, loop flows, series capacitors, breakers or a weak slack.",
         [
-            _kind(draw, 11 * number, (SMALL, 11), (LARGE, 5))
-            for number, draw in enumerate(
-                (_feeders, _loop_flows, _capacitors, _breakers, _weak_slack)
-            )
+            _kind(_feeders, 0, (SMALL, 9), (LARGE, 4)),
+            _kind(_loop_flows, 4, (SMALL, 9), (LARGE, 4)),
+            _kind(_capacitors, 8, (SMALL, 9), (LARGE, 4)),
+            _kind(_breakers, 12, (SMALL, 9), (LARGE, 4)),
+            _kind(_weak_slack, 1, (SMALL, 6), (LARGE, 10)),
         ],
     ),
     "compound": Track(
         "Compound stress",
-        "Series capacitors and a transfer near its limit, and in half of them a moved slack.",
-        [_kind(_compound, 0, (SMALL, 65), (LARGE, 22), (HUGE, 5))],
+        "Capacitors, a higher R/X, loop flows and a weak slack, with a transfer near its limit.",
+        [_kind(_compound, 0, (SMALL, 42), (LARGE, 45), (HUGE, 5))],
     ),
     "rx": Track(
         "High R/X",
         "R/X is multiplied by up to 30, and the load is then raised towards its limit.",
-        [_kind(_rx, 0, (FEEDERS, 6), (SMALL, 18), (LARGE, 8))],
+        [
+            _kind(_rx, 0, (FEEDERS, 4), (SMALL, 7), (LARGE, 4)),
+            _kind(partial(_rx, slack="weak"), 4, (SMALL, 10), (LARGE, 19)),
+        ],
     ),
     "limit": Track(
         "Near the loadability limit",
         "The load has gone 99 to 99.999 % of the way to the most that the grid can carry.",
-        [_kind(_limit, 5, (FEEDERS, 4), (SMALL, 18), (LARGE, 8), (HUGE, 2))],
+        [
+            _kind(_limit, 2, (FEEDERS, 4), (SMALL, 7), (LARGE, 4), (HUGE, 1)),
+            _kind(partial(_limit, slack="weak"), 6, (SMALL, 8), (LARGE, 11), (HUGE, 1)),
+        ],
     ),
     "qlimits": Track(
         "Q limits",
         "On meshed grids, 20 to 70 % of the generators are at a Q limit.",
-        [_kind(_q_limits, 3, (SMALL[3:], 25), (SMALL[4:], 19), (LARGE, 16))],
+        [_kind(_q_limits, 0, (SMALL[3:], 44), (LARGE, 20))],
     ),
     "warm": Track(
         "Warm starts",
         "The start is the state before some outages, or before a step of load.",
         [
-            _kind(_outages, 2, (SMALL, 11), (LARGE, 7), (HUGE, 2)),
-            _kind(_load_step, 9, (SMALL, 11), (LARGE, 7), (HUGE, 2)),
+            _kind(_outages, 2, (SMALL, 10), (LARGE, 6), (HUGE, 2)),
+            _kind(_load_step, 9, (SMALL, 10), (LARGE, 6), (HUGE, 2)),
         ],
     ),
     "none": Track(

@@ -3,7 +3,8 @@
 FEEDERS = "case33bw", "case69", "case85", "case118zh", "case136ma", "case533mt_hi"
 SMALL = (
     *("case14", "case24_ieee_rts", "case30", "case39", "case57", "case59", "case60nordic"),
-    *("case_RTS_GMLC", "case89pegase", "case118", "case_ACTIVSg200", "case300", "case_ACTIVSg500"),
+    *("case_RTS_GMLC", "case89pegase", "case118", "case145", "case_ACTIVSg200", "case300"),
+    "case_ACTIVSg500",
 )
 # Neighbours in these two lists are different grids, so that any short run of them is varied.
 LARGE = (

@@ -1,7 +1,6 @@
-"""Sets the judge beside the oracle on the standard problems.
+"""Sets the planted solutions, and the judge's limits, beside the oracle on the standard problems.
 
-`benchmarks/standard_set.py` does so for all of them. The oracle is given the changed case and the
-loading level, and does its own scaling.
+`benchmarks/standard_set.py` does so for all of them.
 """
 
 import json
@@ -28,31 +27,33 @@ def trials(experiment):
     preparer = Preparer(experiment)
     for cell in Plan(experiment):
         prepared, asked = preparer.prepare(cell), cell.problem
-        case, level = experiment.cases[cell.case], prepared.facts.loading
-        ppc = (asked.change.applied_to(case) if asked.change else case).to_ppc()
-        ppc = oracle.scaled(oracle.in_service(ppc), asked.rx.r, asked.rx.x, level, level)
+        level, ppc = prepared.facts.loading, prepared.problem.network.case.to_ppc()
+        ppc = oracle.scaled(oracle.in_service(ppc), load=level, generation=level)
         reference = prepared.problem.reference(asked.q_limits.rule)
         with np.errstate(all="ignore"):
             if not TRACKS[track_of(cell.part)].solvable:
                 yield cell.part, _without_a_solution(ppc, reference, asked)
-            elif reference is None:
-                yield cell.part, "WRONG: the judge finds no solution"
             elif asked.q_limits.enforce:
                 yield cell.part, _within_limits(ppc, reference)
             else:
-                yield (
-                    cell.part,
-                    _solved(ppc, reference, as_in_its_file=track_of(cell.part) == "flat"),
-                )
+                yield cell.part, _solved(ppc, reference)
 
 
-def _solved(ppc, reference, as_in_its_file=False):
-    v, finding = standard_oracle.operating(ppc), "the same solution, from no load"
-    if v is None and as_in_its_file:  # a weak tie can put a fold on the straight way
-        v, finding = oracle.stored(ppc).v, "the same solution, from the file's voltages"
-    if v is None:
-        return "WRONG: the oracle finds no solution"
-    return finding if abs(v - reference).max() < SAME_PU else "WRONG: the solutions differ"
+def _is_a_solution(ppc, planted):
+    v = oracle.Equations(ppc).newton(abs(planted) * np.exp(1j * np.angle(planted)), furthest=1e-5)
+    at, is_pq = ppc["gen"][:, 0].astype(int), ppc["bus"][:, 1] == 1
+    held = (abs(planted) - standard_oracle.set_points(ppc))[at[~is_pq[at]]]
+    return v is not None and abs(v - planted).max() < SAME_PU and abs(held).max() < 1e-12
+
+
+def _solved(ppc, planted):
+    """A weak slack can put a fold on the straight way, which is the only one the oracle knows."""
+    if not _is_a_solution(ppc, planted):
+        return "WRONG: it is no solution"
+    if (v := standard_oracle.operating(ppc)) is None:
+        return "a solution, but the straight way from no load ends at a fold"
+    same = abs(v - planted).max() < SAME_PU
+    return "the same solution, from no load" if same else "WRONG: no load leads to another"
 
 
 def _within_limits(ppc, reference):
@@ -61,8 +62,9 @@ def _within_limits(ppc, reference):
     sides = np.sign(sag) * (abs(sag) > 1e-9) * (ppc["bus"][:, 1] == 2)
     if standard_oracle.beyond_limits(ppc, reference) > SAME_PU:
         return "WRONG: a generator is beyond its limit"
-    finding = _solved(standard_oracle.at_limits(ppc, sides), reference)
-    return finding if finding.startswith("WRONG") else f"{finding}, and within the Q limits"
+    if not _is_a_solution(standard_oracle.at_limits(ppc, sides), reference):
+        return "WRONG: it is no solution"
+    return "a solution within the Q limits"
 
 
 def _without_a_solution(ppc, reference, asked):
