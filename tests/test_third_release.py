@@ -133,4 +133,4 @@ def test_a_run_on_version_1_is_an_ordinary_run_that_cannot_be_ranked(run):
     cells = pd.DataFrame(json.loads(printed("ranked.json"))).query("method == 'clipped'")
     solved = cells.part[cells.status == "converged"].str.startswith("noisy_").sum()
     rows = table_rows(output("table", run, "--table", "noisy"))
-    assert next(row for row in rows if row[0] == "Clipped Newton")[1].split()[0] == str(solved)
+    assert next(row for row in rows if row[0] == "Clipped Newton")[2].split()[0] == str(solved)

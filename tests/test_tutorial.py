@@ -8,6 +8,14 @@ from pathlib import Path
 
 import pytest
 from conftest import ROOT, cli
+from few_problems import few_problems, ship_made_up_results
+
+
+@pytest.fixture(autouse=True)
+def _few_problems_to_rank_on(tmp_path):
+    with few_problems(tmp_path):
+        ship_made_up_results({"NR": {"name": "nr"}})
+        yield
 
 
 def test_from_a_solver_to_a_page():

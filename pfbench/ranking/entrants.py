@@ -17,8 +17,8 @@ from pfbench.wording import counted
 
 NEWTON = {"name": "nr"}
 # Counts beyond these bounds cannot be complete. docs/ranking.md says how near honest methods come.
-_LEAST_WORK = 1.5
-_MOST_TIME_FOR_WORK = 10
+_LEAST_WORK = 2
+_MOST_TIME_FOR_WORK = 30  # Newton on SciPy's SuperLU, with all declared, reaches 20
 _LARGE_GRID = 1000
 
 
@@ -80,12 +80,15 @@ def entrants_of(named: Iterable[tuple[str, Record]], store: Store) -> list[Entra
         if (label := method.label) not in entrants:
             entrants[label] = _entrant(method, store.manifest.plugin_defaults)
             audits[label] = _Audit()
-        refused = record.status in (Status.ERROR, Status.NOT_APPLICABLE)
-        costs = record.work.rounded_work, record.cost.time_steps, record.work.factorizations
-        message = message_of(record) if refused else ""
-        entrants[label].results[problem] = Result(record.status, *costs, message)
+        entrants[label].results[problem] = _result(record)
         audits[label].add(problem, record)
     return [replace(each, uncounted=audits[label].doubt()) for label, each in entrants.items()]
+
+
+def _result(record: Record) -> Result:
+    status, work = record.status, record.work
+    message = message_of(record) if status in (Status.ERROR, Status.NOT_APPLICABLE) else ""
+    return Result(status, work.rounded_work, record.cost.time_steps, work.factorizations, message)
 
 
 class _Audit:

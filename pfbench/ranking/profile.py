@@ -36,7 +36,7 @@ def data_profile(canvas: Canvas, ranking: Ranking) -> None:
             entrant, place = own.entrant, own.places[measure]
             costs = costs_of(entrant, measure, problems)
             steps = np.unique(np.clip([1, *costs, BUDGET], 1, BUDGET))
-            line = styles[entrant] | {"marker": ""} if entrant in styles else _OTHER
+            line: Style = styles[entrant] | {"marker": ""} if entrant in styles else _OTHER
             axes.plot(steps, 100 * _within(steps, costs, shares), drawstyle="steps-post", **line)
             solved = _within(_POINTS, costs, shares)
             rows += [
@@ -46,7 +46,8 @@ def data_profile(canvas: Canvas, ranking: Ranking) -> None:
             points = np.c_[_POINTS, 100 * solved]
             if entrant in styles:
                 points = points[8 + named.index(entrant) :: 8]
-                axes.plot(*points.T, **styles[entrant] | {"linestyle": ""}, zorder=3)
+                markers: Style = styles[entrant] | {"linestyle": "", "zorder": 3}
+                axes.plot(*points.T, **markers)
             else:
                 points = points[8 + place.rank % 8 :: 8]
                 canvas.legend.setdefault("The other methods", Line2D([], [], **_OTHER))

@@ -138,6 +138,7 @@ class Ranking:
             return sorted(
                 rows, key=lambda s: (len(s.wrong), -len(s.stopped), s.median("time") or 0)
             )
+        rows.sort(key=lambda s: -len(s.solved))  # this orders the rows that tie
         shares = weights_of(scored)
         for measure in MEASURES:
             ranked = [row for row in rows if measure == "time" or not row.entrant.uncounted]

@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from pfbench.catalogue.names import built_in_methods
 from pfbench.driver.outcome import Status
-from pfbench.ranking.columns import Row, row_of, score
+from pfbench.ranking.columns import Figure, Row, row_of, score
 from pfbench.ranking.commands import repeating_command
 from pfbench.ranking.entrants import Entrant
 from pfbench.ranking.in_words import findings_in_words, no_score
@@ -30,7 +30,7 @@ CSV_COLUMNS = (
 )
 _OURS = "°"
 _OURS_NOTE = f"{_OURS} pfbench's own method, which was developed on these grids."
-_BRIEF_LEGEND = "Rank and score are by counted work. In brackets is a rank's 95 % interval."
+_BRIEF_LEGEND = "Rank and score are by counted work, if known. Brackets hold 95 % intervals."
 _LEGEND = (
     "A solved problem scores from 1, at the cost of one Newton step, down to 0 at 100, and all "
     "tracks weigh the same. “Rank” and “Score” are by counted work, which black boxes and other "
@@ -75,8 +75,9 @@ def excerpt(ranking: Ranking, *, detailed: bool = False) -> Table:
     subjects = ranking.subjects[:_MOST_OWN]
     measure = subjects[0].measure
     order = ranking.standings[OVERALL] if measure == "work" else ranking.by("time")
-    leaders = max(1, _LEADERS_BESIDE_OWN + 1 - len(subjects)) if ranking.newcomers else _LEADERS
-    wanted = {*order[:leaders], *ranking.by("time")[:1], *subjects}
+    leaders = order[: _LEADERS_BESIDE_OWN if ranking.newcomers else _LEADERS]
+    to_beat = [each for each in order if each.entrant.shipped][:1]
+    wanted = {*leaders, *to_beat, *ranking.by("time")[:1], *subjects}
     wanted.update(ranking.opponents_of(subjects[0], measure))
     rows = {each: row_of(ranking, each) for each in order if each in wanted}
     notes = [_BRIEF_LEGEND, *ours_explained([each.entrant for each in rows])]
@@ -153,19 +154,13 @@ def _table(
 def _by_track(ranking: Ranking, detailed: bool) -> Table:
     tracks = [track for track in ranking.tracks if TRACKS[track].solvable]
     rows = {
-        own: {
-            track: score(ranking.standing_of(own.entrant, track), own.measure) for track in tracks
-        }
+        own: {"Scored by": Figure(own.measure, None, lambda: ["The measure of this row's scores."])}
+        | {track: score(ranking.standing_of(own.entrant, track), own.measure) for track in tracks}
         for own in ranking.standings[OVERALL]
     }
     names = "; ".join(f"{track}: {TRACKS[track].title}" for track in tracks)
     notes = [f"The score on each track. The tracks are {names}.", *_footnotes(ranking)]
-    table = _table(ranking, "tracks", "By track", rows, notes, detailed)
-    return replace(
-        table,
-        header=[*table.header, "Scored by"],
-        rows=[[*row, own.measure] for row, own in zip(table.rows, rows, strict=True)],
-    )
+    return _table(ranking, "tracks", "By track", rows, notes, detailed)
 
 
 def failures_of(ranking: Ranking, entrant: Entrant) -> list[tuple[str, int]]:

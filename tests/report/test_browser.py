@@ -9,7 +9,8 @@ from pathlib import Path
 from unittest import mock
 
 import pytest
-from conftest import DATA, cli
+from conftest import cli
+from few_problems import few_problems, ship_made_up_results
 
 import pfbench
 
@@ -48,7 +49,30 @@ import pfbench
 def broken(problem):
     raise ValueError('{HOSTILE}')
 """
-OWN = "Clipped Newton"  # the plug-in that the third release ranked
+OWN = "Halved Newton"
+RANKED = f"""
+import pfbench
+
+@pfbench.method("halved", label={OWN!r})
+def halved(eq, x):
+    if len(eq.sbus) % 2:
+        raise ValueError({HOSTILE!r})
+    while True:
+        yield (x := x + eq.newton_step(x) / 2)
+"""
+SHIPPED = {
+    "Robust": {"name": "robust"},
+    **{label: {"name": label.lower().replace(" ", "")} for label in ("Scheme 1", "Scheme 2")},
+    **{label: {"name": label.lower()} for label in ("NR", "GS", "Heun", "LM")},
+    "MATPOWER (current, Cartesian)": {"name": "matpower", "algorithm": "current_cartesian"},
+    "lightsim2grid": {"name": "lightsim2grid"},
+    "lightsim2grid (DC start, capped)": {
+        "name": "lightsim2grid",
+        "initializer": "dc",
+        "scaling": "max_voltage_change",
+    },
+    **{f"Chord {k}": {"name": "nr", "reuse": k} for k in range(2, 42)},
+}
 PHONE = {"width": 360, "height": 640}
 # Whether the corners of an element are in the window, with nothing in front of them.
 IS_UNCOVERED = """(node) => {
@@ -83,22 +107,17 @@ def address_of(*run):
 
 def address_without_figures(*run):
     """Figures take long to draw."""
-    with mock.patch("pfbench.cli.report_page.pictures", return_value=[]):
+    with mock.patch("pfbench.cli.report_page.pictures_of", return_value=[]):
         return address_of(*run)
 
 
 @pytest.fixture(scope="module")
 def ranking_address(tmp_path_factory):
-    """The page of a stored ranking, in which the plug-in's run on one problem is made an error."""
-    with chdir(tmp_path_factory.mktemp("page")):
-        shutil.unpack_archive(DATA / "release3" / "stores.tar.xz", filter="data")
-        cells = Path("ranked/cells.jsonl")
-        lines = list(map(json.loads, cells.read_text("utf-8").splitlines()))
-        next(line for line in lines if line["method"] == "clipped").update(
-            status="error", detail=f"clipped: ValueError: {HOSTILE}"
-        )
-        cells.write_text("".join(f"{json.dumps(line)}\n" for line in lines), "utf-8")
-        Path("ranked/resolved_spec.yaml").unlink()  # or its table files would be remade
+    """The page of a plug-in that fails on some problems, among fifty made-up methods."""
+    with chdir(tmp_path_factory.mktemp("page")), few_problems("."):
+        ship_made_up_results(SHIPPED)
+        Path("mine.py").write_text(RANKED, encoding="utf-8")
+        assert cli("rank", "mine.py", "--out", "ranked").exit_code == 0
         return address_without_figures("ranked")
 
 
@@ -188,7 +207,7 @@ def test_rows_are_chosen_by_their_exact_names(ranking):
         "Scheme 1": {"Scheme 1"},
         "scheme": {"Scheme 1", "Scheme 2"},
         "nr": {"NR"},
-        "robust, Heun,": {"Robust ↺°", "Heun"},
+        "robust, Heun,": {"Robust °", "Heun"},
         "LM, MATPOWER (current, Cartesian)": {"LM", "MATPOWER (current, Cartesian)"},
         "no such method": set(),
     }.items():
@@ -198,10 +217,10 @@ def test_rows_are_chosen_by_their_exact_names(ranking):
     overall.locator("summary").click()
     for name in "NR", "GS":
         overall.get_by_label(name, exact=True).check()
-    assert methods_of(overall) == ["NR", "GS"]
+    assert sorted(methods_of(overall)) == ["GS", "NR"]
     assert overall.locator("output").inner_text().startswith("2 of ")
     overall.get_by_text("Use in every table").click()
-    assert methods_of(tracks) == ["NR", "GS"]
+    assert sorted(methods_of(tracks)) == ["GS", "NR"]
     assert OWN in methods_of(table_of(ranking, "Failures"))  # it has neither, so it stays whole
     overall.get_by_text("Show all").click()
     assert ranking.locator("tr[hidden]").count() == 0
@@ -220,14 +239,14 @@ def test_the_focus_is_never_behind_what_stays_put(ranking):
 def test_a_rankings_entries_have_details_and_its_key_has_every_method(ranking):
     overall = table_of(ranking, "Overall")
     assert ranking.locator("section:not(:has(.of-words)) td:not([data-details])").count() == 0
-    _, solved, _, wrong, *_ = overall.locator("tr[data-name='NR'] td").all()
+    *_, solved, wrong = overall.locator("tr[data-name='NR'] td").all()
     solved.hover()
     assert re.search(rf"\n{solved.inner_text()} of \d+ reached the", ranking.inner_text("#tip"))
     wrong.hover()
     assert ranking.inner_text("#tip").count("(case") == int(wrong.inner_text()) > 0
 
     key = key_of(ranking)
-    assert {name.rstrip(" ○↺°") for name in methods_of(overall)} | {*"○↺°"} <= key.keys()
+    assert {name.rstrip(" °") for name in methods_of(overall)} | {"°"} <= key.keys()
     assert "DC power flow" in key["lightsim2grid (DC start, capped)"]
     assert "capped" in key["lightsim2grid (DC start, capped)"]
     assert "the given start" in key["lightsim2grid"]
@@ -248,9 +267,9 @@ def test_a_rankings_failures_come_early_with_messages_and_whole_commands(ranking
     titles = [title.partition(":")[0] for title in ranking.locator("section h3").all_inner_texts()]
     assert titles[:4] == ["Standing", "Errors", "Failures", "Overall"]
     failures = table_of(ranking, "Failures")
-    row = failures.locator("tr", has_text=f"ended in an error: ValueError: {HOSTILE}")
+    row = failures.locator("tr", has_text=f"ended in an error: ValueError: {HOSTILE}").first
     command = row.locator("code").inner_text()
-    assert re.fullmatch(r"pfbench rank \S+\.py:clipped --problem flat_\d+", command)
+    assert re.fullmatch(r"pfbench rank \S+\.py:halved --problem [a-z]+_\d+", command)
     ranking.context.grant_permissions(["clipboard-read", "clipboard-write"])
     row.get_by_text("Copy").click()
     row.get_by_text("Copied").wait_for()
