@@ -47,8 +47,8 @@ class Jacobian(BlockMatrix):
         """Return `self.transposed_times(vector)`."""
         return self._times(vector, transposed=True)
 
-    def shifted(self, mu: float) -> "Jacobian":
-        """Return this matrix + μI."""
+    def shifted(self, mu: float | Vector) -> "Jacobian":
+        """Return this matrix + μI, or with a vector μ added to its diagonal."""
         return self._with(BlockMatrix.shifted(self, mu).values)
 
     def uncounted(self) -> BlockMatrix:

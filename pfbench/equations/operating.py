@@ -52,18 +52,24 @@ def highest_allowed(network: Network) -> float:
 
 def is_too_high(network: Network, v: Phasors) -> bool:
     high = np.abs(v) > highest_allowed(network)
-    return bool(high.any() and (high & ~_open_windings(network)).any())
+    return bool(high.any() and (high & ~_mere_nodes(network)).any())
 
 
-def _open_windings(network: Network) -> Mask:
-    """Mark the dead ends with no power behind an odd tap, whose voltage in p.u. means nothing."""
-    own, size = network.branches, len(network)
+def _mere_nodes(network: Network) -> Mask:
+    """Mark the buses with no power whose voltage in p.u. no operator looks at.
+
+    They are the dead ends behind an odd tap, and the points between a series capacitor and its line.
+    """
+    own, table, size = network.branches, network.case.branches, len(network)
     ends = np.append(own.start, own.end)
-    is_odd = np.abs(network.case.branches.ratio[own.rows] - 1) > _ODD_TAP
-    alone = (np.bincount(ends, minlength=size) == 1) & (
-        np.bincount(ends, np.tile(is_odd, 2), size) > 0
-    )
-    return alone & (network.types == PQ) & (network.injection == 0)
+
+    def count_of(branches: Mask) -> Vector:
+        return np.bincount(ends, np.tile(branches, 2), size)
+
+    degree = np.bincount(ends, minlength=size)
+    is_open_winding = (degree == 1) & (count_of(np.abs(table.ratio[own.rows] - 1) > _ODD_TAP) > 0)
+    is_within_a_line = (degree == 2) & (count_of(table.x[own.rows] < 0) == 1)
+    return (is_open_winding | is_within_a_line) & (network.types == PQ) & (network.injection == 0)
 
 
 def solution(legs: Legs) -> Phasors | None:

@@ -69,10 +69,11 @@ class BlockMatrix:
             _product(rows, columns, self.values, self.slots, size, transposed, vector, product)
         return product
 
-    def shifted(self, mu: float) -> "BlockMatrix":
-        """Return this matrix + μI."""
-        values = self.values.copy()
-        _shift(values.reshape(len(values), -1), self.pattern.diagonal, self.slots, float(mu))
+    def shifted(self, mu: float | Vector) -> "BlockMatrix":
+        """Return this matrix + μI, or with a vector μ added to its diagonal."""
+        values, size = self.values.copy(), len(self.slots)
+        shifts = as_vector(mu, size) if np.ndim(mu) else np.full(size, float(mu))
+        _shift(values.reshape(len(values), -1), self.pattern.diagonal, self.slots, shifts)
         return BlockMatrix(self.pattern, values, self.slots)
 
     def to_scipy(self) -> sparse.csc_array:
@@ -170,12 +171,12 @@ def _layout(
 
 
 @borrowing
-def _shift(values: Vector, diagonal: Indices, slots: Indices, mu: float) -> None:
-    for slot in slots:
+def _shift(values: Vector, diagonal: Indices, slots: Indices, shifts: Vector) -> None:
+    for k, slot in enumerate(slots):
         if values.shape[1] == 1:
-            values[diagonal[slot], 0] += mu
+            values[diagonal[slot], 0] += shifts[k]
         else:
-            values[diagonal[slot >> 1], 3 * (slot & 1)] += mu
+            values[diagonal[slot >> 1], 3 * (slot & 1)] += shifts[k]
 
 
 @borrowing
