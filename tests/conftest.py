@@ -17,6 +17,8 @@ from pfbench.bench.machine import library_versions
 from pfbench.bench.reuse import CellIndex, Ledger
 from pfbench.cli.main import main
 from pfbench.driver.outcome import Status
+from pfbench.formats import matpower
+from pfbench.formats.locate import find_case
 from pfbench.grid.network import build_network
 from pfbench.peers.optional import shortfall
 from pfbench.report.figures.canvas import Canvas
@@ -55,6 +57,7 @@ LONGEST_FIRST = [
     "contingency/test_contingency.py",
     "test_released.py",
     "test_packaging.py",
+    "ranking/test_gaming.py",
     "spec/test_spec.py",
     "test_third_release.py",
     "runs/test_store.py",
@@ -66,6 +69,8 @@ LONGEST_FIRST = [
     "report/test_browser.py",
     "catalogue/test_matlab_solvers.py",
     "judge/test_standard_set.py",
+    "driver/test_budget.py",
+    "planting/test_planting.py",
     "cli/test_terminal.py",
     "formats/test_pandapower_indices.py",
     "api/test_functions.py",
@@ -129,6 +134,23 @@ def altered(record, **columns):
 
 def cli(*arguments):
     return CliRunner().invoke(main, [str(argument) for argument in arguments])
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _large_cases_read_once():
+    """Share MATPOWER's large cases, which are immutable, between the tests of a process."""
+    read, folder, known = matpower.read_matpower, find_case("case9").parent, {}
+
+    def read_once(path, base_mva, read_other):
+        if path.parent != folder or path.stat().st_size < 100_000:
+            return read(path, base_mva, read_other)
+        if (path, base_mva) not in known:
+            known[path, base_mva] = read(path, base_mva, read_other)
+        return known[path, base_mva]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(matpower, "read_matpower", read_once)
+        yield
 
 
 @pytest.fixture(autouse=True)

@@ -8,6 +8,7 @@ import time
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 
+import dask
 import psutil
 import pytest
 from conftest import cli, rows_of
@@ -147,22 +148,25 @@ from pfbench.methods.newton import nr
 @pfbench.method("deadly")
 def deadly(eq, x):
     count = pathlib.Path(COUNT)
-    if len(count.read_bytes()) < 4:
-        count.write_bytes(count.read_bytes() + b"x")
+    if not count.read_bytes():
+        count.write_bytes(b"x")
         next(p for p in psutil.Process().parents() if "spawn" in str(p.cmdline())).kill()
         os._exit(0)
     yield from nr(eq, x)
 """
 
 
-def test_a_cluster_outlives_four_lost_workers_and_tells_its_own_versions(write, monkeypatch):
+def test_a_cluster_outlives_what_dask_gives_up_and_tells_its_own_versions(write, monkeypatch):
     write("deadly.py", DEADLY.replace("COUNT", repr(str(count := write("count", "")))))
     spec = write("spec.yaml", "cases: [case9]\nmethods: [deadly.py]\nrepeats: 1")
     monkeypatch.setattr(runner, "listed_versions", lambda: "a client with other versions")
-    with LocalCluster(n_workers=1, threads_per_worker=1, **LOOPBACK) as cluster:
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),  # usually 3 lost workers
+        LocalCluster(n_workers=1, threads_per_worker=1, **LOOPBACK) as cluster,
+    ):
         results = pfbench.run(spec, scheduler=cluster.scheduler_address)
     (cell,) = results.to_frame().itertuples()
-    assert (cell.status, count.read_bytes()) == ("converged", b"xxxx")
+    assert (cell.status, count.read_bytes()) == ("converged", b"x")
     assert f"Cluster workers ran with pfbench {pfbench.__version__}" in results.tables()
     assert "numba" in cell.libraries
 
@@ -170,6 +174,8 @@ def test_a_cluster_outlives_four_lost_workers_and_tells_its_own_versions(write, 
 def test_a_killed_client_leaves_no_process_on_the_workers(write):
     write("spec.yaml", SPEC + "\nstarts: {perturbed: {sigma: 0.01, draws: 100000}}\nrepeats: 1")
     with LocalCluster(n_workers=1, threads_per_worker=1, **LOOPBACK) as cluster:
+        with cluster.get_client() as admin:
+            admin.run(exec, "from pfbench.bench.execution import cluster as c; c._IDLE_SECONDS = 1")
         command = ["run", "spec.yaml", "--out", "out", "--scheduler", cluster.scheduler_address]
         client = subprocess.Popen([sys.executable, "-m", "pfbench", *command])
         cells, worker = Path("out/cells.jsonl"), psutil.Process(cluster.workers[0].pid)

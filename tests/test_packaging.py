@@ -9,15 +9,18 @@ from pathlib import Path
 
 from conftest import ROOT
 
-PAPERS = "from pfbench.reproduce.papers import bundled_papers; print(*bundled_papers())"
+HOME_AND_PAPERS = """
+from pfbench.reproduce import papers
+print(papers.__file__, *papers.bundled_papers(), sep="\\n")
+"""
 
 
 def lend_compiled_kernels(package):
-    """Spare the wheel a compilation. numba uses its cache if the source's size and time agree."""
+    """Spare the wheel a compilation. A cache serves if the source's size and time agree."""
     for source in (ROOT / "pfbench").rglob("*.py"):
         if (copy := package / source.relative_to(ROOT / "pfbench")).exists():
             shutil.copystat(source, copy)
-            for cached in (source.parent / "__pycache__").glob(f"{source.stem}.*.nb[ic]"):
+            for cached in (source.parent / "__pycache__").glob(f"{source.stem}.*"):
                 (copy.parent / "__pycache__").mkdir(exist_ok=True)
                 shutil.copy(cached, copy.parent / "__pycache__")
     compileall.compile_dir(package, quiet=1)
@@ -36,15 +39,15 @@ def test_the_wheel_works_by_name_outside_a_checkout(tmp_path):
         command = [sys.executable, *arguments]
         return subprocess.check_output(command, env=environment, encoding="utf-8")
 
-    assert installed("-c", "import pfbench; print(pfbench.__file__)").startswith(str(tmp_path))
+    home, *papers = installed("-c", HOME_AND_PAPERS).splitlines()
+    assert (home.startswith(str(tmp_path)), "lm-ill" in papers) == (True, True)
     printed = installed("-m", "pfbench", "run", "ill_conditioned", "--repeats", "1")
     assert "Table 5: ill-conditioned systems" in printed
     assert installed("-m", "pfbench", "table") == printed
     page = Path(installed("-m", "pfbench", "report").strip()).read_text(encoding="utf-8")
     for asset in "report.css", "report.js":
         assert (ROOT / "pfbench/report/page" / asset).read_text(encoding="utf-8") in page
-    assert "| Robust" in installed("-m", "pfbench", "rank")
-    assert "lm-ill" in installed("-c", PAPERS)
+    assert "| NR " in installed("-m", "pfbench", "rank")
     shutil.copytree(ROOT / "examples" / "dynamic_homotopy", "elsewhere")
     scored = installed("-m", "pfbench", "reproduce", "elsewhere/paper.yaml", "--format", "csv")
     rows = list(csv.DictReader(scored.splitlines()))

@@ -48,6 +48,7 @@ CHOICES = {
         *({"shifted_zones": {"count": 1, "degrees": degrees}} for degrees in (30, 60)),
         *({"added_generators": {"count": 1, "p": 0.1, "q": q}} for q in (0.1, 0.2)),
         {"shared_slack": True},
+        *({"planted": {"redispatch": share}} for share in (0.1, 0.2)),
     ],
     "rx_scalings": [{"r": 1}, {"r": 2}, {"x": 0.5}, {"r": 2, "x": 0.5}],
     "loading_levels": [
@@ -88,11 +89,12 @@ CHOICES = {
         ),
     ],
     "max_iterations": [500, 50],
+    "budget": [None, 50],
     "repeats": ["auto", 3],
     "timeout": [60, 6],
     "measure": [[], ["warm"]],
 }
-PROCEDURE = ("max_iterations", "repeats", "timeout", "measure")
+PROCEDURE = ("max_iterations", "budget", "repeats", "timeout", "measure")
 generated = settings(suppress_health_check=list(HealthCheck))
 
 
@@ -148,14 +150,16 @@ def test_the_choices_vary_every_key_of_a_spec():
 @pytest.mark.parametrize("key", CHOICES)
 def test_cells_that_differ_in_any_one_key_are_neither_reused_nor_paired(key):
     plans = [plan_of(as_part(FIRST | {key: k})) for k in range(len(CHOICES[key]))]
-    runs = [(plan, stored(plan)) for plan in plans]
-    for (_, first), (plan, second) in combinations(runs, 2):
-        records, others = list(first.records()), list(second.records())
-        index = CellIndex(plan, library_versions())
-        assert not any(Ledger(index, [], [].append).take_over(r, first, index) for r in records)
+    stores = [stored(plan) for plan in plans]
+    indexes = [CellIndex(plan, library_versions()) for plan in plans]
+    runs = [list(store.records()) for store in stores]
+    for number, records in enumerate(runs):
+        write_baseline(Path(f"baseline{number}.json"), records)
+    for first, second in combinations(range(len(plans)), 2):
+        records, others, store, index = runs[first], runs[second], stores[first], indexes[second]
+        assert not any(Ledger(index, [], [].append).take_over(r, store, index) for r in records)
         assert key in PROCEDURE or compare(records, others, None).outcomes == 0
-        write_baseline(Path("baseline.json"), records)
-        expected = read_baseline(Path("baseline.json"), others)
+        expected = read_baseline(Path(f"baseline{first}.json"), others)
         assert key in PROCEDURE or compare(expected, others, None, same_spec=True).outcomes == 0
 
 

@@ -58,20 +58,22 @@ def assert_same(states, column, solution, loading):
 
 @pytest.mark.parametrize("name", ["case118", "case300", "case89pegase"])
 @pytest.mark.parametrize(
-    ("kind", "update"), [("dc", "fastest"), ("ac", "fastest"), ("ac", "compensation")]
+    ("kind", "updates"), [("dc", ["fastest"]), ("ac", ["fastest", "compensation"])]
 )
-def test_every_outage_equals_a_solve_without_the_branch(name, kind, update):
-    model = model_of(ppc := rated(name), kind, update=update)
+def test_every_outage_equals_a_solve_without_the_branch(name, kind, updates):
+    ppc = rated(name)
+    models = [model_of(ppc, kind, update=update) for update in updates]
     rows = check_contingencies(ppc, "dc").contingencies
     changes = {row["branch"] - 1: row["delta_pi"] for row in rows}
-    outages = np.flatnonzero(~splits(model.network, all_outages(model.elements)))
-    states, base = model.after(outages[:, None]), model.base().loading
-    assert states.full_solve.mean() < 0.1
+    outages = np.flatnonzero(~splits(models[0].network, all_outages(models[0].elements)))
+    found, base = [model.after(outages[:, None]) for model in models], models[0].base().loading
+    assert max(states.full_solve.mean() for states in found) < 0.1
     for column, outage in enumerate(outages):
         solution, loading = solved_from_scratch(ppc, kind, [outage])
-        assert states.solved[column] == bool(solution.branches), outage
-        if states.solved[column]:
-            assert_same(states, column, solution, loading)
+        for states in found:
+            assert states.solved[column] == bool(solution.branches), outage
+            if states.solved[column]:
+                assert_same(states, column, solution, loading)
         if kind == "dc":
             assert changes[outage] == pytest.approx((loading**2).sum() - (base**2).sum(), abs=1e-7)
 

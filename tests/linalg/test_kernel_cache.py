@@ -156,10 +156,9 @@ CHANGES_IN_NUMBA = {
 @pytest.mark.parametrize("change", CHANGES_IN_NUMBA)
 def test_a_changed_numba_costs_a_note_and_never_gives_a_stale_kernel(write, change):
     write("program.py", SIMPLE.format(change=CHANGES_IN_NUMBA[change]))
-    for value in "1", "2":
-        write("settings.py", f"MARGIN = {value}")
-        printed, notes = run("program.py")
-        assert printed == [value]
-        assert notes.startswith("note: compiled code cannot be kept, since the cache of numba")
-        assert notes.count("\n") == 1
-    assert not list(Path("cache").rglob("*.nbc"))
+    write("settings.py", "MARGIN = 7")
+    printed, notes = run("program.py")
+    assert printed == ["7"]
+    assert notes.startswith("note: compiled code cannot be kept, since the cache of numba")
+    assert notes.count("\n") == 1
+    assert not list(Path().rglob("*.nbc"))  # so there is nothing that could go stale
