@@ -3,9 +3,10 @@ BASE ?= main
 VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet
-WHEELS := $(PIP) --no-compile --only-binary :all:
+WHEELS ?= $(PIP) --no-compile --only-binary :all:
 PFBENCH := $(VENV)/.pfbench
 INSTALLED := $(VENV)/.installed
+COMPILED := $(VENV)/.compiled
 
 .PHONY: demo install test lint check regress published leaderboard benchmark clean
 
@@ -17,12 +18,11 @@ $(PFBENCH): pyproject.toml
 	$(PIP) --editable .
 	touch $@
 
-install: $(INSTALLED)  ## add the tools for development, and each peer that has a wheel here
+install: $(COMPILED)  ## add the tools for development, and each peer that has a wheel here
 
 # A peer with no wheel for this Python or processor is left out, and its tests are skipped.
-# pip would compile bytecode on one core, and nearly half of it for the libraries' own tests.
 $(INSTALLED): pyproject.toml
-	$(PYTHON) -m venv $(VENV)
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	$(WHEELS) --editable ".[dev,peers,klu,p3s,rustpower,open-load-flow]" 2> /dev/null || { \
 		$(PIP) --no-compile --editable ".[dev]" && \
 		for peer in lightsim2grid pandapower power-grid-model klu p3s rustpower open-load-flow; do \
@@ -30,12 +30,16 @@ $(INSTALLED): pyproject.toml
 		done; }
 	-$(WHEELS) --no-deps "parallel-pandapower-solver>=1.2.1,<1.3; python_version >= '3.12'"
 	-$(WHEELS) --no-deps pypsa  # for its tables of types
-	-$(BIN)/python -m compileall -qq -j 0 -x /tests/ $(VENV)/lib
 	touch $(PFBENCH) $@
+
+# pip would compile bytecode on one core, and over half of it for code that the tests never import.
+$(COMPILED): $(INSTALLED)
+	-$(BIN)/python -m compileall -qq -j 0 -x '/(tests|mypy|mypyc|setuptools|debugpy|lexers)/' $(VENV)/lib
+	touch $@
 
 # The tests start hundreds of processes. Where PYTHONDONTWRITEBYTECODE is set, as in many containers,
 # each would compile pfbench's source again.
-test: $(INSTALLED)
+test: $(COMPILED)
 	$(BIN)/python -m compileall -q pfbench
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
