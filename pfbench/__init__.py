@@ -20,7 +20,9 @@ if TYPE_CHECKING:
     from pfbench.equations.base import Equations
     from pfbench.formats.load import load_case
     from pfbench.grid.case import Case
-    from pfbench.methods.robust.q_limits import search_q_limits
+    from pfbench.searches.loading import raise_the_load
+    from pfbench.searches.operating_check import looks_operating
+    from pfbench.searches.q_limits import search_q_limits
 
 __version__ = "0.2.0"
 
@@ -40,8 +42,10 @@ __all__ = [
     "black_box",
     "load_case",
     "load_results",
+    "looks_operating",
     "method",
     "prepare",
+    "raise_the_load",
     "run",
     "search_q_limits",
     "solve",
@@ -52,7 +56,9 @@ _HOMES = {
     "Answer": "driver.external",
     "Case": "grid.case",
     "EndedRounds": "driver.ended_rounds",
-    "search_q_limits": "methods.robust.q_limits",
+    "search_q_limits": "searches.q_limits",
+    "looks_operating": "searches.operating_check",
+    "raise_the_load": "searches.loading",
     "Equations": "equations.base",
     "PowerFlow": "driver.external",
     "black_box": "driver.method",

@@ -10,9 +10,9 @@ import re
 import pytest
 from conftest import ROOT
 
-LAYERS = "errors arrays startup wording files grid formats linalg equations planting driver batch"
-LAYERS += " methods judge contingency peers catalogue spec runs bench report ranking reproduce"
-LAYERS += " regression api cli"
+LAYERS = "errors arrays startup wording files grid formats linalg equations planting driver"
+LAYERS += " searches batch methods judge contingency peers catalogue spec runs bench report"
+LAYERS += " ranking reproduce regression api cli"
 RANK = {name: position for position, name in enumerate(LAYERS.split())}
 PACKAGE = ROOT / "pfbench"
 MODULES = {

@@ -62,7 +62,7 @@ class Rounds:
         """Return whether the rounds found no state, or were free to choose and chose a far one."""
         if not (self.rule.release and ended.found_a_state):
             return ended.found_nothing
-        return bool(np.abs(self._drift(ended)).max() > _NEAR_PU)
+        return bool(np.abs(self.drift(ended)).max() > _NEAR_PU)
 
     def from_a_state(self, ended: Outcome, state: Choice, accept: Round, solve: Round) -> Outcome:
         """Go on from a state that is valid but for the slack's limits, and keep the nearer result.
@@ -74,12 +74,12 @@ class Rounds:
         if outcome.found_nothing or (
             outcome.found_a_state
             and ended.found_a_state
-            and np.linalg.norm(self._drift(ended)) <= np.linalg.norm(self._drift(outcome))
+            and np.linalg.norm(self.drift(ended)) <= np.linalg.norm(self.drift(outcome))
         ):
             return replace(outcome.ending_as(ended), released=ended.released)
         return self._at_the_original_angles(outcome)
 
-    def _drift(self, outcome: Outcome) -> Vector:
+    def drift(self, outcome: Outcome) -> Vector:
         """Return how far each generator that is at a limit is above its set-point."""
         return (np.abs(outcome.voltages) - outcome.network.v_set) * (outcome.network.at_limit != 0)
 

@@ -58,7 +58,7 @@ def is_too_high(network: Network, v: Phasors) -> bool:
 def _mere_nodes(network: Network) -> Mask:
     """Mark the buses with no power whose voltage in p.u. no operator looks at.
 
-    They are the dead ends behind an odd tap, and the points between a series capacitor and its line.
+    They are dead ends behind an odd tap, and points between a series capacitor and its line.
     """
     own, table, size = network.branches, network.case.branches, len(network)
     ends = np.append(own.start, own.end)

@@ -1,17 +1,17 @@
-"""Tries the cheapest stage first, and the given start before one of its own."""
+"""The method `robust`: anchored Newton-Broyden steps from a good start.
+
+This folder uses nothing of pfbench's but its public names, so a copy of it runs as a plug-in.
+"""
 
 from collections.abc import Iterator
-
-import numpy as np
 
 from pfbench.arrays import Vector
 from pfbench.driver.method import method
 from pfbench.equations.base import Equations
-from pfbench.equations.linear import unloaded_angles
-from pfbench.grid.case import SLACK
-from pfbench.methods.robust.loading import by_raising_the_load
-from pfbench.methods.robust.q_limits import search_q_limits
-from pfbench.methods.robust.stages import anchored, newton
+from pfbench.methods.robust.descent import descend
+from pfbench.methods.robust.start import is_near_a_solution, linear_start
+from pfbench.searches.loading import raise_the_load
+from pfbench.searches.q_limits import search_q_limits
 
 
 @method(
@@ -22,21 +22,15 @@ from pfbench.methods.robust.stages import anchored, newton
     after_rounds=search_q_limits,
 )
 def robust(eq: Equations, x: Vector) -> Iterator[Vector]:
-    """Newton, then safer stages, to the operating solution or the load that can be served."""
+    """Anchored Newton-Broyden steps, to the operating solution or the load that can be served."""
+    follows_a_round = eq.in_rounds and bool(eq.network.at_limit.any())
     eq.report(restarts=0)
-    yield from newton(eq, x)
-    yield from anchored(eq, x)
+    if is_near_a_solution(eq, x):
+        yield from descend(eq, x, may_anchor=False, strict=not follows_a_round)
+        if follows_a_round:  # these bus types are probably wrong, and others are cheap to try
+            return
     eq.report(restarts=1)
-    own = _own_start(eq, x)
-    if np.abs(own - x).max() > 1e-9:
-        yield from anchored(eq, own)
-    yield from by_raising_the_load(eq, own)
-
-
-def _own_start(eq: Equations, x: Vector) -> Vector:
-    """Return a start that is flat but for the phase shifts. Only slack angles are read from x."""
-    network = eq.network
-    angles = unloaded_angles(network, np.angle(eq.voltages(x)), eq.workspace)[
-        network.types != SLACK
-    ]
-    return np.concatenate([angles, np.ones(len(x) - len(angles))])
+    if (own := linear_start(eq, x)) is not None:
+        yield from descend(eq, own, may_anchor=True, strict=False)
+    if not follows_a_round:
+        yield from raise_the_load(eq, x)

@@ -16,15 +16,17 @@ from pfbench.driver.outcome import Outcome, Status
 from pfbench.driver.q_limits import QRule, excess
 from pfbench.driver.rounds import Choice, Round, Rounds
 from pfbench.driver.settings import Solver
+from pfbench.equations.balance import largest_mismatch
 from pfbench.equations.base import Equations
 from pfbench.equations.continuation import Path, Steps
 from pfbench.equations.loadability import distinct_rules, solved_level
 from pfbench.equations.operating import from_no_load, is_too_high, solution
 from pfbench.grid.network import Network
 from pfbench.grid.scaling import LoadingRule, scale_loading
-from pfbench.methods.robust.loading import as_iterates, by_raising_the_load
-from pfbench.methods.robust.shortfall import Shortfall, weakest_buses
-from pfbench.methods.robust.stages import newton
+from pfbench.searches.anchored_limits import anchored_state
+from pfbench.searches.loading import as_iterates, raise_the_load
+from pfbench.searches.newton import newton
+from pfbench.searches.shortfall import Shortfall, weakest_buses
 
 _RESOLUTION = 3e-4  # of the served share
 _LEVELS = 0.9, 0.7, 0.4, 0.1, 0.01, 1e-4
@@ -33,6 +35,8 @@ _LEVELS = 0.9, 0.7, 0.4, 0.1, 0.01, 1e-4
 _JUST_BELOW = 0.96, 0.92, 0.85
 _ROUNDS_IN_A_WALK = 10  # it passes through many bus types, so it has the iterations of many rounds
 _MOST_JUMPS = 4
+_NEARLY_SOLVED_PU, _FURTHEST_PU = 1e-2, 0.07
+_MOST_SLIDES, _SLIDES_TO_IMPROVE = 20, 8
 # If the walks end below this share of the load, each further choice of bus types is only given to
 # Newton's method. To follow each of them from no load would take twenty times as long.
 _PLAINLY_OVERLOADED = 0.95
@@ -70,7 +74,7 @@ def _accept(eq: Equations, x: Vector) -> Iterator[Vector]:
 
 def _solve_a_round(eq: Equations, x: Vector) -> Iterator[Vector]:
     yield from newton(eq, x)
-    yield from by_raising_the_load(eq, x)
+    yield from raise_the_load(eq, x)
 
 
 class _Search:
@@ -80,17 +84,18 @@ class _Search:
         self._outcome, self._rounds = ended._outcome, ended._rounds
         self._workspace, self._round_by = ended._workspace, ended._round_by
         self._network, self._angles = self._rounds.original, np.angle(self._rounds.start)
-        self._exact_round = self._round(by_raising_the_load)
+        self._from_no_load = self._network, self._angles, self._workspace
+        self._exact_round = self._round(raise_the_load)
         self._quick_round, self._full_round = self._round(newton), self._round(_solve_a_round)
         self._shortfall = Shortfall("", under_q_limits=True)
 
     def run(self) -> Outcome:
-        if state := self._counted(nearest_state(self._network, self._angles, self._workspace)):
-            accept, solve = self._round(_accept), self._full_round
-            self._outcome = self._rounds.from_a_state(self._outcome, state, accept, solve)
+        self._slide()
+        if self._outcome.found_nothing:
+            self._go_on_from(self._counted(nearest_state(*self._from_no_load)))
         if not self._outcome.found_nothing:
             return self._outcome
-        walk = self._counted(within_limits(self._network, self._angles, self._workspace))
+        walk = self._counted(within_limits(*self._from_no_load))
         first = walk.choice if walk else None
         self._outcome = self._rounds.search(self._outcome, self._exact_round, first, thorough=False)
         for rule in distinct_rules(self._network):
@@ -104,6 +109,24 @@ class _Search:
         findings = self._shortfall.added_to(self._outcome.findings)
         detail = self._shortfall.in_words(self._network)
         return replace(self._outcome, status=Status.SINGULAR, detail=detail, findings=findings)
+
+    def _slide(self) -> None:
+        """Try the quick search, if the first round solved the network without its limits."""
+        ended, network = self._outcome, self._network
+        first, v = ended.earlier[0] if ended.earlier else (ended.network, ended.voltages)
+        if not largest_mismatch(first, v) < _NEARLY_SOLVED_PU:
+            return
+        furthest, tries = _FURTHEST_PU, _MOST_SLIDES
+        if ended.found_a_state:
+            furthest, tries = float(np.abs(self._rounds.drift(ended)).max()), _SLIDES_TO_IMPROVE
+        self._go_on_from(
+            self._counted(anchored_state(network, v, self._workspace, furthest, tries))
+        )
+
+    def _go_on_from(self, state: Choice | None) -> None:
+        if state:
+            accept, solve = self._round(_accept), self._full_round
+            self._outcome = self._rounds.from_a_state(self._outcome, state, accept, solve)
 
     def _round_beyond(self, served: float) -> Round:
         """Return the round in which to try other bus types, once a walk has ended at this level."""

@@ -1,4 +1,4 @@
-"""The last stage: continuation, to the operating solution or to the load that can be served."""
+"""Continuation, to the operating solution or to the load that can be served."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -14,21 +14,41 @@ from pfbench.equations.insolvability import has_no_solution
 from pfbench.equations.loadability import distinct_rules, solved_level, solved_middle_level
 from pfbench.equations.operating import Legs, from_no_load, solution
 from pfbench.grid.scaling import scale_loading
-from pfbench.methods.robust.shortfall import Shortfall, weakest_buses
-from pfbench.methods.robust.stages import newton
+from pfbench.searches.newton import newton
+from pfbench.searches.operating_check import require_polar
+from pfbench.searches.shortfall import Shortfall, weakest_buses
 
 _RESOLUTION = 1e-6  # of the served share, relative to the solved level that the search starts from
 _LIMIT_WITHIN = 1e-4  # a share is the limit if this much more is proved to have no solution
 _Result = TypeVar("_Result")
 
 
-def by_raising_the_load(eq: Equations, own: Vector) -> Iterator[Vector]:
-    """Follow the solution up from no load. If that fails, see how much load can be served.
+def raise_the_load(eq: Equations, x: Vector) -> Iterator[Vector]:
+    """Follow the solution up from no load. If that fails, report how much load can be served.
 
-    No share is sought if this solve is one round of several, since its failure proves nothing.
-    Under Q limits, `search_q_limits` finds the share afterwards.
+    This is the last resort of `robust`, and any method with `checks_answer` may use it. It takes
+    tens to hundreds of Newton steps, and ends the run. No share is sought if this solve is one
+    round of several, since its failure proves nothing.
+
+    Args:
+        eq: The method's equations, in polar form.
+        x: Any unknowns. The search does not start from them.
+
+    Yields:
+        Each of its Newton iterates.
+
+    Raises:
+        NotApplicableError: The equations are not in polar form.
+
+    Example:
+        >>> @pfbench.method("mine", coordinates=("polar",), checks_answer=True)
+        ... def mine(eq, x):
+        ...     yield from pfbench.raise_the_load(eq, x)
+        >>> round(pfbench.solve("case11_ill", mine).findings["served"], 3)
+        0.998
     """
-    slack_angles = np.angle(eq.voltages(own))
+    require_polar(eq, "raise_the_load")
+    slack_angles = np.angle(eq.voltages(x))
     legs = yield from as_iterates(eq, from_no_load(eq.network, slack_angles, eq.workspace))
     v, shortfall = solution(legs), None
     if v is None and not eq.in_rounds:

@@ -1,4 +1,4 @@
-"""What `robust` reports when it cannot solve the full load. It claims only what it has shown."""
+"""What a search reports when it cannot solve the full load. It claims only what it has shown."""
 
 import math
 from dataclasses import dataclass, replace

@@ -1,0 +1,1 @@
+"""What any method may call on: a test of a solution, and the searches for one that it missed."""
