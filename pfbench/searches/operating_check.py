@@ -5,7 +5,11 @@ import numpy as np
 from pfbench.arrays import Indices, Integers, Mask, Phasors, Vector
 from pfbench.equations.base import Equations
 from pfbench.equations.continuation import run_to_end
-from pfbench.equations.modes import has_lost_stability
+from pfbench.equations.modes import (
+    ALL_MODES_UP_TO,
+    has_lost_stability,
+    may_have_a_slow_mode_on_the_left,
+)
 from pfbench.equations.operating import from_no_load, has_the_unloaded_sign, is_too_high, solution
 from pfbench.equations.polar import step_size
 from pfbench.errors import NotApplicableError
@@ -67,8 +71,10 @@ def looks_operating(
         negative = factors.negative_pivots()
         if not (_pivots_show_no_fold(eq, v, negative) if capacitors else negative == 0):
             return False
-        if is_plain or not strict:
+        if is_plain:
             return True
+        if not strict:
+            return widest < _WIDE_ANGLE or _is_stable(eq, x, factors)
         is_normal = not capacitors or max(1 - lowest, highest - 1) < _NORMAL_BAND
         return is_normal and widest < np.pi / 2 and _responds_normally(eq, x, factors, widest)
     except ArithmeticError:
@@ -84,18 +90,26 @@ def _responds_normally(eq: Equations, x: Vector, factors: SignedFactors, widest:
     """Return whether raising every set-point together would raise every magnitude.
 
     On a lower branch some fall. By the equations' homogeneity, that sensitivity is
-    1 − 2 d ln|V| / dλ, where λ scales all injections, so it takes one solve.
-
-    Behind a weak tie, an area can be unstable in two modes that cancel in the pivots. So the
-    eigenvalues of J are checked too if a branch's angle is wide, or moves very fast with λ.
+    1 − 2 d ln|V| / dλ, where λ scales all injections, so it takes one solve. It also shows a weak
+    tie, as an angle that moves very fast with λ.
     """
-    network, is_magnitude = eq.network, eq.slots % 2 == 1
-    rise = factors.solve(network.injection.view(float)[eq.slots])
-    if not (2 * rise < x)[is_magnitude].all():
+    rise = factors.solve(eq.network.injection.view(float)[eq.slots])
+    if not (2 * rise < x)[eq.slots % 2 == 1].all():
         return False
     eq.count(sweeps=1)
     is_weak = widest > _WIDE_ANGLE or step_size(eq, x, rise)[0] > _FAST_TURN
-    return not (is_weak and has_lost_stability(network, eq.voltages(x), eq.workspace))
+    return not is_weak or _is_stable(eq, x, factors)
+
+
+def _is_stable(eq: Equations, x: Vector, factors: SignedFactors) -> bool:
+    """Return whether no area behind a weak tie is unstable, in two modes that cancel in det J.
+
+    A few solves show if the full test is needed. It always is for a small network with a capacitive
+    tie, behind which the stable modes are the ones on the left.
+    """
+    has_such_a_tie = len(x) <= ALL_MODES_UP_TO and _between_powers(eq.network).any()
+    is_doubtful = has_such_a_tie or may_have_a_slow_mode_on_the_left(eq, factors)
+    return not (is_doubtful and has_lost_stability(eq.network, eq.voltages(x), eq.workspace))
 
 
 def _pivots_show_no_fold(eq: Equations, v: Phasors, negative: int) -> bool:
@@ -108,7 +122,7 @@ def _pivots_show_no_fold(eq: Equations, v: Phasors, negative: int) -> bool:
     if not (negative % 2 or _between_powers(network).any()):
         return True
     return has_the_unloaded_sign(network, v, negative, eq.workspace) and not (
-        negative and _has_a_loaded_capacitor(network, v) and _leads_elsewhere(eq, v)
+        _has_a_loaded_capacitor(network, v) and _leads_elsewhere(eq, v)
     )
 
 

@@ -27,6 +27,7 @@ _MOST_FACTORIZATIONS, _MOST_BROYDEN_STEPS = 25, 15
 # A Broyden step must be at most this share of the one before. If all are under the second share,
 # J has changed too little for its determinant to have changed sign.
 _CONTRACTING, _CONTRACTING_FAST = 0.6, 0.5
+_WORTH_A_FACTORIZATION = 4  # Broyden steps
 
 
 def descend(eq: Equations, x: Vector, *, may_anchor: bool, strict: bool) -> Iterator[Vector]:
@@ -78,11 +79,15 @@ def _step(
 
 
 def _broyden_steps(eq: Equations, x: Vector, factors: Any, first: Vector) -> tuple[Vector, float]:
-    """Go on from a full step while the steps contract. Return x, and the worst contraction."""
+    """Go on from a full step, until a new factorisation would be the cheaper way to the tolerance.
+
+    Return x, and the worst contraction.
+    """
     steps, worst, count = np.empty((_MOST_BROYDEN_STEPS + 1, len(x))), 0.0, 0
-    steps[0] = first
-    while count < _MOST_BROYDEN_STEPS and worst < _CONTRACTING:
-        if eq.largest_mismatch(x) <= eq.tolerance:
+    steps[0], began = first, eq.largest_mismatch(x)
+    while (left := eq.largest_mismatch(x)) > eq.tolerance and worst < _CONTRACTING:
+        rate = (left / began) ** (1 / count) if count else 0.0
+        if count == _MOST_BROYDEN_STEPS or left * rate**_WORTH_A_FACTORIZATION > eq.tolerance:
             break
         count += 1
         worst = max(worst, _broyden_step(steps, count, factors.solve(eq.mismatch(x)), x))

@@ -26,11 +26,11 @@ def robust(eq: Equations, x: Vector) -> Iterator[Vector]:
     follows_a_round = eq.in_rounds and bool(eq.network.at_limit.any())
     eq.report(restarts=0)
     if is_near_a_solution(eq, x):
-        yield from descend(eq, x, may_anchor=False, strict=not follows_a_round)
+        yield from descend(eq, x, may_anchor=False, strict=True)
         if follows_a_round:  # these bus types are probably wrong, and others are cheap to try
             return
     eq.report(restarts=1)
     if (own := linear_start(eq, x)) is not None:
-        yield from descend(eq, own, may_anchor=True, strict=False)
+        yield from descend(eq, own, may_anchor=True, strict=follows_a_round)
     if not follows_a_round:
         yield from raise_the_load(eq, x)
