@@ -66,7 +66,7 @@ published: $(INSTALLED)  ## remake results/published; about half an hour on an i
 	$(BIN)/python benchmarks/publish.py $(SCRATCH) results/published
 
 leaderboard: $(INSTALLED)  ## remake the results that `pfbench rank` ships with, and their tables
-	$(BIN)/python benchmarks/leaderboard.py results/runs/leaderboard
+	$(BIN)/python benchmarks/leaderboard.py results/runs/leaderboard --fresh --jobs 2
 
 BENCHMARKS ?= against_release kernel baselines peers batches batch_peers batch_memory fastest work plugins robust judge bus_types q_limits served contingency standard_set ranking reading long_runs gate
 

@@ -13,9 +13,8 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from common import PFBENCH, Targets, process
+from common import PFBENCH, ROOT, Targets, check_out, process
 
-ROOT = Path(__file__).parent.parent
 Measure = Callable[[Path, dict[str, str]], float]
 """A function from a scratch folder and a tree's environment to seconds."""
 
@@ -76,9 +75,7 @@ ROWS: list[tuple[str, Measure, int, float]] = [
 if __name__ == "__main__":
     results, revision = Targets(), sys.argv[1] if len(sys.argv) > 1 else "38af3a8"
     with tempfile.TemporaryDirectory() as name:
-        scratch, release = Path(name), Path(name, "release")
-        subprocess.run(["git", "clone", "-q", "--no-checkout", ROOT, release], check=True)
-        subprocess.run(["git", "-C", release, "checkout", "-q", revision], check=True)
+        scratch, release = Path(name), check_out(revision, Path(name, "release"))
         trees = [{"PYTHONPATH": str(t), "OPENBLAS_NUM_THREADS": "1"} for t in (ROOT, release)]
         for tree in trees:
             subprocess.run(

@@ -6,12 +6,14 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Mapping
+from pathlib import Path
 
 from tabulate import tabulate
 from threadpoolctl import threadpool_limits
 
 from pfbench.bench.machine import describe_machine, library_versions
 
+ROOT = Path(__file__).parent.parent
 PFBENCH = [sys.executable, "-m", "pfbench"]
 
 # The peak memory of a process starts from that of its parent, which here may hold large grids. So a
@@ -50,6 +52,13 @@ def process(command: list[str], cwd: str | None = None, **environment: str) -> t
         raise SystemExit(f"failed: {' '.join(command)}")
     seconds, peak = map(float, done.stdout.split())
     return seconds, peak / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def check_out(revision: str, folder: Path) -> Path:
+    """Clone this repository into the folder, at that revision."""
+    subprocess.run(["git", "clone", "-q", "--no-checkout", ROOT, folder], check=True)
+    subprocess.run(["git", "-C", folder, "checkout", "-q", revision], check=True)
+    return folder
 
 
 class Targets:

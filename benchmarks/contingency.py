@@ -3,7 +3,6 @@
 Run it in a clone. `--quick` makes only the race on case1354pegase.
 """
 
-import subprocess
 import sys
 import tempfile
 from functools import partial
@@ -11,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from against_release import ROOT, calls
+from against_release import calls
 from best_modes import in_words, leads
-from common import PFBENCH, Targets, interleaved, process
+from common import PFBENCH, ROOT, Targets, check_out, interleaved, process
 from lightsim2grid.algorithm import AlgorithmType
 from lightsim2grid.contingencyAnalysis import ContingencyAnalysisCPP
 
@@ -77,8 +76,7 @@ def against_the_release(targets: Targets) -> None:
     """Each tree solves every nth outage in a process of its own, with the base case and set-up."""
     with tempfile.TemporaryDirectory() as scratch:
         release = Path(scratch, "release")
-        subprocess.run(["git", "clone", "-q", "--no-checkout", ROOT, release], check=True)
-        subprocess.run(["git", "-C", release, "checkout", "-q", RELEASE], check=True)
+        check_out(RELEASE, release)
         trees = [{"PYTHONPATH": str(t), "OPENBLAS_NUM_THREADS": "1"} for t in (ROOT, release)]
         for case, step in ("case_ACTIVSg10k", 3), ("case_ACTIVSg25k", 11):
             setup = EVERY_NTH.format(case=case, step=step)

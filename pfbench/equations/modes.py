@@ -38,7 +38,7 @@ def may_have_a_slow_mode_on_the_left(eq: Equations, factors: Factors) -> bool:
     """
     network, size = eq.network, len(eq.slots)
     has_power = ((network.injection != 0) | (network.types != PQ))[eq.slots // 2]
-    basis, images = np.empty((2, min(np.count_nonzero(has_power), _SCREENING_STEPS), size))
+    basis, images = np.empty((2, min(int(has_power.sum()), _SCREENING_STEPS), size))
     vector = has_power * (np.cos(np.arange(size) ** 2) + 1)
     for k in range(len(basis)):
         basis[k] = vector / np.linalg.norm(vector)

@@ -72,7 +72,7 @@ class BlockMatrix:
     def shifted(self, mu: float | Vector) -> "BlockMatrix":
         """Return this matrix + μI, or with a vector μ added to its diagonal."""
         values, size = self.values.copy(), len(self.slots)
-        shifts = as_vector(mu, size) if np.ndim(mu) else np.full(size, float(mu))
+        shifts = as_vector(np.asarray(mu), size) if np.ndim(mu) else np.full(size, float(mu))
         _shift(values.reshape(len(values), -1), self.pattern.diagonal, self.slots, shifts)
         return BlockMatrix(self.pattern, values, self.slots)
 

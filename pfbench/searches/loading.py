@@ -34,8 +34,8 @@ def raise_the_load(eq: Equations, x: Vector) -> Iterator[Vector]:
         eq: The method's equations, in polar form.
         x: Any unknowns. The search does not start from them.
 
-    Yields:
-        Each of its Newton iterates.
+    Returns:
+        A generator of its Newton iterates.
 
     Raises:
         NotApplicableError: The equations are not in polar form.

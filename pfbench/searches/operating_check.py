@@ -24,6 +24,7 @@ _PLAIN, _PLAIN_ANGLE = (0.8, 1.2), np.pi / 6  # in p.u. and radians
 _NORMAL_BAND = 0.5  # in p.u., on either side of 1; some of MATPOWER's cases operate at 0.55
 _SIZEABLE_DROP = 0.1  # in p.u., of the phasor across a branch
 _WIDE_ANGLE = np.pi / 4
+_LOWEST_NEAR_A_FOLD, _WIDEST_NEAR_A_FOLD = 0.3, np.radians(130)
 _FAST_TURN = np.pi  # in radians per unit of λ; most grids stay under 1
 _SAME_SOLUTION = 0.05  # in p.u.; it allows for an answer at a coarse tolerance
 
@@ -49,10 +50,14 @@ def looks_operating(
         NotApplicableError: The equations are not in polar form.
 
     Example:
-        >>> for _ in range(4):
-        ...     x = x + eq.newton_step(x)
-        >>> pfbench.looks_operating(eq, x)
-        True
+        >>> @pfbench.method("mine", coordinates=("polar",), checks_answer=True)
+        ... def mine(eq, x):
+        ...     while eq.largest_mismatch(x := x + eq.newton_step(x)) > eq.tolerance:
+        ...         yield x
+        ...     eq.accepted = pfbench.looks_operating(eq, x)
+        ...     yield x
+        >>> pfbench.solve("case9", mine).status
+        'converged'
     """
     require_polar(eq, "looks_operating")
     network, v = eq.network, eq.voltages(x)
@@ -74,7 +79,8 @@ def looks_operating(
         if is_plain:
             return True
         if not strict:
-            return widest < _WIDE_ANGLE or _is_stable(eq, x, factors)
+            is_possible = lowest > _LOWEST_NEAR_A_FOLD and widest < _WIDEST_NEAR_A_FOLD
+            return is_possible and (widest < _WIDE_ANGLE or _is_stable(eq, x, factors))
         is_normal = not capacitors or max(1 - lowest, highest - 1) < _NORMAL_BAND
         return is_normal and widest < np.pi / 2 and _responds_normally(eq, x, factors, widest)
     except ArithmeticError:

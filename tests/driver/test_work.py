@@ -100,7 +100,8 @@ def test_the_built_in_methods_declare_what_they_do_outside_eq():
     # HELM's convolution and Padé table gain a term, and Broyden's inverse four corrections.
     assert np.diff(each_further("helm")) == pytest.approx(4 * VECTOR)
     assert np.diff(each_further("rk4b")) == pytest.approx(4 * 4 * 2 * VECTOR)
-    assert solved("robust").work >= solved("nr").work + SOLVE + 3 * SWEEP
+    own = pfbench.prepare("case14").solve("robust", start="flat")
+    assert own.work > 1 + 0.5 + 2 * SOLVE + 5 * SWEEP  # a step, its start's two solves, its sweeps
 
 
 @pytest.mark.parametrize("linear_solver", ["block", "superlu"])

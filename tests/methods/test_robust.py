@@ -11,9 +11,14 @@ import pfbench
 from pfbench.catalogue.names import find_method
 from pfbench.driver.settings import Limits, Solver
 from pfbench.driver.solve import solve_network
+from pfbench.equations.polar import PolarEquations
 from pfbench.equations.starts import named_start
+from pfbench.equations.workspace import Workspace
+from pfbench.grid.network import build_network
 from pfbench.grid.starts import perturbed_start
 from pfbench.judge.problem import Problem
+from pfbench.methods.robust.descent import _broyden_step
+from pfbench.methods.robust.start import linear_start
 
 PEGASE = [f"case{size}pegase" for size in (89, 1354, 2869, 9241, 13659)]
 IEEE = ["case14", "case_ieee30", "case57", "case118", "case300"]
@@ -90,14 +95,67 @@ def test_robust_restarts_from_angles_that_wind_around_a_ring():
     assert assert_right(problem, wound.voltages).findings.restarts == 1
 
 
-def test_robust_reads_no_stored_voltage_and_equals_newton_where_newton_works():
+def test_robust_reads_no_stored_voltage():
     for name in ("case1888rte", "case11_ill", "case118"):
         network = network_of(name)
         start = named_start(network, "flat")
         blind = run(replace(network, stored=np.full(len(network), np.nan + 0j)), start)
         assert blind.history == run(network, start).history
-    assert blind.history == run(network, start, "nr").history
-    assert (blind.findings.restarts, blind.counts.factorizations) == (0, 4)
+
+
+@pytest.mark.parametrize("name", ["case57", "case118", "case1354pegase", "case2869pegase"])
+def test_robust_keeps_a_good_start_and_takes_less_work_than_newton(name):
+    start, heavier = pfbench.solve(name).voltages, scaled(name, 1.02)
+    own, newton = (pfbench.solve(heavier, method, start=start) for method in ("robust", "nr"))
+    assert (own.status, own.findings["restarts"]) == ("converged", 0)
+    assert own.work < newton.work
+
+
+def test_the_linear_start_is_exact_without_load_whatever_the_shifts_and_taps():
+    """The two shifts differ by a whole turn, and the negative tap is a shift of 180°."""
+    ppc = small_case([(3, 0, 0), (2, 0, 0), (1, 0, 0), (1, 0, 0)], [(1, 2, 0.01, 0.1)] * 4)
+    ppc["branch"] = branch = np.array(ppc["branch"], float)
+    branch[:, [0, 1, 8, 9]] = (1, 2, 0, 150), (1, 2, 0, -210), (2, 3, 0.9, 30), (4, 3, -1.05, 0)
+    network = build_network(pfbench.load_case(ppc))
+    eq = PolarEquations(network, named_start(network, "flat"), Workspace(network))
+    v = eq.voltages(linear_start(eq, eq.start))
+    assert v == pytest.approx([1, np.exp(-5j * np.pi / 6), -1 / 0.9, 1.05 / 0.9])
+
+
+def test_broyden_steps_are_those_of_the_dense_update():
+    random = np.random.default_rng(0)
+    matrix, b = np.eye(5) + random.normal(0, 0.1, (5, 5)), random.normal(size=5)
+    steps, x, inverse, expected = np.empty((4, 5)), b.copy(), np.eye(5), np.zeros(5)
+    steps[0] = -b
+    for count in 1, 2, 3, 4:
+        s = -inverse @ (matrix @ expected - b)
+        expected, y = expected + s, inverse @ matrix @ s
+        inverse += np.outer(s - y, s @ inverse) / (s @ y)
+        assert x == pytest.approx(expected)
+        if count < 4:
+            assert _broyden_step(steps, count, matrix @ x - b, x) < 0.6
+
+
+def test_robust_solves_compound_stress_within_the_budget(tmp_path):
+    recipe = {"capacitors": 0.15, "rx": 3, "slack": "weak", "transfer": 0.97}
+    spec = {
+        "cases": ["case57", "case59", "case118", "case300"],
+        "methods": ["robust", "nr"],
+        "changes": [{"planted": recipe, "seed": seed} for seed in range(3)],
+    }
+    rows = pfbench.run(spec | {"budget": 100, "repeats": 1}, out=tmp_path / "run").to_frame()
+    solved = rows[rows.status == "converged"].groupby("method").work
+    assert solved.count()["robust"] == 12 > solved.count()["nr"] + 3
+    assert solved.median()["robust"] < 10
+
+
+def test_the_point_within_a_compensated_line_may_have_any_voltage():
+    """A capacitor all but cancels a long line, so the current raises the point between them."""
+    ppc = small_case([(3, 0, 0), (1, 0, 0), (1, 100, 0)], [(1, 2, 0, -2.4), (2, 3, 0, 2.5)])
+    solution = pfbench.solve(ppc, "robust", start="flat")
+    end = np.sqrt((1 + np.sqrt(1 - 4 * 0.1**2)) / 2)
+    assert (solution.status, solution.vm[2]) == ("converged", pytest.approx(end))
+    assert solution.vm[1] == pytest.approx(np.hypot(end, 2.5 / end))
 
 
 def test_tables_count_restarts_apart(run_spec):

@@ -4,6 +4,7 @@ import ast
 import gc
 import re
 import types
+from importlib import import_module
 
 import numpy as np
 import pytest
@@ -38,6 +39,20 @@ def test_the_bundled_methods_use_only_documented_members_of_eq():
     }
     assert ("newton.py", "eq.factorize") in used
     assert {use for use in used if use[1].removeprefix("eq.") not in documented} == set()
+
+
+def test_robust_imports_only_public_names_and_its_own_files():
+    own = "pfbench.methods.robust.", "pfbench.arrays", "pfbench.linalg.compiled"  # types, numba
+    imported = [
+        getattr(import_module(node.module), alias.name)
+        for file in ROOT.glob("pfbench/methods/robust/*.py")
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8")))
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("pfbench")
+        for alias in node.names
+        if not node.module.startswith(own)
+    ]
+    assert pfbench.raise_the_load in imported
+    assert set(imported) <= {getattr(pfbench, name) for name in pfbench.__all__}
 
 
 @pytest.mark.parametrize(

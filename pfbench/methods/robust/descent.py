@@ -21,9 +21,9 @@ from pfbench.searches.operating_check import looks_operating
 
 # A step has the size 1 if it turns a branch by these radians, or changes a magnitude by this share.
 _ANGLE, _MAGNITUDE = 0.7, 0.3
-_ROUNDING, _SHORT, _WILD, _HOPELESS = 1e-9, 0.5, 2.0, 50.0
+_ROUNDING, _SHORT, _WILD, _HOPELESS = 1e-9, 0.5, 2.0, 8.0
 _RAISE, _RELEASE, _SLACKEST = 10.0, 30.0, 1e-4  # factors on μ, which is 1 at the most
-_MOST_FACTORIZATIONS, _MOST_BROYDEN_STEPS = 25, 15
+_MOST_FACTORIZATIONS, _MOST_BROYDEN_STEPS = 20, 15
 # A Broyden step must be at most this share of the one before. If all are under the second share,
 # J has changed too little for its determinant to have changed sign.
 _CONTRACTING, _CONTRACTING_FAST = 0.6, 0.5

@@ -94,7 +94,7 @@ def _dc_model(
         weights[k] = np.copysign(1 / np.sqrt(r[k] ** 2 + x[k] ** 2), x[k] + 0.0)
         shifts[k] = np.radians(shift[k]) + np.pi * (tap[k] < 0)
         for i, j, sign in (from_bus[k], to_bus[k], 1), (to_bus[k], from_bus[k], -1):
-            e = np.int64(indptr[i])
+            e = int(indptr[i])
             while columns[e] != j:
                 e += 1
             matrix[e] -= weights[k]
