@@ -72,14 +72,14 @@ class Outcome:
     """The problem and the answer of each round before the last."""
     released: bool = False
     """True if buses were free to leave their Q limits, so that no earlier round binds the last."""
-    term_rounds: int = 0
-    """The further rounds that the network's terms took."""
+    other_rounds: int = 0
+    """The rounds that are not among those: for the network's terms, or given up."""
     own_limits: bool = False
     """True if the solver enforced the Q limits, so that `network` is inferred from its voltages."""
 
     @property
     def rounds(self) -> int:
-        return len(self.earlier) + 1 + self.term_rounds
+        return len(self.earlier) + 1 + self.other_rounds
 
     @property
     def found_nothing(self) -> bool:
@@ -111,8 +111,13 @@ class Outcome:
             seconds=total(earlier.seconds, self.seconds),
             hidden_seconds=earlier.hidden_seconds + self.hidden_seconds,
             earlier=(*earlier.earlier, (earlier.network, earlier.voltages)),
-            term_rounds=earlier.term_rounds + self.term_rounds,
+            other_rounds=earlier.other_rounds + self.other_rounds,
         )
+
+    def in_place_of(self, abandoned: "Outcome") -> "Outcome":
+        """Return this outcome with the work of rounds that were given up, and so do not bind it."""
+        other_rounds = self.other_rounds + abandoned.rounds
+        return replace(self.after(abandoned), earlier=self.earlier, other_rounds=other_rounds)
 
     def ending_as(self, failed: "Outcome") -> "Outcome":
         """Return this outcome's work, with the status and the last iterate of an earlier round."""

@@ -174,7 +174,7 @@ def _joined(earlier: Outcome | None, outcome: Outcome) -> Outcome:
     """Add the work of the earlier rounds, none of whose answers binds this one."""
     if earlier is None:
         return outcome
-    return replace(outcome.after(earlier), earlier=(), term_rounds=earlier.term_rounds + 1)
+    return replace(outcome.after(earlier), earlier=(), other_rounds=earlier.other_rounds + 1)
 
 
 def _may_be_the_terms(outcome: Outcome) -> bool:

@@ -12,7 +12,7 @@ from pfbench.equations.modes import (
 )
 from pfbench.equations.operating import from_no_load, has_the_unloaded_sign, is_too_high, solution
 from pfbench.equations.polar import step_size
-from pfbench.errors import NotApplicableError
+from pfbench.errors import NotApplicableError, PluginMistakeError
 from pfbench.grid.case import PQ
 from pfbench.grid.network import Network
 from pfbench.grid.shifts import branch_shifts, zone_angles
@@ -38,16 +38,17 @@ def looks_operating(
 
     Args:
         eq: The method's equations, in polar form.
-        x: Unknowns that meet the tolerance.
+        x: The unknowns.
         factors: Those of J at or very near x. By default, J is factorised anew.
         strict: False leaves out the tests that an operating solution near a fold may fail. That
             suits a solution that was reached by short steps from a normal start.
 
     Returns:
-        True if x passes the tests.
+        True if x meets the tolerance and passes the tests.
 
     Raises:
         NotApplicableError: The equations are not in polar form.
+        TypeError: `factors` are not those of a Jacobian on the compiled kernel.
 
     Example:
         >>> @pfbench.method("mine", coordinates=("polar",), checks_answer=True)
@@ -60,12 +61,16 @@ def looks_operating(
         'converged'
     """
     require_polar(eq, "looks_operating")
+    if not (factors is None or hasattr(factors, "negative_pivots")):
+        raise PluginMistakeError("looks_operating takes the factors that `eq.factorize` returns")
+    if not eq.largest_mismatch(x := np.asarray(x, float)) <= eq.tolerance:
+        return False
     network, v = eq.network, eq.voltages(x)
     own, table = network.branches, network.case.branches
-    lowest, highest, widest, has_wraps, capacitors = _survey(
-        eq.slots, x, v, own.start, own.end, own.rows, table.shift, table.tap, table.x
+    lowest, highest, widest, is_overturned, has_wraps, capacitors = _survey(
+        eq.slots, x, v, own.start, own.end, own.rows, table.shift, table.tap, table.r, table.x
     )
-    eq.count(sweeps=1 + has_wraps)
+    eq.count(sweeps=1 + 2 * has_wraps + capacitors)
     if lowest <= LOWEST_MAGNITUDE or (has_wraps and _winds_around_a_loop(network, v)):
         return False
     is_plain = _PLAIN[0] < lowest and highest < _PLAIN[1] and widest < _PLAIN_ANGLE
@@ -82,7 +87,7 @@ def looks_operating(
             is_possible = lowest > _LOWEST_NEAR_A_FOLD and widest < _WIDEST_NEAR_A_FOLD
             return is_possible and (widest < _WIDE_ANGLE or _is_stable(eq, x, factors))
         is_normal = not capacitors or max(1 - lowest, highest - 1) < _NORMAL_BAND
-        return is_normal and widest < np.pi / 2 and _responds_normally(eq, x, factors, widest)
+        return is_normal and not is_overturned and _responds_normally(eq, x, factors, widest)
     except ArithmeticError:
         return False
 
@@ -178,11 +183,13 @@ def _survey(
     rows: Integers,
     shift: Vector,
     tap: Vector,
+    resistance: Vector,
     reactance: Vector,
-) -> tuple[float, float, float, bool, bool]:
+) -> tuple[float, float, float, bool, bool, bool]:
     """Return the range of the magnitudes, and the widest angle across an impedance.
 
-    Also return whether a whole turn was taken off any angle, and whether any reactance is negative.
+    Also return whether any wide angle is beyond that of its impedance, where the power received
+    begins to fall; whether a whole turn was taken off any; and whether any reactance is negative.
     """
     lowest, highest, angles = 1.0, 1.0, np.full(len(v), np.nan)
     for k in range(len(slots)):
@@ -193,13 +200,16 @@ def _survey(
     for i in range(len(v)):
         if np.isnan(angles[i]):
             angles[i] = np.angle(v[i])
-    widest, has_wraps, has_negative = 0.0, False, False
+    widest, is_overturned, has_wraps, has_negative = 0.0, False, False, False
     for k, row in enumerate(rows):
         across = angles[start[k]] - angles[end[k]] - np.radians(shift[row]) - np.pi * (tap[row] < 0)
         wraps = np.rint(across / (2 * np.pi))
-        widest = max(widest, abs(across - 2 * np.pi * wraps))
+        span = abs(across - 2 * np.pi * wraps)
+        widest = max(widest, span)
+        if span > _PLAIN_ANGLE and span > np.arctan2(abs(reactance[row]), abs(resistance[row])):
+            is_overturned = True
         has_wraps, has_negative = has_wraps or wraps != 0, has_negative or reactance[row] < 0
-    return lowest, highest, widest, has_wraps, has_negative
+    return lowest, highest, widest, is_overturned, has_wraps, has_negative
 
 
 @compiled

@@ -60,10 +60,20 @@ def search_q_limits(ended: EndedRounds) -> None:
         ...         yield (x := x + eq.newton_step(x))
     """
     rounds = ended._rounds
+    thorough = _round(ended, _solve_a_round)
+    if (before := ended._outcome).found_nothing and before.earlier and not rounds.rule.release:
+        trial = rounds.run(thorough).in_place_of(before)  # the rule's own state comes first
+        ended._outcome = trial.ending_as(before) if trial.found_nothing else trial
     if rounds.original.terms is not None:  # the walks follow the plain equations
-        ended._outcome = rounds.search(ended._outcome, ended._round_by(ended._solver, 1), None)
+        ended._outcome = rounds.search(ended._outcome, thorough, None)
     elif rounds.may_have_missed_a_nearer_state(ended._outcome):
         ended._outcome = _Search(ended).run()
+
+
+def _round(ended: EndedRounds, stage: Callable[..., Iterator[Vector]], rounds: int = 1) -> Round:
+    """Return a round in which this stage runs, with the iterations of so many rounds."""
+    method = Method("search_q_limits", "Search", stage, checks_answer=True)
+    return ended._round_by(Solver(method, "polar"), rounds)
 
 
 def _accept(eq: Equations, x: Vector) -> Iterator[Vector]:
@@ -82,7 +92,7 @@ class _Search:
 
     def __init__(self, ended: EndedRounds) -> None:
         self._outcome, self._rounds = ended._outcome, ended._rounds
-        self._workspace, self._round_by = ended._workspace, ended._round_by
+        self._workspace, self._round = ended._workspace, partial(_round, ended)
         self._network, self._angles = self._rounds.original, np.angle(self._rounds.start)
         self._from_no_load = self._network, self._angles, self._workspace
         self._exact_round = self._round(raise_the_load)
@@ -236,8 +246,3 @@ class _Search:
             if before.found_a_state:  # even a timeout takes nothing away from that
                 self._outcome = replace(self._outcome.ending_as(before), released=True)
         return results[0] if results else None
-
-    def _round(self, stage: Callable[..., Iterator[Vector]], rounds: int = 1) -> Round:
-        """Return a round in which this stage runs, with the iterations of so many rounds."""
-        method = Method("robust", "Robust", stage, checks_answer=True)
-        return self._round_by(Solver(method, "polar"), rounds)

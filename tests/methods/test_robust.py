@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from conftest import cli, network_of, scaled, small_case
+from conftest import INPUTS, cli, network_of, scaled, small_case
 
 import pfbench
 from pfbench.catalogue.names import find_method
@@ -156,6 +156,21 @@ def test_the_point_within_a_compensated_line_may_have_any_voltage():
     end = np.sqrt((1 + np.sqrt(1 - 4 * 0.1**2)) / 2)
     assert (solution.status, solution.vm[2]) == ("converged", pytest.approx(end))
     assert solution.vm[1] == pytest.approx(np.hypot(end, 2.5 / end))
+
+
+def test_robust_leaves_a_solution_with_normal_magnitudes_beyond_the_angle_of_an_impedance():
+    case, degrees = INPUTS / "resistive_branches.m", [0, -45, -103, 2, -1, -101, -106]
+    start = np.array([1, 1, 1, 1, 1, 1.2, 1]) * np.exp(1j * np.deg2rad(degrees))
+    other = pfbench.solve(case, start=start)
+    assert (other.status, other.vm.min() > 0.97) == ("wrong_solution", True)
+    assert pfbench.solve(case, "robust", start=other.voltages).converged
+
+
+def test_robust_ends_where_matpowers_rule_does_although_it_first_doubts_a_round():
+    case, settings = INPUTS / "capacitors_at_q_limits.m", {"q_limits": {"slack": "free"}}
+    own, newton = (pfbench.solve(case, name, start="flat", **settings) for name in ("robust", "nr"))
+    assert (own.status, newton.findings["wrong_side"]) == ("converged", 1)
+    assert own.voltages == pytest.approx(newton.voltages, abs=1e-6)
 
 
 def test_tables_count_restarts_apart(run_spec):

@@ -7,6 +7,7 @@ from conftest import network_of, scaled
 import pfbench
 from pfbench.equations.continuation import run_to_end
 from pfbench.equations.polar import PolarEquations
+from pfbench.equations.reporting import Report
 from pfbench.judge.problem import Problem
 from pfbench.searches.anchored_limits import anchored_state
 from pfbench.spec.planting import Planting
@@ -29,6 +30,15 @@ def test_a_plugin_can_refuse_a_low_solution_and_go_on_to_the_right_one():
     assert pfbench.solve("case11_ill", careful).findings["served"] == pytest.approx(0.998, abs=2e-4)
 
 
+def test_an_unsolved_point_does_not_look_operating_and_other_factors_are_refused():
+    def asks(eq, x):
+        assert not pfbench.looks_operating(eq, list(x))
+        yield pfbench.looks_operating(eq, x, eq.jacobian(x))
+
+    solution = pfbench.solve("case30", pfbench.method("asks")(asks), start="flat")
+    assert "looks_operating takes the factors that `eq.factorize` returns" in solution.detail
+
+
 def test_they_need_polar_coordinates():
     solution = pfbench.solve("case9", careful, coordinates="rectangular")
     assert solution.status == "not_applicable"
@@ -47,7 +57,7 @@ def test_no_other_solution_that_newton_reaches_looks_operating(name, strict):
     for bus in [None, *random.permutation(np.flatnonzero(problem.network.types == 1))[:9]]:
         start = right * np.where(np.arange(len(right)) == bus, 0.1, 1)
         v = grid.solve(start=start, judge=False, max_iterations=30).voltages
-        eq = PolarEquations(problem.network, v, problem.workspace)
+        eq = PolarEquations(problem.network, v, problem.workspace, Report(1e-7))
         if eq.largest_mismatch(eq.start) < 1e-7:
             verdicts.add(is_right := bool(abs(v - right).max() < 1e-5))
             assert pfbench.looks_operating(eq, eq.start, strict=strict) is is_right

@@ -7,11 +7,12 @@ from pfbench.equations.base import Equations
 from pfbench.linalg.compiled import compiled
 
 _PQ, _SLACK = 1, 3
-_NEAR = 0.5  # at a flat start, the mismatch in P is about as large as the injections themselves
+_SAME_ANGLE = 1e-12
 
 
-def is_near_a_solution(eq: Equations, x: Vector) -> bool:
-    return _balances(eq.mismatch(x), eq.slots, eq.sbus, eq.tolerance)
+def is_flat(eq: Equations, x: Vector) -> bool:
+    """Return whether the unknown angles are all the same within each island."""
+    return _is_flat(x, eq.slots, eq.network.island)
 
 
 def linear_start(eq: Equations, x: Vector) -> Vector | None:
@@ -44,13 +45,15 @@ def linear_start(eq: Equations, x: Vector) -> Vector | None:
 
 
 @compiled
-def _balances(g: Vector, slots: Indices, sbus: Phasors, tolerance: float) -> bool:
-    error = total = 0.0
+def _is_flat(x: Vector, slots: Indices, island: Integers) -> bool:
+    angles = np.full(len(island), np.nan)
     for k in range(len(slots)):
-        if not slots[k] & 1:
-            error += abs(g[k])
-            total += _NEAR * abs(sbus[slots[k] >> 1].real) + tolerance
-    return error <= total
+        if slots[k] & 1:
+            break
+        if abs(x[k] - angles[island[slots[k] >> 1]]) > _SAME_ANGLE:
+            return False
+        angles[island[slots[k] >> 1]] = x[k]
+    return True
 
 
 @compiled

@@ -9,7 +9,7 @@ from pfbench.arrays import Vector
 from pfbench.driver.method import method
 from pfbench.equations.base import Equations
 from pfbench.methods.robust.descent import descend
-from pfbench.methods.robust.start import is_near_a_solution, linear_start
+from pfbench.methods.robust.start import is_flat, linear_start
 from pfbench.searches.loading import raise_the_load
 from pfbench.searches.q_limits import search_q_limits
 
@@ -25,7 +25,7 @@ def robust(eq: Equations, x: Vector) -> Iterator[Vector]:
     """Anchored Newton-Broyden steps, to the operating solution or the load that can be served."""
     follows_a_round = eq.in_rounds and bool(eq.network.at_limit.any())
     eq.report(restarts=0)
-    if is_near_a_solution(eq, x):
+    if not is_flat(eq, x):
         yield from descend(eq, x, may_anchor=False, strict=True)
         if follows_a_round:  # these bus types are probably wrong, and others are cheap to try
             return
