@@ -2,7 +2,7 @@
 
 import copy
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -48,8 +48,8 @@ class BranchData:
     row: Integers
 
     def __post_init__(self) -> None:
-        for column in fields(self):
-            getattr(self, column.name).flags.writeable = False
+        for column in vars(self).values():
+            column.setflags(write=False)
 
     def __len__(self) -> int:
         return len(self.r)
@@ -57,7 +57,9 @@ class BranchData:
 
 def branch_data(table: Branches, own: InService) -> BranchData:
     rows, shunts = own.rows, table.end_shunts
-    r, x, b, tap, shift = (c[rows] for c in (table.r, table.x, table.b, table.ratio, table.shift))
+    r, x, b, tap, shift = table.r, table.x, table.b, table.ratio, table.shift
+    if len(rows) < len(r):
+        r, x, b, tap, shift = r[rows], x[rows], b[rows], tap[rows], shift[rows]
     ends = np.zeros((len(rows), 2), complex) if shunts is None else shunts[rows]
     return BranchData(own.start.copy(), own.end.copy(), r, x, b, tap, shift, ends, rows + 1)
 

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from pfbench.arrays import Phasors
+from pfbench.arrays import Mask, Phasors, Vector
 from pfbench.equations.base import Equations
 from pfbench.equations.linear import unloaded_voltages
 from pfbench.equations.polar import PolarEquations
 from pfbench.equations.workspace import Workspace
 from pfbench.grid.case import PQ
 from pfbench.grid.network import Network
+from pfbench.linalg.compiled import reordered
 from pfbench.linalg.solvers import Factors
 
 ALL_MODES_UP_TO = 60  # unknowns
@@ -36,19 +37,35 @@ def may_have_a_slow_mode_on_the_left(eq: Equations, factors: Factors) -> bool:
 
     They leave out the empty buses, and so the modes of series capacitors within lines.
     """
-    network, size = eq.network, len(eq.slots)
-    has_power = ((network.injection != 0) | (network.types != PQ))[eq.slots // 2]
-    basis, images = np.empty((2, min(int(has_power.sum()), _SCREENING_STEPS), size))
-    vector = has_power * (np.cos(np.arange(size) ** 2) + 1)
-    for k in range(len(basis)):
-        basis[k] = vector / np.linalg.norm(vector)
-        images[k] = has_power * factors.solve(basis[k])
-        vector = images[k] - basis[: k + 1] @ images[k] @ basis[: k + 1]
-    eq.count(vector_operations=2 * len(basis) ** 2)
-    if not np.isfinite(projected := basis @ images.T).all():
+    network = eq.network
+    has_power = ((network.generation != network.load) | (network.types != PQ))[eq.slots >> 1]
+    steps = min(int(np.count_nonzero(has_power)), _SCREENING_STEPS)
+    basis, projected = np.zeros((steps + 1, len(has_power))), np.zeros((steps + 1, steps + 1))
+    _extend(basis, 0, np.cos(np.arange(len(has_power)) ** 2) + 1, has_power, projected[steps])
+    for k in range(steps):
+        _extend(basis, k + 1, factors.solve(basis[k]), has_power, projected[k])
+    eq.count(vector_operations=steps * (steps + 4))
+    if not np.isfinite(projected := projected[:steps, :steps]).all():
         return True
     values = np.linalg.eigvals(projected)
     return bool(values.real.min(initial=0) < -_SLOW * np.abs(values).max(initial=0))
+
+
+@reordered
+def _extend(basis: Vector, count: int, vector: Vector, kept: Mask, parts: Vector) -> None:
+    """Add what is new in the kept part of a vector to an orthonormal basis, and note its parts."""
+    for i in range(len(vector)):
+        basis[count, i] = vector[i] * kept[i]
+    for k in range(count + 1):
+        along = 0.0
+        for i in range(len(vector)):
+            along += basis[k, i] * basis[count, i]
+        parts[k] = along if k < count else np.sqrt(along)
+        for i in range(len(vector)):
+            if k < count:
+                basis[count, i] -= along * basis[k, i]
+            else:
+                basis[count, i] /= parts[k]
 
 
 def modes_on_the_left(network: Network, v: Phasors, workspace: Workspace) -> int:

@@ -75,8 +75,9 @@ class Network:
     @property
     def bus_shunts(self) -> Phasors:
         """Each bus's own admittance to ground in p.u., without those at the ends of branches."""
-        buses = self.case.buses
-        return (buses.gs + 1j * buses.bs)[self.rows] / self.case.base_mva
+        buses, shunts = self.case.buses, np.empty(len(self.case.buses), complex)
+        shunts.real, shunts.imag = buses.gs / self.case.base_mva, buses.bs / self.case.base_mva
+        return shunts if len(self.rows) == len(shunts) else shunts[self.rows]
 
 
 def build_network(case: Case) -> Network:

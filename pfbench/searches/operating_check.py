@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pfbench.arrays import Indices, Integers, Mask, Phasors, Vector
+from pfbench.arrays import Indices, Phasors, Vector
 from pfbench.equations.base import Equations
 from pfbench.equations.continuation import run_to_end
 from pfbench.equations.modes import (
@@ -13,16 +13,12 @@ from pfbench.equations.modes import (
 from pfbench.equations.operating import from_no_load, has_the_unloaded_sign, is_too_high, solution
 from pfbench.equations.polar import step_size
 from pfbench.errors import NotApplicableError, PluginMistakeError
-from pfbench.grid.case import PQ
-from pfbench.grid.network import Network
-from pfbench.grid.shifts import branch_shifts, zone_angles
 from pfbench.linalg.compiled import compiled
 from pfbench.linalg.solvers import SignedFactors
+from pfbench.searches.survey import PLAIN_ANGLE, Survey, survey, winds_around_a_loop
 
-LOWEST_MAGNITUDE = 0.1
-_PLAIN, _PLAIN_ANGLE = (0.8, 1.2), np.pi / 6  # in p.u. and radians
+_LOWEST, _PLAIN = 0.1, (0.8, 1.2)  # in p.u.
 _NORMAL_BAND = 0.5  # in p.u., on either side of 1; some of MATPOWER's cases operate at 0.55
-_SIZEABLE_DROP = 0.1  # in p.u., of the phasor across a branch
 _WIDE_ANGLE = np.pi / 4
 _LOWEST_NEAR_A_FOLD, _WIDEST_NEAR_A_FOLD = 0.3, np.radians(130)
 _FAST_TURN = np.pi  # in radians per unit of λ; most grids stay under 1
@@ -65,29 +61,21 @@ def looks_operating(
         raise PluginMistakeError("looks_operating takes the factors that `eq.factorize` returns")
     if not eq.largest_mismatch(x := np.asarray(x, float)) <= eq.tolerance:
         return False
-    network, v = eq.network, eq.voltages(x)
-    own, table = network.branches, network.case.branches
-    lowest, highest, widest, is_overturned, has_wraps, capacitors = _survey(
-        eq.slots, x, v, own.start, own.end, own.rows, table.shift, table.tap, table.r, table.x
-    )
-    eq.count(sweeps=1 + 2 * has_wraps + capacitors)
-    if lowest <= LOWEST_MAGNITUDE or (has_wraps and _winds_around_a_loop(network, v)):
-        return False
-    is_plain = _PLAIN[0] < lowest and highest < _PLAIN[1] and widest < _PLAIN_ANGLE
-    if not is_plain and is_too_high(network, v):
+    seen = survey(eq, x, v := eq.voltages(x))
+    eq.count(sweeps=1 + 2 * seen.has_wraps)
+    if (
+        seen.lowest <= _LOWEST
+        or (seen.highest > _PLAIN[1] and is_too_high(eq.network, v))
+        or (seen.has_wraps and winds_around_a_loop(eq.network, v))
+    ):
         return False
     try:
         factors = factors or eq.factorize(x)
-        negative = factors.negative_pivots()
-        if not (_pivots_show_no_fold(eq, v, negative) if capacitors else negative == 0):
+        if not _pivots_show_no_fold(eq, v, factors.negative_pivots(), seen):
             return False
-        if is_plain:
+        if _PLAIN[0] < seen.lowest and seen.highest < _PLAIN[1] and seen.widest < PLAIN_ANGLE:
             return True
-        if not strict:
-            is_possible = lowest > _LOWEST_NEAR_A_FOLD and widest < _WIDEST_NEAR_A_FOLD
-            return is_possible and (widest < _WIDE_ANGLE or _is_stable(eq, x, factors))
-        is_normal = not capacitors or max(1 - lowest, highest - 1) < _NORMAL_BAND
-        return is_normal and not is_overturned and _responds_normally(eq, x, factors, widest)
+        return (_is_normal if strict else _is_possible)(eq, x, factors, seen)
     except ArithmeticError:
         return False
 
@@ -97,61 +85,18 @@ def require_polar(eq: Equations, name: str) -> None:
         raise NotApplicableError(f"pfbench.{name} needs polar coordinates")
 
 
-def _responds_normally(eq: Equations, x: Vector, factors: SignedFactors, widest: float) -> bool:
-    """Return whether raising every set-point together would raise every magnitude.
+def _pivots_show_no_fold(eq: Equations, v: Phasors, negative: int, seen: Survey) -> bool:
+    """Return whether J has no negative pivot, or else the determinant's sign at no load.
 
-    On a lower branch some fall. By the equations' homogeneity, that sensitivity is
-    1 − 2 d ln|V| / dλ, where λ scales all injections, so it takes one solve. It also shows a weak
-    tie, as an angle that moves very fast with λ.
+    A capacitor at an empty bus acts on P and Q alike, and so leaves that sign positive.
     """
-    rise = factors.solve(eq.network.injection.view(float)[eq.slots])
-    if not (2 * rise < x)[eq.slots % 2 == 1].all():
-        return False
-    eq.count(sweeps=1)
-    is_weak = widest > _WIDE_ANGLE or step_size(eq, x, rise)[0] > _FAST_TURN
-    return not is_weak or _is_stable(eq, x, factors)
-
-
-def _is_stable(eq: Equations, x: Vector, factors: SignedFactors) -> bool:
-    """Return whether no area behind a weak tie is unstable, in two modes that cancel in det J.
-
-    A few solves show if the full test is needed. It always is for a small network with a capacitive
-    tie, behind which the stable modes are the ones on the left.
-    """
-    has_such_a_tie = len(x) <= ALL_MODES_UP_TO and _between_powers(eq.network).any()
-    is_doubtful = has_such_a_tie or may_have_a_slow_mode_on_the_left(eq, factors)
-    return not (is_doubtful and has_lost_stability(eq.network, eq.voltages(x), eq.workspace))
-
-
-def _pivots_show_no_fold(eq: Equations, v: Phasors, negative: int) -> bool:
-    """Return whether det J has the sign that it has at no load, beside negative reactances.
-
-    One that ends at an empty bus is a part of a compensated line or of a three-winding transformer.
-    It acts on P and Q alike, and leaves that sign positive.
-    """
-    network = eq.network
-    if not (negative % 2 or _between_powers(network).any()):
+    if not seen.has_capacitor:
+        return negative == 0
+    if not (negative % 2 or seen.has_capacitive_tie):
         return True
-    return has_the_unloaded_sign(network, v, negative, eq.workspace) and not (
-        _has_a_loaded_capacitor(network, v) and _leads_elsewhere(eq, v)
+    return has_the_unloaded_sign(eq.network, v, negative, eq.workspace) and not (
+        seen.has_loaded_tie and _leads_elsewhere(eq, v)
     )
-
-
-def _between_powers(network: Network) -> Mask:
-    """Mark the negative reactances that have a load or a generator at both ends."""
-    own, has_power = network.branches, (network.types != PQ) | (network.injection != 0)
-    return (network.case.branches.x[own.rows] < 0) & has_power[own.start] & has_power[own.end]
-
-
-def _has_a_loaded_capacitor(network: Network, v: Phasors) -> bool:
-    """Return whether a negative reactance has a sizeable drop between two buses with power.
-
-    Two solutions can then look alike in every local test.
-    """
-    own, found = network.branches, _between_powers(network)
-    ratios = np.abs(network.case.branches.ratio[own.rows[found]])
-    taps = ratios * np.exp(1j * branch_shifts(network)[found])
-    return bool((np.abs(v[own.start[found]] / taps - v[own.end[found]]) > _SIZEABLE_DROP).any())
 
 
 def _leads_elsewhere(eq: Equations, v: Phasors) -> bool:
@@ -160,76 +105,46 @@ def _leads_elsewhere(eq: Equations, v: Phasors) -> bool:
     return found is not None and bool(np.abs(found - v).max() > _SAME_SOLUTION)
 
 
-def _winds_around_a_loop(network: Network, v: Phasors) -> bool:
-    """Return whether the angles across the branches add up to a whole turn around any loop."""
-    start, end, shifts = network.branches.start, network.branches.end, branch_shifts(network)
-
-    def wraps(angles: Vector) -> Integers:
-        return np.rint((angles[start] - angles[end] - shifts) / (2 * np.pi)).astype(np.int64)
-
-    turns = wraps(angles := np.angle(v))
-    if _winds(start, end, turns, len(v)):  # the shifts of a loop may make whole turns by themselves
-        return _winds(start, end, turns - wraps(zone_angles(network, angles)), len(v))
-    return False
+def _is_possible(eq: Equations, x: Vector, factors: SignedFactors, seen: Survey) -> bool:
+    return (
+        seen.lowest > _LOWEST_NEAR_A_FOLD
+        and seen.widest < _WIDEST_NEAR_A_FOLD
+        and (seen.widest < _WIDE_ANGLE or _is_stable(eq, x, factors, seen))
+    )
 
 
-@compiled
-def _survey(
-    slots: Indices,
-    x: Vector,
-    v: Phasors,
-    start: Integers,
-    end: Integers,
-    rows: Integers,
-    shift: Vector,
-    tap: Vector,
-    resistance: Vector,
-    reactance: Vector,
-) -> tuple[float, float, float, bool, bool, bool]:
-    """Return the range of the magnitudes, and the widest angle across an impedance.
+def _is_normal(eq: Equations, x: Vector, factors: SignedFactors, seen: Survey) -> bool:
+    """Return whether raising every set-point together would raise every magnitude.
 
-    Also return whether any wide angle is beyond that of its impedance, where the power received
-    begins to fall; whether a whole turn was taken off any; and whether any reactance is negative.
+    On a lower branch some fall. By the equations' homogeneity, that sensitivity is
+    1 − 2 d ln|V| / dλ, where λ scales all injections, so it takes one solve. It also shows a weak
+    tie, as an angle that moves very fast with λ.
     """
-    lowest, highest, angles = 1.0, 1.0, np.full(len(v), np.nan)
-    for k in range(len(slots)):
-        if slots[k] & 1:
-            lowest, highest = min(lowest, x[k]), max(highest, x[k])
-        else:
-            angles[slots[k] >> 1] = x[k]
-    for i in range(len(v)):
-        if np.isnan(angles[i]):
-            angles[i] = np.angle(v[i])
-    widest, is_overturned, has_wraps, has_negative = 0.0, False, False, False
-    for k, row in enumerate(rows):
-        across = angles[start[k]] - angles[end[k]] - np.radians(shift[row]) - np.pi * (tap[row] < 0)
-        wraps = np.rint(across / (2 * np.pi))
-        span = abs(across - 2 * np.pi * wraps)
-        widest = max(widest, span)
-        if span > _PLAIN_ANGLE and span > np.arctan2(abs(reactance[row]), abs(resistance[row])):
-            is_overturned = True
-        has_wraps, has_negative = has_wraps or wraps != 0, has_negative or reactance[row] < 0
-    return lowest, highest, widest, is_overturned, has_wraps, has_negative
+    is_far = max(1 - seen.lowest, seen.highest - 1) > _NORMAL_BAND
+    if seen.is_overturned or (seen.has_capacitor and is_far):
+        return False
+    rise = factors.solve(eq.network.injection.view(float)[eq.slots])
+    if not _magnitudes_follow_set_points(eq.slots, x, rise):
+        return False
+    eq.count(sweeps=1)
+    is_weak = seen.widest > _WIDE_ANGLE or step_size(eq, x, rise)[0] > _FAST_TURN
+    return not is_weak or _is_stable(eq, x, factors, seen)
+
+
+def _is_stable(eq: Equations, x: Vector, factors: SignedFactors, seen: Survey) -> bool:
+    """Return whether no area behind a weak tie is unstable, in two modes that cancel in det J.
+
+    A few solves show if the full test is needed. It always is for a small network with a capacitive
+    tie, behind which the stable modes are the ones on the left.
+    """
+    has_such_a_tie = seen.has_capacitive_tie and len(x) <= ALL_MODES_UP_TO
+    is_doubtful = has_such_a_tie or may_have_a_slow_mode_on_the_left(eq, factors)
+    return not (is_doubtful and has_lost_stability(eq.network, eq.voltages(x), eq.workspace))
 
 
 @compiled
-def _winds(start: Integers, end: Integers, wraps: Integers, size: int) -> bool:
-    """Return whether the whole turns fail to cancel around a loop (union-find with offsets)."""
-    if not wraps.any():
-        return False
-    parent, offset, members = np.arange(size), np.zeros(size, np.int64), np.ones(size, np.int64)
-    for k in range(len(start)):
-        a, b, gap = start[k], end[k], wraps[k]
-        while parent[a] != a:
-            a, gap = parent[a], gap - offset[a]
-        while parent[b] != b:
-            b, gap = parent[b], gap + offset[b]
-        if a == b:
-            if gap:
-                return True
-            continue
-        if members[a] > members[b]:
-            a, b, gap = b, a, -gap
-        parent[a], offset[a] = b, gap
-        members[b] += members[a]
-    return False
+def _magnitudes_follow_set_points(slots: Indices, x: Vector, rise: Vector) -> bool:
+    falling = 0
+    for k in range(len(slots)):
+        falling += slots[k] & 1 and not 2 * rise[k] < x[k]
+    return falling == 0

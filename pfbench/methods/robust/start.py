@@ -118,9 +118,10 @@ def _dc_model(
                 )
     for k in range(len(r)):
         across = angles[from_bus[k]] - angles[to_bus[k]] - shifts[k]
-        flow = weights[k] * (across - 2 * np.pi * np.rint(across / (2 * np.pi)))
-        power[from_bus[k]] -= flow
-        power[to_bus[k]] += flow
+        if across:
+            flow = weights[k] * (across - 2 * np.pi * np.rint(across / (2 * np.pi)))
+            power[from_bus[k]] -= flow
+            power[to_bus[k]] += flow
     return matrix, angles, power
 
 
