@@ -27,6 +27,7 @@ _Result = TypeVar("_Result")
 _OF_A_STEP = ("factorizations", "solves", "mismatch_evaluations", "jacobian_evaluations")
 # A black box cannot be interrupted, so watching may delay it by only about a second.
 MOST_CALLS = 500_000
+_SWEEPS_OF_A_JACOBIAN = 7  # MATPOWER's formulas make J from about five sparse products
 _LAST_TEST = WEIGHTS["mismatch_evaluations"]
 """The mismatch at which a round ends is its test of convergence, and no method pays for that."""
 
@@ -192,7 +193,9 @@ def _add_what_was_seen(counts: Counts, declared: Mapping[str, int], seen: Seen) 
     if counts.work is None or seen.cut_short or not (seen.sweeps or seen.vector_operations):
         return
     solvers = weighed({"factorizations": seen.factorizations, "solves": seen.solves})
+    assembly = _SWEEPS_OF_A_JACOBIAN * WEIGHTS["sweeps"] - WEIGHTS["jacobian_evaluations"]
     spare = max(0.0, weighed(declared) - solvers)
+    spare += assembly * declared.get("jacobian_evaluations", 0)
     rest = weighed({"sweeps": seen.sweeps, "vector_operations": seen.vector_operations})
     counts.work += max(0.0, rest - spare)
 

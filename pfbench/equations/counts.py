@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
-from typing import TypeVar
+from typing import NoReturn, TypeVar
 
 import numpy as np
 
@@ -106,6 +106,13 @@ class Tally:
     """The work by which operations on other matrices exceed the same on J. It may be negative."""
     declared: dict[str, int] = field(default_factory=dict)
     """The sums of what the method has passed to `eq.count`, by the names of its arguments."""
+
+    def __deepcopy__(self, memo: object) -> "Tally":
+        """A copy of `eq`, of a Jacobian or of factors must go on adding to the same counts."""
+        return self
+
+    def __reduce__(self) -> NoReturn:
+        raise PluginMistakeError("it pickled a part of eq, whose work could then not be counted")
 
     def declare(self, *numbers: int | None) -> None:
         """Check and add the arguments of `eq.count`, which are in the order of `METHODS_COUNTS`."""

@@ -44,6 +44,10 @@ class Workspace:
         self._solver = LINEAR_SOLVERS[linear_solver]()
         self._shares = MatrixShares(self.pattern, self._solver)
 
+    def __deepcopy__(self, memo: object) -> "Workspace":
+        """A copy of `eq` shares the analysis and the counts, as varied equations do."""
+        return self
+
     @cached_property
     def normal_pattern(self) -> Pattern:
         return normal_pattern(self.pattern)

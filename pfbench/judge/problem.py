@@ -73,9 +73,10 @@ class Problem:
     def with_planted(self, planted: Planted) -> "Problem":
         """Return the problem of a case that was made from this one's, with its solution.
 
-        That solution is joined to this one's without a fold, so it needs no search.
+        That solution is joined to this one's without a fold, so it needs no search. The case
+        may have other buses, so it is its own `unscaled` problem.
         """
-        problem = self.changed(planted.case)
+        problem = Problem.of(planted.case)
         problem._planted = {_round_key(held_at(problem.network, planted.at_limit)): planted.v}
         if planted.at_limit.any():
             problem._limited[QRule(slack=False, release=True)] = planted.v

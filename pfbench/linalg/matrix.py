@@ -32,6 +32,10 @@ class Pattern:
     def __len__(self) -> int:
         return len(self.diagonal)
 
+    def __deepcopy__(self, memo: object) -> "Pattern":
+        """It is known by its identity, to the solvers and to the counting of work."""
+        return self
+
 
 @dataclass(eq=False, slots=True)
 class BlockMatrix:

@@ -18,7 +18,7 @@ from pfbench.wording import counted
 NEWTON = {"name": "nr"}
 # Counts beyond these bounds cannot be complete. docs/ranking.md says how near honest methods come.
 _LEAST_WORK = 2
-_MOST_TIME_FOR_WORK = 30  # Newton on SciPy's SuperLU, with all declared, reaches 20
+_MOST_TIME_FOR_WORK = 100  # Newton written on SciPy, with all declared, reaches 20 to 40
 _LARGE_GRID = 1000
 
 

@@ -124,7 +124,7 @@ def tuning_in_words(frozen: Ranking, fresh: Ranking) -> Iterator[str]:
         verdict = "it fell, so it may be tuned to the frozen set" if fell else "no sign of tuning"
         newton = [change(e, measure)[0] for e in fresh.entrants if e.is_rival and e.is_newton]
         yield (
-            f"On the redrawn problems, the score of {own.label} by {measure} goes {words}"
+            f"Without the published cases, the score of {own.label} by {measure} goes {words}"
             + "".join(f", and NR's {its}" for its in newton)
             + f": {verdict} (one-sided p = {chance:.2g})."
         )

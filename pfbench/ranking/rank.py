@@ -114,6 +114,8 @@ def run_standard(
 
 def run_problem(given: Sequence[str], name: str, request: Request, progress: Progress) -> Store:
     """Run one problem as an ordinary experiment, with its mismatches and voltages."""
+    if any(Path(each).is_dir() for each in given):
+        raise InputError("--problem runs methods on one problem, so give it a method, not a run")
     spec = standard_spec(entries_of(given) or [NEWTON], request.seed, False)
     parts = {part["name"]: part for part in spec["parts"]}
     if (name := re.sub(r"_(\d)$", r"_0\1", name)) not in parts:

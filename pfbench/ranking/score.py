@@ -51,7 +51,8 @@ def places(scores: Vector) -> list[Place]:
     found = []
     for own in scores:
         ranks = 1 + (scores > own + _TIE).sum(axis=0)
-        best, worst = np.quantile(ranks[1:], [_TAIL, 1 - _TAIL], method="nearest")
+        drawn = ranks[1:] if len(ranks) > 1 else [1, len(scores)]
+        best, worst = np.quantile(drawn, [_TAIL, 1 - _TAIL], method="nearest")
         rank = int(ranks[0])
         interval = min(rank, int(best)), max(rank, int(worst))
         found.append(Place(float(own[0]), rank, interval, own[1:]))

@@ -17,6 +17,7 @@ from pfbench.spec.standard import TRACKS, budget_of, grid_of, track_of
 from pfbench.wording import listed, unused
 
 OVERALL = "overall"
+_FEWEST_GRIDS = 6  # a lead on every one of five grids could still be chance
 Measure = Literal["work", "time"]
 MEASURES: tuple[Measure, ...] = ("work", "time")
 
@@ -72,7 +73,9 @@ def solvable(problems: Collection[str]) -> list[str]:
 
 
 def weights_of(problems: list[str]) -> Vector:
-    return weights(list(map(track_of, problems)), list(map(grid_of, problems)))
+    """Their weights as they are, and in each resample if there are enough grids to resample."""
+    found = weights(list(map(track_of, problems)), grids := list(map(grid_of, problems)))
+    return found if len(set(grids)) >= _FEWEST_GRIDS else found[:1]
 
 
 def costs_of(entrant: Entrant, measure: Measure, problems: list[str]) -> Vector:

@@ -81,6 +81,8 @@ def excerpt(ranking: Ranking, *, detailed: bool = False) -> Table:
     wanted.update(ranking.opponents_of(subjects[0], measure))
     rows = {each: row_of(ranking, each) for each in order if each in wanted}
     notes = [_BRIEF_LEGEND, *ours_explained([each.entrant for each in rows])]
+    if not ranking.digest:
+        notes.insert(1, _about_the_set(ranking)[0])
     return _table(ranking, STANDING, "Standing", rows, [*notes, *ranking.caveats], detailed)
 
 

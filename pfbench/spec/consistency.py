@@ -25,6 +25,7 @@ def inconsistencies(spec: Spec) -> Mistakes:
     yield from _ambiguous_labels(spec, parts, entries)
     yield from _repeated_cells(spec, parts, entries)
     for index, part in enumerate(parts):
+        yield from _files_without_the_planted_buses(spec, index, part)
         if part.scenarios and part.budget:
             yield (
                 spec.location(index, "scenarios", 0),
@@ -42,6 +43,19 @@ def inconsistencies(spec: Spec) -> Mistakes:
         for entry in each
     )
     yield from layout_mistakes(spec, present)
+
+
+def _files_without_the_planted_buses(spec: Spec, index: int, part: Part) -> Mistakes:
+    if any(change.planted and change.planted.adds_buses for change in part.changes or ()):
+        cause = "this file is for the case's own buses, and `planted` adds others"
+        files = {
+            "starts": [start.file for start in part.starts],
+            "scenarios": [batch.file for batch in part.scenarios or ()],
+        }
+        for key, names in files.items():
+            yield from (
+                (spec.location(index, key, k), cause) for k, name in enumerate(names) if name
+            )
 
 
 def layout_mistakes(layout: Layout, present: list[Columns]) -> Mistakes:

@@ -47,6 +47,10 @@ class Planting(Model):
     load_step: Positive | None = None
     q_limits: PlantedLimits | None = None
 
+    @property
+    def adds_buses(self) -> bool:
+        return bool(self.feeders or self.capacitors or self.breakers)
+
     def applied_to(self, network: Network, solution: Phasors, seed: int) -> Planted:
         """Stress a solved network. An InputError says why it does not allow a stress."""
         state = State.of(network, solution).dispatched()

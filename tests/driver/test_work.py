@@ -1,11 +1,13 @@
 """`work` charges the same operations alike, whoever does them, and is unknown if any is missing."""
 
 import sys
+from copy import deepcopy
 
 import numpy as np
 import pytest
 from conftest import ROOT
 from numba.core.compiler_lock import global_compiler_lock
+from pypower.api import dSbus_dV
 from scipy import sparse
 from scipy.sparse.linalg import gmres, splu
 
@@ -102,6 +104,29 @@ def test_the_built_in_methods_declare_what_they_do_outside_eq():
     assert np.diff(each_further("rk4b")) == pytest.approx(4 * 4 * 2 * VECTOR)
     own = pfbench.prepare("case14").solve("robust", start="flat")
     assert own.work > 1 + 0.5 + 2 * SOLVE + 5 * SWEEP  # a step, its start's two solves, its sweeps
+
+
+def test_newton_on_a_deep_copy_or_on_pypowers_jacobian_costs_what_newton_does():
+    def on_a_copy(eq, x):
+        while True:
+            yield (x := x + deepcopy(eq).newton_step(x))
+
+    def with_copied_factors(eq, x):
+        while True:
+            yield (x := x - deepcopy(eq.factorize(x)).solve(eq.mismatch(x)))
+
+    def textbook(eq, x):
+        ybus, free, pq = sparse.csr_matrix(eq.ybus), np.union1d(eq.pv, eq.pq), eq.pq
+        while True:
+            by_vm, by_va = dSbus_dV(ybus, eq.voltages(x))
+            p = by_va[free][:, free].real, by_vm[free][:, pq].real
+            q = by_va[pq][:, free].imag, by_vm[pq][:, pq].imag
+            eq.count(factorizations=1, solves=1, jacobian_evaluations=1)
+            yield (x := x - splu(sparse.bmat([p, q], "csc")).solve(eq.mismatch(x)))
+
+    for function in on_a_copy, with_copied_factors, textbook:
+        solution = pfbench.solve("case118", pfbench.method("mine")(function), start="flat")
+        assert (solution.iterations, solution.work) == (4, 4)
 
 
 @pytest.mark.parametrize("linear_solver", ["block", "superlu"])

@@ -136,6 +136,16 @@ def test_a_spec_plants_and_warm_starts_from_the_state_before_the_event(tmp_path)
     assert set(feeder.detail) == {"a transfer needs two running generators; case33bw lacks them"}
 
 
+def test_starts_are_made_for_the_planted_buses_and_a_files_are_refused(tmp_path):
+    spec = {"cases": "case30", "methods": "robust", "changes": {"planted": {"feeders": 2}}}
+    starts = [{"hard": {"growth": 2}}, {"perturbed": {"sigma": 1e-9, "around": "unscaled"}}]
+    rows = pfbench.run(spec | {"starts": starts, "repeats": 1}, out=tmp_path / "run").to_frame()
+    assert (rows.status.tolist(), rows.restarts[1]) == (["converged"] * 2, 0)
+    for key in "starts", "scenarios":
+        with pytest.raises(pfbench.InputError, match="for the case's own buses"):
+            pfbench.run(spec | {key: {"file": "some.csv"}}, out=tmp_path / key)
+
+
 def test_nothing_is_planted_in_a_case_with_further_terms(tmp_path):
     spec = {"cases": "case9", "methods": "nr", "changes": {"shared_slack": True, "planted": {}}}
     with pytest.raises(pfbench.InputError, match="case9 has further terms"):

@@ -93,7 +93,7 @@ def test_errors_cost_only_their_problems_and_a_black_box_has_no_score(run):
     [
         ({"work": 5.0, "time_steps": 100.0, "buses": 2000}, ""),
         ({"work": 5.0, "time_steps": 500.0, "buses": 30}, ""),
-        ({"work": 5.0, "time_steps": 200.0, "buses": 2000}, "40 times as long"),
+        ({"work": 5.0, "time_steps": 600.0, "buses": 2000}, "120 times as long"),
         ({"work": 1.0}, "too little to be all its work"),
         ({"work": None}, "its work is unknown"),
         ({"work": None, "status": "error"}, ""),
