@@ -59,9 +59,16 @@ def test_the_readmes_totals_are_the_committed_scorecards():
 
 def test_the_readmes_leaders_are_the_committed_leaderboards():
     rows = csv.DictReader(text_of("results/published/leaderboard/ranking.csv").splitlines())
-    solved = {row["label"]: row["solved"] for row in rows if row["track"] == "overall"}
-    ours, theirs, newton = (solved[m] for m in ("Robust", "pandapower (DC start, Iwamoto)", "NR"))
-    assert readme_says(f"Robust solves {ours}, pandapower at its best {theirs}, and NR {newton}")
+    overall = [row for row in rows if row["track"] == "overall"]
+    by_time = sorted(overall, key=lambda row: int(row["time_rank"]))
+    best_tool = next(row for row in by_time if not row["score"] and row["method"] != "nr_compiled")
+    for row in *overall[:3], *by_time[:2], best_tool:
+        score, time_score = (
+            row[key] and f"{float(row[key]):.3f}" for key in ("score", "time_score")
+        )
+        cells = row["label"], row["rank"], score, row["time_rank"], time_score
+        cells += row["solved"], row["wrong"]
+        assert readme_says(f"| {' | '.join(cell or '–' for cell in cells)} |")
 
 
 def test_the_readmes_solver_runs(write):

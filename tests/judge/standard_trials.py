@@ -40,10 +40,10 @@ def trials(experiment):
 
 
 def _is_a_solution(ppc, planted):
-    v = oracle.Equations(ppc).newton(abs(planted) * np.exp(1j * np.angle(planted)), furthest=1e-5)
-    at, is_pq = ppc["gen"][:, 0].astype(int), ppc["bus"][:, 1] == 1
-    held = (abs(planted) - standard_oracle.set_points(ppc))[at[~is_pq[at]]]
-    return v is not None and abs(v - planted).max() < SAME_PU and abs(held).max() < 1e-12
+    equations, at = oracle.Equations(ppc), ppc["gen"][:, 0].astype(int)
+    error = planted * np.conj(equations.ybus @ planted) - equations.sbus
+    held = (abs(planted) - standard_oracle.set_points(ppc))[at[ppc["bus"][at, 1] != 1]]
+    return abs(np.r_[error.real[equations.free], error.imag[equations.pq], held]).max() < 1e-8
 
 
 def _solved(ppc, planted):
@@ -70,8 +70,11 @@ def _within_limits(ppc, reference):
 def _without_a_solution(ppc, reference, asked):
     if reference is not None:
         return "WRONG: the judge finds a solution"
-    equations, lighter = oracle.Equations(ppc), 0.4
-    if (v := standard_oracle.operating(oracle.scaled(ppc, 1, 1, lighter, lighter))) is None:
+    equations = oracle.Equations(ppc)
+    for lighter in 0.4, 0.99 / asked.loading.of_max:  # shunt loads need their generation
+        if (v := standard_oracle.operating(oracle.scaled(ppc, 1, 1, lighter, lighter))) is not None:
+            break
+    else:
         return "WRONG: the oracle solves no lighter load"
     t, fold = standard_oracle.walk(equations, v, equations.sbus)
     if abs((lighter + t * (1 - lighter)) * asked.loading.of_max - 1) > 2e-5:
