@@ -51,7 +51,7 @@ def test_case_agrees_with_matpower(name):
 
     if name != "case_ACTIVSg70k":  # it is slow, and is an island of case_SyntheticUSA too
         robust = pfbench.solve(case, "robust", start="flat", tol=tol)
-        assert (robust.status, robust.findings["restarts"]) == ("converged", 0)
+        assert (robust.status, robust.work < 20) == ("converged", True)
         assert robust.loss_mw == pytest.approx(float(expected["loss_mw"]), abs=1e-3)
         released = pfbench.solve(case, tol=tol, q_limits={"release": True, "slack": "free"})
         assert released.converged

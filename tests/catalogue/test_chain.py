@@ -72,7 +72,7 @@ def test_a_reconstruction_leaves_neither_its_test_nor_its_problem_to_the_next_li
 
 @pytest.mark.parametrize("most", [0, 1, 2, 3])
 def test_the_links_share_the_limit_on_iterations(most):
-    solution = chained(then="robust", max_iterations=most, tol=1e-12)
+    solution = chained("case300", then="robust", max_iterations=most, tol=1e-12)
     assert (solution.status, solution.iterations) == ("max_iterations", most)
 
 
