@@ -73,7 +73,7 @@ class Outcome:
     released: bool = False
     """True if buses were free to leave their Q limits, so that no earlier round binds the last."""
     other_rounds: int = 0
-    """The rounds that are not among those: for the network's terms, or given up."""
+    """The rounds that `earlier` leaves out: those for the network's terms, and abandoned ones."""
     own_limits: bool = False
     """True if the solver enforced the Q limits, so that `network` is inferred from its voltages."""
 

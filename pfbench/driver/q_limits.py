@@ -13,7 +13,7 @@ from pfbench.arrays import Integers, Mask, Phasors, Vector
 from pfbench.equations.base import Equations
 from pfbench.equations.power import currents, power_errors
 from pfbench.grid import model_fields
-from pfbench.grid.case import PQ, PV, SLACK, Case
+from pfbench.grid.case import NO_LIMIT_MVAR, PQ, PV, SLACK, Case
 from pfbench.grid.islands import first_of_type, replacement_slacks
 from pfbench.grid.network import Network
 from pfbench.linalg.compiled import compiled
@@ -22,7 +22,6 @@ from pfbench.linalg.matrix import Pattern
 MARGIN_MVAR = 5e-6  # how far past a limit still counts as within it; MATPOWER's opf.violation
 RELEASE_MARGIN_PU = 1e-7
 FAR_PU = 0.2  # on MATPOWER's own cases, its rule ends at most 0.09 p.u. on the wrong side
-_NO_LIMIT_MVAR = 9999  # case files write this for no limit, so no search puts a bus there on trial
 
 
 @dataclass(frozen=True)
@@ -156,9 +155,12 @@ def held_at(original: Network, at_limit: Integers) -> Network:
 
 
 def has_limit(network: Network, sides: Integers | int) -> Mask:
-    """Mark the buses whose upper Q limit (+1) or lower Q limit (−1) is a real one."""
+    """Mark the buses whose upper Q limit (+1) or lower Q limit (−1) is a real one.
+
+    No search puts a bus at any other on trial.
+    """
     limits = np.where(np.greater(sides, 0), network.q_max, network.q_min)
-    return np.abs(limits) < _NO_LIMIT_MVAR / network.case.base_mva
+    return np.abs(limits) < NO_LIMIT_MVAR / network.case.base_mva
 
 
 def with_original_angles(original: Network, v: Phasors) -> Phasors:

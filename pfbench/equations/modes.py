@@ -14,7 +14,7 @@ from pfbench.linalg.solvers import Factors
 
 ALL_MODES_UP_TO = 60  # unknowns
 _SLOWEST_MODES, _SCREENING_STEPS = 6, 5
-_SLOW = 0.005  # a mode counts as slow if the slowest has at least this share of its speed
+_SLOW = 0.005  # a mode is slow if its eigenvalue of J⁻¹ is this share of the largest
 _ARNOLDI_PASSES = 20  # over a vector, to orthogonalise the result of one solve
 
 

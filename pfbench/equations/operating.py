@@ -52,11 +52,11 @@ def highest_allowed(network: Network) -> float:
 
 def is_too_high(network: Network, v: Phasors) -> bool:
     high = np.abs(v) > highest_allowed(network)
-    return bool(high.any() and (high & ~_mere_nodes(network)).any())
+    return bool(high.any() and (high & ~_internal_nodes(network)).any())
 
 
-def _mere_nodes(network: Network) -> Mask:
-    """Mark the buses with no power whose voltage in p.u. no operator looks at.
+def _internal_nodes(network: Network) -> Mask:
+    """Mark the empty buses inside equipment, whose voltage may be of any size.
 
     They are dead ends behind an odd tap, and points between a series capacitor and its line.
     """

@@ -13,6 +13,8 @@ from pfbench.arrays import Integers, Phasors, Vector
 from pfbench.grid import model_fields
 
 PQ, PV, SLACK, ISOLATED = 1, 2, 3, 4
+NO_LIMIT_MVAR = 9999.0
+"""What case files write for a generator that has no Q limit."""
 _Frozen = TypeVar("_Frozen")
 
 

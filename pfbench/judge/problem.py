@@ -128,9 +128,11 @@ class Problem:
 
     def reference_of(self, network: Network) -> Phasors | None:
         """Return the operating solution with the bus types of one Q-limit round."""
-        if self._planted and (v := self._planted.get(_round_key(network))) is not None:
-            return v
-        return self._searched(network)
+        planted = self._planted_for(network)
+        return self._searched(network) if planted is None else planted
+
+    def _planted_for(self, network: Network) -> Phasors | None:
+        return self._planted.get(_round_key(network)) if self._planted else None
 
     def _searched(self, network: Network) -> Phasors | None:
         if network is self.network:
@@ -147,9 +149,12 @@ class Problem:
     def accepts(self, network: Network, exact: Phasors) -> bool:
         """Return whether this solution is an operating state for the bus types of one round."""
         turned = with_original_angles(self.network, exact)
-        for find in self.reference_of, self._searched:  # a planted solution is seldom another
-            if (reference := find(network)) is not None and same_solution(turned, reference):
-                return True
+        planted = self._planted_for(network)
+        if planted is not None and same_solution(turned, planted):
+            return True
+        reference = self._searched(network)
+        if reference is not None and same_solution(turned, reference):
+            return True
         if network.terms is not None:
             # Where the rounds found nothing, that is no evidence against this solution.
             is_open = reference is None or network.at_limit.any()

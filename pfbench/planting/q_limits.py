@@ -7,12 +7,11 @@ from numpy.random import RandomState
 
 from pfbench.arrays import Integers
 from pfbench.equations.operating import negative_pivots
-from pfbench.grid.case import PQ, PV
+from pfbench.grid.case import NO_LIMIT_MVAR, PQ, PV
 from pfbench.planting.edits import edited
 from pfbench.planting.state import State
 
 MOST_SET_POINT_GAP_PU = 0.04
-_NO_LIMIT_MVAR = 9999.0
 _FEWER = 0.95  # after each unstable draw, the share that is held falls by this factor
 
 
@@ -44,8 +43,8 @@ def with_q_limits(
     if not narrow:
         high, low = np.maximum(high, usual), np.minimum(low, -usual)
     columns = {
-        "qmax": np.where(regulates, np.where(sides > 0, q, high), _NO_LIMIT_MVAR),
-        "qmin": np.where(regulates, np.where(sides < 0, q, low), -_NO_LIMIT_MVAR),
+        "qmax": np.where(regulates, np.where(sides > 0, q, high), NO_LIMIT_MVAR),
+        "qmin": np.where(regulates, np.where(sides < 0, q, low), -NO_LIMIT_MVAR),
         "vg": own.vg + sides * random.uniform(0, MOST_SET_POINT_GAP_PU, len(q)),
     }
     return State(edited(state.case, generators=columns), state.v), at_limit

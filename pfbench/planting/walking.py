@@ -94,7 +94,6 @@ def _reached(state: State, way: Way, walk: Continuation) -> State | None:
     if not walk.arrived or np.abs(walk.v).max() > max(_HIGHEST_PU, np.abs(state.v).max()):
         return None
     found = State(way(walk.t), walk.v[: len(state.v)])
-    vars(found)["workspace"] = state.workspace  # it has the same branches
     return found.dispatched() if found.is_as_stable_as(state) else None
 
 

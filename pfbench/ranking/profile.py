@@ -4,13 +4,13 @@ import numpy as np
 from matplotlib.lines import Line2D
 
 from pfbench.arrays import Vector
-from pfbench.ranking.score import BUDGET
 from pfbench.ranking.standings import MEASURES, Ranking, costs_of, solvable, weights_of
 from pfbench.ranking.tables import marked, ours_explained
 from pfbench.report.figures.canvas import Canvas, Target
 from pfbench.report.figures.lines import use_log_scale
 from pfbench.report.figures.style import Style, method_styles
 from pfbench.report.render import csv_rows
+from pfbench.spec.standard import BUDGET
 from pfbench.wording import counted
 
 _LEADERS, _MOST_NAMED = 3, 7  # there are seven colours

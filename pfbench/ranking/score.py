@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pfbench.arrays import Vector
+from pfbench.spec.standard import BUDGET
 
-BUDGET = 100
-"""The cost, in Newton steps, at which a solved problem no longer earns anything."""
 _RESAMPLES = 1000
 _TIE = 1e-9  # scores that differ by less than this differ only in the order of their sums
 _TAIL = 0.025

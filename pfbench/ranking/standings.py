@@ -11,9 +11,9 @@ import numpy as np
 from pfbench.arrays import Vector
 from pfbench.errors import InputError
 from pfbench.ranking.entrants import Entrant, right_ending
-from pfbench.ranking.score import BUDGET, Place, earned, places, weights
+from pfbench.ranking.score import Place, earned, places, weights
 from pfbench.ranking.shipped import Shipped
-from pfbench.spec.standard import TRACKS, budget_of, grid_of, track_of
+from pfbench.spec.standard import BUDGET, TRACKS, budget_of, grid_of, track_of
 from pfbench.wording import listed, unused
 
 OVERALL = "overall"

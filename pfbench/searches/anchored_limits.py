@@ -8,6 +8,7 @@ det J changes sign. So the voltages slide to a stable state, as they would in ti
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -39,7 +40,7 @@ def anchored_state(
     """
     try:
         slide = _Slide(network, unlimited, workspace)
-        for _, aim in zip(range(tries), _aims(slide.set_points), strict=False):
+        for aim in islice(_aims(slide.set_points), tries):
             state = yield from slide.towards(aim, furthest)
             if state and stays_stable(held_at(network, state.at_limit), state.start, workspace):
                 return state

@@ -17,7 +17,9 @@ from pfbench.errors import InputError
 from pfbench.spec.standard_grids import FEEDERS, HUGE, LARGE, LARGEST, SMALL, SNAPSHOT_OF
 
 NAME = "standard_v2"
-BUDGET, BUDGET_UNDER_Q_LIMITS = 100, 400
+BUDGET = 100
+"""The Newton steps that a solve may take, and at which a solved problem earns nothing."""
+BUDGET_UNDER_Q_LIMITS = 400
 _TITLE = "The standard problems, version 2"
 _SETTINGS = {
     "tolerances": 1e-8,

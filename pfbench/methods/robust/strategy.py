@@ -1,6 +1,6 @@
 """The method `robust`: anchored Newton-Broyden steps from a good start.
 
-This folder uses nothing of pfbench's but its public names, so a copy of it runs as a plug-in.
+Apart from type aliases and numba's decorators, this folder imports only pfbench's public names.
 """
 
 from collections.abc import Iterator
